@@ -1,0 +1,23 @@
+//! Formulas: immutable, shared and compared by structure.
+//!
+//! [`Expr::new`] builds a formula exactly as it was written. The arithmetic operators and the
+//! other constructors simplify as they build.
+
+mod algebra;
+mod derivative;
+mod evaluate;
+mod expr;
+mod fraction;
+mod function;
+mod infix;
+mod leading;
+mod named;
+mod parse;
+
+pub use expr::{Expr, Node, Symbol};
+pub use fraction::Fraction;
+pub use function::{Binary, Unary};
+pub use infix::format_number;
+pub use leading::{Leading, Scaling};
+pub use named::CallError;
+pub use parse::{ParseError, ParseProblem, Scope, parse};
