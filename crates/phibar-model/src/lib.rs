@@ -1,0 +1,27 @@
+//! A biochemical model as plain data, with its reaction graph, conservation laws and size.
+
+mod dynamics;
+mod event;
+mod graph;
+mod label;
+mod laws;
+mod linear;
+mod model;
+mod order;
+mod reaction;
+mod size;
+mod text;
+mod variable;
+
+pub use event::{Event, EventAssignment};
+pub use graph::{Link, ReactionGraph, Vertex};
+pub use label::{Label, ModelUnits, Unit, UnitDefinition};
+pub use laws::Law;
+pub use linear::{null_space, rank};
+pub use model::{Header, Model, Unsupported};
+pub use order::{Cycle, Values};
+pub use phibar_expr::{Expr, Symbol};
+pub use reaction::{Participant, Reaction};
+pub use size::{Literals, Size};
+pub use text::TextError;
+pub use variable::{Initial, Kind, Rule, Species, Variable, Variables};

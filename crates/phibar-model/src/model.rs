@@ -1,0 +1,116 @@
+//! The model: variables, reactions and events. Function definitions are already inlined.
+
+use std::sync::Arc;
+
+use crate::{Event, Expr, Initial, Label, ModelUnits, Reaction, Rule, Symbol, Variable, Variables};
+
+/// Cloning is cheap: formulas and descriptions are shared.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Model {
+    pub header: Arc<Header>,
+    pub variables: Variables,
+    pub reactions: Vec<Reaction>,
+    pub events: Vec<Event>,
+    /// What the source has and this type cannot express. Such a model can be described, but
+    /// simulating it would give a wrong answer.
+    pub unsupported: Vec<Unsupported>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Header {
+    pub id: Option<String>,
+    pub label: Label,
+    pub units: ModelUnits,
+}
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Unsupported {
+    /// A formula that must stay zero.
+    #[error("an algebraic rule")]
+    AlgebraicRule(Expr),
+    #[error("the fast reaction `{0}`")]
+    FastReaction(String),
+    #[error("the function delay()")]
+    Delay,
+    #[error("the reaction `{0}`, which has no rate")]
+    ReactionWithoutRate(String),
+}
+
+impl std::ops::Index<Symbol> for Model {
+    type Output = Variable;
+
+    fn index(&self, symbol: Symbol) -> &Variable {
+        &self.variables[symbol]
+    }
+}
+
+impl std::ops::IndexMut<Symbol> for Model {
+    fn index_mut(&mut self, symbol: Symbol) -> &mut Variable {
+        &mut self.variables[symbol]
+    }
+}
+
+impl Model {
+    /// Every formula: initial assignments, rules, rates, computed stoichiometries and events.
+    pub fn formulas(&self) -> impl Iterator<Item = &Expr> {
+        let of_variables = self.variables.iter().flat_map(|(_, variable)| {
+            let initial = match &variable.initial {
+                Initial::Formula(formula) if variable.assignment().is_none() => Some(formula),
+                _ => None,
+            };
+            initial.into_iter().chain(variable.assignment()).chain(variable.rate_rule())
+        });
+        let of_reactions = self.reactions.iter().flat_map(|reaction| {
+            let counts = reaction.participants().map(|(participant, _)| &participant.count);
+            [&reaction.rate].into_iter().chain(counts.filter(|count| count.as_number().is_none()))
+        });
+        of_variables.chain(of_reactions).chain(self.events.iter().flat_map(Event::formulas))
+    }
+
+    /// Replaces every formula by what `change` makes of it.
+    pub fn map_formulas(&mut self, mut change: impl FnMut(&Expr) -> Expr) {
+        let mut update = |formula: &mut Expr| *formula = change(formula);
+        for (_, variable) in self.variables.iter_mut() {
+            if let Initial::Formula(formula) = &mut variable.initial {
+                update(formula);
+            }
+            if let Rule::Assignment(formula) | Rule::Rate(formula) = &mut variable.rule {
+                update(formula);
+            }
+        }
+        for Reaction { reactants, products, rate, .. } in &mut self.reactions {
+            update(rate);
+            let counts = reactants.iter_mut().chain(products).map(|participant| &mut participant.count);
+            counts.filter(|count| count.as_number().is_none()).for_each(&mut update);
+        }
+        self.events.iter_mut().flat_map(Event::formulas_mut).for_each(update);
+    }
+
+    /// The formula as infix text, in this model's ids.
+    pub fn infix(&self, formula: &Expr) -> String {
+        formula.infix(&|symbol| self[symbol].id.to_string())
+    }
+
+    /// The species other than its reactants and products that a reaction's rate names.
+    pub fn modifiers(&self, reaction: &Reaction) -> Vec<Symbol> {
+        let mut symbols = reaction.rate.symbols();
+        symbols.retain(|&symbol| {
+            self[symbol].species().is_some() && reaction.participants().all(|(other, _)| other.species != symbol)
+        });
+        symbols
+    }
+
+    /// The reaction as a chemist writes it: `2 A + B -> C`.
+    pub fn equation(&self, reaction: &Reaction) -> String {
+        let side = |participants: &[crate::Participant]| {
+            let terms = participants.iter().map(|participant| match participant.count.as_number() {
+                Some(1.0) => self[participant.species].id.to_string(),
+                Some(_) => format!("{} {}", self.infix(&participant.count), self[participant.species].id),
+                None => format!("({}) {}", self.infix(&participant.count), self[participant.species].id),
+            });
+            terms.collect::<Vec<_>>().join(" + ")
+        };
+        let arrow = if reaction.reversible { "<->" } else { "->" };
+        format!("{} {arrow} {}", side(&reaction.reactants), side(&reaction.products)).trim().to_owned()
+    }
+}
