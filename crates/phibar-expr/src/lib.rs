@@ -20,4 +20,4 @@ pub use function::{Binary, Unary};
 pub use infix::format_number;
 pub use leading::{Leading, Scaling};
 pub use named::CallError;
-pub use parse::{ParseError, ParseProblem, Scope, parse};
+pub use parse::{ParseError, ParseProblem, Scope, parse, parse_level1};

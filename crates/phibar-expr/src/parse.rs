@@ -47,21 +47,30 @@ const MAX_SIZE: usize = 1_000_000;
 
 /// Reads SBML's infix syntax, with no simplification.
 pub fn parse(text: &str, scope: &mut dyn Scope) -> Result<Expr, ParseError> {
-    let mut parser = Parser { text, position: 0, nesting: 0, scope };
-    let formula = parser.disjunction()?;
-    if parser.rest().is_empty() { Ok(formula) } else { Err(parser.error(ParseProblem::Expected("an operator"))) }
+    Parser { text, position: 0, nesting: 0, level1: false, scope }.whole()
+}
+
+/// Reads a formula of SBML Level 1, where `-a^b` is `(-a)^b`, `a^b^c` is `(a^b)^c` and `log` is `ln`.
+pub fn parse_level1(text: &str, scope: &mut dyn Scope) -> Result<Expr, ParseError> {
+    Parser { text, position: 0, nesting: 0, level1: true, scope }.whole()
 }
 
 struct Parser<'a> {
     text: &'a str,
     position: usize,
     nesting: usize,
+    level1: bool,
     scope: &'a mut dyn Scope,
 }
 
 type Parsed = Result<Expr, ParseError>;
 
 impl<'a> Parser<'a> {
+    fn whole(mut self) -> Parsed {
+        let formula = self.disjunction()?;
+        if self.rest().is_empty() { Ok(formula) } else { Err(self.error(ParseProblem::Expected("an operator"))) }
+    }
+
     /// The unread text, after white space.
     fn rest(&mut self) -> &'a str {
         let rest = self.text[self.position..].trim_start();
@@ -143,16 +152,25 @@ impl<'a> Parser<'a> {
     }
 
     fn product(&mut self) -> Parsed {
-        let mut factors = vec![self.signed()?];
+        let mut factors = vec![self.factor()?];
         loop {
             if self.eat("*") {
-                factors.push(self.signed()?);
+                factors.push(self.factor()?);
             } else if self.eat("/") {
-                factors.push(Expr::new(Node::Power([self.signed()?, (-1.0).into()])));
+                factors.push(Expr::new(Node::Power([self.factor()?, (-1.0).into()])));
             } else {
                 return Ok(Expr::join(factors, Node::Product, 1.0));
             }
         }
+    }
+
+    fn factor(&mut self) -> Parsed {
+        let mut factor = self.signed()?;
+        while self.level1 && self.eat("^") {
+            let exponent = self.signed()?;
+            factor = self.bounded(Expr::new(Node::Power([factor, exponent])))?;
+        }
+        Ok(factor)
     }
 
     /// Every recursion passes through here, so this is where nesting is counted.
@@ -169,7 +187,7 @@ impl<'a> Parser<'a> {
             Expr::new(Node::Unary(Unary::Not, self.signed()?))
         } else {
             let base = self.atom()?;
-            if self.eat("^") { Expr::new(Node::Power([base, self.signed()?])) } else { base }
+            if !self.level1 && self.eat("^") { Expr::new(Node::Power([base, self.signed()?])) } else { base }
         };
         self.nesting -= 1;
         self.bounded(formula)
@@ -218,6 +236,7 @@ impl<'a> Parser<'a> {
         if arguments.len() > 2 * MAX_DEPTH && name == "piecewise" {
             return Err(self.error_at(start, ParseProblem::TooDeep));
         }
+        let name = if self.level1 && name == "log" { "ln" } else { name };
         match self.scope.call(name, &arguments) {
             Some(meaning) => Ok(meaning),
             None => Expr::call(name, arguments).map_err(|error| self.error_at(start, error)),
