@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Event, Expr, Initial, Label, ModelUnits, Reaction, Rule, Symbol, Variable, Variables};
+use crate::{Event, Expr, Initial, Kind, Label, ModelUnits, Reaction, Rule, Symbol, Variable, Variables};
 
 /// Cloning is cheap: formulas and descriptions are shared.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -34,6 +34,13 @@ pub enum Unsupported {
     Delay,
     #[error("the reaction `{0}`, which has no rate")]
     ReactionWithoutRate(String),
+}
+
+impl Unsupported {
+    /// The formula that the construct has apart from those of [`Model::formulas`].
+    pub fn formula(&self) -> Option<&Expr> {
+        if let Unsupported::AlgebraicRule(formula) = self { Some(formula) } else { None }
+    }
 }
 
 impl std::ops::Index<Symbol> for Model {
@@ -89,6 +96,13 @@ impl Model {
     /// The formula as infix text, in this model's ids.
     pub fn infix(&self, formula: &Expr) -> String {
         formula.infix(&|symbol| self[symbol].id.to_string())
+    }
+
+    /// The reaction's rate as a formula, even where it has a [`Kind::Rate`] variable for it.
+    pub fn kinetic_law<'a>(&'a self, reaction: &'a Reaction) -> &'a Expr {
+        let named = reaction.rate.as_symbol().map(|symbol| &self[symbol]);
+        let own = named.filter(|variable| variable.kind == Kind::Rate && variable.id == reaction.id);
+        own.and_then(Variable::assignment).unwrap_or(&reaction.rate)
     }
 
     /// The species other than its reactants and products that a reaction's rate names.

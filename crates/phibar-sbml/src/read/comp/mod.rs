@@ -1,0 +1,196 @@
+//! The `comp` package: a model as a tree of instances of model definitions, less what is deleted
+//! or replaced. Nothing is copied; the rest of the reader walks the documents through this view.
+
+mod definitions;
+mod index;
+mod replacements;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::definitions::Definitions;
+use self::index::Index;
+use super::file::File;
+use super::structure::is_foreign;
+use crate::error::Result;
+use crate::xml::{Node, NodeExt};
+use crate::{Limit, Problem, ReadError};
+
+/// An XML element in one instance of the model that holds it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Element<'a> {
+    pub instance: usize,
+    pub node: Node<'a>,
+}
+
+impl<'a> Element<'a> {
+    /// Another element of the same instance.
+    pub fn with(self, node: Node<'a>) -> Self {
+        Self { node, ..self }
+    }
+}
+
+struct Instance<'a> {
+    file: &'a File<'a>,
+    model: Node<'a>,
+    /// What its ids start with in the flat model, such as `outer__inner__`.
+    prefix: String,
+    /// The `<submodel>` that it instantiates. The top model has none.
+    origin: Option<Element<'a>>,
+    is_removed: bool,
+}
+
+struct Replacement<'a> {
+    by: Element<'a>,
+    /// The parameter that the replaced element is multiplied by to give its replacement.
+    factor: Option<Element<'a>>,
+}
+
+pub struct Hierarchy<'a> {
+    /// Each after its parent.
+    instances: Vec<Instance<'a>>,
+    /// The instance that each `<submodel>` makes.
+    children: FxHashMap<Element<'a>, usize>,
+    /// By model definition.
+    indexes: FxHashMap<Node<'a>, Index<'a>>,
+    /// What is deleted or replaced.
+    removed: FxHashSet<Element<'a>>,
+    replacements: FxHashMap<Element<'a>, Replacement<'a>>,
+    /// An element of a submodel takes the id of the element above that it replaces.
+    namesakes: FxHashMap<Element<'a>, Element<'a>>,
+}
+
+impl<'a> Hierarchy<'a> {
+    /// The hierarchy under the model of the first file.
+    pub fn new(files: &'a [File<'a>]) -> Result<Self> {
+        let file = &files[0];
+        let model = file.model().map_err(|error| error.in_part(file.name))?;
+        let mut hierarchy = Self {
+            instances: vec![Instance { file, model, prefix: String::new(), origin: None, is_removed: false }],
+            children: FxHashMap::default(),
+            indexes: FxHashMap::default(),
+            removed: FxHashSet::default(),
+            replacements: FxHashMap::default(),
+            namesakes: FxHashMap::default(),
+        };
+        hierarchy.instantiate_all(&Definitions::new(files))?;
+        for Instance { file, model, origin, .. } in &hierarchy.instances {
+            if !hierarchy.indexes.contains_key(model) {
+                let index = Index::new(file, *model, origin.is_some()).map_err(|error| error.in_part(file.name))?;
+                hierarchy.indexes.insert(*model, index);
+            }
+        }
+        hierarchy.apply_replacements()?;
+        Ok(hierarchy)
+    }
+
+    fn instantiate_all(&mut self, definitions: &Definitions<'a>) -> Result<()> {
+        let (mut next, mut size) = (0, 0);
+        while next < self.instances.len() {
+            let parent = self.model(next);
+            for node in parent.node.items("listOfSubmodels") {
+                let child =
+                    self.instantiate(parent.with(node), definitions).map_err(|error| self.locate(error, parent))?;
+                size += child.model.range().len();
+                Limit::Submodels.check(self.instances.len()).and(Limit::FlattenedSize.check(size))?;
+                self.children.insert(parent.with(node), self.instances.len());
+                self.instances.push(child);
+            }
+            next += 1;
+        }
+        Ok(())
+    }
+
+    fn instantiate(&self, submodel: Element<'a>, definitions: &Definitions<'a>) -> Result<Instance<'a>> {
+        let parent = &self.instances[submodel.instance];
+        let (file, model) = definitions.used_by(parent.file, submodel.node)?;
+        if self.lineage(submodel.instance).any(|ancestor| ancestor.node == model) {
+            return Err(Problem::Recursive(submodel.node.required("modelRef")?.to_owned()).at(submodel.node));
+        }
+        let prefix = format!("{}{}__", parent.prefix, parent.file.required_id(submodel.node)?);
+        Limit::IdLength.check(prefix.len()).map_err(|problem| problem.at(submodel.node))?;
+        Ok(Instance { file, model, prefix, origin: Some(submodel), is_removed: false })
+    }
+
+    pub fn top(&self) -> Element<'a> {
+        self.model(0)
+    }
+
+    pub fn model(&self, instance: usize) -> Element<'a> {
+        Element { instance, node: self.instances[instance].model }
+    }
+
+    /// The model of `instance`, then that of its parent, and so on to the top.
+    pub fn lineage(&self, instance: usize) -> impl Iterator<Item = Element<'a>> {
+        let parent = |child: &usize| self.instances[*child].origin.map(|submodel| submodel.instance);
+        std::iter::successors(Some(instance), parent).map(|instance| self.model(instance))
+    }
+
+    /// For each instance, the `<submodel>` that it comes from, unless it is the top one or removed.
+    pub fn origins(&self) -> impl Iterator<Item = Option<Element<'a>>> {
+        self.instances.iter().map(|instance| instance.origin.filter(|_| !instance.is_removed))
+    }
+
+    pub fn file(&self, element: Element) -> &'a File<'a> {
+        self.instances[element.instance].file
+    }
+
+    pub fn prefix(&self, element: Element) -> &str {
+        &self.instances[element.instance].prefix
+    }
+
+    /// Adds to an error about `element` the document that it is in.
+    pub fn locate(&self, error: ReadError, element: Element) -> ReadError {
+        error.in_part(self.file(element).name)
+    }
+
+    /// What is left of one list, in all instances.
+    pub fn all(&self, list: &'static str) -> impl Iterator<Item = Element<'a>> {
+        let live = (0..self.instances.len()).filter(|&instance| !self.instances[instance].is_removed);
+        live.flat_map(move |instance| self.items(self.model(instance), list))
+    }
+
+    /// What is left of one of an element's lists.
+    pub fn items(&self, parent: Element<'a>, list: &'static str) -> impl Iterator<Item = Element<'a>> {
+        let items = parent.node.items(list).filter(|node| !is_foreign(*node)).map(move |node| parent.with(node));
+        items.filter(move |item| {
+            self.is_left(*item) && item.node.parent().is_none_or(|list| self.is_left(parent.with(list)))
+        })
+    }
+
+    pub fn child(&self, parent: Element<'a>, name: &str) -> Option<Element<'a>> {
+        parent.node.element(name).map(|node| parent.with(node)).filter(|child| self.is_left(*child))
+    }
+
+    pub fn is_left(&self, element: Element<'a>) -> bool {
+        self.removed.is_empty() || !self.removed.contains(&element)
+    }
+
+    fn index(&self, instance: usize) -> &Index<'a> {
+        &self.indexes[&self.instances[instance].model]
+    }
+
+    /// The element that has `id` in the same model as `from`, even if it has been removed.
+    pub fn find(&self, from: Element<'a>, id: &str) -> Option<Element<'a>> {
+        self.index(from.instance).ids.get(id).map(|node| from.with(*node))
+    }
+
+    pub fn find_unit(&self, from: Element<'a>, id: &str) -> Option<Element<'a>> {
+        self.index(from.instance).units.get(id).map(|node| from.with(*node))
+    }
+
+    /// What stands in the place of `element`, and the parameters that it is divided by to do so.
+    pub fn survivor(&self, mut element: Element<'a>) -> (Element<'a>, Vec<Element<'a>>) {
+        let mut factors = Vec::new();
+        while let Some(replacement) = self.replacements.get(&element) {
+            factors.extend(replacement.factor);
+            element = replacement.by;
+        }
+        (element, factors)
+    }
+
+    /// The id of the element in the flat model, unless that clashes with another.
+    pub fn flat_id(&self, element: Element<'a>) -> Result<String> {
+        let named = *self.namesakes.get(&element).unwrap_or(&element);
+        Ok([self.prefix(named), self.file(named).required_id(named.node)?].concat())
+    }
+}

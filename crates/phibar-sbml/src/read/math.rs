@@ -1,0 +1,238 @@
+//! Formulas, from MathML or from Level 1's text, as they were written and with functions inlined.
+
+use phibar_expr::{Binary, CallError, Node as Operation, Unary};
+use phibar_model::Expr;
+use rustc_hash::FxHashMap;
+
+use super::names::scaled;
+use super::numbers::{number, token_parts};
+use super::{Element, Reader};
+use crate::error::Result;
+use crate::xml::namespace::SYMBOLS;
+use crate::xml::{Node, NodeExt};
+use crate::{Limit, Problem, ReadError};
+
+/// What the formulas have used so far.
+#[derive(Default)]
+pub struct Budget {
+    /// Elements read, counting a function's body at each call.
+    visits: usize,
+    /// The size of the finished formulas, which can be far larger since arguments are shared.
+    operations: usize,
+    depth: usize,
+    pub has_delay: bool,
+    pub has_rate_of: bool,
+}
+
+/// Where a formula stands.
+pub struct Scope<'a, 'outer> {
+    /// The element that holds the formula, or the function definition.
+    owner: Element<'a>,
+    /// Local parameters or a function's arguments. They hide global ids.
+    pub names: FxHashMap<&'a str, Expr>,
+    caller: Option<&'outer Scope<'a, 'outer>>,
+}
+
+impl<'a> Scope<'a, '_> {
+    pub fn of(owner: Element<'a>) -> Self {
+        Self { owner, names: FxHashMap::default(), caller: None }
+    }
+}
+
+fn unexpected(node: Node) -> ReadError {
+    let parent = node.parent_element().map_or("", NodeExt::name).to_owned();
+    Problem::UnexpectedElement { parent, child: node.name().to_owned() }.at(node)
+}
+
+fn missing(parent: Node, child: &'static str) -> ReadError {
+    Problem::MissingElement { parent: parent.name().to_owned(), child }.at(parent)
+}
+
+fn undefined(id: String, expected: &'static str, node: Node) -> ReadError {
+    Problem::Undefined { id, expected }.at(node)
+}
+
+/// The one expression inside `wrapper`, without any `<semantics>` around it.
+fn content(wrapper: Node) -> Result<Node> {
+    let mut children =
+        wrapper.elements().filter(|child| !matches!(child.name(), "annotation" | "annotation-xml" | "bvar"));
+    match (children.next(), children.next()) {
+        (None, _) => Err(missing(wrapper, "apply")),
+        (Some(only), None) if only.name() == "semantics" => content(only),
+        (Some(only), None) => Ok(only),
+        (_, Some(extra)) => Err(unexpected(extra)),
+    }
+}
+
+fn csymbol(node: Node<'_>) -> Result<&str> {
+    let url = node.required("definitionURL")?;
+    Ok(url.strip_prefix(SYMBOLS).unwrap_or(url))
+}
+
+fn call(name: &str, arguments: Vec<Expr>, node: Node) -> Result<Expr> {
+    let here = |problem: Problem| problem.at(node);
+    // Pieces become nested conditions, which must not be built before they are counted.
+    Limit::Depth.check(if name == "piecewise" { arguments.len() / 2 } else { 0 }).map_err(here)?;
+    let formula = Expr::call(name, arguments).map_err(|error| here(error.into()))?;
+    Limit::Depth.check(formula.depth()).and(Limit::Operations.check(formula.size())).map_err(here)?;
+    Ok(formula)
+}
+
+impl<'a> Reader<'a> {
+    /// The formula of `owner`, if it has one.
+    pub(super) fn formula(&mut self, owner: Element<'a>) -> Result<Option<Expr>> {
+        self.formula_in(owner, &Scope::of(owner))
+    }
+
+    pub(super) fn child_formula(&mut self, parent: Element<'a>, name: &str) -> Result<Option<Expr>> {
+        self.hierarchy.child(parent, name).map_or(Ok(None), |child| self.formula(child))
+    }
+
+    pub(super) fn formula_in(&mut self, owner: Element<'a>, scope: &Scope<'a, '_>) -> Result<Option<Expr>> {
+        let formula = match (owner.node.element("math"), owner.node.optional("formula")) {
+            (Some(math), _) if math.elements().next().is_some() => self.expression(content(math)?, scope)?,
+            (_, Some(text)) => phibar_expr::parse_level1(text, &mut |name: &str| self.meaning(name, scope))
+                .map_err(|error| Problem::Infix(error).at(owner.node))?,
+            _ => return Ok(None),
+        };
+        self.budget.operations += formula.size();
+        Limit::Operations.check(self.budget.operations).map_err(|problem| problem.at(owner.node))?;
+        formula.walk(&mut |part| match part.node() {
+            Operation::Binary(Binary::Delay, _) => self.budget.has_delay = true,
+            Operation::Unary(Unary::RateOf, _) => self.budget.has_rate_of = true,
+            _ => {}
+        });
+        Ok(Some(formula))
+    }
+
+    fn meaning(&mut self, id: &str, scope: &Scope<'a, '_>) -> Option<Expr> {
+        scope.names.get(id).cloned().or_else(|| self.value_of(self.hierarchy.find(scope.owner, id)?))
+    }
+
+    fn expression(&mut self, node: Node<'a>, scope: &Scope<'a, '_>) -> Result<Expr> {
+        self.budget.visits += 1;
+        self.budget.depth += 1;
+        Limit::Operations
+            .check(self.budget.visits)
+            .and(Limit::Depth.check(self.budget.depth))
+            .map_err(|p| p.at(node))?;
+        let formula = match node.name() {
+            "apply" => self.apply(node, scope),
+            "piecewise" => self.piecewise(node, scope),
+            "semantics" => self.expression(content(node)?, scope),
+            _ => self.token(node, scope),
+        };
+        self.budget.depth -= 1;
+        formula
+    }
+
+    /// Kept out of the recursion's stack frames.
+    #[inline(never)]
+    fn token(&mut self, node: Node<'a>, scope: &Scope<'a, '_>) -> Result<Expr> {
+        match node.name() {
+            "cn" => number(node).map(Expr::number),
+            "ci" => {
+                let id = token_parts(node).concat();
+                self.meaning(&id, scope)
+                    .ok_or_else(|| undefined(id, "a compartment, species, parameter or reaction", node))
+            }
+            "csymbol" => match csymbol(node)? {
+                "time" => Ok(scaled(Expr::time(), &self.scales[scope.owner.instance].time.pow(-1.0))),
+                "avogadro" => Ok(Expr::AVOGADRO.into()),
+                other => Err(undefined(other.to_owned(), "a symbol of SBML", node)),
+            },
+            name => Expr::named_constant(name).ok_or_else(|| unexpected(node)),
+        }
+    }
+
+    fn piecewise(&mut self, node: Node<'a>, scope: &Scope<'a, '_>) -> Result<Expr> {
+        let (mut arguments, mut otherwise) = (Vec::new(), None);
+        for child in node.elements() {
+            match (child.name(), child.elements().count()) {
+                ("piece", 2) => {
+                    for part in child.elements() {
+                        arguments.push(self.expression(part, scope)?);
+                    }
+                }
+                ("otherwise", _) if otherwise.is_none() => otherwise = Some(self.expression(content(child)?, scope)?),
+                ("piece", given) => {
+                    return Err(Problem::Call(CallError::Arity { name: "piece".into(), given }).at(child));
+                }
+                _ => return Err(unexpected(child)),
+            }
+        }
+        arguments.extend(otherwise);
+        call("piecewise", arguments, node)
+    }
+
+    fn apply(&mut self, node: Node<'a>, scope: &Scope<'a, '_>) -> Result<Expr> {
+        let mut children = node.elements();
+        let operator = children.next().ok_or_else(|| missing(node, "ci"))?;
+        let mut arguments = Vec::new();
+        for child in children {
+            match (operator.name(), child.name()) {
+                ("root", "degree") | ("log", "logbase") => {
+                    arguments.insert(0, self.expression(content(child)?, scope)?)
+                }
+                _ => arguments.push(self.expression(child, scope)?),
+            }
+        }
+        match operator.name() {
+            "ci" => self.inline(operator, arguments, scope),
+            "csymbol" => self.apply_csymbol(operator, arguments, scope),
+            name => call(name, arguments, operator),
+        }
+    }
+
+    #[inline(never)]
+    fn apply_csymbol(&self, operator: Node<'a>, mut arguments: Vec<Expr>, scope: &Scope) -> Result<Expr> {
+        let time = &self.scales[scope.owner.instance].time;
+        match csymbol(operator)? {
+            "rateOf" => Ok(scaled(call("rateOf", arguments, operator)?, time)),
+            "delay" => {
+                arguments.iter_mut().skip(1).for_each(|lag| *lag = scaled(lag.clone(), time));
+                call("delay", arguments, operator)
+            }
+            other => Err(undefined(other.to_owned(), "a function of SBML", operator)),
+        }
+    }
+
+    #[inline(never)]
+    fn inline(&mut self, name: Node<'a>, arguments: Vec<Expr>, caller: &Scope<'a, '_>) -> Result<Expr> {
+        let (body, scope) = self.bind(name, arguments, caller)?;
+        self.expression(body, &scope).map_err(|error| self.hierarchy.locate(error, scope.owner))
+    }
+
+    /// The body of the function called `name`, and the scope in which it has these arguments.
+    #[inline(never)]
+    fn bind<'outer>(
+        &self,
+        name: Node<'a>,
+        arguments: Vec<Expr>,
+        caller: &'outer Scope<'a, 'outer>,
+    ) -> Result<(Node<'a>, Scope<'a, 'outer>)> {
+        let id = token_parts(name).concat();
+        let function = self.hierarchy.find(caller.owner, &id).map(|element| self.hierarchy.survivor(element).0);
+        let Some(function) = function.filter(|f| f.node.name() == "functionDefinition" && self.hierarchy.is_left(*f))
+        else {
+            return Err(undefined(id, "a function", name));
+        };
+        if std::iter::successors(Some(caller), |scope| scope.caller).any(|scope| scope.owner == function) {
+            return Err(Problem::Recursive(id).at(name));
+        }
+        let lambda = content(function.node.element("math").ok_or_else(|| missing(function.node, "math"))?)?;
+        if lambda.name() != "lambda" {
+            return Err(missing(function.node, "lambda"));
+        }
+        let variables = lambda.elements().filter(|child| child.name() == "bvar");
+        let names: Vec<&str> =
+            variables.map(|bvar| Ok(content(bvar)?.text().unwrap_or_default().trim())).collect::<Result<_>>()?;
+        if names.len() != arguments.len() {
+            return Err(Problem::Call(CallError::Arity { name: id, given: arguments.len() }).at(name));
+        }
+        Ok((
+            content(lambda)?,
+            Scope { owner: function, names: names.into_iter().zip(arguments).collect(), caller: Some(caller) },
+        ))
+    }
+}

@@ -1,0 +1,86 @@
+//! Units. They describe the model and never convert its numbers, so a faulty one is just left out.
+
+use phibar_model::{ModelUnits, Unit, UnitDefinition};
+
+use super::{Element, Reader};
+use crate::units::{base_unit, is_base_unit};
+use crate::xml::{Node, NodeExt};
+
+/// The one built-in unit of Levels 1 and 2 that is no base unit.
+const AREA: &str = "area";
+
+fn standard_spelling(kind: &str) -> &str {
+    match kind {
+        "liter" => "litre",
+        "meter" => "metre",
+        _ => kind,
+    }
+}
+
+fn unit(node: Node) -> Option<Unit> {
+    let kind = Some(standard_spelling(node.optional("kind")?)).filter(|kind| is_base_unit(kind))?;
+    let number = |attribute, default| node.number(attribute).ok().map(|value| value.unwrap_or(default));
+    let unit = Unit {
+        kind: kind.to_owned(),
+        exponent: number("exponent", 1.0)?,
+        scale: number("scale", 0.0)? as i32,
+        multiplier: number("multiplier", 1.0)?,
+    };
+    // Level 3 cannot express the offset of Level 2 Version 1.
+    (number("offset", 0.0)? == 0.0).then_some(unit)
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn units(&self) -> ModelUnits {
+        let top = self.hierarchy.top();
+        let has_built_ins = self.hierarchy.file(top).level < 3;
+        let default = |attribute, built_in| {
+            self.unit_id(top, if has_built_ins { built_in } else { top.node.optional(attribute)? })
+        };
+        let mut definitions: Vec<_> =
+            self.hierarchy.all("listOfUnitDefinitions").filter_map(|e| self.unit_definition(e)).collect();
+        if has_built_ins && self.hierarchy.find_unit(top, AREA).is_none() {
+            definitions.push(UnitDefinition {
+                id: AREA.to_owned(),
+                units: vec![base_unit("metre", 2.0)],
+                ..Default::default()
+            });
+        }
+        ModelUnits {
+            substance: default("substanceUnits", "substance"),
+            time: default("timeUnits", "time"),
+            volume: default("volumeUnits", "volume"),
+            area: default("areaUnits", AREA),
+            length: default("lengthUnits", "length"),
+            extent: default("extentUnits", "substance"),
+            definitions,
+        }
+    }
+
+    fn unit_definition(&self, element: Element<'a>) -> Option<UnitDefinition> {
+        let units = element.node.items("listOfUnits").map(unit).collect::<Option<_>>()?;
+        Some(UnitDefinition { id: self.definition_id(element)?, label: self.label(element, None), units })
+    }
+
+    fn definition_id(&self, definition: Element<'a>) -> Option<String> {
+        let id = self.hierarchy.flat_id(definition).ok()?;
+        // `avogadro` was free to define before Level 3.
+        Some(if is_base_unit(&id) { id + "_unit" } else { id })
+    }
+
+    /// What the units that `from` calls `id` are called in the flat model.
+    pub(super) fn unit_id(&self, from: Element<'a>, id: &str) -> Option<String> {
+        if let Some(definition) = self.hierarchy.find_unit(from, id) {
+            return self.definition_id(self.hierarchy.survivor(definition).0);
+        }
+        let id = match (self.hierarchy.file(from).level, id) {
+            (..3, "substance") => "mole",
+            (..3, "time") => "second",
+            (..3, "volume") => "litre",
+            (..3, "length") => "metre",
+            (..3, AREA) => AREA,
+            _ => Some(standard_spelling(id)).filter(|id| is_base_unit(id))?,
+        };
+        Some(id.to_owned())
+    }
+}

@@ -1,0 +1,100 @@
+//! Mass action, in the only shapes in which COPASI recognises it: `c * k * A * B` and
+//! `c * (k1 * A - k2 * B)`, where `c` is the compartment.
+
+use std::collections::BTreeMap;
+
+use phibar_expr::Node;
+use phibar_model::{Expr, Kind, Model, Participant, Reaction, Symbol};
+
+/// A product of powers of symbols, with a sign.
+#[derive(Clone, Default)]
+struct Monomial {
+    negative: bool,
+    powers: BTreeMap<Symbol, f64>,
+}
+
+/// One direction of a reaction.
+struct Flux {
+    compartment: Option<Symbol>,
+    /// The rate constant, then the species.
+    factors: Vec<Expr>,
+}
+
+/// The reaction's rate in the standard shape, if it is mass action in any shape.
+pub fn standard_form(model: &Model, varying: &[bool], reaction: &Reaction) -> Option<Expr> {
+    let mut terms = expand(&reaction.rate)?;
+    terms.sort_by_key(|term| term.negative);
+    let flux = |term: &Monomial, side| Flux::of(model, varying, term, side);
+    let (compartment, factors) = match terms.as_slice() {
+        [forward] if !forward.negative => {
+            let forward = flux(forward, &reaction.reactants)?;
+            (forward.compartment, forward.factors)
+        }
+        [forward, backward] if !forward.negative && backward.negative => {
+            let (forward, mut backward) = (flux(forward, &reaction.reactants)?, flux(backward, &reaction.products)?);
+            backward.factors.insert(0, Expr::number(-1.0));
+            let net = Expr::new(Node::Sum(vec![product(forward.factors), product(backward.factors)]));
+            (forward.compartment == backward.compartment).then_some((forward.compartment, vec![net]))?
+        }
+        _ => return None,
+    };
+    Some(product(compartment.map(Expr::symbol).into_iter().chain(factors).collect()))
+}
+
+fn product(mut factors: Vec<Expr>) -> Expr {
+    if factors.len() == 1 { factors.remove(0) } else { Expr::new(Node::Product(factors)) }
+}
+
+/// The formula as a sum of one or two monomials.
+fn expand(formula: &Expr) -> Option<Vec<Monomial>> {
+    let at_most_two = |terms: Vec<Monomial>| (terms.len() <= 2).then_some(terms);
+    match formula.node() {
+        Node::Symbol(symbol) => Some(vec![Monomial { negative: false, powers: [(*symbol, 1.0)].into() }]),
+        Node::Number(sign) if sign.abs() == 1.0 => {
+            Some(vec![Monomial { negative: *sign < 0.0, ..Monomial::default() }])
+        }
+        Node::Sum(terms) => terms.iter().try_fold(Vec::new(), |sum, term| at_most_two([sum, expand(term)?].concat())),
+        Node::Product(factors) => factors.iter().try_fold(vec![Monomial::default()], |product, factor| {
+            at_most_two(expand(factor)?.iter().flat_map(|term| product.iter().map(|left| left.times(term))).collect())
+        }),
+        Node::Power([base, exponent]) => {
+            let (exponent, [mut base]) = (exponent.as_number()?, <[Monomial; 1]>::try_from(expand(base)?).ok()?);
+            base.powers.values_mut().for_each(|power| *power *= exponent);
+            (!base.negative && exponent.fract() == 0.0).then(|| vec![base])
+        }
+        _ => None,
+    }
+}
+
+impl Monomial {
+    fn times(&self, other: &Monomial) -> Monomial {
+        let mut powers = self.powers.clone();
+        other.powers.iter().for_each(|(symbol, power)| *powers.entry(*symbol).or_default() += power);
+        Monomial { negative: self.negative != other.negative, powers }
+    }
+}
+
+impl Flux {
+    /// The term as one constant times each of `substrates` to its stoichiometry, if it is that.
+    fn of(model: &Model, varying: &[bool], term: &Monomial, substrates: &[Participant]) -> Option<Flux> {
+        let (mut rest, mut factors) = (term.powers.clone(), Vec::new());
+        for Participant { species, count } in substrates {
+            *rest.entry(*species).or_default() -= count.as_number()?;
+            let species = Expr::symbol(*species);
+            factors.push(if count.is_one() { species } else { Expr::new(Node::Power([species, count.clone()])) });
+        }
+        let (mut compartment, mut constant) = (None, None);
+        for (symbol, power) in rest.into_iter().filter(|(_, power)| *power != 0.0) {
+            let slot = match model[symbol].kind {
+                Kind::Compartment { .. } => &mut compartment,
+                Kind::Parameter if !varying[symbol.index()] => &mut constant,
+                _ => return None,
+            };
+            if power != 1.0 || slot.replace(symbol).is_some() {
+                return None;
+            }
+        }
+        factors.insert(0, constant?.into());
+        Some(Flux { compartment, factors })
+    }
+}
