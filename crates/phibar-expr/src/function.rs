@@ -165,6 +165,7 @@ impl Binary {
         matches!(self, Binary::And | Binary::Or | Binary::Xor)
     }
 
+    #[inline(always)]
     pub fn apply(self, a: f64, b: f64) -> f64 {
         match self {
             Binary::Min | Binary::Max if a.is_nan() || b.is_nan() => f64::NAN,

@@ -1,0 +1,173 @@
+//! The reference integrator: CVODE, from one stop of a run to the next.
+
+mod problem;
+mod solver;
+mod vector;
+
+use self::problem::Problem;
+use self::solver::{Solver, Step};
+use crate::compile::Program;
+use crate::lanes::Lanes;
+use crate::op::{Number, Slot};
+use crate::record::{Recorder, Task};
+use crate::run::Run;
+use crate::{Absolute, Failure, Suspect};
+
+/// The least number of steps over the horizon, where a long step could miss something.
+const SHORT_STEPS: f64 = 1000.0;
+/// This many steps in a row that do not change the time are a singularity, not a fast transient.
+const IDLE_STEPS: usize = 5000;
+
+/// Its memory serves any number of jobs.
+pub(crate) struct Cvode<'a> {
+    problem: Problem<'a>,
+    /// Made on first use, and never for a model without states.
+    solver: Option<Solver>,
+}
+
+/// What is left to record of a run.
+struct Samples<'a, R> {
+    times: &'a [f64],
+    next: usize,
+    recorder: R,
+}
+
+impl<R: Recorder> Samples<'_, R> {
+    fn record_before(&mut self, end: f64, run: &mut Run, mut interpolate: impl FnMut(f64, &mut [f64])) {
+        while let Some(&time) = self.times.get(self.next).filter(|time| **time < end) {
+            run.registers[Slot::TIME] = time;
+            interpolate(time, run.states_mut());
+            run.program.tapes.outputs.run(&mut run.registers);
+            for (output, &slot) in run.program.outputs.iter().enumerate() {
+                self.recorder.record(output, self.next, 1, Lanes::splat(run.registers[slot]));
+            }
+            self.next += 1;
+        }
+    }
+}
+
+impl<'a> Cvode<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        Self { problem: Problem::new(program), solver: None }
+    }
+
+    pub fn run<R: Recorder>(&mut self, inputs: &[f64], task: &Task<impl Fn() -> R>) -> Result<R::Record, Failure> {
+        let Problem { run, tolerances, .. } = &mut self.problem;
+        run.start(inputs, task.horizon())?;
+        tolerances.reset(task.accuracy, run);
+        let max_steps = task.accuracy.max_steps;
+        let mut record = match self.attempt(inputs, task, max_steps) {
+            Err(failure @ (Failure::Stalled { .. } | Failure::TooManySteps { .. }))
+                if matches!(task.accuracy.absolute, Absolute::Automatic) =>
+            {
+                let loosened = self.problem.tolerances.loosen(&self.problem.run.peaks);
+                return if loosened { self.attempt(inputs, task, max_steps) } else { Err(failure) };
+            }
+            result => result?,
+        };
+        while self.problem.tolerances.refine(&self.problem.run.peaks) {
+            match self.attempt(inputs, task, max_steps.min(self.problem.run.budget_for_repeat())) {
+                Ok(refined) => record = refined,
+                Err(Failure::Stalled { .. } | Failure::TooManySteps { .. }) => break,
+                Err(failure) => return Err(failure),
+            }
+        }
+        Ok(record)
+    }
+
+    fn attempt<R: Recorder>(
+        &mut self,
+        inputs: &[f64],
+        task: &Task<impl Fn() -> R>,
+        max_steps: usize,
+    ) -> Result<R::Record, Failure> {
+        self.problem.run.start(inputs, task.horizon())?;
+        let mut samples = Samples { times: task.times, next: 0, recorder: (task.recorder)() };
+        let limits = |run: &Run, time: f64| match run.steps {
+            _ if task.accuracy.is_stopped() => Err(Failure::Stopped),
+            steps if steps >= max_steps => Err(run.exhausted(time, None)),
+            _ => Ok(()),
+        };
+        while self.problem.run.time() < task.horizon() {
+            let run = &mut self.problem.run;
+            let (start, stop) = (run.time(), run.next_stop());
+            limits(run, start)?;
+            let reached = if run.is_still_until(stop) {
+                run.steps += 1;
+                samples.record_before(stop, run, |_, _| ());
+                stop
+            } else {
+                self.integrate(stop, &mut samples, limits).map_err(|failure| self.blame(failure))?
+            };
+            if samples.recorder.is_done() {
+                return samples.recorder.finish(&self.problem.run);
+            }
+            self.problem.run.settle(reached)?;
+        }
+        samples.record_before(f64::INFINITY, &mut self.problem.run, |_, _| ());
+        samples.recorder.finish(&self.problem.run)
+    }
+
+    /// Integrates to `stop` or an earlier crossing, and returns that time with its states in the run.
+    fn integrate<R: Recorder>(
+        &mut self,
+        stop: f64,
+        samples: &mut Samples<R>,
+        limits: impl Fn(&Run, f64) -> Result<(), Failure>,
+    ) -> Result<f64, Failure> {
+        let problem = &mut self.problem;
+        let origin = problem.run.time();
+        if let Some(suspect) = problem.run.not_finite() {
+            return Err(Failure::NotFinite { time: origin, suspect });
+        }
+        let solver = match &mut self.solver {
+            Some(solver) => solver,
+            empty => empty.insert(Solver::new(problem.run.program.states.len()).ok_or(Failure::Setup)?),
+        };
+        // The interpolant is not exact at the start of a step.
+        samples.record_before(origin.next_up(), &mut problem.run, |_, _| ());
+        problem.origin = origin;
+        let longest_step =
+            if problem.run.program.needs_short_steps() { problem.run.horizon / SHORT_STEPS } else { 0.0 };
+        solver.restart(problem, stop - origin, longest_step).ok_or(Failure::Setup)?;
+        let (mut time, mut idle) = (origin, 0);
+        loop {
+            let end = match solver.step(problem, stop - origin) {
+                Step::Taken(elapsed) if idle < IDLE_STEPS => stop.min(origin + elapsed),
+                Step::ReachedEnd => stop,
+                _ => return Err(Failure::Stalled { time, suspect: Suspect::Switch }),
+            };
+            let Problem { run, tolerances, .. } = problem;
+            idle = if end > time { 0 } else { idle + 1 };
+            run.steps += 1;
+            run.raise_peaks();
+            run.check_roots(end, tolerances, |root| run.states()[run.program.roots[root].state])?;
+            let mut interpolate = |time: f64, states: &mut [f64]| solver.interpolate(time - origin, states);
+            let crossing = run.crossing(time, end, &mut interpolate);
+            time = crossing.unwrap_or(end);
+            samples.record_before(time, run, &mut interpolate);
+            if crossing.is_some() || time == stop || samples.recorder.is_done() {
+                interpolate(time, run.states_mut());
+                return Ok(time);
+            }
+            limits(run, time)?;
+        }
+    }
+
+    /// Names the state whose error limited the steps as the suspect of a failure that lacks one.
+    fn blame(&mut self, mut failure: Failure) -> Failure {
+        if let Failure::Stalled { time, suspect } | Failure::TooManySteps { time, suspect, .. } = &mut failure
+            && let Some(solver) = &mut self.solver
+        {
+            let Problem { run, tolerances, .. } = &mut self.problem;
+            let errors = solver.local_errors();
+            let excess = |&i: &usize| (errors[i] / tolerances.allowed(i, run.states()[i], run.peaks[i])).abs();
+            let worst = (0..errors.len()).max_by(|a, b| excess(a).total_cmp(&excess(b))).unwrap_or(0);
+            *suspect = match self.problem.undefined.take() {
+                Some((when, undefined)) if (when - *time).abs() <= 1e-6 * when => undefined,
+                _ => Suspect::Variable(self.problem.run.program.state_id(worst)),
+            };
+        }
+        failure
+    }
+}

@@ -1,0 +1,75 @@
+//! What CVODE asks of a model: rates, error weights, and solutions of its Newton systems.
+
+use std::cell::Cell;
+
+use crate::Suspect;
+use crate::accuracy::Tolerances;
+use crate::compile::Program;
+use crate::lanes::Lanes;
+use crate::op::Slot;
+use crate::run::Run;
+use crate::sparse::Factors;
+
+pub(super) struct Problem<'a> {
+    pub run: Run<'a>,
+    pub tolerances: Tolerances,
+    /// CVODE counts time from the last stop, so that a late transient is as well resolved as an early one.
+    pub origin: f64,
+    /// The last time at which something in the rates was not finite, and what.
+    pub undefined: Option<(f64, Suspect)>,
+    factors: Factors<'a, 1>,
+    shift: f64,
+    solution: Vec<Lanes<1>>,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        Self {
+            run: Run::new(program),
+            tolerances: Tolerances::default(),
+            origin: 0.0,
+            undefined: None,
+            factors: Factors::new(&program.jacobian),
+            shift: 0.0,
+            solution: vec![Lanes::ZERO; program.states.len()],
+        }
+    }
+
+    fn evaluate(&mut self, elapsed: f64, states: &[Cell<f64>]) {
+        self.run.registers[Slot::TIME] = self.origin + elapsed;
+        self.run.states_mut().iter_mut().zip(states).for_each(|(register, state)| *register = state.get());
+        self.run.program.tapes.rates.run(&mut self.run.registers);
+    }
+
+    /// Says whether all rates are finite.
+    pub fn rates(&mut self, elapsed: f64, states: &[Cell<f64>], rates: &[Cell<f64>]) -> bool {
+        self.evaluate(elapsed, states);
+        rates.iter().zip(&self.run.program.states).for_each(|(rate, state)| rate.set(self.run.registers[state.rate]));
+        let are_finite = rates.iter().all(|rate| rate.get().is_finite());
+        if !are_finite {
+            self.undefined = self.run.not_finite().map(|suspect| (self.origin + elapsed, suspect));
+        }
+        are_finite
+    }
+
+    pub fn weights(&self, states: &[Cell<f64>], weights: &[Cell<f64>]) {
+        for (index, (state, weight)) in states.iter().zip(weights).enumerate() {
+            weight.set(1.0 / self.tolerances.allowed(index, state.get(), self.run.peaks[index]));
+        }
+    }
+
+    /// Factors `I − γJ`, as `γ(I/γ − J)`, and says whether it is regular.
+    pub fn factor(&mut self, elapsed: f64, states: &[Cell<f64>], gamma: f64) -> bool {
+        self.evaluate(elapsed, states);
+        self.run.program.tapes.jacobian.run(&mut self.run.registers);
+        self.shift = 1.0 / gamma;
+        self.factors.factor(Lanes([self.shift]), |slot| Lanes([self.run.registers[slot]]));
+        !self.factors.determinant_sign().0[0].is_nan()
+    }
+
+    pub fn solve(&mut self, right_side: &[Cell<f64>], solution: &[Cell<f64>]) {
+        self.solution.iter_mut().zip(right_side).for_each(|(x, b)| *x = Lanes([self.shift * b.get()]));
+        self.factors.solve(&mut self.solution);
+        solution.iter().zip(&self.solution).for_each(|(cell, x)| cell.set(x.0[0]));
+    }
+}

@@ -1,0 +1,229 @@
+//! Keeps the lanes of one kernel busy: each follows its own run, and takes the next job when it ends.
+
+use super::control::StepControl;
+use super::rodas::{Cubic, Rodas};
+use super::sampler::{Sampler, Span};
+use super::{Instructions, Lanes};
+use crate::Failure;
+use crate::accuracy::Tolerances;
+use crate::compile::Program;
+use crate::op::Number;
+use crate::record::{Recorder, Task};
+use crate::run::Run;
+
+/// The least number of steps over the horizon, where a long step could miss something.
+const SHORT_STEPS: f64 = 100.0;
+/// The first step after a stop, as a share of the horizon.
+const FIRST_STEP: f64 = 1e-4;
+
+/// Why a lane stops working on its job.
+pub(super) enum Ending {
+    /// The recorder has all that it needs.
+    Recorded,
+    Failed(Failure),
+    /// The job is too hard for the lanes, which does not mean that it cannot be done.
+    GaveUp,
+}
+
+impl From<Failure> for Ending {
+    fn from(failure: Failure) -> Self {
+        Ending::Failed(failure)
+    }
+}
+
+struct Lane<'a, R> {
+    index: usize,
+    job: usize,
+    run: Run<'a>,
+    tolerances: Tolerances,
+    recorder: R,
+    next_sample: usize,
+    control: StepControl,
+    time: f64,
+    /// The end of the step that is being tried.
+    end: f64,
+    stop: f64,
+    max_steps: usize,
+}
+
+pub(super) struct Pool<'a, F, const W: usize> {
+    program: &'a Program,
+    task: &'a Task<'a, F>,
+    rodas: Rodas<'a, W>,
+    sampler: Sampler<'a>,
+    longest_step: f64,
+}
+
+impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
+    pub fn new(program: &'a Program, task: &'a Task<'a, F>, instructions: Instructions) -> Self {
+        Self {
+            program,
+            task,
+            rodas: Rodas::new(program, instructions),
+            sampler: Sampler::new(task.times, program.registers.len(), instructions),
+            longest_step: if program.needs_short_steps() { task.horizon() / SHORT_STEPS } else { f64::INFINITY },
+        }
+    }
+
+    /// The result of each job, or `None` where the lanes gave up.
+    pub fn run(mut self, jobs: &[Vec<f64>]) -> Vec<Option<Result<R::Record, Failure>>> {
+        let mut results: Vec<_> = jobs.iter().map(|_| None).collect();
+        let mut queue = 0..jobs.len();
+        let mut lanes: Vec<Lane<R>> = (0..W.min(jobs.len())).map(|index| self.lane(index)).collect();
+        lanes.retain_mut(|lane| self.refill(lane, None, jobs, &mut queue, &mut results));
+        let (mut times, mut sizes) = (Lanes::ZERO, Lanes::splat(1.0));
+        while !lanes.is_empty() {
+            if self.task.accuracy.is_stopped() {
+                lanes
+                    .iter()
+                    .map(|lane| lane.job)
+                    .chain(queue)
+                    .for_each(|job| results[job] = Some(Err(Failure::Stopped)));
+                break;
+            }
+            for lane in &mut lanes {
+                let size = lane.control.size.min(self.longest_step);
+                // Stretching a step a little spares a sliver before the stop.
+                lane.end = if lane.time + 1.05 * size < lane.stop { lane.time + size } else { lane.stop };
+                (times.0[lane.index], sizes.0[lane.index]) = (lane.time, lane.end - lane.time);
+            }
+            let excess = self.rodas.step(times, sizes);
+            lanes.retain_mut(|lane| match self.follow(lane, excess.0[lane.index]) {
+                Ok(()) => true,
+                Err(ending) => self.refill(lane, Some(ending), jobs, &mut queue, &mut results),
+            });
+        }
+        results
+    }
+
+    fn lane(&self, index: usize) -> Lane<'a, R> {
+        Lane {
+            index,
+            job: 0,
+            run: Run::new(self.program),
+            tolerances: Tolerances::default(),
+            recorder: (self.task.recorder)(),
+            next_sample: 0,
+            control: StepControl::default(),
+            time: 0.0,
+            end: 0.0,
+            stop: 0.0,
+            max_steps: 0,
+        }
+    }
+
+    /// Files the result of the lane's job, if it had one, and says whether it has found more to do.
+    #[inline(never)]
+    fn refill(
+        &mut self,
+        lane: &mut Lane<R>,
+        mut ending: Option<Ending>,
+        jobs: &[Vec<f64>],
+        queue: &mut impl Iterator<Item = usize>,
+        results: &mut [Option<Result<R::Record, Failure>>],
+    ) -> bool {
+        loop {
+            let is_repeat = match ending {
+                None => false,
+                Some(ending) => {
+                    let recorder = std::mem::replace(&mut lane.recorder, (self.task.recorder)());
+                    let is_complete = matches!(ending, Ending::Recorded) && !recorder.is_done();
+                    results[lane.job] = match ending {
+                        Ending::Recorded => Some(recorder.finish(&lane.run)),
+                        Ending::Failed(failure) => Some(Err(failure)),
+                        Ending::GaveUp => None,
+                    };
+                    is_complete && lane.tolerances.refine(&lane.run.peaks)
+                }
+            };
+            if is_repeat {
+                lane.max_steps = lane.max_steps.min(lane.run.budget_for_repeat());
+            } else {
+                let Some(job) = queue.next() else { return false };
+                (lane.job, lane.max_steps) = (job, self.task.accuracy.max_steps);
+            }
+            ending = self.start(lane, &jobs[lane.job], is_repeat).err();
+            if ending.is_none() {
+                return true;
+            }
+        }
+    }
+
+    fn start(&mut self, lane: &mut Lane<R>, inputs: &[f64], is_repeat: bool) -> Result<(), Ending> {
+        lane.run.start(inputs, self.task.horizon())?;
+        lane.next_sample = 0;
+        if !is_repeat {
+            lane.tolerances.reset(self.task.accuracy, &lane.run);
+        }
+        self.resume(lane)
+    }
+
+    /// Goes on from a stop at which the run has settled.
+    fn resume(&mut self, lane: &mut Lane<R>) -> Result<(), Ending> {
+        loop {
+            let time = lane.run.time();
+            let stop = if time < lane.run.horizon { lane.run.next_stop() } else { f64::INFINITY };
+            let is_still = lane.run.is_still_until(stop) || stop.is_infinite();
+            let span = Span { start: time, size: 1.0, until: if is_still { stop } else { time.next_up() } };
+            let cubic = |state| Cubic::constant(lane.run.states()[state]);
+            if self.sampler.sample(&lane.run, span, &mut lane.next_sample, cubic, &mut lane.recorder)
+                || stop.is_infinite()
+            {
+                return Err(Ending::Recorded);
+            }
+            if !is_still {
+                // The interpolant of a step that leaps over a fast transient is poor, so none is sampled.
+                let to_sample = self.task.times[lane.next_sample] - time;
+                let first_step = (FIRST_STEP * lane.run.horizon).min(to_sample.max(1e-9 * time));
+                (lane.time, lane.stop, lane.control) = (time, stop, StepControl::starting_with(first_step));
+                self.rodas.load(lane.index, &lane.run, &lane.tolerances);
+                return Ok(());
+            }
+            self.count_step(lane)?;
+            lane.run.settle(stop)?;
+        }
+    }
+
+    #[inline(always)]
+    fn count_step(&self, lane: &mut Lane<R>) -> Result<(), Ending> {
+        lane.run.steps += 1;
+        match lane.run.steps {
+            _ if self.task.accuracy.is_stopped() => Err(Failure::Stopped.into()),
+            steps if steps <= lane.max_steps => Ok(()),
+            _ if lane.tolerances.refinements > 0 => Err(Ending::GaveUp),
+            _ => Err(lane.run.exhausted(lane.time, self.rodas.limiting_state(lane.index, &lane.tolerances)).into()),
+        }
+    }
+
+    /// Follows up the step that the lane has just tried.
+    #[inline(always)]
+    fn follow(&mut self, lane: &mut Lane<R>, excess: f64) -> Result<(), Ending> {
+        let (start, size, index) = (lane.time, lane.end - lane.time, lane.index);
+        self.count_step(lane)?;
+        if !lane.control.accepts(size, excess) {
+            return if lane.control.is_stalled(start) { Err(Ending::GaveUp) } else { Ok(()) };
+        }
+        let cubic = |state| self.rodas.cubic(index, state);
+        let interpolate = |time: f64, states: &mut [f64]| {
+            states.iter_mut().enumerate().for_each(|(state, value)| *value = cubic(state).at((time - start) / size));
+        };
+        let crossing = lane.run.crossing(start, lane.end, interpolate);
+        lane.time = crossing.unwrap_or(lane.end);
+        let span = Span { start, size, until: lane.time };
+        if self.sampler.sample(&lane.run, span, &mut lane.next_sample, cubic, &mut lane.recorder) {
+            return Err(Ending::Recorded);
+        }
+        if crossing.is_none() && lane.time < lane.stop {
+            return if lane.control.is_stalled(lane.time) { Err(Ending::GaveUp) } else { Ok(()) };
+        }
+        self.rodas.store(index, &mut lane.run);
+        if let Some(time) = crossing {
+            interpolate(time, lane.run.states_mut());
+        }
+        lane.run
+            .check_roots(lane.time, &lane.tolerances, |root| self.rodas.lowest(index, root))
+            .or(Err(Ending::GaveUp))?;
+        lane.run.settle(lane.time)?;
+        self.resume(lane)
+    }
+}

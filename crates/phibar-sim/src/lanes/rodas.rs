@@ -1,0 +1,253 @@
+//! One step of Rodas4 in every lane, each with its own time and step size.
+//!
+//! This Rosenbrock method of order 4 needs no iteration, so all lanes do the same work. It is from
+//! Hairer and Wanner, *Solving Ordinary Differential Equations II*, in the form
+//! `(I/(γh) − J) kᵢ = f(t + cᵢh, y + Σ aᵢⱼkⱼ) + Σ gᵢⱼkⱼ/h + dᵢh ∂f/∂t`.
+
+use super::{Buffer, Instructions, Lanes};
+use crate::accuracy::Tolerances;
+use crate::compile::Program;
+use crate::op::{Number, Slot};
+use crate::run::Run;
+use crate::sparse::Factors;
+
+const STAGES: usize = 6;
+const GAMMA: f64 = 0.25;
+const C: [f64; STAGES] = [0.0, 0.386, 0.21, 0.63, 1.0, 1.0];
+const D: [f64; STAGES] = [0.25, -0.1043, 0.1035, -0.0362, 0.0, 0.0];
+const A: [[f64; STAGES - 1]; STAGES] = [
+    [0.0; 5],
+    [1.544, 0.0, 0.0, 0.0, 0.0],
+    [0.9466785280815826, 0.2557011698983284, 0.0, 0.0, 0.0],
+    [3.314825187068521, 2.896124015972201, 0.9986419139977817, 0.0, 0.0],
+    [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895, 0.0],
+    [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895, 1.0],
+];
+const G: [[f64; STAGES - 1]; STAGES] = [
+    [0.0; 5],
+    [-5.6688, 0.0, 0.0, 0.0, 0.0],
+    [-2.430093356833875, -0.2063599157091915, 0.0, 0.0, 0.0],
+    [-0.1073529058151375, -9.594562251023355, -20.47028614809616, 0.0, 0.0],
+    [7.496443313967647, -10.24680431464352, -33.99990352819905, 11.7089089320616, 0.0],
+    [8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054],
+];
+/// The weights of the stages in the two bends of the interpolating cubic.
+const DENSE: [[f64; STAGES - 1]; 2] = [
+    [10.12623508344586, -7.487995877610167, -34.80091861555747, -7.992771707568823, 1.025137723295662],
+    [-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386, -6.594389125716872],
+];
+
+/// One state over one step.
+#[derive(Clone, Copy)]
+pub(super) struct Cubic {
+    start: f64,
+    end: f64,
+    bends: [f64; 2],
+}
+
+impl Cubic {
+    pub fn constant(value: f64) -> Self {
+        Self { start: value, end: value, bends: [0.0; 2] }
+    }
+
+    /// The value after `share` of the step.
+    #[inline(always)]
+    pub fn at<N: Number>(self, share: N) -> N {
+        let bend = N::splat(self.bends[0]) + share * N::splat(self.bends[1]);
+        N::splat(self.start) + share * (N::splat(self.end - self.start) + (N::splat(1.0) - share) * bend)
+    }
+}
+
+pub(super) struct Rodas<'a, const W: usize> {
+    program: &'a Program,
+    instructions: Instructions,
+    registers: Buffer<W>,
+    factors: Factors<'a, W>,
+    /// By stage, then by state.
+    stages: Buffer<W>,
+    time_slopes: Buffer<W>,
+    /// The states before and after the last step that was tried. They are equal if it was rejected.
+    before: Buffer<W>,
+    after: Buffer<W>,
+    /// Two for each state.
+    bends: Buffer<W>,
+    /// The states that need their bends.
+    interpolated: Vec<usize>,
+    floors: Buffer<W>,
+    peaks: Buffer<W>,
+    /// One for each of the program's roots: the lowest value of its state.
+    lowest: Buffer<W>,
+    relative: f64,
+    fraction: f64,
+}
+
+impl<'a, const W: usize> Rodas<'a, W> {
+    pub fn new(program: &'a Program, instructions: Instructions) -> Self {
+        let states = program.states.len();
+        Self {
+            program,
+            instructions,
+            registers: Buffer::zeros(program.registers.len()),
+            factors: Factors::new(&program.jacobian),
+            stages: Buffer::zeros(STAGES * states),
+            time_slopes: Buffer::zeros(program.time_slopes.len()),
+            before: Buffer::zeros(states),
+            after: Buffer::zeros(states),
+            bends: Buffer::zeros(2 * states),
+            interpolated: if program.watches.is_empty() {
+                program.output_states.clone()
+            } else {
+                (0..states).collect()
+            },
+            floors: Buffer::zeros(states),
+            peaks: Buffer::zeros(states),
+            lowest: Buffer::zeros(program.roots.len()),
+            relative: 0.0,
+            fraction: 0.0,
+        }
+    }
+
+    /// Puts a run that has just settled into a lane.
+    pub fn load(&mut self, lane: usize, run: &Run, tolerances: &Tolerances) {
+        (self.relative, self.fraction) = (tolerances.relative, tolerances.fraction);
+        self.program.rate_constants.iter().for_each(|&slot| self.registers[slot].0[lane] = run.registers[slot]);
+        for (buffer, values) in
+            [(&mut self.after, run.states()), (&mut self.peaks, &run.peaks), (&mut self.floors, &tolerances.floors)]
+        {
+            buffer.iter_mut().zip(values).for_each(|(vector, value)| vector.0[lane] = *value);
+        }
+        self.lowest.iter_mut().for_each(|lowest| lowest.0[lane] = 0.0);
+    }
+
+    /// Copies a lane's states and peaks back into its run.
+    pub fn store(&self, lane: usize, run: &mut Run) {
+        run.states_mut().iter_mut().zip(self.after.iter()).for_each(|(value, vector)| *value = vector.0[lane]);
+        run.peaks.iter_mut().zip(self.peaks.iter()).for_each(|(value, vector)| *value = vector.0[lane]);
+    }
+
+    pub fn lowest(&self, lane: usize, root: usize) -> f64 {
+        self.lowest[root].0[lane]
+    }
+
+    #[inline(always)]
+    pub fn cubic(&self, lane: usize, state: usize) -> Cubic {
+        let bends = [self.bends[2 * state].0[lane], self.bends[2 * state + 1].0[lane]];
+        Cubic { start: self.before[state].0[lane], end: self.after[state].0[lane], bends }
+    }
+
+    /// The state with the largest error in the last step, relative to its tolerance.
+    pub fn limiting_state(&self, lane: usize, tolerances: &Tolerances) -> Option<usize> {
+        let errors = &self.stages[(STAGES - 1) * self.after.len()..];
+        let excess =
+            |&i: &usize| errors[i].0[lane].abs() / tolerances.allowed(i, self.after[i].0[lane], self.peaks[i].0[lane]);
+        (0..errors.len()).max_by(|a, b| excess(a).total_cmp(&excess(b)))
+    }
+
+    /// Tries a step, and returns the fourth root of its error: the factor by which it was too long.
+    /// The lanes in which that is at most 1 have advanced.
+    pub fn step(&mut self, time: Lanes<W>, size: Lanes<W>) -> Lanes<W> {
+        std::mem::swap(&mut self.before, &mut self.after);
+        self.instructions.run(
+            #[inline(always)]
+            || {
+                let reciprocal = Lanes::splat(1.0) / size;
+                self.linearise(time, reciprocal);
+                self.stage::<0>(time, size, reciprocal);
+                self.stage::<1>(time, size, reciprocal);
+                self.stage::<2>(time, size, reciprocal);
+                self.stage::<3>(time, size, reciprocal);
+                self.stage::<4>(time, size, reciprocal);
+                self.stage::<5>(time, size, reciprocal);
+                let excess = self.error().map(|square| square.sqrt().sqrt().sqrt());
+                self.advance(excess.map(|excess| f64::from(excess <= 1.0)));
+                excess
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn linearise(&mut self, time: Lanes<W>, reciprocal: Lanes<W>) {
+        let (program, registers) = (self.program, &mut *self.registers);
+        registers[Slot::TIME] = time;
+        registers[program.state_range()].copy_from_slice(&self.before);
+        self.instructions.evaluate(&program.tapes.rates, registers);
+        self.instructions.evaluate(&program.tapes.jacobian, registers);
+        for (slope, &(_, slot)) in self.time_slopes.iter_mut().zip(&program.time_slopes) {
+            *slope = registers[slot].finite_or_zero();
+        }
+        self.factors.factor(reciprocal * Lanes::splat(1.0 / GAMMA), |slot| registers[slot]);
+    }
+
+    /// Solves for stage `S`. The first reuses the rates that `linearise` has computed.
+    #[inline(always)]
+    fn stage<const S: usize>(&mut self, time: Lanes<W>, size: Lanes<W>, reciprocal: Lanes<W>) {
+        let (program, registers, states) = (self.program, &mut *self.registers, self.before.len());
+        let (earlier, later) = self.stages.split_at_mut(S * states);
+        let (earlier, stage) = (split::<W, S>(earlier, states), &mut later[..states]);
+        if S > 0 {
+            registers[Slot::TIME] = time + Lanes::splat(C[S]) * size;
+            for (i, register) in registers[program.state_range()].iter_mut().enumerate() {
+                *register = self.before[i] + combine(&A[S], &earlier, i);
+            }
+            self.instructions.evaluate(&program.tapes.rates, registers);
+        }
+        for (i, (right_side, state)) in stage.iter_mut().zip(&program.states).enumerate() {
+            let rate = registers[state.rate];
+            *right_side = if S > 0 { rate + reciprocal * combine(&G[S], &earlier, i) } else { rate };
+        }
+        for (slope, &(state, _)) in self.time_slopes.iter().zip(&program.time_slopes) {
+            stage[state] = stage[state] + Lanes::splat(D[S]) * size * *slope;
+        }
+        self.factors.solve(stage);
+    }
+
+    /// Computes the new states, and the mean square of their errors relative to the tolerances.
+    #[inline(always)]
+    fn error(&mut self) -> Lanes<W> {
+        let states = self.before.len();
+        let (embedded, errors) = (&self.registers[self.program.state_range()], &self.stages[(STAGES - 1) * states..]);
+        let mut sum = Lanes::ZERO;
+        for (i, after) in self.after.iter_mut().enumerate() {
+            *after = embedded[i] + errors[i];
+            let absolute = self.floors[i].max(Lanes::splat(self.fraction) * self.peaks[i]);
+            let excess = errors[i] / (Lanes::splat(self.relative) * self.before[i].abs().max(after.abs()) + absolute);
+            // The method is exact for x' = x², so it would leap over that pole with no error at all.
+            let flipped = (self.before[i] * *after).min(Lanes::ZERO);
+            let at_peak = self.before[i].abs().zip(self.peaks[i].max(Lanes::splat(1e3) * absolute), |x, peak| f64::from(x >= peak));
+            sum = sum + excess * excess + (flipped * at_peak).select(Lanes::splat(1e6), Lanes::ZERO);
+        }
+        sum * Lanes::splat(1.0 / states.max(1) as f64)
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, accepted: Lanes<W>) {
+        for ((after, before), peak) in self.after.iter_mut().zip(self.before.iter()).zip(self.peaks.iter_mut()) {
+            *after = accepted.select(*after, *before);
+            *peak = peak.max(after.abs());
+        }
+        for (lowest, root) in self.lowest.iter_mut().zip(&self.program.roots) {
+            *lowest = lowest.min(self.after[root.state]);
+        }
+        let stages = split::<W, { STAGES - 1 }>(&self.stages, self.before.len());
+        for &state in &self.interpolated {
+            self.bends[2 * state] = combine(&DENSE[0], &stages, state);
+            self.bends[2 * state + 1] = combine(&DENSE[1], &stages, state);
+        }
+    }
+}
+
+/// The first `S` stages.
+#[inline(always)]
+fn split<const W: usize, const S: usize>(stages: &[Lanes<W>], states: usize) -> [&[Lanes<W>]; S] {
+    std::array::from_fn(|stage| &stages[stage * states..][..states])
+}
+
+#[inline(always)]
+fn combine<const W: usize, const S: usize>(weights: &[f64], stages: &[&[Lanes<W>]; S], state: usize) -> Lanes<W> {
+    let mut sum = Lanes::ZERO;
+    for stage in 0..S {
+        let term = Lanes::splat(weights[stage]) * stages[stage][state];
+        sum = if stage == 0 { term } else { sum + term };
+    }
+    sum
+}

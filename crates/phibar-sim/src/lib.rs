@@ -1,0 +1,33 @@
+//! From a model to numbers: time courses, events, steady states and vectorised probes.
+//!
+//! ```
+//! use phibar_model::Model;
+//! use phibar_sim::{Accuracy, System};
+//!
+//! let model: Model = "A -> B; k * A \n A = 1, k = 0.5".parse()?;
+//! let [k, a] = ["k", "A"].map(|id| model.variables.find(id).unwrap());
+//! let system = System::compile(&model, &[k], &[a.into()])?;
+//! let course = system.simulate(&[2.0], &[0.0, 1.0], &Accuracy::tight())?;
+//! assert!((course.curves[0][1] - (-2f64).exp()).abs() < 1e-7);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod accuracy;
+mod compile;
+mod cvode;
+mod failure;
+mod lanes;
+mod op;
+mod record;
+mod run;
+mod sparse;
+mod steady;
+mod system;
+mod tape;
+
+pub use accuracy::{Absolute, Accuracy, Peaks};
+pub use failure::{CompileError, Failure, SteadyFailure, SteadyStage, Suspect};
+pub use lanes::Kernel;
+pub use record::{Deviation, Target, TimeCourse};
+pub use steady::{Engine, Sweep};
+pub use system::System;

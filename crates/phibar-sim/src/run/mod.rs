@@ -1,0 +1,158 @@
+//! One simulation, apart from the integration itself: its values, its stops and its events.
+//!
+//! Both integrators drive a [`Run`] in the same way. They integrate towards
+//! [`Run::next_stop`], ask after each step for a [`Run::crossing`], and at either one
+//! [`Run::settle`] and start afresh.
+
+mod clock;
+mod crossing;
+mod events;
+mod interval;
+
+use self::events::Agenda;
+use self::interval::Interval;
+use crate::accuracy::Tolerances;
+use crate::compile::Program;
+use crate::op::{Number, Slot};
+use crate::{Failure, Suspect};
+
+pub(crate) struct Run<'a> {
+    pub program: &'a Program,
+    pub registers: Vec<f64>,
+    /// The largest magnitude of each state so far. The integrator keeps it.
+    pub peaks: Vec<f64>,
+    pub steps: usize,
+    pub horizon: f64,
+    agenda: Agenda,
+    /// The value of each watch after the last step.
+    watched: Vec<f64>,
+    /// The registers for searching the switches on time.
+    ranges: Vec<Interval>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let ranges = if program.switches.is_empty() { 0 } else { program.registers.len() };
+        Self {
+            program,
+            registers: program.registers.clone(),
+            peaks: vec![0.0; program.states.len()],
+            steps: 0,
+            horizon: 0.0,
+            agenda: Agenda::default(),
+            watched: vec![0.0; program.watches.len()],
+            ranges: vec![Interval::splat(0.0); ranges],
+        }
+    }
+
+    /// Goes to time 0, and fires the events that are due there.
+    pub fn start(&mut self, inputs: &[f64], horizon: f64) -> Result<(), Failure> {
+        let (program, registers) = (self.program, &mut self.registers);
+        if inputs.len() != program.inputs.len() {
+            return Err(Failure::BadShape);
+        }
+        program.inputs.iter().zip(inputs).for_each(|(&slot, &value)| registers[slot] = value);
+        program.tapes.start.run(registers);
+        let states = program.states.iter().enumerate().map(|(index, state)| (Slot::state(index), state.initial));
+        states.chain(program.held.iter().copied()).for_each(|(slot, initial)| registers[slot] = registers[initial]);
+        program.passages.iter().for_each(|passage| registers[passage.flag] = 0.0);
+        (self.steps, self.horizon) = (0, horizon);
+        self.peaks.fill(0.0);
+        self.agenda.reset(program);
+        self.settle(0.0)
+    }
+
+    pub fn time(&self) -> f64 {
+        self.registers[Slot::TIME]
+    }
+
+    pub fn states(&self) -> &[f64] {
+        &self.registers[self.program.state_range()]
+    }
+
+    pub fn states_mut(&mut self) -> &mut [f64] {
+        &mut self.registers[self.program.state_range()]
+    }
+
+    /// Sets the switches and executes the events at `time`. The states must be those at that time.
+    pub fn settle(&mut self, time: f64) -> Result<(), Failure> {
+        let (program, registers) = (self.program, &mut self.registers);
+        registers[Slot::TIME] = time;
+        self.agenda.execute_due(program, registers)?;
+        if program.passages.iter().any(|passage| registers[passage.flag] != 0.0) {
+            program.passages.iter().for_each(|passage| registers[passage.flag] = 0.0);
+            self.agenda.execute_due(program, registers)?;
+        }
+        self.remember_watches();
+        self.raise_peaks();
+        Ok(())
+    }
+
+    pub fn raise_peaks(&mut self) {
+        for (peak, value) in self.peaks.iter_mut().zip(&self.registers[self.program.state_range()]) {
+            *peak = peak.max(value.abs());
+        }
+    }
+
+    /// The next time at which a switch jumps, a delayed event is due or the run ends.
+    pub fn next_stop(&mut self) -> f64 {
+        let mut stop = self.horizon.min(self.agenda.next_due());
+        for switch in &self.program.switches {
+            stop = clock::next_jump(switch, &self.registers, &mut self.ranges, stop).unwrap_or(stop);
+        }
+        stop
+    }
+
+    /// Whether no state can change before `stop`: there is none, or only rounding lies in between.
+    pub fn is_still_until(&self, stop: f64) -> bool {
+        self.program.states.is_empty() || stop - self.time() <= 2.0 * f64::EPSILON * self.time() + 1e-200
+    }
+
+    /// The steps that a repeat of this run at finer tolerances may take. A state that is nothing but
+    /// rounding error cannot be resolved, and trying to is slow.
+    pub fn budget_for_repeat(&self) -> usize {
+        20 * self.steps + 2000
+    }
+
+    /// Fails if a state under a fractional power is further below zero than the tolerances explain.
+    /// `lowest` gives its value, by the index of the root.
+    pub fn check_roots(
+        &self,
+        time: f64,
+        tolerances: &Tolerances,
+        lowest: impl Fn(usize) -> f64,
+    ) -> Result<(), Failure> {
+        for (index, root) in self.program.roots.iter().enumerate() {
+            let peak = self.peaks[root.state];
+            let margin = 100.0 * tolerances.allowed(root.state, peak, peak);
+            if lowest(index) < -margin && self.registers[root.exponent].fract() != 0.0 {
+                return Err(Failure::NegativeUnderRoot { time, variable: self.program.state_id(root.state) });
+            }
+        }
+        Ok(())
+    }
+
+    /// The first state, reaction or rate of change that is not finite now.
+    pub fn not_finite(&mut self) -> Option<Suspect> {
+        let program = self.program;
+        if let Some(state) = self.states().iter().position(|value| !value.is_finite()) {
+            return Some(Suspect::Variable(program.state_id(state)));
+        }
+        program.tapes.rates.run(&mut self.registers);
+        let state = program.states.iter().position(|state| !self.registers[state.rate].is_finite())?;
+        Some(match program.fluxes.iter().find(|(_, flux)| !self.registers[*flux].is_finite()) {
+            Some((reaction, _)) => Suspect::Reaction(program.model.reactions[*reaction].id.to_string()),
+            None => Suspect::RateOf(program.state_id(state)),
+        })
+    }
+
+    /// The failure of a run that has used up its steps, with the state that limited them if known.
+    pub fn exhausted(&self, time: f64, limiting: Option<usize>) -> Failure {
+        // Events that pile up towards one instant leave the integrator only a few steps between them.
+        if self.agenda.executed() > self.steps / 20 + 1000 {
+            return self.agenda.endless(self.program, time);
+        }
+        let suspect = limiting.map_or(Suspect::Switch, |state| Suspect::Variable(self.program.state_id(state)));
+        Failure::TooManySteps { time, steps: self.steps, suspect }
+    }
+}

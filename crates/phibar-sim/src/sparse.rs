@@ -1,0 +1,196 @@
+//! Sparse LU factorisation of `shift·I − J`, with one pattern and one pivot order for all values.
+//!
+//! Pivots are taken from the diagonal. The shift makes that safe for small steps, and an
+//! integrator answers a poor pivot, like any other error, with a smaller step.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashSet;
+
+use crate::lanes::{Buffer, Lanes};
+use crate::op::{Number, Slot};
+
+/// When a row is eliminated. Within a turn, the pivot that causes least fill goes first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Turn {
+    Ordinary,
+    /// A conservation law is a long row, and its pivot only grows while the others go first.
+    Law,
+    /// Eliminating the other rows gives this one a pivot.
+    EmptyDiagonal,
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    column: u32,
+    /// The register with this entry of the Jacobian; zero for fill.
+    source: Slot,
+}
+
+/// The entries of a row: those of L from `start`, the pivot, and those of U up to `end`.
+#[derive(Clone, Copy, Default)]
+struct Row {
+    start: u32,
+    pivot: u32,
+    end: u32,
+}
+
+pub(crate) struct Pattern {
+    /// The rows in the order of their elimination.
+    order: Vec<u32>,
+    rows: Vec<Row>,
+    entries: Vec<Entry>,
+}
+
+impl Pattern {
+    /// From the Jacobian's entries, as row, column and register, by ascending row and column.
+    pub fn new(jacobian: &[(usize, usize, Slot)], turns: &[Turn]) -> Self {
+        let (order, mut filled) = eliminate(jacobian, turns);
+        let mut ranks = vec![0; order.len()];
+        order.iter().enumerate().for_each(|(rank, &row)| ranks[row as usize] = rank);
+        let (mut rows, mut entries) = (vec![Row::default(); order.len()], Vec::with_capacity(2 * jacobian.len()));
+        for &row in &order {
+            let columns = &mut filled[row as usize];
+            columns.push(row);
+            columns.sort_unstable_by_key(|&column| ranks[column as usize]);
+            let start = entries.len() as u32;
+            let before = columns.partition_point(|&column| ranks[column as usize] < ranks[row as usize]);
+            entries.extend(columns.iter().map(|&column| {
+                let found = jacobian.binary_search_by_key(&(row as usize, column as usize), |&(i, j, _)| (i, j));
+                Entry { column, source: found.map_or(Slot::ZERO, |position| jacobian[position].2) }
+            }));
+            rows[row as usize] = Row { start, pivot: start + before as u32, end: entries.len() as u32 };
+        }
+        Self { order, rows, entries }
+    }
+
+    /// The row, the column and the register of each entry.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, Slot)> {
+        self.rows.iter().enumerate().flat_map(|(index, row)| {
+            let entries = &self.entries[row.start as usize..row.end as usize];
+            entries.iter().map(move |entry| (index, entry.column as usize, entry.source))
+        })
+    }
+}
+
+/// Markowitz's order, and the columns that each row then has beside its diagonal.
+fn eliminate(jacobian: &[(usize, usize, Slot)], turns: &[Turn]) -> (Vec<u32>, Vec<Vec<u32>>) {
+    let size = turns.len();
+    let lists = || (0..size).map(|_| Vec::with_capacity(8)).collect::<Vec<Vec<u32>>>();
+    let (mut rows, mut columns) = (lists(), lists());
+    let mut present = FxHashSet::with_capacity_and_hasher(2 * jacobian.len(), Default::default());
+    for &(row, column, _) in jacobian.iter().filter(|(row, column, _)| row != column) {
+        present.insert((row as u32, column as u32));
+        rows[row].push(column as u32);
+        columns[column].push(row as u32);
+    }
+    // The entries that are left in each row and each column.
+    let mut counts: Vec<[usize; 2]> = (0..size).map(|i| [rows[i].len(), columns[i].len()]).collect();
+    let key = |counts: &[[usize; 2]], i: usize| Reverse((turns[i], counts[i][0] * counts[i][1], i));
+    let mut queue: BinaryHeap<_> = (0..size).map(|i| key(&counts, i)).collect();
+    let (mut order, mut done) = (Vec::with_capacity(size), vec![false; size]);
+    let (mut right, mut below) = (Vec::new(), Vec::new());
+    while let Some(candidate @ Reverse((.., pivot))) = queue.pop() {
+        if done[pivot] || candidate != key(&counts, pivot) {
+            continue;
+        }
+        done[pivot] = true;
+        order.push(pivot as u32);
+        for (active, all) in [(&mut right, &rows[pivot]), (&mut below, &columns[pivot])] {
+            active.clear();
+            active.extend(all.iter().copied().filter(|&other| !done[other as usize]));
+        }
+        for &row in &below {
+            for &column in right.iter().filter(|&&column| column != row && present.insert((row, column))) {
+                rows[row as usize].push(column);
+                columns[column as usize].push(row);
+                counts[row as usize][0] += 1;
+                counts[column as usize][1] += 1;
+            }
+        }
+        below.iter().for_each(|&row| counts[row as usize][0] -= 1);
+        right.iter().for_each(|&column| counts[column as usize][1] -= 1);
+        queue.extend(below.iter().chain(&right).map(|&other| key(&counts, other as usize)));
+    }
+    (order, rows)
+}
+
+/// The factors of `W` matrices. In place of each pivot is its reciprocal.
+pub(crate) struct Factors<'a, const W: usize> {
+    pattern: &'a Pattern,
+    values: Buffer<W>,
+    /// The row that is being eliminated, by column.
+    work: Buffer<W>,
+}
+
+impl<'a, const W: usize> Factors<'a, W> {
+    pub fn new(pattern: &'a Pattern) -> Self {
+        Self { pattern, values: Buffer::zeros(pattern.entries.len()), work: Buffer::zeros(pattern.rows.len()) }
+    }
+
+    /// An entry that is not finite, such as the slope of a root at zero, counts as zero.
+    #[inline(always)]
+    pub fn factor(&mut self, shift: Lanes<W>, register: impl Fn(Slot) -> Lanes<W>) {
+        let Pattern { order, rows, entries } = self.pattern;
+        let (values, work) = (&mut *self.values, &mut *self.work);
+        for &index in order {
+            let Row { start, pivot, end } = rows[index as usize];
+            let [start, pivot, end] = [start as usize, pivot as usize, end as usize];
+            for entry in &entries[start..end] {
+                work[entry.column as usize] = -register(entry.source).finite_or_zero();
+            }
+            for position in start..pivot {
+                let column = entries[position].column as usize;
+                let (its_pivot, its_end) = (rows[column].pivot as usize, rows[column].end as usize);
+                let multiple = work[column] * values[its_pivot];
+                values[position] = multiple;
+                for (entry, &value) in entries[its_pivot + 1..its_end].iter().zip(&values[its_pivot + 1..its_end]) {
+                    let target = &mut work[entry.column as usize];
+                    *target = *target - multiple * value;
+                }
+            }
+            values[pivot] = Lanes::splat(1.0) / (work[index as usize] + shift);
+            for (entry, value) in entries[pivot + 1..end].iter().zip(&mut values[pivot + 1..end]) {
+                *value = work[entry.column as usize];
+            }
+        }
+    }
+
+    /// Replaces the right-hand side by the solution.
+    #[inline(always)]
+    pub fn solve(&self, vector: &mut [Lanes<W>]) {
+        let Pattern { order, rows, .. } = self.pattern;
+        for &index in order {
+            let Row { start, pivot, .. } = rows[index as usize];
+            if start < pivot {
+                vector[index as usize] = self.remainder(vector, index, start as usize..pivot as usize);
+            }
+        }
+        for &index in order.iter().rev() {
+            let Row { pivot, end, .. } = rows[index as usize];
+            let remainder = self.remainder(vector, index, pivot as usize + 1..end as usize);
+            vector[index as usize] = remainder * self.values[pivot as usize];
+        }
+    }
+
+    #[inline(always)]
+    fn remainder(&self, vector: &[Lanes<W>], row: u32, part: std::ops::Range<usize>) -> Lanes<W> {
+        let mut remainder = vector[row as usize];
+        for (entry, &value) in self.pattern.entries[part.clone()].iter().zip(&self.values[part]) {
+            remainder = remainder - value * vector[entry.column as usize];
+        }
+        remainder
+    }
+
+    /// 1 or −1, or NaN where a pivot is zero or not a number.
+    #[inline(always)]
+    pub fn determinant_sign(&self) -> Lanes<W> {
+        let mut sign = Lanes::splat(1.0);
+        for row in &self.pattern.rows {
+            sign =
+                sign * self.values[row.pivot as usize].map(|x| if x.is_finite() { 1f64.copysign(x) } else { f64::NAN });
+        }
+        sign
+    }
+}

@@ -1,0 +1,154 @@
+//! Steady states: those that can be trusted, and those that are fast.
+
+mod continuation;
+mod newton;
+mod polish;
+mod stability;
+
+use phibar_model::Symbol;
+
+use self::polish::Rest;
+use crate::compile::Program;
+use crate::cvode::Cvode;
+use crate::lanes::Lanes;
+use crate::record::{CHUNK, Recorder, Task};
+use crate::run::Run;
+use crate::{Accuracy, Failure, Kernel, SteadyFailure, SteadyStage};
+
+/// How long to integrate: the first, and the second where that was not enough.
+const HORIZONS: [f64; 2] = [1e8, 1e12];
+/// No first step passes this time. One that suited the horizon could damp a growing mode unseen.
+const EARLY: f64 = 1e-6;
+
+/// Which integrator approaches the steady states of a sweep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Engine {
+    Lanes,
+    Cvode,
+}
+
+impl Engine {
+    /// An oscillation never settles, and would use up any allowance.
+    fn most_steps(self) -> usize {
+        match self {
+            Engine::Lanes => 4000,
+            Engine::Cvode => 100_000,
+        }
+    }
+}
+
+/// A checked steady state at each of several points.
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    points: Vec<Vec<(usize, f64)>>,
+    /// What each state is, in ascending order.
+    symbols: Vec<Symbol>,
+    /// By point, then by state.
+    states: Vec<Vec<f64>>,
+    outputs: Vec<Vec<f64>>,
+    slowest_rate: f64,
+}
+
+impl Sweep {
+    /// By point, then by output.
+    pub fn outputs(&self) -> &[Vec<f64>] {
+        &self.outputs
+    }
+
+    /// The least decay rate of any mode at any point; infinite for a model without ODEs.
+    pub fn slowest_rate(&self) -> f64 {
+        self.slowest_rate
+    }
+}
+
+pub(crate) struct Steady<'a> {
+    /// Has the conservation laws in place of the balances that they make redundant.
+    pub program: &'a Program,
+    pub accuracy: &'a Accuracy,
+    pub kernel: Option<Kernel>,
+}
+
+impl Steady<'_> {
+    pub fn sweep(&self, inputs: &[f64], points: &[Vec<(usize, f64)>], engine: Engine) -> Result<Sweep, SteadyFailure> {
+        self.check(inputs, points)?;
+        let mut sweep = Sweep {
+            points: points.to_vec(),
+            symbols: self.program.states.iter().map(|state| state.symbol).collect(),
+            states: Vec::new(),
+            outputs: Vec::new(),
+            slowest_rate: f64::INFINITY,
+        };
+        // The first failure ends the sweep, so little is done ahead of it.
+        for batch in points.chunks(if engine == Engine::Lanes { 32 } else { 1 }) {
+            let jobs: Vec<Vec<f64>> = batch.iter().map(|point| laid_over(inputs, point)).collect();
+            for rest in self.settle(&jobs, engine) {
+                let failure = |stage| SteadyFailure { point: sweep.states.len(), stage };
+                let rest = rest.map_err(failure)?;
+                sweep.slowest_rate = sweep.slowest_rate.min(rest.slowest_rate().map_err(failure)?);
+                sweep.outputs.push(rest.outputs());
+                sweep.states.push(rest.states().to_vec());
+            }
+        }
+        Ok(sweep)
+    }
+
+    fn check(&self, inputs: &[f64], points: &[Vec<(usize, f64)>]) -> Result<(), SteadyFailure> {
+        let failure = |point, failure: Failure| SteadyFailure { point, stage: failure.into() };
+        self.accuracy.check().map_err(|cause| failure(0, cause))?;
+        let fits = |point: &Vec<(usize, f64)>| {
+            inputs.len() == self.program.inputs.len() && point.iter().all(|(input, _)| *input < inputs.len())
+        };
+        points.iter().position(|point| !fits(point)).map_or(Ok(()), |point| Err(failure(point, Failure::BadShape)))
+    }
+
+    /// Integrates each job until it rests, and polishes that state.
+    fn settle(&self, jobs: &[Vec<f64>], engine: Engine) -> Vec<Result<Rest<'_>, SteadyStage>> {
+        let mut rests = self.settle_by(HORIZONS[0], jobs, engine);
+        for (rest, job) in rests.iter_mut().zip(jobs) {
+            if let Err(SteadyStage::Unsettled { .. }) = rest
+                && let Some(Ok(later)) = self.settle_by(HORIZONS[1], std::slice::from_ref(job), engine).pop()
+            {
+                *rest = Ok(later);
+            }
+            if rest.is_err() {
+                break;
+            }
+        }
+        rests
+    }
+
+    fn settle_by(&self, horizon: f64, jobs: &[Vec<f64>], engine: Engine) -> Vec<Result<Rest<'_>, SteadyStage>> {
+        let accuracy =
+            Accuracy { max_steps: self.accuracy.max_steps.min(engine.most_steps()), ..self.accuracy.clone() };
+        let task = Task { times: &[EARLY, horizon], accuracy: &accuracy, recorder: || FinalValues };
+        let ends = match engine {
+            Engine::Lanes => crate::lanes::run(self.program, jobs, &task, self.kernel),
+            Engine::Cvode => jobs.iter().map(|job| Cvode::new(self.program).run(job, &task)).collect(),
+        };
+        ends.into_iter().map(|end| Rest::near(self.program, end?)).collect()
+    }
+}
+
+fn laid_over(inputs: &[f64], point: &[(usize, f64)]) -> Vec<f64> {
+    let mut job = inputs.to_vec();
+    point.iter().for_each(|&(input, value)| job[input] = value);
+    job
+}
+
+/// Where an integration has ended.
+struct End {
+    registers: Vec<f64>,
+    peaks: Vec<f64>,
+}
+
+struct FinalValues;
+
+impl Recorder for FinalValues {
+    type Record = End;
+
+    fn record(&mut self, _output: usize, _first: usize, _count: usize, _values: Lanes<CHUNK>) {}
+
+    fn finish(self, run: &Run) -> Result<End, Failure> {
+        Ok(End { registers: run.registers.clone(), peaks: run.peaks.clone() })
+    }
+}

@@ -1,0 +1,9 @@
+//! The crate as its users see it. Each test runs against CVODE and every kernel of this machine.
+
+mod events;
+mod failures;
+mod harness;
+mod probes;
+mod steady;
+mod switches;
+mod time_courses;
