@@ -148,13 +148,15 @@ impl Tolerances {
         any_coarse
     }
 
-    /// Raises the floors to that of a state of typical size, and says if any was below it.
-    /// A state that is only the rounding error of larger fluxes cannot be known better.
-    pub fn loosen(&mut self, peaks: &[f64]) -> bool {
-        let noise = self.fraction * typical_size(peaks);
-        let any_below = self.floors.iter().any(|floor| *floor < noise);
-        self.floors.iter_mut().for_each(|floor| *floor = floor.max(noise));
-        any_below
+    /// If `state` has held nothing but the rounding error of larger states, stops asking for more
+    /// than that of it, and says so.
+    pub fn excuse(&mut self, state: usize, peaks: &[f64]) -> bool {
+        let noise = 8.0 * f64::EPSILON * peaks.iter().copied().fold(0.0, f64::max);
+        let is_noise = self.floors[state] < noise && peaks[state] < 1e3 * noise;
+        if is_noise {
+            self.floors[state] = noise;
+        }
+        is_noise
     }
 }
 

@@ -15,6 +15,8 @@ use crate::{Absolute, Failure, Suspect};
 
 /// The least number of steps over the horizon, where a long step could miss something.
 const SHORT_STEPS: f64 = 1000.0;
+/// How often a run is repeated because a state that is only rounding error held it up.
+const EXCUSES: usize = 3;
 /// This many steps in a row that do not change the time are a singularity, not a fast transient.
 const IDLE_STEPS: usize = 5000;
 
@@ -23,6 +25,8 @@ pub(crate) struct Cvode<'a> {
     problem: Problem<'a>,
     /// Made on first use, and never for a model without states.
     solver: Option<Solver>,
+    /// The state that held up the last attempt, if that failed.
+    limiting: Option<usize>,
 }
 
 /// What is left to record of a run.
@@ -48,7 +52,7 @@ impl<R: Recorder> Samples<'_, R> {
 
 impl<'a> Cvode<'a> {
     pub fn new(program: &'a Program) -> Self {
-        Self { problem: Problem::new(program), solver: None }
+        Self { problem: Problem::new(program), solver: None, limiting: None }
     }
 
     pub fn run<R: Recorder>(&mut self, inputs: &[f64], task: &Task<impl Fn() -> R>) -> Result<R::Record, Failure> {
@@ -56,15 +60,16 @@ impl<'a> Cvode<'a> {
         run.start(inputs, task.horizon())?;
         tolerances.reset(task.accuracy, run);
         let max_steps = task.accuracy.max_steps;
-        let mut record = match self.attempt(inputs, task, max_steps) {
-            Err(failure @ (Failure::Stalled { .. } | Failure::TooManySteps { .. }))
-                if matches!(task.accuracy.absolute, Absolute::Automatic) =>
-            {
-                let loosened = self.problem.tolerances.loosen(&self.problem.run.peaks);
-                return if loosened { self.attempt(inputs, task, max_steps) } else { Err(failure) };
+        let mut result = self.attempt(inputs, task, max_steps);
+        for _ in 0..EXCUSES {
+            let Problem { run, tolerances, .. } = &mut self.problem;
+            let is_automatic = matches!(task.accuracy.absolute, Absolute::Automatic);
+            if !self.limiting.take().is_some_and(|state| is_automatic && tolerances.excuse(state, &run.peaks)) {
+                break;
             }
-            result => result?,
-        };
+            result = self.attempt(inputs, task, max_steps);
+        }
+        let mut record = result?;
         while self.problem.tolerances.refine(&self.problem.run.peaks) {
             match self.attempt(inputs, task, max_steps.min(self.problem.run.budget_for_repeat())) {
                 Ok(refined) => record = refined,
@@ -81,6 +86,7 @@ impl<'a> Cvode<'a> {
         task: &Task<impl Fn() -> R>,
         max_steps: usize,
     ) -> Result<R::Record, Failure> {
+        self.limiting = None;
         self.problem.run.start(inputs, task.horizon())?;
         let mut samples = Samples { times: task.times, next: 0, recorder: (task.recorder)() };
         let limits = |run: &Run, time: f64| match run.steps {
@@ -163,6 +169,7 @@ impl<'a> Cvode<'a> {
             let errors = solver.local_errors();
             let excess = |&i: &usize| (errors[i] / tolerances.allowed(i, run.states()[i], run.peaks[i])).abs();
             let worst = (0..errors.len()).max_by(|a, b| excess(a).total_cmp(&excess(b))).unwrap_or(0);
+            self.limiting = Some(worst);
             *suspect = match self.problem.undefined.take() {
                 Some((when, undefined)) if (when - *time).abs() <= 1e-6 * when => undefined,
                 _ => Suspect::Variable(self.problem.run.program.state_id(worst)),

@@ -213,7 +213,9 @@ impl<'a, const W: usize> Rodas<'a, W> {
             let excess = errors[i] / (Lanes::splat(self.relative) * self.before[i].abs().max(after.abs()) + absolute);
             // The method is exact for x' = x², so it would leap over that pole with no error at all.
             let flipped = (self.before[i] * *after).min(Lanes::ZERO);
-            let at_peak = self.before[i].abs().zip(self.peaks[i].max(Lanes::splat(1e3) * absolute), |x, peak| f64::from(x >= peak));
+            let at_peak = self.before[i]
+                .abs()
+                .zip(self.peaks[i].max(Lanes::splat(1e3) * absolute), |x, peak| f64::from(x >= peak));
             sum = sum + excess * excess + (flipped * at_peak).select(Lanes::splat(1e6), Lanes::ZERO);
         }
         sum * Lanes::splat(1.0 / states.max(1) as f64)

@@ -32,13 +32,17 @@ fn random_jobs(random: &mut fastrand::Rng, count: usize) -> Vec<Vec<f64>> {
 fn lanes_agree_with_cvode_and_keep_conservation_laws() {
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..20 {
-        let system = system(&random_network(&mut random), &RATES, &["S3", "total"]);
+        let network = random_network(&mut random);
+        let system = system(&network, &RATES, &["S3", "total"]);
         let (jobs, times) = (random_jobs(&mut random, 5), grid(10.0, 37));
         for (job, probe) in jobs.iter().zip(system.probe_curves(&jobs, &times, &Accuracy::probe())) {
-            let (probe, exact) =
-                (probe.unwrap().curves, system.simulate(job, &times, &Accuracy::tight()).unwrap().curves);
-            let peak = exact[0].iter().copied().fold(0.0, f64::max);
-            assert!(probe[0].iter().zip(&exact[0]).all(|(a, b)| (a - b).abs() <= 2e-3 * peak), "{probe:?} is not {exact:?}");
+            let exact = system.simulate(job, &times, &Accuracy::tight()).unwrap();
+            let peak = exact.peaks.get(symbol(&network, "S3")).unwrap_or(0.0);
+            let (probe, exact) = (probe.unwrap().curves, exact.curves);
+            assert!(
+                probe[0].iter().zip(&exact[0]).all(|(a, b)| (a - b).abs() <= 2e-3 * peak),
+                "{probe:?} is not {exact:?}"
+            );
             probe[1].iter().chain(&exact[1]).for_each(|&total| assert_close(total, 10.0, 1e-10));
         }
     }
