@@ -1,5 +1,5 @@
 //! Mass action, in the only shapes in which COPASI recognises it: `c * k * A * B` and
-//! `c * (k1 * A - k2 * B)`, where `c` is the compartment.
+//! `c * (k1 * A - k2 * B)`, where `c` is the compartment and `A` a concentration.
 
 use std::collections::BTreeMap;
 
@@ -38,7 +38,9 @@ pub fn standard_form(model: &Model, varying: &[bool], reaction: &Reaction) -> Op
         }
         _ => return None,
     };
-    Some(product(compartment.map(Expr::symbol).into_iter().chain(factors).collect()))
+    let standard = product(compartment.map(Expr::symbol).into_iter().chain(factors).collect());
+    // `k * A` in amounts is clearer as it is than as `c * k * (A / c)`.
+    (standard.written_size() <= reaction.rate.written_size()).then_some(standard)
 }
 
 fn product(mut factors: Vec<Expr>) -> Expr {
@@ -79,9 +81,14 @@ impl Flux {
     fn of(model: &Model, varying: &[bool], term: &Monomial, substrates: &[Participant]) -> Option<Flux> {
         let (mut rest, mut factors) = (term.powers.clone(), Vec::new());
         for Participant { species, count } in substrates {
-            *rest.entry(*species).or_default() -= count.as_number()?;
-            let species = Expr::symbol(*species);
-            factors.push(if count.is_one() { species } else { Expr::new(Node::Power([species, count.clone()])) });
+            let (order, place) = (count.as_number()?, model[*species].species()?);
+            *rest.entry(*species).or_default() -= order;
+            let mut level = Expr::symbol(*species);
+            if place.is_amount {
+                *rest.entry(place.compartment).or_default() += order;
+                level = level / place.compartment;
+            }
+            factors.push(if order == 1.0 { level } else { Expr::new(Node::Power([level, order.into()])) });
         }
         let (mut compartment, mut constant) = (None, None);
         for (symbol, power) in rest.into_iter().filter(|(_, power)| *power != 0.0) {
