@@ -1,0 +1,45 @@
+//! `phibar simulate`
+
+use clap::Args;
+use clap::builder::RangedU64ValueParser;
+use phibar::Simulation;
+
+use super::Stop;
+use super::flags::{Input, Observation, positive};
+
+/// Print a time course as CSV. A reaction's id observes its rate
+#[derive(Args)]
+#[command(after_help = "Example:
+  phibar simulate model.xml --time 100 --steps 50 --observe ERK,MEK --set EGF=10 > curves.csv")]
+pub struct Simulate {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    observation: Observation,
+    /// The number of intervals; one more row than this is printed
+    #[arg(long, value_name = "N", default_value_t = Simulation::default().steps)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
+    steps: usize,
+    /// Print these species as amounts [default: what the id means in the model's formulas]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    amounts: Vec<String>,
+    /// Print these species as concentrations
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    concentrations: Vec<String>,
+    /// The solver's relative tolerance [default: 1e-9]
+    #[arg(long, value_parser = positive)]
+    rtol: Option<f64>,
+    /// The solver's absolute tolerance [default: scaled to each variable]
+    #[arg(long, value_parser = positive)]
+    atol: Option<f64>,
+}
+
+impl Simulate {
+    pub(super) fn run(self) -> Result<(), Stop> {
+        let mut settings = Simulation::default().steps(self.steps).observe(self.observation.observe);
+        settings.time = self.observation.time;
+        (settings.amounts, settings.concentrations) = (self.amounts, self.concentrations);
+        (settings.rtol, settings.atol) = (self.rtol, self.atol);
+        Ok(self.input.load()?.simulate(&settings)?.write_csv(std::io::stdout().lock())?)
+    }
+}

@@ -1,0 +1,16 @@
+//! The `phibar` command.
+
+mod cli;
+
+use std::process::ExitCode;
+
+/// Formulas are walked recursively. Only the part of a stack that is used takes memory.
+const STACK_SIZE: usize = 256 << 20;
+
+fn main() -> ExitCode {
+    match std::thread::Builder::new().stack_size(STACK_SIZE).spawn(cli::run) {
+        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        // Under a tight limit on address space, the main stack is still enough for real models.
+        Err(_) => cli::run(),
+    }
+}

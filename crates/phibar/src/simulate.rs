@@ -1,0 +1,121 @@
+//! Time courses.
+
+use phibar_model::Expr;
+use phibar_sim::{Absolute, Accuracy, System};
+
+use crate::error::SettingError;
+use crate::names::Named;
+use crate::{Curves, Error, Model};
+
+/// As many as fit in 800 MB.
+const MOST_VALUES: usize = 100_000_000;
+
+/// The settings of a time course. Variables are given by id, or by name where that is unambiguous.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// The horizon. By default, that of the archive's SED-ML.
+    pub time: Option<f64>,
+    /// The number of equal intervals between the reported times.
+    pub steps: usize,
+    /// The variables and reaction rates to report. By default, those that the archive's SED-ML
+    /// plots, or else every species that changes and every variable with a rate rule.
+    pub observe: Vec<String>,
+    /// Species to report as amounts, rather than as what their ids mean in the model's formulas.
+    pub amounts: Vec<String>,
+    /// Species to report as concentrations.
+    pub concentrations: Vec<String>,
+    /// The solver's relative tolerance.
+    pub rtol: Option<f64>,
+    /// The solver's absolute tolerance. By default it is scaled to each variable.
+    pub atol: Option<f64>,
+}
+
+impl Default for Simulation {
+    fn default() -> Self {
+        let none = Vec::new;
+        Self {
+            time: None,
+            steps: 1000,
+            observe: none(),
+            amounts: none(),
+            concentrations: none(),
+            rtol: None,
+            atol: None,
+        }
+    }
+}
+
+impl Simulation {
+    /// These settings, with this horizon.
+    pub fn time(self, time: f64) -> Self {
+        Self { time: Some(time), ..self }
+    }
+
+    /// These settings, with this many intervals.
+    pub fn steps(self, steps: usize) -> Self {
+        Self { steps, ..self }
+    }
+
+    /// These settings, reporting these variables.
+    pub fn observe(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { observe: names.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    fn accuracy(&self) -> Accuracy {
+        let mut accuracy = Accuracy::tight();
+        accuracy.relative = self.rtol.unwrap_or(accuracy.relative);
+        accuracy.absolute = self.atol.map_or(accuracy.absolute, Absolute::Fixed);
+        accuracy
+    }
+
+    /// From 0 to exactly `horizon`.
+    fn times(&self, horizon: f64, curves: usize) -> Result<Vec<f64>, SettingError> {
+        if self.steps == 0 {
+            return Err(SettingError::OutOfRange { setting: "number of steps", expected: "at least 1", value: 0.0 });
+        }
+        if self.steps.saturating_mul(curves + 1) > MOST_VALUES {
+            return Err(SettingError::TooManyValues(MOST_VALUES));
+        }
+        let before_last = (0..self.steps).map(|step| step as f64 * horizon / self.steps as f64);
+        Ok(before_last.chain([horizon]).collect())
+    }
+}
+
+impl Model {
+    /// Integrates the model from time 0 with CVODE.
+    pub fn simulate(&self, settings: &Simulation) -> Result<Curves, Error> {
+        let (ids, outputs): (Vec<String>, Vec<Expr>) = self.outputs(settings)?.into_iter().unzip();
+        let system = System::compile(self.inner(), &[], &outputs).map_err(|error| self.error(error))?;
+        let horizon = self.given_horizon(settings.time)?.ok_or_else(|| self.error(SettingError::NoHorizon))?;
+        let times = settings.times(horizon, outputs.len()).map_err(|error| self.error(error))?;
+        let course = system.simulate(&[], &times, &settings.accuracy()).map_err(|failure| self.error(failure))?;
+        Ok(Curves { times, curves: ids.into_iter().zip(course.curves).collect() })
+    }
+
+    /// The id and the formula of each curve.
+    fn outputs(&self, settings: &Simulation) -> Result<Vec<(String, Expr)>, Error> {
+        let (model, names) = (self.inner(), self.names());
+        let find_all = |list| names.find_all(list).map_err(|error| self.error(error));
+        let (amounts, concentrations) = (find_all(&settings.amounts)?, find_all(&settings.concentrations)?);
+        let mut observed = find_all(&settings.observe)?;
+        if observed.is_empty() {
+            observed = self.observed_by_default().into_iter().map(Named::Variable).collect();
+        }
+        let output = |element: Named| {
+            let id = names.id(element).to_owned();
+            let symbol = match element {
+                Named::Reaction(index) => return Ok((id, model.reactions[index].rate.clone())),
+                Named::Variable(symbol) => symbol,
+            };
+            let amount = Expr::symbol(symbol) * model[symbol].amount_factor();
+            match (model[symbol].species(), amounts.contains(&element), concentrations.contains(&element)) {
+                (Some(_), true, true) => Err(self.error(SettingError::AmountAndConcentration(id))),
+                (Some(_), true, _) => Ok((id, amount)),
+                (Some(species), _, true) => Ok((id, amount / species.compartment)),
+                _ => Ok((id, symbol.into())),
+            }
+        };
+        observed.into_iter().map(output).collect()
+    }
+}

@@ -1,0 +1,6 @@
+//! End-to-end tests: they run the real binary, as a user would. One module a topic.
+
+mod support;
+
+mod inspect;
+mod simulate;

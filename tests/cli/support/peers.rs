@@ -1,0 +1,45 @@
+//! libSBML and COPASI as judges, through the scripts in `tests/peers`.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::process::Command;
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use super::repository;
+
+/// What COPASI makes of a file. Everything is keyed by SBML id.
+#[derive(Debug, Deserialize)]
+pub struct Copasi {
+    /// Those that it reported on import.
+    pub errors: Vec<String>,
+    /// The name of each reaction's function, such as `Mass action (reversible)`.
+    pub rate_laws: BTreeMap<String, String>,
+    /// The titles of the curves in its plots.
+    pub plotted: Vec<String>,
+    /// `time`, and every compartment, species and global parameter.
+    pub curves: BTreeMap<String, Vec<f64>>,
+}
+
+/// The errors that libSBML finds.
+pub fn validate(sbml: &Path) -> Vec<String> {
+    ask("validate.py", sbml, &[])
+}
+
+pub fn simulate(sbml: &Path, time: f64, steps: usize) -> Copasi {
+    ask("run_copasi.py", sbml, &[time.to_string(), steps.to_string()])
+}
+
+/// Runs the time course that the archive's SED-ML sets up.
+pub fn open_archive(omex: &Path) -> Copasi {
+    ask("run_copasi.py", omex, &[])
+}
+
+fn ask<T: DeserializeOwned>(script: &str, file: &Path, arguments: &[String]) -> T {
+    let mut command = Command::new(repository("target/peers/bin/python"));
+    command.arg(repository("tests/peers").join(script)).arg(file).args(arguments);
+    let output = command.output().expect("the peers are installed; `scripts/test` or `scripts/setup peers` does that");
+    assert!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).expect("the peer prints JSON")
+}

@@ -1,0 +1,81 @@
+"""run_copasi.py FILE [TIME STEPS]: opens SBML or a COMBINE archive in COPASI, and prints JSON on its time course.
+
+Without TIME and STEPS, the time course is the one that the archive's SED-ML has set up.
+"""
+
+import json
+import sys
+
+import COPASI
+import libsbml
+
+Message = COPASI.CCopasiMessage
+ERROR_TYPES = (Message.ERROR, Message.EXCEPTION)
+
+
+def drain_errors() -> list[str]:
+    errors = []
+    while Message.size():
+        message = Message.getFirstMessage()
+        if message.getType() in ERROR_TYPES:
+            errors.append(message.getText())
+    return errors
+
+
+def amount_species(data: COPASI.CDataModel) -> set[str]:
+    """The species whose ids stand for amounts. COPASI remembers this only in the SBML that it gives back."""
+    document = libsbml.readSBMLFromString(data.exportSBMLToString(3, 2))
+    return {species.getId() for species in document.getModel().getListOfSpecies() if species.getHasOnlySubstanceUnits()}
+
+
+def time_course(data: COPASI.CDataModel) -> dict[str, list[float]]:
+    """Each variable by SBML id, with what that id means in the model's formulas."""
+    model, task = data.getModel(), data.getTask("Time-Course")
+    for name, tolerance in (("Relative Tolerance", 1e-10), ("Absolute Tolerance", 1e-14)):
+        task.getMethod().getParameter(name).setValue(tolerance)
+    references = {"time": model.getValueReference()}
+    references |= {each.getSBMLId(): each.getValueReference() for each in model.getModelValues()}
+    references |= {each.getSBMLId(): each.getValueReference() for each in model.getCompartments()}
+    references |= {each.getSBMLId(): each.getConcentrationReference() for each in model.getMetabolites()}
+    places = {each.getSBMLId(): each.getCompartment().getSBMLId() for each in model.getMetabolites()}
+
+    output = COPASI.CDataHandler()
+    for reference in references.values():
+        output.addDuringName(COPASI.CRegisteredCommonName(reference.getCN().getString()))
+    if not (task.initializeRawWithOutputHandler(COPASI.CCopasiTask.OUTPUT_UI, output) and task.processRaw(True)):
+        sys.exit(f"COPASI cannot simulate it: {drain_errors()}")
+    task.restore()
+    columns = zip(*(output.getNthRow(row) for row in range(output.getNumRowsDuring())), strict=True)
+    curves = {name: list(column) for name, column in zip(references, columns, strict=True)}
+    for name in amount_species(data):
+        curves[name] = [level * size for level, size in zip(curves[name], curves[places[name]], strict=True)]
+    return curves
+
+
+def plotted(data: COPASI.CDataModel) -> list[str]:
+    plots = data.getPlotDefinitionList()
+    return [
+        plot.getItem(i).getTitle()
+        for plot in map(plots.get, range(plots.size()))
+        for i in range(plot.getNumPlotItems())
+    ]
+
+
+def main(path: str, *span: str) -> None:
+    data = COPASI.CRootContainer.addDatamodel()
+    drain_errors()
+    opened = data.openCombineArchive(path) if path.endswith(".omex") else data.importSBML(path)
+    errors = drain_errors()
+    if not opened:
+        sys.exit(f"COPASI cannot open it: {errors}")
+    if span:
+        problem = data.getTask("Time-Course").getProblem()
+        problem.setDuration(float(span[0]))
+        problem.setStepNumber(int(span[1]))
+    laws = {each.getSBMLId(): each.getFunction().getObjectName() for each in data.getModel().getReactions()}
+    report = {"errors": errors, "rate_laws": laws, "plotted": plotted(data), "curves": time_course(data)}
+    json.dump(report, sys.stdout, allow_nan=False)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
