@@ -62,7 +62,7 @@ pub enum Problem {
     KindOfModel { name: String, kind: &'static str },
     #[error("the model requires the SBML package `{0}`, which is not supported; export it as plain SBML")]
     RequiredPackage(String),
-    #[error("<{child}> is not allowed inside <{parent}>; check its spelling and its place")]
+    #[error("<{child}> is not allowed inside <{parent}>; check its spelling, its namespace and its place")]
     UnexpectedElement { parent: String, child: String },
     #[error("<{parent}> has more than one <{child}>; remove all but one")]
     RepeatedElement { parent: String, child: String },

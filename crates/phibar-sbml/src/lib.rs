@@ -5,6 +5,7 @@
 //! [`Model::unsupported`](phibar_model::Model::unsupported), or refused with a [`ReadError`].
 //! [`write()`] gives SBML Level 3 in the forms that COPASI understands best.
 
+mod constant_species;
 mod document;
 mod error;
 mod ids;

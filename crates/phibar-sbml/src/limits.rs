@@ -29,7 +29,7 @@ const MEGABYTE: usize = 1_000_000;
 impl Limit {
     pub const fn most(self) -> usize {
         match self {
-            Limit::FileSize | Limit::UnpackedSize | Limit::FlattenedSize => 100 * MEGABYTE,
+            Limit::FileSize | Limit::UnpackedSize | Limit::FlattenedSize => 80 * MEGABYTE,
             Limit::EntityExpansion => 10 * MEGABYTE,
             Limit::Elements | Limit::Operations => 2_000_000,
             Limit::ArchiveEntries | Limit::Submodels => 10_000,

@@ -17,7 +17,7 @@ impl<'a> Reader<'a> {
         let Some(condition) = self.formula(trigger)? else { return Ok(()) };
         let delay = self.child_formula(event, "delay")?;
         let event = Event {
-            id: self.hierarchy.flat_id(event).ok().map(Arc::from),
+            id: self.hierarchy.flat_id(event).map(Arc::from),
             trigger: condition,
             initially_true: trigger.node.flag("initialValue", true)?,
             persistent: trigger.node.flag("persistent", true)?,

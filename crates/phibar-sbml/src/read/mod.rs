@@ -99,6 +99,7 @@ impl<'a> Reader<'a> {
         self.link_named_rates();
         self.supply_missing_values();
         self.check_ruled_species();
+        crate::constant_species::after_reading(&mut self.model);
         self.note_constraints();
         self.check_cycles()?;
         if self.budget.has_rate_of {

@@ -37,7 +37,8 @@ pub struct Target {
 impl<'a> Reader<'a> {
     /// Gives an element its id in the flat model.
     pub(super) fn name(&mut self, element: Element<'a>) -> Result<Arc<str>> {
-        let id: Arc<str> = self.namespace.fresh(&self.hierarchy.flat_id(element)?).into();
+        let own = self.hierarchy.file(element).required_id(element.node)?;
+        let id: Arc<str> = self.namespace.fresh(self.hierarchy.flat_id(element).as_deref().unwrap_or(own)).into();
         self.ids.insert(element, id.clone());
         Ok(id)
     }
@@ -97,7 +98,8 @@ impl<'a> Reader<'a> {
         }
         let Target { symbol, mut factor } = self.resolve(element)?;
         if element.node.name() == "reaction" {
-            factor = factor * self.scales[element.instance].rate();
+            // A reaction from further out that replaces this one is not converted on its way in.
+            factor = factor * self.scales[element.instance.min(survivor.instance)].rate();
         }
         Some(if factor.is_one() { symbol.into() } else { Expr::symbol(symbol) / factor })
     }

@@ -88,7 +88,8 @@ pub fn check(parent: Node) -> Result<()> {
         if !is_known && is_foreign(child) {
             continue;
         }
-        if !is_known {
+        // In a wrong namespace, it would be passed over although it was meant to count.
+        if !is_known || (is_foreign(child) && !matches!(child.name(), "notes" | "annotation")) {
             let (parent, name) = names();
             return Err(Problem::UnexpectedElement { parent, child: name }.at(child));
         }

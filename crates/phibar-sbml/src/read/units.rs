@@ -4,7 +4,7 @@ use phibar_model::{ModelUnits, Unit, UnitDefinition};
 
 use super::{Element, Reader};
 use crate::units::{base_unit, is_base_unit};
-use crate::xml::{Node, NodeExt};
+use crate::xml::{Node, NodeExt, parse_number};
 
 /// The one built-in unit of Levels 1 and 2 that is no base unit.
 const AREA: &str = "area";
@@ -19,7 +19,7 @@ fn standard_spelling(kind: &str) -> &str {
 
 fn unit(node: Node) -> Option<Unit> {
     let kind = Some(standard_spelling(node.optional("kind")?)).filter(|kind| is_base_unit(kind))?;
-    let number = |attribute, default| node.number(attribute).ok().map(|value| value.unwrap_or(default));
+    let number = |attribute, default| node.optional(attribute).map_or(Some(default), parse_number);
     let unit = Unit {
         kind: kind.to_owned(),
         exponent: number("exponent", 1.0)?,
@@ -63,7 +63,7 @@ impl<'a> Reader<'a> {
     }
 
     fn definition_id(&self, definition: Element<'a>) -> Option<String> {
-        let id = self.hierarchy.flat_id(definition).ok()?;
+        let id = self.hierarchy.flat_id(definition)?;
         // `avogadro` was free to define before Level 3.
         Some(if is_base_unit(&id) { id + "_unit" } else { id })
     }

@@ -51,11 +51,8 @@ impl Provenance<'_> {
     /// A parameter that has come to mean something else loses what described its old meaning.
     fn relabel_parameters(&self, model: &mut Model) {
         for (symbol, definition) in self.definitions {
-            if model.variables.get(*symbol).is_none() || definition.as_symbol() == Some(*symbol) {
-                continue;
-            }
-            // A fitted value has a number for its definition, and is the same quantity as before.
-            if definition.symbols().iter().all(|used| used == symbol) {
+            // A parameter that is only rescaled or refitted is the same quantity as before.
+            if model.variables.get(*symbol).is_none() || definition.symbols().iter().all(|used| used == symbol) {
                 continue;
             }
             let units = derive_units(self.original, definition, model, *symbol);

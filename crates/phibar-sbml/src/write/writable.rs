@@ -15,6 +15,7 @@ use crate::ids::{self, Namespace};
 pub fn make_writable(model: &mut Model) {
     let detached_rates = detach_rates(model);
     name_stoichiometries(model);
+    crate::constant_species::before_writing(model);
     mark_boundary_species(model);
     assign_ids(model, &detached_rates);
     assign_metaids(model);

@@ -181,16 +181,19 @@ impl<'a> Hierarchy<'a> {
     /// What stands in the place of `element`, and the parameters that it is divided by to do so.
     pub fn survivor(&self, mut element: Element<'a>) -> (Element<'a>, Vec<Element<'a>>) {
         let mut factors = Vec::new();
-        while let Some(replacement) = self.replacements.get(&element) {
+        // A longer chain ends at a removed element, which counts as undefined.
+        for _ in 0..Limit::Depth.most() {
+            let Some(replacement) = self.replacements.get(&element) else { break };
             factors.extend(replacement.factor);
             element = replacement.by;
         }
         (element, factors)
     }
 
-    /// The id of the element in the flat model, unless that clashes with another.
-    pub fn flat_id(&self, element: Element<'a>) -> Result<String> {
+    /// The id of the element in the flat model, unless that clashes with another. `None` without a valid id.
+    pub fn flat_id(&self, element: Element<'a>) -> Option<String> {
         let named = *self.namesakes.get(&element).unwrap_or(&element);
-        Ok([self.prefix(named), self.file(named).required_id(named.node)?].concat())
+        let id = self.file(named).id_of(named.node).filter(|id| crate::ids::is_valid(id))?;
+        Some([self.prefix(named), id].concat())
     }
 }
