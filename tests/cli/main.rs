@@ -2,5 +2,7 @@
 
 mod support;
 
+mod export;
+mod files;
 mod inspect;
 mod simulate;

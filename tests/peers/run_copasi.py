@@ -5,6 +5,7 @@ Without TIME and STEPS, the time course is the one that the archive's SED-ML has
 
 import json
 import sys
+import zipfile
 
 import COPASI
 import libsbml
@@ -22,13 +23,17 @@ def drain_errors() -> list[str]:
     return errors
 
 
-def amount_species(data: COPASI.CDataModel) -> set[str]:
-    """The species whose ids stand for amounts. COPASI remembers this only in the SBML that it gives back."""
-    document = libsbml.readSBMLFromString(data.exportSBMLToString(3, 2))
-    return {species.getId() for species in document.getModel().getListOfSpecies() if species.getHasOnlySubstanceUnits()}
+def amount_species(path: str) -> list[str]:
+    """The species whose ids stand for amounts, which COPASI does not keep track of."""
+    if path.endswith(".omex"):
+        with zipfile.ZipFile(path) as archive:
+            document = libsbml.readSBMLFromString(archive.read("model.xml").decode())
+    else:
+        document = libsbml.readSBMLFromFile(path)
+    return [species.getId() for species in document.getModel().getListOfSpecies() if species.getHasOnlySubstanceUnits()]
 
 
-def time_course(data: COPASI.CDataModel) -> dict[str, list[float]]:
+def time_course(data: COPASI.CDataModel, amounts: list[str]) -> dict[str, list[float]]:
     """Each variable by SBML id, with what that id means in the model's formulas."""
     model, task = data.getModel(), data.getTask("Time-Course")
     for name, tolerance in (("Relative Tolerance", 1e-10), ("Absolute Tolerance", 1e-14)):
@@ -47,18 +52,14 @@ def time_course(data: COPASI.CDataModel) -> dict[str, list[float]]:
     task.restore()
     columns = zip(*(output.getNthRow(row) for row in range(output.getNumRowsDuring())), strict=True)
     curves = {name: list(column) for name, column in zip(references, columns, strict=True)}
-    for name in amount_species(data):
+    for name in amounts:
         curves[name] = [level * size for level, size in zip(curves[name], curves[places[name]], strict=True)]
     return curves
 
 
 def plotted(data: COPASI.CDataModel) -> list[str]:
-    plots = data.getPlotDefinitionList()
-    return [
-        plot.getItem(i).getTitle()
-        for plot in map(plots.get, range(plots.size()))
-        for i in range(plot.getNumPlotItems())
-    ]
+    plots = [data.getPlotSpecification(index) for index in range(data.getNumPlotSpecifications())]
+    return [plot.getItem(index).getTitle() for plot in plots for index in range(plot.getNumPlotItems())]
 
 
 def main(path: str, *span: str) -> None:
@@ -73,7 +74,8 @@ def main(path: str, *span: str) -> None:
         problem.setDuration(float(span[0]))
         problem.setStepNumber(int(span[1]))
     laws = {each.getSBMLId(): each.getFunction().getObjectName() for each in data.getModel().getReactions()}
-    report = {"errors": errors, "rate_laws": laws, "plotted": plotted(data), "curves": time_course(data)}
+    curves = time_course(data, amount_species(path))
+    report = {"errors": errors, "rate_laws": laws, "plotted": plotted(data), "curves": curves}
     json.dump(report, sys.stdout, allow_nan=False)
 
 

@@ -1,0 +1,14 @@
+//! Tests of reading and writing, one module a topic.
+
+mod support;
+
+mod archives;
+mod comp;
+mod encodings;
+mod levels;
+mod limits;
+mod mathematics;
+mod provenance;
+mod refusals;
+mod round_trip;
+mod writing;
