@@ -53,7 +53,7 @@ impl Peaks {
 impl Accuracy {
     /// For published numbers and final verdicts.
     pub fn tight() -> Self {
-        Self { relative: 1e-9, absolute: Absolute::Automatic, max_steps: 2_000_000, stop: None }
+        Self { relative: 1e-9, absolute: Absolute::Automatic, max_steps: 10_000_000, stop: None }
     }
 
     /// For probes, which only nominate.
@@ -131,7 +131,30 @@ impl Tolerances {
     }
 
     pub fn allowed(&self, state: usize, value: f64, peak: f64) -> f64 {
-        self.relative * value.abs() + self.floors[state].max(self.fraction * peak)
+        self.relative * value.abs() + self.absolute(state, peak)
+    }
+
+    pub fn absolute(&self, state: usize, peak: f64) -> f64 {
+        self.floors[state].max(self.fraction * peak)
+    }
+
+    /// Resolves the `dips` from which states have grown back, and says if any was not resolved.
+    /// What grows from a dip, as an epidemic does, inherits the relative error that it had there.
+    pub fn deepen(&mut self, peaks: &[f64], dips: &[f64]) -> bool {
+        let is_coarse = |state: usize| self.absolute(state, peaks[state]) > 1e3 * self.relative * dips[state];
+        let coarse: Vec<usize> = (0..dips.len()).filter(|&state| is_coarse(state)).collect();
+        if coarse.is_empty() || self.refinements >= MOST_REFINEMENTS {
+            return false;
+        }
+        self.floors = (0..peaks.len()).map(|state| self.absolute(state, peaks[state])).collect();
+        (self.fraction, self.refinements) = (0.0, self.refinements + 1);
+        for state in coarse {
+            // A dip below the tolerance may really be far deeper.
+            let is_seen = dips[state] > 10.0 * self.floors[state];
+            let floor = if is_seen { self.relative * dips[state] } else { 1e-20 * self.floors[state] };
+            self.floors[state] = floor.max(SMALLEST_FLOOR);
+        }
+        true
     }
 
     /// Lowers the guesses that a finished run has shown to be too coarse, and says if there were any.

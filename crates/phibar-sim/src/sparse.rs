@@ -164,21 +164,27 @@ impl<'a, const W: usize> Factors<'a, W> {
         for &index in order {
             let Row { start, pivot, .. } = rows[index as usize];
             if start < pivot {
-                vector[index as usize] = self.remainder(vector, index, start as usize..pivot as usize);
+                vector[index as usize] = self.remainder::<false>(vector, index, start as usize..pivot as usize);
             }
         }
         for &index in order.iter().rev() {
             let Row { pivot, end, .. } = rows[index as usize];
-            let remainder = self.remainder(vector, index, pivot as usize + 1..end as usize);
+            let remainder = self.remainder::<true>(vector, index, pivot as usize + 1..end as usize);
             vector[index as usize] = remainder * self.values[pivot as usize];
         }
     }
 
+    /// The unknown that was found last is used last, so that the rest need not wait for it.
     #[inline(always)]
-    fn remainder(&self, vector: &[Lanes<W>], row: u32, part: std::ops::Range<usize>) -> Lanes<W> {
+    fn remainder<const BACKWARD: bool>(&self, vector: &[Lanes<W>], row: u32, part: std::ops::Range<usize>) -> Lanes<W> {
         let mut remainder = vector[row as usize];
-        for (entry, &value) in self.pattern.entries[part.clone()].iter().zip(&self.values[part]) {
-            remainder = remainder - value * vector[entry.column as usize];
+        let terms = self.pattern.entries[part.clone()].iter().zip(&self.values[part]);
+        let subtract =
+            |(entry, &value): (&Entry, &Lanes<W>)| remainder = remainder - value * vector[entry.column as usize];
+        if BACKWARD {
+            terms.rev().for_each(subtract)
+        } else {
+            terms.for_each(subtract)
         }
         remainder
     }

@@ -1,9 +1,11 @@
 //! The reference integrator: CVODE, from one stop of a run to the next.
 
+mod dips;
 mod problem;
 mod solver;
 mod vector;
 
+use self::dips::Dips;
 use self::problem::Problem;
 use self::solver::{Solver, Step};
 use crate::compile::Program;
@@ -15,10 +17,12 @@ use crate::{Absolute, Failure, Suspect};
 
 /// The least number of steps over the horizon, where a long step could miss something.
 const SHORT_STEPS: f64 = 1000.0;
-/// How often a run is repeated because a state that is only rounding error held it up.
-const EXCUSES: usize = 3;
-/// This many steps in a row that do not change the time are a singularity, not a fast transient.
-const IDLE_STEPS: usize = 5000;
+/// How often a failed run is repeated with other tolerances.
+const RETRIES: usize = 3;
+/// Progress is judged over this many steps…
+const WINDOW: usize = 1000;
+/// …and is a crawl at a singularity if it is below this share of the time, times the relative tolerance.
+const CRAWL: f64 = 1e-3;
 
 /// Its memory serves any number of jobs.
 pub(crate) struct Cvode<'a> {
@@ -27,6 +31,7 @@ pub(crate) struct Cvode<'a> {
     solver: Option<Solver>,
     /// The state that held up the last attempt, if that failed.
     limiting: Option<usize>,
+    dips: Dips,
 }
 
 /// What is left to record of a run.
@@ -52,7 +57,7 @@ impl<R: Recorder> Samples<'_, R> {
 
 impl<'a> Cvode<'a> {
     pub fn new(program: &'a Program) -> Self {
-        Self { problem: Problem::new(program), solver: None, limiting: None }
+        Self { problem: Problem::new(program), solver: None, limiting: None, dips: Dips::default() }
     }
 
     pub fn run<R: Recorder>(&mut self, inputs: &[f64], task: &Task<impl Fn() -> R>) -> Result<R::Record, Failure> {
@@ -61,23 +66,27 @@ impl<'a> Cvode<'a> {
         tolerances.reset(task.accuracy, run);
         let max_steps = task.accuracy.max_steps;
         let mut result = self.attempt(inputs, task, max_steps);
-        for _ in 0..EXCUSES {
+        let is_automatic = matches!(task.accuracy.absolute, Absolute::Automatic);
+        for _ in 0..RETRIES {
             let Problem { run, tolerances, .. } = &mut self.problem;
-            let is_automatic = matches!(task.accuracy.absolute, Absolute::Automatic);
-            if !self.limiting.take().is_some_and(|state| is_automatic && tolerances.excuse(state, &run.peaks)) {
+            let Some(state) = self.limiting.filter(|_| is_automatic) else { break };
+            if !tolerances.excuse(state, &run.peaks) && !tolerances.deepen(&run.peaks, &self.dips.depths) {
                 break;
             }
             result = self.attempt(inputs, task, max_steps);
         }
         let mut record = result?;
-        while self.problem.tolerances.refine(&self.problem.run.peaks) {
+        loop {
+            let Problem { run, tolerances, .. } = &mut self.problem;
+            if !(tolerances.refine(&run.peaks) || is_automatic && tolerances.deepen(&run.peaks, &self.dips.depths)) {
+                return Ok(record);
+            }
             match self.attempt(inputs, task, max_steps.min(self.problem.run.budget_for_repeat())) {
                 Ok(refined) => record = refined,
-                Err(Failure::Stalled { .. } | Failure::TooManySteps { .. }) => break,
+                Err(Failure::Stalled { .. } | Failure::TooManySteps { .. }) => return Ok(record),
                 Err(failure) => return Err(failure),
             }
         }
-        Ok(record)
     }
 
     fn attempt<R: Recorder>(
@@ -88,6 +97,7 @@ impl<'a> Cvode<'a> {
     ) -> Result<R::Record, Failure> {
         self.limiting = None;
         self.problem.run.start(inputs, task.horizon())?;
+        self.dips = Dips::starting_at(self.problem.run.states());
         let mut samples = Samples { times: task.times, next: 0, recorder: (task.recorder)() };
         let limits = |run: &Run, time: f64| match run.steps {
             _ if task.accuracy.is_stopped() => Err(Failure::Stopped),
@@ -136,20 +146,26 @@ impl<'a> Cvode<'a> {
         let longest_step =
             if problem.run.program.needs_short_steps() { problem.run.horizon / SHORT_STEPS } else { 0.0 };
         solver.restart(problem, stop - origin, longest_step).ok_or(Failure::Setup)?;
-        let (mut time, mut idle) = (origin, 0);
+        self.dips.jump_to(problem.run.states());
+        let (mut time, mut steps, mut milestone) = (origin, 0, 0.0);
         loop {
+            steps += 1;
             let end = match solver.step(problem, stop - origin) {
-                Step::Taken(elapsed) if idle < IDLE_STEPS => stop.min(origin + elapsed),
+                Step::Taken(elapsed) if steps % WINDOW != 0 => stop.min(origin + elapsed),
+                Step::Taken(elapsed) if elapsed - milestone > CRAWL * problem.tolerances.relative * elapsed => {
+                    milestone = elapsed;
+                    stop.min(origin + elapsed)
+                }
                 Step::ReachedEnd => stop,
                 _ => return Err(Failure::Stalled { time, suspect: Suspect::Switch }),
             };
             let Problem { run, tolerances, .. } = problem;
-            idle = if end > time { 0 } else { idle + 1 };
             run.steps += 1;
             run.raise_peaks();
+            self.dips.follow(run.states(), &run.peaks);
             run.check_roots(end, tolerances, |root| run.states()[run.program.roots[root].state])?;
             let mut interpolate = |time: f64, states: &mut [f64]| solver.interpolate(time - origin, states);
-            let crossing = run.crossing(time, end, &mut interpolate);
+            let crossing = run.crossing(time, end, tolerances, &mut interpolate);
             time = crossing.unwrap_or(end);
             samples.record_before(time, run, &mut interpolate);
             if crossing.is_some() || time == stop || samples.recorder.is_done() {

@@ -10,6 +10,9 @@ use crate::op::Slot;
 use crate::run::Run;
 use crate::sparse::Factors;
 
+/// How precisely, relative to the time, a step can be placed against a jump in a rate.
+const TIME_RESOLUTION: f64 = 1e-12;
+
 pub(super) struct Problem<'a> {
     pub run: Run<'a>,
     pub tolerances: Tolerances,
@@ -17,6 +20,8 @@ pub(super) struct Problem<'a> {
     pub origin: f64,
     /// The last time at which something in the rates was not finite, and what.
     pub undefined: Option<(f64, Suspect)>,
+    /// Where rates can jump: the largest that each has been in the trials since the last step.
+    recent_rates: Vec<f64>,
     factors: Factors<'a, 1>,
     shift: f64,
     solution: Vec<Lanes<1>>,
@@ -29,6 +34,7 @@ impl<'a> Problem<'a> {
             tolerances: Tolerances::default(),
             origin: 0.0,
             undefined: None,
+            recent_rates: vec![0.0; if program.watches.is_empty() { 0 } else { program.states.len() }],
             factors: Factors::new(&program.jacobian),
             shift: 0.0,
             solution: vec![Lanes::ZERO; program.states.len()],
@@ -45,6 +51,7 @@ impl<'a> Problem<'a> {
     pub fn rates(&mut self, elapsed: f64, states: &[Cell<f64>], rates: &[Cell<f64>]) -> bool {
         self.evaluate(elapsed, states);
         rates.iter().zip(&self.run.program.states).for_each(|(rate, state)| rate.set(self.run.registers[state.rate]));
+        self.recent_rates.iter_mut().zip(rates).for_each(|(recent, rate)| *recent = recent.max(rate.get().abs()));
         let are_finite = rates.iter().all(|rate| rate.get().is_finite());
         if !are_finite {
             self.undefined = self.run.not_finite().map(|suspect| (self.origin + elapsed, suspect));
@@ -52,9 +59,13 @@ impl<'a> Problem<'a> {
         are_finite
     }
 
-    pub fn weights(&self, states: &[Cell<f64>], weights: &[Cell<f64>]) {
+    pub fn weights(&mut self, states: &[Cell<f64>], weights: &[Cell<f64>]) {
+        let resolution = TIME_RESOLUTION * (self.run.time() - self.origin);
         for (index, (state, weight)) in states.iter().zip(weights).enumerate() {
-            weight.set(1.0 / self.tolerances.allowed(index, state.get(), self.run.peaks[index]));
+            // No step is short enough to meet a finer tolerance across a jump in the rate.
+            let blur = self.recent_rates.get_mut(index).map_or(0.0, |rate| std::mem::take(rate) * resolution);
+            let blur = if blur.is_finite() { blur } else { 0.0 };
+            weight.set(1.0 / (self.tolerances.allowed(index, state.get(), self.run.peaks[index]) + blur));
         }
     }
 

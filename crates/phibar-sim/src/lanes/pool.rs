@@ -207,7 +207,7 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
         let interpolate = |time: f64, states: &mut [f64]| {
             states.iter_mut().enumerate().for_each(|(state, value)| *value = cubic(state).at((time - start) / size));
         };
-        let crossing = lane.run.crossing(start, lane.end, interpolate);
+        let crossing = lane.run.crossing(start, lane.end, &lane.tolerances, interpolate);
         lane.time = crossing.unwrap_or(lane.end);
         let span = Span { start, size, until: lane.time };
         if self.sampler.sample(&lane.run, span, &mut lane.next_sample, cubic, &mut lane.recorder) {

@@ -3,25 +3,44 @@
 //! The search bisects on the switch's own value, so that it has really jumped at the time found.
 
 use super::Run;
+use crate::accuracy::Tolerances;
+use crate::compile::Watch;
 use crate::op::Slot;
 
 /// A pulse in a shorter step than this share of the horizon is left to the error control.
 /// Stopping for it would make a rate that chatters around a threshold stop without end.
 const SHORTEST_PULSE: f64 = 1e-4;
+/// After this many crossings, a state must move by more than its tolerance to cause another.
+const CHATTER: usize = 100;
 const BISECTIONS: usize = 64;
 
 impl Run<'_> {
     /// The first time in the step at which the run must stop, if any. `interpolate` gives the
     /// states at a time of the step. Leaves any time and states in the registers.
     #[inline(always)]
-    pub fn crossing(&mut self, from: f64, to: f64, interpolate: impl FnMut(f64, &mut [f64])) -> Option<f64> {
-        if self.program.watches.is_empty() { None } else { self.search_step(from, to, interpolate) }
+    pub fn crossing(
+        &mut self,
+        from: f64,
+        to: f64,
+        tolerances: &Tolerances,
+        interpolate: impl FnMut(f64, &mut [f64]),
+    ) -> Option<f64> {
+        if self.program.watches.is_empty() { None } else { self.search_step(from, to, tolerances, interpolate) }
     }
 
-    fn search_step(&mut self, from: f64, to: f64, mut interpolate: impl FnMut(f64, &mut [f64])) -> Option<f64> {
+    fn search_step(
+        &mut self,
+        from: f64,
+        to: f64,
+        tolerances: &Tolerances,
+        mut interpolate: impl FnMut(f64, &mut [f64]),
+    ) -> Option<f64> {
         let mut look = |run: &mut Self, time: f64| {
             run.registers[Slot::TIME] = time;
             interpolate(time, run.states_mut());
+            if run.crossings > CHATTER {
+                run.ignore_noise(tolerances);
+            }
             run.program.tapes.watches.run(&mut run.registers);
         };
         look(self, to);
@@ -41,7 +60,17 @@ impl Run<'_> {
         }
         look(self, after);
         self.flag_passages();
+        self.crossings += 1;
         Some(after)
+    }
+
+    /// An event that keeps an exhausted species at zero would otherwise fire on every rounding error.
+    fn ignore_noise(&mut self, tolerances: &Tolerances) {
+        for (state, value) in self.registers[self.program.state_range()].iter_mut().enumerate() {
+            if (*value - self.settled[state]).abs() <= 10.0 * tolerances.absolute(state, self.peaks[state]) {
+                *value = self.settled[state];
+            }
+        }
     }
 
     pub(super) fn remember_watches(&mut self) {
@@ -50,7 +79,7 @@ impl Run<'_> {
         }
     }
 
-    fn jumped(&self) -> impl Iterator<Item = &crate::compile::Watch> {
+    fn jumped(&self) -> impl Iterator<Item = &Watch> {
         let watches = self.program.watches.iter().zip(&self.watched);
         watches.filter(|(watch, before)| (self.registers[watch.slot] - **before).abs() > 0.0).map(|(watch, _)| watch)
     }

@@ -26,6 +26,9 @@ pub(crate) struct Run<'a> {
     agenda: Agenda,
     /// The value of each watch after the last step.
     watched: Vec<f64>,
+    /// How many times a watch has stopped the run, and the states after the last stop.
+    crossings: usize,
+    settled: Vec<f64>,
     /// The registers for searching the switches on time.
     ranges: Vec<Interval>,
 }
@@ -41,6 +44,8 @@ impl<'a> Run<'a> {
             horizon: 0.0,
             agenda: Agenda::default(),
             watched: vec![0.0; program.watches.len()],
+            crossings: 0,
+            settled: Vec::new(),
             ranges: vec![Interval::splat(0.0); ranges],
         }
     }
@@ -56,7 +61,7 @@ impl<'a> Run<'a> {
         let states = program.states.iter().enumerate().map(|(index, state)| (Slot::state(index), state.initial));
         states.chain(program.held.iter().copied()).for_each(|(slot, initial)| registers[slot] = registers[initial]);
         program.passages.iter().for_each(|passage| registers[passage.flag] = 0.0);
-        (self.steps, self.horizon) = (0, horizon);
+        (self.steps, self.crossings, self.horizon) = (0, 0, horizon);
         self.peaks.fill(0.0);
         self.agenda.reset(program);
         self.settle(0.0)
@@ -83,6 +88,8 @@ impl<'a> Run<'a> {
             program.passages.iter().for_each(|passage| registers[passage.flag] = 0.0);
             self.agenda.execute_due(program, registers)?;
         }
+        self.settled.clear();
+        self.settled.extend(&self.registers[program.state_range()]);
         self.remember_watches();
         self.raise_peaks();
         Ok(())

@@ -28,6 +28,12 @@ fn a_trigger_that_starts_on_its_threshold_fires_once_it_leaves() {
 }
 
 #[test]
+fn an_event_that_guards_against_rounding_error_does_not_fire_for_ever() {
+    let guarded = model("v' = -1e-20 - 100 * v \n v = 1 \n x' = -x \n x = 1 \n at v < 0: v = 0");
+    assert_curve(&guarded, "x", &grid(10.0, 10), |t| (-t).exp());
+}
+
+#[test]
 fn the_initial_value_of_a_trigger_decides_time_zero() {
     let mut at_once = model("x = 1 \n at time >= 0: x = 2");
     assert_final(&at_once, "x", 0.0, 2.0);

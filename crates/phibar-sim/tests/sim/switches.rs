@@ -31,6 +31,12 @@ fn a_pulse_on_a_state_is_met() {
 }
 
 #[test]
+fn a_rate_may_jump_where_a_state_passes_a_threshold() {
+    let gated = model("x' = 1 - x \n -> A; piecewise(1, x >= 0.1, 0) \n -> B; piecewise(1, x >= 0.8, 0) \n x = 0");
+    assert_final(&gated, "B", 5.0, 5.0 + 0.2f64.ln());
+}
+
+#[test]
 fn a_smooth_pulse_is_met() {
     assert_dose("exp(-((time - 613) / 0.5)^2)", 0.5 * std::f64::consts::PI.sqrt());
 }

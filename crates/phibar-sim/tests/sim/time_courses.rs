@@ -48,6 +48,15 @@ fn a_species_that_is_only_rounding_error_does_not_stall_the_solver() {
 }
 
 #[test]
+fn what_grows_back_from_a_deep_dip_is_still_accurate() {
+    for depth in [25.0, 80.0] {
+        let system = system(&model(&format!("x' = -{depth} * sin(time) / 2 * x \n x = 1")), &[], &["x"]);
+        let course = system.simulate(&[], &[std::f64::consts::TAU], &Accuracy::tight()).unwrap();
+        assert_close(course.curves[0][0], 1.0, 1e-4);
+    }
+}
+
+#[test]
 fn a_model_without_odes_gives_its_rules() {
     assert_curve(&model("y := sin(40 * time) + k \n k = 2"), "y", &grid(10.0, 100), |t| (40.0 * t).sin() + 2.0);
 }
