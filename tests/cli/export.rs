@@ -48,6 +48,7 @@ fn rules_events_truth_values_and_large_numbers_mean_the_same_in_copasi() {
         Q := S * E / (1 + E)
         x' = 30000000000 / 1e10 - piecewise(x, k, 0) - root(3, 1 + x)
         at time > 1.1: k = 2 * k, S = S + 1
+        at true: x = 1
         S = 3 * k, E = 1, k = 0.5, x = 0, cell = 0.5";
     judge(&write(&model(text), None), "S,Q,P,E,x,k");
 }

@@ -1,5 +1,7 @@
 //! Files in the forms in which they arrive, and files that are no usable model.
 
+use std::io::Write;
+
 use phibar_model::Model;
 
 use crate::support::{Folder, assert_close, model_text};
@@ -21,6 +23,28 @@ fn an_archive_supplies_defaults_and_flags_override_them() {
 
     let run = folder.run_with(&["simulate", "dossier à part/Run 1.OMEX", "--steps=1", "--time=1", "--observe=A"]);
     assert_eq!((run.success().lines().next(), run.column("time")), (Some("time,A"), vec![0.0, 1.0]));
+}
+
+#[test]
+fn an_archive_s_changes_apply_before_those_of_the_flags() {
+    let sedml = r#"<sedML><listOfSimulations><uniformTimeCourse id="s" outputEndTime="1"/></listOfSimulations>
+        <listOfModels><model id="m" source="decay.xml"><listOfChanges>
+          <changeAttribute target="//reaction[@id='cleave']/kineticLaw//parameter[@id='k']/@value" newValue="2"/>
+          <changeAttribute target="//species[@id='A']/@initialAmount" newValue="2"/>
+        </listOfChanges></model></listOfModels>
+        <listOfTasks><task id="t" modelReference="m" simulationReference="s"/></listOfTasks></sedML>"#;
+    let folder = Folder::new();
+    let mut archive = zip::ZipWriter::new(std::fs::File::create(folder.path("run.omex")).unwrap());
+    for (name, content) in [("decay.xml", model_text("decay.xml").as_str()), ("run.sedml", sedml)] {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(content.as_bytes()).unwrap();
+    }
+    archive.finish().unwrap();
+
+    let run = folder.run("simulate run.omex --steps 1");
+    assert_close(&run.column("A"), &[1.0, f64::exp(-2.0)], 1e-7);
+    assert!(run.stderr.contains("set cleave.k=2, A=1"), "{}", run.stderr);
+    assert_close(&folder.run("simulate run.omex --steps 1 --set cleave.k=3").column("A"), &[1.0, f64::exp(-3.0)], 1e-7);
 }
 
 #[test]

@@ -5,4 +5,5 @@ mod support;
 mod export;
 mod files;
 mod inspect;
+mod library;
 mod simulate;

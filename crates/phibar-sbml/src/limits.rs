@@ -31,7 +31,8 @@ impl Limit {
         match self {
             Limit::FileSize | Limit::UnpackedSize | Limit::FlattenedSize => 80 * MEGABYTE,
             Limit::EntityExpansion => 10 * MEGABYTE,
-            Limit::Elements | Limit::Operations => 2_000_000,
+            Limit::Elements => 2_000_000,
+            Limit::Operations => 1_000_000,
             Limit::ArchiveEntries | Limit::Submodels => 10_000,
             Limit::Depth | Limit::Attributes | Limit::IdLength => 1_000,
         }

@@ -91,8 +91,7 @@ impl<'a> Reader<'a> {
     pub(super) fn formula_in(&mut self, owner: Element<'a>, scope: &Scope<'a, '_>) -> Result<Option<Expr>> {
         let formula = match (owner.node.element("math"), owner.node.optional("formula")) {
             (Some(math), _) if math.elements().next().is_some() => self.expression(content(math)?, scope)?,
-            (_, Some(text)) => phibar_expr::parse_level1(text, &mut |name: &str| self.meaning(name, scope))
-                .map_err(|error| Problem::Infix(error).at(owner.node))?,
+            (_, Some(text)) => self.infix(text, scope).map_err(|problem| problem.at(owner.node))?,
             _ => return Ok(None),
         };
         self.budget.operations += formula.size();
@@ -103,6 +102,12 @@ impl<'a> Reader<'a> {
             _ => {}
         });
         Ok(Some(formula))
+    }
+
+    fn infix(&mut self, text: &str, scope: &Scope<'a, '_>) -> std::result::Result<Expr, Problem> {
+        // Each character can be an operation, and the parser counts them only once it has them.
+        Limit::Operations.check(text.len())?;
+        Ok(phibar_expr::parse_level1(text, &mut |name: &str| self.meaning(name, scope))?)
     }
 
     fn meaning(&mut self, id: &str, scope: &Scope<'a, '_>) -> Option<Expr> {
@@ -180,6 +185,9 @@ impl<'a> Reader<'a> {
         match operator.name() {
             "ci" => self.inline(operator, arguments, scope),
             "csymbol" => self.apply_csymbol(operator, arguments, scope),
+            // Some tools wrap a piecewise in an apply, where it is not an operator.
+            "piecewise" if arguments.is_empty() => self.piecewise(operator, scope),
+            _ if operator.elements().next().is_some() => Err(unexpected(operator)),
             name => call(name, arguments, operator),
         }
     }

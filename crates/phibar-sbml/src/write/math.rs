@@ -81,7 +81,7 @@ impl Writer<'_> {
             Node::Binary(function, operands) if function.is_relation() => {
                 self.quantities(xml, function.name(), operands)
             }
-            Node::Number(value) => xml.empty(if *value == 0.0 { "false" } else { "true" }, []),
+            // This goes for a constant too: COPASI crashes on a trigger that is just `<true/>`.
             _ => self.quantities(xml, Binary::Neq.name(), &[formula.clone(), Expr::zero()]),
         }
     }

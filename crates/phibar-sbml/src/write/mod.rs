@@ -27,7 +27,8 @@ use crate::xml::{Attributes, Xml};
 
 /// The model as SBML. With a provenance, the file presents itself as derived from another model.
 ///
-/// The ids are those that [`make_writable`] gives.
+/// The ids are those that [`make_writable`] gives. What is in [`Model::unsupported`] is written too,
+/// so that the file is refused in its turn, but which variable an algebraic rule determines is lost.
 pub fn write(model: &Model, provenance: Option<&Provenance>) -> String {
     let mut model = model.clone();
     if let Some(provenance) = provenance {

@@ -32,6 +32,7 @@ fn qualifiers_and_wrappers() {
     assert_eq!(evaluate("<apply><root/><degree><cn>4</cn></degree><cn>81</cn></apply>"), 3.0);
     assert_eq!(evaluate("<apply><lt/><cn>1</cn><cn>3</cn><cn>2</cn></apply>"), 0.0);
     assert_eq!(evaluate("<semantics><ci>k</ci><annotation>k</annotation></semantics>"), 3.0);
+    assert_eq!(evaluate("<apply><piecewise><piece><cn>7</cn><true/></piece></piecewise></apply>"), 7.0);
     assert!(evaluate("<piecewise><piece><cn>1</cn><false/></piece></piecewise>").is_nan());
 }
 

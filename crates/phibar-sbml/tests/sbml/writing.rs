@@ -69,7 +69,7 @@ fn version_two_is_used_only_where_it_is_needed() {
 #[test]
 fn truth_values_and_numbers_are_converted_and_no_number_is_added() {
     let model = rewritten("A -> ; 2 * (A > 1) + piecewise(1, A && true, 0) \n A -> ; 1 / sqrt(A) - pi");
-    assert_eq!(rates(&model)[0], "2 * piecewise(1, A > 1, 0) + piecewise(1, A != 0 && 1, 0)");
+    assert_eq!(rates(&model)[0], "2 * piecewise(1, A > 1, 0) + piecewise(1, A != 0 && 1 != 0, 0)");
     let sbml = write(&model, None);
     assert!(sbml.contains("<root/>") && sbml.contains("<pi/>") && !sbml.contains("0.5") && !sbml.contains("3.14"));
 }
