@@ -178,13 +178,10 @@ impl<'a, const W: usize> Factors<'a, W> {
     #[inline(always)]
     fn remainder<const BACKWARD: bool>(&self, vector: &[Lanes<W>], row: u32, part: std::ops::Range<usize>) -> Lanes<W> {
         let mut remainder = vector[row as usize];
-        let terms = self.pattern.entries[part.clone()].iter().zip(&self.values[part]);
-        let subtract =
-            |(entry, &value): (&Entry, &Lanes<W>)| remainder = remainder - value * vector[entry.column as usize];
-        if BACKWARD {
-            terms.rev().for_each(subtract)
-        } else {
-            terms.for_each(subtract)
+        let (entries, values) = (&self.pattern.entries[part.clone()], &self.values[part]);
+        for term in 0..entries.len() {
+            let term = if BACKWARD { entries.len() - 1 - term } else { term };
+            remainder = remainder - values[term] * vector[entries[term].column as usize];
         }
         remainder
     }

@@ -50,7 +50,7 @@ impl<'a> Continuation<'a> {
             |column| sweep.states.iter().fold(1e-12 * largest, |scale, states| scale.max(value(states, column).abs()));
         let floors = columns.iter().map(|column| 1e-12 * scale(column)).collect();
         // Convergence is quadratic, so the error after a step is about its square.
-        let relative = 0.1 * steady.accuracy.relative.sqrt();
+        let relative = 0.5 * steady.accuracy.relative.sqrt();
         let instructions = steady.kernel.unwrap_or_else(|| Kernel::fastest(WIDTH)).instructions;
         let is_smooth = program.events.is_empty() && program.held.is_empty() && program.switches.is_empty();
         Self {
@@ -77,7 +77,7 @@ impl<'a> Continuation<'a> {
         self.spread(job);
         // One integration often shows that the job is hopeless, or lets Newton's method do the rest.
         for most in [1, 1, WIDTH].into_iter().chain(std::iter::repeat(4 * WIDTH)) {
-            let open: Vec<usize> = (0..count).filter(|&point| self.outputs[point].is_none()).take(most).collect();
+            let open: Vec<usize> = (0..count).filter(|&point| self.is_open(point)).take(most).collect();
             if open.is_empty() {
                 break;
             }
@@ -99,7 +99,7 @@ impl<'a> Continuation<'a> {
             {
                 if batch.iter().any(|other: &Attempt| other.point == attempt.point) {
                     postponed.push(attempt);
-                } else if self.outputs[attempt.point].is_none() {
+                } else if self.is_open(attempt.point) {
                     batch.push(attempt);
                 }
             }
@@ -107,12 +107,32 @@ impl<'a> Continuation<'a> {
             if batch.is_empty() {
                 break;
             }
-            self.try_batch(&mut newton, job, &batch);
+            let awaited = batch.len();
+            self.look_ahead(&mut batch);
+            self.try_batch(&mut newton, job, &batch, awaited);
         }
         self.newton = Some(newton);
     }
 
-    fn try_batch(&mut self, newton: &mut Newton, job: &[f64], batch: &[Attempt]) {
+    /// Fills the spare lanes with the points that lie further on in the direction of each attempt.
+    fn look_ahead(&self, batch: &mut Vec<Attempt>) {
+        let mut next = 0;
+        while batch.len() < WIDTH
+            && let Some(&Attempt { point, from }) = batch.get(next)
+        {
+            let further = from.and_then(|from| if from < point { Some(point + 1) } else { point.checked_sub(1) });
+            let further =
+                further.filter(|&further| self.is_open(further) && batch.iter().all(|other| other.point != further));
+            batch.extend(further.map(|point| Attempt { point, from }));
+            next += 1;
+        }
+    }
+
+    fn is_open(&self, point: usize) -> bool {
+        self.outputs.get(point).is_some_and(Option::is_none)
+    }
+
+    fn try_batch(&mut self, newton: &mut Newton, job: &[f64], batch: &[Attempt], awaited: usize) {
         let (program, states) = (self.steady.program, self.steady.program.states.len());
         for (lane, &Attempt { point, from }) in batch.iter().enumerate() {
             self.points[point].iter().for_each(|&(input, value)| newton.set(lane, program.inputs[input], value));
@@ -127,7 +147,7 @@ impl<'a> Continuation<'a> {
                 newton.set(lane, Slot::state(state), guess);
             }
         }
-        let solved = newton.solve(batch.len());
+        let solved = newton.solve(batch.len(), awaited);
         for (lane, &Attempt { point, .. }) in batch.iter().enumerate() {
             let outputs: Vec<f64> = program.outputs.iter().map(|&output| newton.get(lane, output)).collect();
             if solved[lane] && outputs.iter().all(|output| output.is_finite()) {
@@ -151,8 +171,10 @@ impl<'a> Continuation<'a> {
         let states = self.steady.program.states.len();
         self.found[point * states..][..states].iter_mut().enumerate().for_each(|(state, found)| *found = value(state));
         self.outputs[point] = Some(outputs);
-        let neighbours = point.checked_sub(1).into_iter().chain([point + 1]);
-        let open = neighbours.filter(|&neighbour| self.outputs.get(neighbour).is_some_and(Option::is_none));
-        self.attempts.extend(open.map(|neighbour| Attempt { point: neighbour, from: Some(point) }));
+        for neighbour in point.checked_sub(1).into_iter().chain([point + 1]) {
+            if self.is_open(neighbour) {
+                self.attempts.push_back(Attempt { point: neighbour, from: Some(point) });
+            }
+        }
     }
 }

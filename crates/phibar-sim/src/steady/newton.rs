@@ -8,6 +8,8 @@ use crate::sparse::Factors;
 
 pub(super) const WIDTH: usize = 16;
 const ITERATIONS: usize = 20;
+/// Once some lane has succeeded, the others get no more than this: its state is a better start for them.
+const PATIENCE: usize = 6;
 /// Subtracted from the Jacobian's diagonal, where integral feedback leaves zeros.
 const SHIFT: f64 = 1e-2 / HORIZONS[0];
 
@@ -45,20 +47,22 @@ impl<'a> Newton<'a> {
 
     /// Iterates in the first `lanes` lanes from the states that were set, and computes the outputs.
     /// Says where it has found a non-negative state whose determinant has the sign of a stable one.
-    pub fn solve(&mut self, lanes: usize) -> [bool; WIDTH] {
+    ///
+    /// The lanes from `awaited` on only use the iterations that the others need.
+    pub fn solve(&mut self, lanes: usize, awaited: usize) -> [bool; WIDTH] {
         self.instructions.evaluate(&self.program.tapes.start, &mut self.registers);
         let found = self.instructions.run(
             #[inline(always)]
             || {
                 let (mut active, mut found) = (Lanes::splat(1.0).first(lanes), Lanes::ZERO);
-                for _ in 0..ITERATIONS {
+                for iteration in 1..=ITERATIONS {
                     let excess = self.iterate(active);
                     let converged = active * excess.map(|excess| f64::from(excess <= 0.0));
                     if converged.any_above(0.0) {
                         found = converged.select(self.factors.determinant_sign(), found);
                     }
                     active = active * excess.map(|excess| f64::from(excess > 0.0 && excess < f64::INFINITY));
-                    if !active.any_above(0.0) {
+                    if !active.first(awaited).any_above(0.0) || (iteration >= PATIENCE && found.any_above(0.0)) {
                         break;
                     }
                 }
@@ -76,7 +80,9 @@ impl<'a> Newton<'a> {
         self.instructions.evaluate(&program.tapes.rates, registers);
         self.instructions.evaluate(&program.tapes.jacobian, registers);
         self.factors.factor(Lanes::splat(SHIFT), |slot| registers[slot]);
-        self.steps.iter_mut().zip(&program.states).for_each(|(step, state)| *step = registers[state.rate]);
+        for (step, state) in self.steps.iter_mut().zip(&program.states) {
+            *step = registers[state.rate];
+        }
         self.factors.solve(&mut self.steps);
         let mut excess = Lanes::ZERO;
         for (i, value) in registers[program.state_range()].iter_mut().enumerate() {
