@@ -15,13 +15,13 @@ const STAGES: usize = 6;
 const GAMMA: f64 = 0.25;
 const C: [f64; STAGES] = [0.0, 0.386, 0.21, 0.63, 1.0, 1.0];
 const D: [f64; STAGES] = [0.25, -0.1043, 0.1035, -0.0362, 0.0, 0.0];
-const A: [[f64; STAGES - 1]; STAGES] = [
-    [0.0; 5],
-    [1.544, 0.0, 0.0, 0.0, 0.0],
-    [0.9466785280815826, 0.2557011698983284, 0.0, 0.0, 0.0],
-    [3.314825187068521, 2.896124015972201, 0.9986419139977817, 0.0, 0.0],
-    [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895, 0.0],
-    [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895, 1.0],
+/// Each later stage starts from the one before, plus its result.
+const A: [&[f64]; 5] = [
+    &[],
+    &[1.544],
+    &[0.9466785280815826, 0.2557011698983284],
+    &[3.314825187068521, 2.896124015972201, 0.9986419139977817],
+    &[1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895],
 ];
 const G: [[f64; STAGES - 1]; STAGES] = [
     [0.0; 5],
@@ -187,7 +187,10 @@ impl<'a, const W: usize> Rodas<'a, W> {
         if S > 0 {
             registers[Slot::TIME] = time + Lanes::splat(C[S]) * size;
             for (i, register) in registers[program.state_range()].iter_mut().enumerate() {
-                *register = self.before[i] + combine(&A[S], &earlier, i);
+                *register = match A.get(S) {
+                    Some(weights) => self.before[i] + combine(weights, &earlier, i),
+                    None => *register + earlier[S - 1][i],
+                };
             }
             self.instructions.evaluate(&program.tapes.rates, registers);
         }
