@@ -31,7 +31,7 @@ impl StepControl {
             }
             growth = growth.min(if self.rejections > 0 { 1.0 } else { MOST_GROWTH });
             // A step that was far too short says little about the trend.
-            (self.last, self.rejections) = (Some((size, excess.max(0.3))), 0);
+            (self.last, self.rejections) = (Some((size, excess.max(0.4))), 0);
         } else {
             self.rejections += 1;
         }

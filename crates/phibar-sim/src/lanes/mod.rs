@@ -6,6 +6,7 @@ mod math;
 mod pool;
 mod rodas;
 mod sampler;
+mod tableau;
 mod vector;
 
 pub(crate) use self::kernel::Instructions;

@@ -1,7 +1,7 @@
 //! Keeps the lanes of one kernel busy: each follows its own run, and takes the next job when it ends.
 
 use super::control::StepControl;
-use super::rodas::{Cubic, Rodas};
+use super::rodas::{Interpolant, Rodas};
 use super::sampler::{Sampler, Span};
 use super::{Instructions, Lanes};
 use crate::Failure;
@@ -165,8 +165,8 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
             let stop = if time < lane.run.horizon { lane.run.next_stop() } else { f64::INFINITY };
             let is_still = lane.run.is_still_until(stop) || stop.is_infinite();
             let span = Span { start: time, size: 1.0, until: if is_still { stop } else { time.next_up() } };
-            let cubic = |state| Cubic::constant(lane.run.states()[state]);
-            if self.sampler.sample(&lane.run, span, &mut lane.next_sample, cubic, &mut lane.recorder)
+            let interpolant = |state| Interpolant::constant(lane.run.states()[state]);
+            if self.sampler.sample(&lane.run, span, &mut lane.next_sample, interpolant, &mut lane.recorder)
                 || stop.is_infinite()
             {
                 return Err(Ending::Recorded);
@@ -203,14 +203,17 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
         if !lane.control.accepts(size, excess) {
             return if lane.control.is_stalled(start) { Err(Ending::GaveUp) } else { Ok(()) };
         }
-        let cubic = |state| self.rodas.cubic(index, state);
+        let interpolant = |state| self.rodas.interpolant(index, state);
         let interpolate = |time: f64, states: &mut [f64]| {
-            states.iter_mut().enumerate().for_each(|(state, value)| *value = cubic(state).at((time - start) / size));
+            states
+                .iter_mut()
+                .enumerate()
+                .for_each(|(state, value)| *value = interpolant(state).at((time - start) / size));
         };
         let crossing = lane.run.crossing(start, lane.end, &lane.tolerances, interpolate);
         lane.time = crossing.unwrap_or(lane.end);
         let span = Span { start, size, until: lane.time };
-        if self.sampler.sample(&lane.run, span, &mut lane.next_sample, cubic, &mut lane.recorder) {
+        if self.sampler.sample(&lane.run, span, &mut lane.next_sample, interpolant, &mut lane.recorder) {
             return Err(Ending::Recorded);
         }
         if crossing.is_none() && lane.time < lane.stop {

@@ -1,9 +1,8 @@
-//! One step of Rodas4 in every lane, each with its own time and step size.
+//! One step of a Rosenbrock method in every lane, each with its own time and step size.
 //!
-//! This Rosenbrock method of order 4 needs no iteration, so all lanes do the same work. It is from
-//! Hairer and Wanner, *Solving Ordinary Differential Equations II*, in the form
-//! `(I/(γh) − J) kᵢ = f(t + cᵢh, y + Σ aᵢⱼkⱼ) + Σ gᵢⱼkⱼ/h + dᵢh ∂f/∂t`.
+//! Such a method needs no iteration, so all lanes do the same work.
 
+use super::tableau::{A, C, D, DENSE, G, GAMMA, STAGES};
 use super::{Buffer, Instructions, Lanes};
 use crate::accuracy::Tolerances;
 use crate::compile::Program;
@@ -11,49 +10,25 @@ use crate::op::{Number, Slot};
 use crate::run::Run;
 use crate::sparse::Factors;
 
-const STAGES: usize = 6;
-const GAMMA: f64 = 0.25;
-const C: [f64; STAGES] = [0.0, 0.386, 0.21, 0.63, 1.0, 1.0];
-const D: [f64; STAGES] = [0.25, -0.1043, 0.1035, -0.0362, 0.0, 0.0];
-/// Each later stage starts from the one before, plus its result.
-const A: [&[f64]; 5] = [
-    &[],
-    &[1.544],
-    &[0.9466785280815826, 0.2557011698983284],
-    &[3.314825187068521, 2.896124015972201, 0.9986419139977817],
-    &[1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895],
-];
-const G: [[f64; STAGES - 1]; STAGES] = [
-    [0.0; 5],
-    [-5.6688, 0.0, 0.0, 0.0, 0.0],
-    [-2.430093356833875, -0.2063599157091915, 0.0, 0.0, 0.0],
-    [-0.1073529058151375, -9.594562251023355, -20.47028614809616, 0.0, 0.0],
-    [7.496443313967647, -10.24680431464352, -33.99990352819905, 11.7089089320616, 0.0],
-    [8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054],
-];
-/// The weights of the stages in the two bends of the interpolating cubic.
-const DENSE: [[f64; STAGES - 1]; 2] = [
-    [10.12623508344586, -7.487995877610167, -34.80091861555747, -7.992771707568823, 1.025137723295662],
-    [-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386, -6.594389125716872],
-];
+const BENDS: usize = DENSE.len();
 
 /// One state over one step.
 #[derive(Clone, Copy)]
-pub(super) struct Cubic {
+pub(super) struct Interpolant {
     start: f64,
     end: f64,
-    bends: [f64; 2],
+    bends: [f64; BENDS],
 }
 
-impl Cubic {
+impl Interpolant {
     pub fn constant(value: f64) -> Self {
-        Self { start: value, end: value, bends: [0.0; 2] }
+        Self { start: value, end: value, bends: [0.0; BENDS] }
     }
 
     /// The value after `share` of the step.
     #[inline(always)]
     pub fn at<N: Number>(self, share: N) -> N {
-        let bend = N::splat(self.bends[0]) + share * N::splat(self.bends[1]);
+        let bend = N::splat(self.bends[0]) + share * (N::splat(self.bends[1]) + share * N::splat(self.bends[2]));
         N::splat(self.start) + share * (N::splat(self.end - self.start) + (N::splat(1.0) - share) * bend)
     }
 }
@@ -69,7 +44,7 @@ pub(super) struct Rodas<'a, const W: usize> {
     /// The states before and after the last step that was tried. They are equal if it was rejected.
     before: Buffer<W>,
     after: Buffer<W>,
-    /// Two for each state.
+    /// By state, then by bend.
     bends: Buffer<W>,
     /// The states that need their bends.
     interpolated: Vec<usize>,
@@ -93,7 +68,7 @@ impl<'a, const W: usize> Rodas<'a, W> {
             time_slopes: Buffer::zeros(program.time_slopes.len()),
             before: Buffer::zeros(states),
             after: Buffer::zeros(states),
-            bends: Buffer::zeros(2 * states),
+            bends: Buffer::zeros(BENDS * states),
             interpolated: if program.watches.is_empty() {
                 program.output_states.clone()
             } else {
@@ -130,9 +105,9 @@ impl<'a, const W: usize> Rodas<'a, W> {
     }
 
     #[inline(always)]
-    pub fn cubic(&self, lane: usize, state: usize) -> Cubic {
-        let bends = [self.bends[2 * state].0[lane], self.bends[2 * state + 1].0[lane]];
-        Cubic { start: self.before[state].0[lane], end: self.after[state].0[lane], bends }
+    pub fn interpolant(&self, lane: usize, state: usize) -> Interpolant {
+        let bends = std::array::from_fn(|bend| self.bends[BENDS * state + bend].0[lane]);
+        Interpolant { start: self.before[state].0[lane], end: self.after[state].0[lane], bends }
     }
 
     /// The state with the largest error in the last step, relative to its tolerance.
@@ -143,7 +118,7 @@ impl<'a, const W: usize> Rodas<'a, W> {
         (0..errors.len()).max_by(|a, b| excess(a).total_cmp(&excess(b)))
     }
 
-    /// Tries a step, and returns the fourth root of its error: the factor by which it was too long.
+    /// Tries a step, and returns the fifth root of its error: the factor by which it was too long.
     /// The lanes in which that is at most 1 have advanced.
     pub fn step(&mut self, time: Lanes<W>, size: Lanes<W>) -> Lanes<W> {
         std::mem::swap(&mut self.before, &mut self.after);
@@ -158,7 +133,11 @@ impl<'a, const W: usize> Rodas<'a, W> {
                 self.stage::<3>(time, size, reciprocal);
                 self.stage::<4>(time, size, reciprocal);
                 self.stage::<5>(time, size, reciprocal);
-                let excess = self.error().map(|square| square.sqrt().sqrt().sqrt());
+                self.stage::<6>(time, size, reciprocal);
+                self.stage::<7>(time, size, reciprocal);
+                // The power 3/16 takes only square roots, and is close enough to 1/5.
+                let root = self.error().map(|square| square.sqrt().sqrt().sqrt().sqrt());
+                let excess = root * root.map(f64::sqrt);
                 self.advance(excess.map(|excess| f64::from(excess <= 1.0)));
                 excess
             },
@@ -196,7 +175,7 @@ impl<'a, const W: usize> Rodas<'a, W> {
         }
         for (i, (right_side, state)) in stage.iter_mut().zip(&program.states).enumerate() {
             let rate = registers[state.rate];
-            *right_side = if S > 0 { rate + reciprocal * combine(&G[S], &earlier, i) } else { rate };
+            *right_side = if S > 0 { rate + reciprocal * combine(G[S], &earlier, i) } else { rate };
         }
         for (slope, &(state, _)) in self.time_slopes.iter().zip(&program.time_slopes) {
             stage[state] = stage[state] + Lanes::splat(D[S]) * size * *slope;
@@ -214,7 +193,7 @@ impl<'a, const W: usize> Rodas<'a, W> {
             *after = embedded[i] + errors[i];
             let absolute = self.floors[i].max(Lanes::splat(self.fraction) * self.peaks[i]);
             let excess = errors[i] / (Lanes::splat(self.relative) * self.before[i].abs().max(after.abs()) + absolute);
-            // The method is exact for x' = x², so it would leap over that pole with no error at all.
+            // A Rosenbrock method can be exact for x' = x², and then leaps over the pole with no error.
             let flipped = (self.before[i] * *after).min(Lanes::ZERO);
             let at_peak = self.before[i]
                 .abs()
@@ -233,10 +212,11 @@ impl<'a, const W: usize> Rodas<'a, W> {
         for (lowest, root) in self.lowest.iter_mut().zip(&self.program.roots) {
             *lowest = lowest.min(self.after[root.state]);
         }
-        let stages = split::<W, { STAGES - 1 }>(&self.stages, self.before.len());
+        let stages = split::<W, STAGES>(&self.stages, self.before.len());
         for &state in &self.interpolated {
-            self.bends[2 * state] = combine(&DENSE[0], &stages, state);
-            self.bends[2 * state + 1] = combine(&DENSE[1], &stages, state);
+            for (bend, weights) in DENSE.iter().enumerate() {
+                self.bends[BENDS * state + bend] = combine(weights, &stages, state);
+            }
         }
     }
 }

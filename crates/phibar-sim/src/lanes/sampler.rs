@@ -1,6 +1,6 @@
 //! The outputs of one lane at the times that its step has passed, vectorised over those times.
 
-use super::rodas::Cubic;
+use super::rodas::Interpolant;
 use super::{Buffer, Instructions, Lanes};
 use crate::op::{Number, Slot};
 use crate::record::{CHUNK, Recorder};
@@ -33,7 +33,7 @@ impl<'a> Sampler<'a> {
         run: &Run,
         span: Span,
         next: &mut usize,
-        cubic: impl Fn(usize) -> Cubic,
+        interpolant: impl Fn(usize) -> Interpolant,
         recorder: &mut impl Recorder,
     ) -> bool {
         if self.times.get(*next).is_none_or(|time| *time >= span.until) {
@@ -53,7 +53,7 @@ impl<'a> Sampler<'a> {
                     let shares = (times - start) * reciprocal;
                     registers[Slot::TIME] = times;
                     for &state in &program.output_states {
-                        registers[Slot::state(state)] = cubic(state).at(shares);
+                        registers[Slot::state(state)] = interpolant(state).at(shares);
                     }
                     if !program.tapes.outputs.is_empty() {
                         self.instructions.evaluate(&program.tapes.outputs, registers);
