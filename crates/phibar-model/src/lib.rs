@@ -9,6 +9,7 @@ mod linear;
 mod model;
 mod order;
 mod reaction;
+mod renumber;
 mod size;
 mod text;
 mod variable;

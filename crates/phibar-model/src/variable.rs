@@ -130,6 +130,14 @@ impl Variables {
         self.0.get_mut(symbol.index())?.take()
     }
 
+    /// Puts a variable under a symbol of the caller's choice, such as one that it had before.
+    pub fn insert(&mut self, symbol: Symbol, variable: Variable) {
+        if self.0.len() <= symbol.index() {
+            self.0.resize(symbol.index() + 1, None);
+        }
+        self.0[symbol.index()] = Some(variable);
+    }
+
     pub fn get(&self, symbol: Symbol) -> Option<&Variable> {
         self.0.get(symbol.index())?.as_ref()
     }

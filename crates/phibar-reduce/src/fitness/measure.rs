@@ -1,0 +1,196 @@
+//! Features of one curve: its extremes, its mean, its period and their like.
+
+use phibar_model::{Model, Symbol};
+
+use super::Unfit;
+use super::course::{even_times, extremes, peak};
+use super::judged::{Experiment, Observation};
+
+const INTERVALS: usize = 4000;
+/// An oscillation is dying out if its last cycle swings less than this share of an earlier one.
+const SUSTAINED: f64 = 0.95;
+/// A swing below this share of the curve's peak may be no more than the solver's noise.
+const LEAST_SWING: f64 = 1e-3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    Initial,
+    Final,
+    Min,
+    Max,
+    Mean,
+    Integral,
+    PeakTime,
+    Steady,
+    Period,
+    Amplitude,
+}
+
+impl Measure {
+    pub const ALL: [Measure; 10] = {
+        use Measure::*;
+        [Initial, Final, Min, Max, Mean, Integral, PeakTime, Steady, Period, Amplitude]
+    };
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Measure::Initial => "initial",
+            Measure::Final => "final",
+            Measure::Min => "min",
+            Measure::Max => "max",
+            Measure::Mean => "mean",
+            Measure::Integral => "integral",
+            Measure::PeakTime => "peak_time",
+            Measure::Steady => "steady",
+            Measure::Period => "period",
+            Measure::Amplitude => "amplitude",
+        }
+    }
+
+    /// `curve` is sampled every `step`, from time 0.
+    fn of(self, curve: &[f64], step: f64, steady: Option<f64>) -> Option<f64> {
+        let (first, last) = (*curve.first()?, *curve.last()?);
+        let integral = || step * (curve.iter().sum::<f64>() - (first + last) / 2.0);
+        Some(match self {
+            Measure::Initial => first,
+            Measure::Final => last,
+            Measure::Min => extremes(curve).0,
+            Measure::Max => extremes(curve).1,
+            Measure::Mean => integral() / (step * (curve.len() - 1) as f64),
+            Measure::Integral => integral(),
+            Measure::PeakTime => step * peak_position(curve),
+            Measure::Steady => steady?,
+            Measure::Period => step * oscillation(&curve[curve.len() / 2..])?.0,
+            Measure::Amplitude => oscillation(&curve[curve.len() / 2..])?.1,
+        })
+    }
+}
+
+/// Where the curve is highest, in samples, refined by a parabola.
+fn peak_position(curve: &[f64]) -> f64 {
+    let highest = extremes(curve).1;
+    let index = curve.iter().position(|value| *value == highest).unwrap_or(0);
+    match curve.get(index.wrapping_sub(1)).zip(curve.get(index + 1)) {
+        Some((before, after)) => index as f64 + 0.5 * (before - after) / (before - 2.0 * highest + after),
+        None => index as f64,
+    }
+}
+
+/// The period, in samples, and the swing of a sustained oscillation.
+fn oscillation(curve: &[f64]) -> Option<(f64, f64)> {
+    let (low, high) = extremes(curve);
+    let (swing, middle) = (high - low, (low + high) / 2.0);
+    // A rise counts only after a real trough, so that ripples around the middle are no cycles.
+    let (mut rises, mut is_armed) = (Vec::new(), false);
+    for (index, pair) in curve.windows(2).enumerate() {
+        is_armed |= pair[0] < middle - swing / 10.0;
+        if is_armed && pair[0] < middle && pair[1] >= middle {
+            rises.push(index as f64 + (middle - pair[0]) / (pair[1] - pair[0]));
+            is_armed = false;
+        }
+    }
+    let [first, .., last] = rises[..] else { return None };
+    let period = (last - first) / (rises.len() - 1) as f64;
+    let (last_low, last_high) = extremes(&curve[curve.len().saturating_sub(period.ceil() as usize + 1)..]);
+    let (half_low, half_high) = extremes(&curve[curve.len() / 2..]);
+    // With alternating cycles, the last one alone may be the small one.
+    let late_swing = (last_high - last_low).max(if rises.len() > 4 { half_high - half_low } else { 0.0 });
+    (swing > LEAST_SWING * peak(curve) && late_swing >= SUSTAINED * swing).then_some((period, swing))
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Feature {
+    pub measure: Measure,
+    pub variable: Symbol,
+}
+
+impl Feature {
+    /// The distinct variables, in order of appearance.
+    pub fn variables(features: &[Feature]) -> Vec<Symbol> {
+        let mut variables = Vec::new();
+        for feature in features {
+            if !variables.contains(&feature.variable) {
+                variables.push(feature.variable);
+            }
+        }
+        variables
+    }
+
+    pub fn text(&self, model: &Model) -> String {
+        format!("{}({})", self.measure.name(), model[self.variable].id)
+    }
+}
+
+/// Reads a list of features off observations.
+pub(super) struct Gauges(Vec<(Measure, usize, String)>);
+
+impl Gauges {
+    pub fn new(model: &Model, features: &[Feature], time: f64) -> (Self, Experiment) {
+        let observed = Feature::variables(features);
+        let gauge = |feature: &Feature| {
+            (
+                feature.measure,
+                observed.iter().take_while(|symbol| **symbol != feature.variable).count(),
+                feature.text(model),
+            )
+        };
+        let gauges = Self(features.iter().map(gauge).collect());
+        let needs_steady = features.iter().any(|feature| feature.measure == Measure::Steady);
+        (gauges, Experiment { observed, times: even_times(time, INTERVALS), needs_steady, stimulate: None })
+    }
+
+    pub fn read(&self, seen: &Observation) -> Result<Vec<f64>, Unfit> {
+        let read = |(measure, curve, text): &(Measure, usize, String)| {
+            measure
+                .of(&seen.curves[*curve], seen.times[1], seen.steady.get(*curve).copied())
+                .ok_or_else(|| Unfit::Lacks(text.clone()))
+        };
+        self.0.iter().map(read).collect()
+    }
+
+    /// For each feature, a size below which it is as good as zero.
+    pub fn resolutions(&self, seen: &Observation) -> Vec<f64> {
+        let resolution = |(measure, curve, _): &(Measure, usize, String)| match measure {
+            Measure::PeakTime | Measure::Period => seen.times[1],
+            Measure::Integral => 1e-6 * peak(&seen.curves[*curve]) * seen.times[INTERVALS],
+            _ => 1e-6 * peak(&seen.curves[*curve]),
+        };
+        self.0.iter().map(|gauge| resolution(gauge).max(f64::MIN_POSITIVE)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn measured(measure: Measure, curve: impl Fn(f64) -> f64) -> Option<f64> {
+        measure.of(
+            &even_times(100.0, INTERVALS).into_iter().map(curve).collect::<Vec<_>>(),
+            100.0 / INTERVALS as f64,
+            None,
+        )
+    }
+
+    #[test]
+    fn features_of_known_curves() {
+        let (wave, pulse) =
+            (|t: f64| 2.0 + 0.5 * (std::f64::consts::TAU * t / 7.0).sin(), |t: f64| t * (-t / 3.0).exp());
+        for (found, exact) in [
+            (measured(Measure::Period, wave), 7.0),
+            (measured(Measure::Amplitude, wave), 1.0),
+            (measured(Measure::PeakTime, pulse), 3.0),
+            (measured(Measure::Max, pulse), 3.0 / std::f64::consts::E),
+            (measured(Measure::Integral, pulse), 9.0),
+            (measured(Measure::Mean, pulse), 0.09),
+        ] {
+            assert!((found.unwrap() / exact - 1.0).abs() < 1e-4, "{found:?} is not {exact}");
+        }
+    }
+
+    #[test]
+    fn a_dying_oscillation_has_neither_period_nor_amplitude() {
+        let dying = |t: f64| 2.0 + (-t / 200.0).exp() * t.sin();
+        assert_eq!((measured(Measure::Period, dying), measured(Measure::Amplitude, dying)), (None, None));
+        assert_eq!(measured(Measure::Period, |t| t), None);
+    }
+}

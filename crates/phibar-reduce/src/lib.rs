@@ -1,0 +1,24 @@
+//! φ̄, fitness-based asymptotic reduction: fitnesses, moves, the search and refitting.
+//!
+//! A [`Fitness`] scores models. A move rewrites a [`Network`]. The [`search`] knows neither which
+//! fitness nor which kind of move it is handling.
+
+pub mod fitness;
+mod flux;
+mod forms;
+mod horizon;
+mod knob;
+mod map;
+mod moves;
+mod network;
+pub mod search;
+mod tidy;
+mod validity;
+
+pub use fitness::{Fitness, Objective};
+pub use horizon::choose_horizon;
+pub use knob::Knob;
+pub use map::{MapEntry, fitness_map};
+pub use moves::MoveKind;
+pub use network::{Network, Roles};
+pub use validity::{Perturbation, perturb};

@@ -1,0 +1,62 @@
+//! The paper's fitness map: every parameter alone and in pairs, times and divided by a factor.
+
+use std::ops::ControlFlow;
+
+use phibar_model::Symbol;
+use rayon::prelude::*;
+
+use crate::Knob;
+use crate::fitness::{Fitness, Reach, Setting, Unfit};
+
+/// Past this error a probe is hopeless, and may stop.
+const GIVE_UP: f64 = 0.5;
+/// Probes in one call to a prober: enough to keep its lanes full.
+const CHUNK: usize = 256;
+/// Probes held in memory at once.
+const BATCH: usize = 64 * CHUNK;
+
+/// One probe. Knobs are given by their index, each with its factor.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct MapEntry {
+    pub first: (usize, f64),
+    pub second: Option<(usize, f64)>,
+    /// `None` where the probe failed.
+    pub fitness: Option<f64>,
+}
+
+/// Hands the 2N² entries to `receive`, a batch at a time and in a fixed order, until it breaks off.
+pub fn fitness_map(
+    model: &phibar_model::Model,
+    knobs: &[Knob],
+    fitness: &dyn Fitness,
+    factor: f64,
+    mut receive: impl FnMut(&[MapEntry]) -> ControlFlow<()>,
+) -> Result<(), Unfit> {
+    let symbols: Vec<Symbol> = knobs.iter().map(|knob| knob.symbol).collect();
+    let prober = fitness.prober(model, &symbols, Reach { give_up: GIVE_UP, residuals: false })?;
+    let turns = |from: usize| (from..knobs.len()).flat_map(move |knob| [(knob, factor), (knob, 1.0 / factor)]);
+    let mut entries = turns(0).flat_map(|first| {
+        [None].into_iter().chain(turns(first.0 + 1).map(Some)).map(move |second| MapEntry {
+            first,
+            second,
+            fitness: None,
+        })
+    });
+    let setting = |entry: &MapEntry| -> Setting {
+        [entry.first]
+            .into_iter()
+            .chain(entry.second)
+            .map(|(knob, factor)| (symbols[knob], knobs[knob].turned(factor)))
+            .collect()
+    };
+    loop {
+        let mut batch: Vec<MapEntry> = entries.by_ref().take(BATCH).collect();
+        batch.par_chunks_mut(CHUNK).for_each(|chunk| {
+            let scores = prober.probe(&chunk.iter().map(setting).collect::<Vec<_>>());
+            chunk.iter_mut().zip(scores).for_each(|(entry, score)| entry.fitness = score.map(|score| score.value));
+        });
+        if batch.is_empty() || receive(&batch).is_break() {
+            return Ok(());
+        }
+    }
+}

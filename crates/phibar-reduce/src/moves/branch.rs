@@ -1,0 +1,50 @@
+//! Replacing a switch, a minimum or a maximum by the one branch that matters.
+
+use phibar_expr::{Binary, Node};
+use phibar_model::Expr;
+
+use super::{Move, MoveKind, Rewrite, Wording, owners, parts, quote};
+use crate::Network;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct PickBranch {
+    switch: Expr,
+    branch: Expr,
+}
+
+fn branches(formula: &Expr) -> &[Expr] {
+    match formula.node() {
+        Node::If(operands) => &operands[1..],
+        Node::Binary(Binary::Min | Binary::Max, operands) => operands,
+        _ => &[],
+    }
+}
+
+pub(super) fn candidates(network: &Network) -> Vec<Move> {
+    let mut moves = Vec::new();
+    for switch in parts(network, |part| !branches(part).is_empty()) {
+        let pick = |branch: &Expr| PickBranch { switch: switch.clone(), branch: branch.clone() }.into();
+        moves.extend(branches(&switch).iter().map(pick));
+    }
+    moves
+}
+
+impl Rewrite for PickBranch {
+    fn kind(&self) -> MoveKind {
+        MoveKind::Term
+    }
+
+    fn rewrite(&self, network: &mut Network) -> Option<()> {
+        let mut found = false;
+        network.model.map_formulas(|formula| {
+            formula.replace(&mut |part| (*part == self.switch).then(|| self.branch.clone()).inspect(|_| found = true))
+        });
+        found.then_some(())
+    }
+
+    fn wording(&self, network: &Network) -> Wording {
+        let (targets, branch) = (owners(network, &self.switch), quote(network, &self.branch));
+        let sentence = format!("In {}, {} becomes {branch}.", targets.join(", "), quote(network, &self.switch));
+        Wording { targets, limit: branch, sentence }
+    }
+}

@@ -1,0 +1,151 @@
+//! The limit of φ̄: give each moved parameter the order Λ or 1/Λ, and keep what leads.
+
+mod balance;
+mod orders;
+
+use phibar_model::Symbol;
+
+use self::orders::Scales;
+use super::gates::FAST;
+use super::{Gates, Move, MoveKind, Number, Orders, Rewrite, Setting, Wording, eliminate};
+use crate::Network;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Limit {
+    pub orders: Orders,
+    pub manner: Manner,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Manner {
+    /// Λ → ∞, which requires that Λ cancels out of every flux that is left.
+    Strict,
+    /// Λ stays as this factor in the values, as in the paper. A species then keeps its largest
+    /// supply and its largest loss, however small they have become.
+    Finite(Number),
+}
+
+impl Manner {
+    pub fn finite(factor: f64) -> Self {
+        Manner::Finite(Number::new(factor))
+    }
+}
+
+pub(super) fn singles(network: &Network) -> impl Iterator<Item = Move> {
+    let (free, knobs) = (network.free_parameters(), network.knobs());
+    let knobs = knobs.into_iter().filter(move |knob| knob.law.is_some() || free[knob.symbol.index()]);
+    knobs.flat_map(|knob| {
+        [-1, 1].map(|order| Limit { orders: vec![(knob.symbol, order)], manner: Manner::Strict }.into())
+    })
+}
+
+impl Limit {
+    /// Gives the knobs their orders. An abundant total stands for its free form, which it holds
+    /// constant; a scarce one makes every species of its law scarce.
+    fn assign_orders(&self, network: &mut Network) -> Option<Vec<(Symbol, f64)>> {
+        let mut orders = Vec::new();
+        let knobs: Vec<_> = self.orders.iter().map(|(symbol, _)| network.knob(*symbol)).collect::<Option<_>>()?;
+        for (knob, &(symbol, order)) in knobs.iter().zip(&self.orders) {
+            if network.is_protected(symbol) && knob.law.is_none() {
+                return None;
+            }
+            if let Manner::Finite(factor) = self.manner {
+                network.turn(knob, factor.get().powi(order.signum().into()));
+            }
+            match &knob.law {
+                Some(law) if order < 0 => orders.extend(law.members().map(|(member, _)| (member, f64::from(order)))),
+                Some(_) => {
+                    network.start_at(symbol, &knob.formula(network), &network.values());
+                    network.make_constant(symbol);
+                    orders.push((symbol, order.into()));
+                }
+                None => orders.push((symbol, order.into())),
+            }
+        }
+        Some(orders)
+    }
+}
+
+/// Makes quasi-steady each species that the limit has made fast, where its balance allows it.
+/// The limit is taken afterwards, in the formulas that this gives.
+fn eliminate_fast_species(network: &mut Network, orders: &mut Vec<(Symbol, f64)>) -> Option<()> {
+    let mut stuck: Vec<Symbol> = network.roles().observed.clone();
+    while orders.iter().any(|(_, order)| *order != 0.0) {
+        let (scales, eligible) = (Scales::new(network, orders)?, eliminate::eligible(network));
+        let mut fast = balance::fast_species(network, &scales)?;
+        fast.retain(|species| eligible[species.index()] && !stuck.contains(species));
+        // A complex goes before its free form, and a scarce enzyme carries it before its substrate.
+        let abundance = |species: Symbol| {
+            let is_dose = network.starts_from_settable(&species.into());
+            if is_dose { f64::INFINITY } else { scales.values[species] }
+        };
+        let Some(&species) = fast.iter().min_by(|a, b| abundance(**a).total_cmp(&abundance(**b)).then(b.cmp(a))) else {
+            break;
+        };
+        let mut options = eliminate::options(network, species, false, &eligible);
+        options.retain(|option| option.carrier.is_none_or(|carrier| !stuck.contains(&carrier)));
+        let rank = |option: &eliminate::Eliminate| option.carrier.map_or(f64::NAN, abundance);
+        options.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+        let eliminated = options.into_iter().find_map(|option| {
+            let mut trial = network.clone();
+            option
+                .rewrite(&mut trial)
+                .filter(|()| trial.model.initial_order().is_ok())
+                .map(|()| (trial, option.carrier))
+        });
+        let Some((trial, carrier)) = eliminated else {
+            stuck.push(species);
+            continue;
+        };
+        let pools = trial.model.variables.symbols().filter(|symbol| network.model.variables.get(*symbol).is_none());
+        let order = carrier.map_or(0.0, |carrier| scales.of(carrier));
+        orders.extend(pools.map(|pool| (pool, order)).collect::<Vec<_>>());
+        *network = trial;
+    }
+    Some(())
+}
+
+impl Rewrite for Limit {
+    fn kind(&self) -> MoveKind {
+        MoveKind::Limit
+    }
+
+    fn rewrite(&self, network: &mut Network) -> Option<()> {
+        let mut orders = self.assign_orders(network)?;
+        eliminate_fast_species(network, &mut orders)?;
+        let scales = Scales::new(network, &orders)?;
+        balance::keep_leading_fluxes(network, &scales, self.manner)?;
+        scales.rewrite_other_formulas(network, self.manner)
+    }
+
+    fn wording(&self, network: &Network) -> Wording {
+        let targets: Vec<String> =
+            self.orders.iter().filter_map(|(symbol, _)| Some(network.knob(*symbol)?.id(network))).collect();
+        let ends: Vec<&str> = self.orders.iter().map(|(_, order)| if *order > 0 { "infinity" } else { "0" }).collect();
+        let mut sentence = match (targets.as_slice(), self.orders.as_slice()) {
+            ([a, b], [(_, m), (_, n)]) if m == n => format!("{a} and {b} go to {}, with their ratio kept", ends[0]),
+            ([a, b], [(_, m), (_, n)]) => {
+                let kept = if *m == -*n { ", with their product kept" } else { "" };
+                format!("{a} goes to {} and {b} to {}{kept}", ends[0], ends[1])
+            }
+            _ => format!("{} goes to {}", targets.join(", "), ends[0]),
+        };
+        if let Manner::Finite(factor) = self.manner {
+            sentence += &format!("; what is left of the limit is a factor of {} in the values", factor.get());
+        }
+        Wording { targets, limit: ends.join(", "), sentence: sentence + "." }
+    }
+
+    fn gate(&self, gates: &mut Gates) -> Option<Setting> {
+        let turned = |&(symbol, order): &(Symbol, i16)| {
+            Some((symbol, gates.knob(symbol)?.turned(FAST.powi(order.signum().into()))))
+        };
+        // An abundant total ends as a constant of its old value, which no setting of the total imitates.
+        let holds_a_total =
+            |(symbol, order): &(Symbol, i16)| *order > 0 && gates.knob(*symbol).is_some_and(|knob| knob.law.is_some());
+        if self.manner != Manner::Strict || self.orders.iter().any(holds_a_total) {
+            return None;
+        }
+        self.orders.iter().map(turned).collect()
+    }
+}

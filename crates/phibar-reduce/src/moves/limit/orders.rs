@@ -1,0 +1,90 @@
+//! The order in Λ of every symbol of a network.
+
+use phibar_expr::{Leading, Scaling};
+use phibar_model::{Expr, Initial, Rule, Symbol, Values};
+
+use super::Manner;
+use crate::Network;
+use crate::forms::compact;
+
+pub(super) struct Scales {
+    orders: Vec<f64>,
+    varies: Vec<bool>,
+    pub values: Values,
+    /// The leading form of each assignment rule.
+    rules: Vec<(Symbol, Expr)>,
+}
+
+impl Scaling for Scales {
+    fn order(&self, symbol: Symbol) -> Option<f64> {
+        Some(self.of(symbol))
+    }
+
+    fn constant(&self, formula: &Expr) -> Option<f64> {
+        let is_constant = !formula.has_time() && !formula.any_symbol(&mut |symbol| self.varies[symbol.index()]);
+        is_constant.then(|| self.values.evaluate(formula))
+    }
+}
+
+/// The formula that a constant is derived by, or a variable's assignment rule.
+fn definition(network: &Network, varies: &[bool], symbol: Symbol) -> Option<Expr> {
+    match (network.model[symbol].assignment(), &network.model[symbol].initial) {
+        (Some(formula), _) => Some(formula.clone()),
+        (None, Initial::Formula(formula)) if !varies[symbol.index()] => Some(formula.clone()),
+        _ => None,
+    }
+}
+
+impl Scales {
+    /// Spreads the `given` orders through the rules. `None` if a rule has no leading order.
+    pub fn new(network: &Network, given: &[(Symbol, f64)]) -> Option<Self> {
+        let model = &network.model;
+        let orders = vec![0.0; model.variables.bound()];
+        let mut scales = Self { orders, varies: model.varying(), values: network.values(), rules: Vec::new() };
+        given.iter().for_each(|(symbol, order)| scales.orders[symbol.index()] = *order);
+        for symbol in model.initial_order().ok()? {
+            if let Some(formula) = definition(network, &scales.varies, symbol) {
+                let Leading { formula: leading, order } = formula.leading(&scales)?;
+                scales.orders[symbol.index()] = order;
+                scales.rules.extend((leading != formula).then_some((symbol, leading)));
+            }
+        }
+        Some(scales)
+    }
+
+    pub fn of(&self, symbol: Symbol) -> f64 {
+        self.orders[symbol.index()]
+    }
+
+    /// Takes the limit in everything that is no flux: rules, initial assignments and events.
+    pub fn rewrite_other_formulas(&self, network: &mut Network, manner: Manner) -> Option<()> {
+        let limit = |formula: &mut Expr| {
+            match (formula.leading(self).and_then(|leading| leading.finite_limit()), manner) {
+                (Some(limit), Manner::Strict) => *formula = limit,
+                (None, Manner::Strict) => return None,
+                (_, Manner::Finite(_)) => {}
+            }
+            Some(())
+        };
+        for (symbol, leading) in &self.rules {
+            let variable = &mut network.model[*symbol];
+            match (&mut variable.rule, &mut variable.initial) {
+                (Rule::Assignment(formula), _) | (_, Initial::Formula(formula)) => *formula = compact(leading),
+                _ => {}
+            }
+        }
+        for symbol in network.roles().observed.clone() {
+            match (&mut network.model[symbol].rule, manner) {
+                (Rule::Assignment(formula), Manner::Strict) if self.of(symbol) < 0.0 => *formula = Expr::zero(),
+                (_, Manner::Strict) if self.of(symbol) != 0.0 => return None,
+                _ => {}
+            }
+        }
+        for (symbol, variable) in network.model.variables.iter_mut() {
+            if let (Initial::Formula(formula), true) = (&mut variable.initial, self.varies[symbol.index()]) {
+                limit(formula)?;
+            }
+        }
+        network.model.events.iter_mut().flat_map(phibar_model::Event::formulas_mut).try_for_each(limit)
+    }
+}

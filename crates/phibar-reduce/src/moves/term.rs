@@ -1,0 +1,90 @@
+//! Dropping terms of sums: `V·S / (K + S)` becomes `V` without `K`, and `V·S / K` without `S`.
+
+use std::collections::BTreeMap;
+
+use phibar_model::{Expr, Symbol};
+
+use super::{Gates, Move, MoveKind, Rewrite, Setting, Wording, owners, parts, quote};
+use crate::Network;
+
+/// Each sum, with the term that it loses wherever it occurs.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct DropTerms(Vec<(Expr, Expr)>);
+
+pub(super) fn candidates(network: &Network) -> Vec<Move> {
+    let free = network.free_parameters();
+    let mut moves: Vec<Move> = Vec::new();
+    // A shared half-saturation constant merges away only once it dominates all of its sums.
+    let mut beside: BTreeMap<Symbol, Vec<(Expr, Expr)>> = BTreeMap::new();
+    for sum in parts(network, |part| part.terms().len() > 1) {
+        moves.extend(sum.terms().iter().map(|term| DropTerms(vec![(sum.clone(), term.clone())]).into()));
+        if let [a, b] = sum.terms()
+            && !a.is_negated()
+            && !b.is_negated()
+        {
+            for (own, other) in [(a, b), (b, a)] {
+                let dominant = own.fraction().numerator.into_iter().chain(other.fraction().denominator);
+                for symbol in dominant.filter_map(|factor| base_symbol(&factor)).filter(|symbol| free[symbol.index()]) {
+                    beside.entry(symbol).or_default().push((sum.clone(), other.clone()));
+                }
+            }
+        }
+    }
+    moves.extend(beside.into_values().filter(|sites| sites.len() > 1).map(|sites| DropTerms(sites).into()));
+    moves
+}
+
+fn base_symbol(factor: &Expr) -> Option<Symbol> {
+    match factor.node() {
+        phibar_expr::Node::Power([base, _]) => base.as_symbol(),
+        _ => factor.as_symbol(),
+    }
+}
+
+impl DropTerms {
+    fn dropped(&self, formula: &Expr) -> Expr {
+        match self.0.iter().find(|(sum, _)| sum == formula) {
+            Some((sum, lost)) => {
+                Expr::sum(sum.terms().iter().filter(|term| *term != lost).map(|term| self.dropped(term)))
+            }
+            None => formula.map_operands(|operand| self.dropped(operand)),
+        }
+    }
+}
+
+impl Rewrite for DropTerms {
+    fn kind(&self) -> MoveKind {
+        MoveKind::Term
+    }
+
+    fn rewrite(&self, network: &mut Network) -> Option<()> {
+        let mut found = false;
+        network.model.map_formulas(|formula| {
+            let dropped = self.dropped(formula);
+            found |= !dropped.is_same(formula);
+            dropped
+        });
+        found.then_some(())
+    }
+
+    fn wording(&self, network: &Network) -> Wording {
+        let magnitude = |term: &Expr| quote(network, &term.fraction().magnitude());
+        let sentence = |(sum, term): &(Expr, Expr)| {
+            format!(
+                "In {}, {} is negligible in {}.",
+                owners(network, sum).join(", "),
+                magnitude(term),
+                quote(network, sum)
+            )
+        };
+        Wording {
+            targets: self.0.iter().map(|(_, term)| magnitude(term)).collect(),
+            limit: "0".into(),
+            sentence: self.0.iter().map(sentence).collect::<Vec<_>>().join(" "),
+        }
+    }
+
+    fn gate(&self, gates: &mut Gates) -> Option<Setting> {
+        Some(self.0.iter().map(|(sum, term)| (gates.term(sum, term), 0.0)).collect())
+    }
+}

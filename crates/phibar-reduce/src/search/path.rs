@@ -1,0 +1,152 @@
+//! The models that a search passed through, and the choice among them.
+
+use std::sync::Arc;
+
+use phibar_model::Size;
+
+use super::NEUTRAL;
+use crate::Network;
+use crate::fitness::{Goal, Score};
+use crate::moves::Move;
+
+#[derive(Clone, Debug)]
+pub struct State {
+    pub network: Network,
+    pub score: Score,
+    pub size: Size,
+}
+
+impl State {
+    pub(super) fn new(network: Network, score: Score) -> Self {
+        Self { size: network.size(), network, score }
+    }
+
+    /// Lower is smaller: parameters and ODEs together, then reactions, then formulas.
+    pub(super) fn bulk(&self) -> [usize; 3] {
+        bulk(self.size)
+    }
+
+    /// Whether this is the better result. A phenotype comes before size.
+    pub fn beats(&self, other: &State, goal: Goal) -> bool {
+        let (mine, theirs) = (self.score.merit, other.score.merit);
+        let is_neutral = matches!(goal, Goal::Within(_)) || (mine - theirs).abs() <= NEUTRAL * mine.max(theirs).abs();
+        if is_neutral && self.bulk() != other.bulk() { self.bulk() < other.bulk() } else { mine > theirs }
+    }
+}
+
+pub(super) fn bulk(size: Size) -> [usize; 3] {
+    [size.parameters + size.odes, size.reactions, size.formula_nodes]
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Step {
+    /// None, for tidying or refitting alone.
+    pub moves: Vec<Move>,
+    pub state: State,
+}
+
+/// Cloning is cheap, so that a search can branch.
+#[derive(Clone, Debug)]
+pub struct Path {
+    start: Arc<State>,
+    pub(super) steps: Vec<Arc<Step>>,
+    /// The steps that the user asked for, and the tidying before them, which no search takes back.
+    pub(super) fixed: usize,
+}
+
+impl Path {
+    pub(super) fn new(start: State) -> Self {
+        Self { start: Arc::new(start), steps: Vec::new(), fixed: 0 }
+    }
+
+    pub(super) fn push(&mut self, moves: Vec<Move>, state: State) {
+        self.steps.push(Arc::new(Step { moves, state }));
+    }
+
+    /// The number of steps.
+    pub(super) fn len(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// The model after `steps` steps.
+    pub fn after(&self, steps: usize) -> &State {
+        steps.checked_sub(1).map_or(&self.start, |index| &self.steps[index].state)
+    }
+
+    pub fn last(&self) -> &State {
+        self.after(self.len())
+    }
+
+    /// Lets the search probe every parameter of the last model again.
+    pub(super) fn unfreeze(&mut self) {
+        if let Some(step) = self.steps.last_mut() {
+            Arc::make_mut(step).state.network.frozen.clear();
+        }
+    }
+
+    pub(super) fn truncated(&self, steps: usize) -> Path {
+        Path { start: self.start.clone(), steps: self.steps[..steps].to_vec(), fixed: self.fixed.min(steps) }
+    }
+
+    pub(super) fn best_merit(&self) -> f64 {
+        (self.fixed..=self.len()).map(|steps| self.after(steps).score.merit).fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// The path up to the smallest of its fittest models. The first of equals wins, so that it is
+    /// the original if nothing is fitter or smaller.
+    pub(super) fn to_best(&self, goal: Goal) -> Path {
+        let best = self.best_merit();
+        let is_fit = |steps: &usize| {
+            matches!(goal, Goal::Within(_)) || self.after(*steps).score.merit >= best - NEUTRAL * best.abs()
+        };
+        let first = if self.fixed > 1 { self.fixed } else { 0 };
+        let steps = (first..=self.len()).filter(is_fit).min_by_key(|steps| self.after(*steps).bulk());
+        let steps = steps.unwrap_or(self.len());
+        // Later steps of equal size only refit, or give back old names.
+        let equals = (steps + 1..=self.len())
+            .take_while(|later| steps > 0 && is_fit(later) && self.after(*later).bulk() == self.after(steps).bulk());
+        self.truncated(equals.last().unwrap_or(steps))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// No acceptable move was left.
+    Exhausted,
+    /// The search was told to stop.
+    Stopped,
+}
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub seed: u64,
+    pub path: Path,
+    pub ending: Ending,
+}
+
+impl Run {
+    /// Steps back until `verdict` has a result for the last model, and gives that result, with the
+    /// number of steps given up. `None` if not even the original passes.
+    pub fn settle<T>(&mut self, goal: Goal, mut verdict: impl FnMut(&Path) -> Option<T>) -> Option<(T, usize)> {
+        self.path = self.path.to_best(goal);
+        let whole = self.path.clone();
+        // The last step or two are the usual culprits. Beyond them, stride back and then bisect.
+        let (mut failing, mut stride, mut passed) = (whole.len() + 1, 1, None);
+        while passed.is_none() && failing > 0 {
+            let steps = failing.saturating_sub(stride);
+            passed = verdict(&whole.truncated(steps)).map(|result| (steps, result));
+            (failing, stride) =
+                (if passed.is_some() { failing } else { steps }, if steps + 2 > whole.len() { 1 } else { 2 * stride });
+        }
+        let (mut steps, mut result) = passed?;
+        while steps + 1 < failing {
+            let middle = steps.midpoint(failing);
+            match verdict(&whole.truncated(middle)) {
+                Some(found) => (steps, result) = (middle, found),
+                None => failing = middle,
+            }
+        }
+        self.path = whole.truncated(steps);
+        Some((result, whole.len() - steps))
+    }
+}

@@ -1,0 +1,151 @@
+//! Constant parts of formulas, and the parameters that occur nowhere else.
+
+use petgraph::unionfind::UnionFind;
+use phibar_expr::Node;
+use phibar_model::{Expr, Initial, Kind, Symbol};
+
+use crate::Network;
+
+/// Tells the parts of a formula that a new parameter could stand for.
+pub(super) struct Constants {
+    pub free: Vec<bool>,
+}
+
+impl Constants {
+    pub fn of(network: &Network) -> Self {
+        Self { free: network.free_parameters() }
+    }
+
+    pub fn is_constant(&self, formula: &Expr) -> bool {
+        !formula.has_time() && !formula.any_symbol(&mut |symbol| !self.free[symbol.index()])
+    }
+
+    /// Splits a product into its constant factors and the others.
+    pub fn split(&self, term: &Expr) -> (Expr, Expr) {
+        let (constant, rest): (Vec<_>, Vec<_>) = term.factors().iter().cloned().partition(|f| self.is_constant(f));
+        if constant.is_empty() { (Expr::one(), term.clone()) } else { (Expr::product(constant), Expr::product(rest)) }
+    }
+
+    /// Whether `part` is constant, and no product of powers of parameters: `k2 + k3`, or `K^n`.
+    pub fn is_compound(&self, part: &Expr) -> bool {
+        let is_monomial =
+            matches!(part.node(), Node::Product(_)) || part.operands().is_empty() || part.split_power().1 != 1.0;
+        !is_monomial && part.has_symbols() && !part.is_condition() && self.is_constant(part)
+    }
+
+    /// Brings constants together: `a·X + b·X` becomes `(a + b)·X`, and `(X / K)^n` becomes `X^n / K^n`.
+    pub fn gather(&self, formula: &Expr) -> Expr {
+        if formula.operands().is_empty() || self.is_constant(formula) {
+            return formula.clone();
+        }
+        let operands: Vec<Expr> = formula.operands().iter().map(|operand| self.gather(operand)).collect();
+        match formula.node() {
+            Node::Sum(_) => return self.gather_terms(&operands).unwrap_or_else(|| rebuilt(formula, operands)),
+            Node::Power([base, exponent]) if self.is_constant(exponent) && exponent.has_symbols() => {
+                let (constant, rest) = self.split(base);
+                if constant.has_symbols() && !constant.is_negated() {
+                    let inverse = constant.pow(-1.0);
+                    let is_divisor = inverse.written_size() < constant.written_size();
+                    let outside = if is_divisor { inverse.pow(exponent).pow(-1.0) } else { constant.pow(exponent) };
+                    return rest.pow(exponent) * outside;
+                }
+            }
+            _ => {}
+        }
+        rebuilt(formula, operands)
+    }
+
+    fn gather_terms(&self, terms: &[Expr]) -> Option<Expr> {
+        let mut groups: Vec<(Expr, Vec<Expr>)> = Vec::new();
+        for (constant, rest) in terms.iter().map(|term| self.split(term)) {
+            match groups.iter_mut().find(|(known, _)| *known == rest) {
+                Some((_, constants)) => constants.push(constant),
+                None => groups.push((rest, vec![constant])),
+            }
+        }
+        if groups.len() == terms.len() {
+            return None;
+        }
+        let term = |(rest, constants): (Expr, Vec<Expr>)| {
+            // Losses stay losses: their sum is written as a positive constant, and subtracted.
+            let sign = if constants.iter().all(Expr::is_negated) { -1.0 } else { 1.0 };
+            Expr::sum(constants.iter().map(|constant| constant * sign)) * rest * sign
+        };
+        // Built verbatim, since simplifying would flatten a constant sum into the outer one.
+        let mut terms: Vec<Expr> = groups.into_iter().map(term).collect();
+        Some(if terms.len() == 1 { terms.remove(0) } else { Expr::new(Node::Sum(terms)) })
+    }
+}
+
+fn rebuilt(formula: &Expr, operands: Vec<Expr>) -> Expr {
+    let is_same = operands.iter().zip(formula.operands()).all(|(new, old)| new.is_same(old));
+    if is_same { formula.clone() } else { Expr::new(formula.node_with(operands)) }
+}
+
+/// What is gained by making a constant formula a parameter of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Saving {
+    /// The model would have more parameters.
+    Negative,
+    /// It takes the place of one parameter that occurs nowhere else.
+    Zero,
+    /// It takes the place of several, alone or together with the other formulas that have them.
+    Positive,
+}
+
+/// Judges each of `formulas`, given which parameters occur nowhere but in them.
+pub(super) fn savings(formulas: &[Expr], is_enclosed: impl Fn(Symbol) -> bool) -> Vec<Saving> {
+    let mut users: std::collections::BTreeMap<Symbol, Vec<usize>> = Default::default();
+    for (index, formula) in formulas.iter().enumerate() {
+        formula.symbols().into_iter().filter(|s| is_enclosed(*s)).for_each(|s| users.entry(s).or_default().push(index));
+    }
+    let mut groups = UnionFind::new(formulas.len());
+    for pair in users.values().flat_map(|users| users.windows(2)) {
+        groups.union(pair[0], pair[1]);
+    }
+    let (mut own, mut surplus) = (vec![0; formulas.len()], vec![0; formulas.len()]);
+    for users in users.values() {
+        own[users[0]] += usize::from(users.len() == 1);
+        surplus[groups.find(users[0])] += 1;
+    }
+    (0..formulas.len()).for_each(|index| surplus[groups.find(index)] -= 1);
+    let saving = |index: usize| match own[index] {
+        _ if surplus[groups.find(index)] > 0 => Saving::Positive,
+        0 => Saving::Negative,
+        1 => Saving::Zero,
+        _ => Saving::Positive,
+    };
+    (0..formulas.len()).map(saving).collect()
+}
+
+/// Gives a plain value to each constant that a rule or an initial assignment derives, where that
+/// makes the parameters behind it needless.
+pub(super) fn fold_named(network: &mut Network) -> bool {
+    let varies = network.model.varying();
+    let named: Vec<(Symbol, Expr)> = (network.model.variables.iter())
+        .filter(|(symbol, variable)| !varies[symbol.index()] && variable.kind != Kind::Rate)
+        .filter_map(|(symbol, variable)| match (variable.assignment(), &variable.initial) {
+            (Some(formula), _) | (None, Initial::Formula(formula)) => Some((symbol, formula.clone())),
+            _ => None,
+        })
+        .filter(|(symbol, formula)| !network.is_settable(*symbol) && !network.starts_from_settable(formula))
+        .collect();
+    if named.is_empty() {
+        return false;
+    }
+    let (symbols, formulas): (Vec<Symbol>, Vec<Expr>) = named.into_iter().unzip();
+    let (free, mut elsewhere) = (network.free_parameters(), network.occurrences());
+    formulas.iter().for_each(|formula| formula.for_each_symbol(|symbol| elsewhere[symbol.index()] -= 1));
+    let savings = savings(&formulas, |symbol| free[symbol.index()] && elsewhere[symbol.index()] == 0);
+
+    let (values, before) = (network.values(), network.clone());
+    let mut folded = false;
+    for (symbol, saving) in symbols.into_iter().zip(savings) {
+        if saving != Saving::Negative && values[symbol].is_finite() {
+            network.define(symbol, values[symbol], before.origin(&symbol.into()));
+            network.make_constant(symbol);
+            folded = true;
+        }
+    }
+    folded
+}

@@ -1,0 +1,94 @@
+//! Inlines the assignment rules whose names no longer help a reader.
+
+use phibar_model::{Expr, Initial, Kind, Symbol};
+use rustc_hash::FxHashMap;
+
+use crate::Network;
+use crate::forms::compact;
+
+/// A longer rule that the author named, such as an ionic current, reads better under that name.
+const LONGEST_AUTHORED: usize = 5;
+
+pub(super) fn inline(network: &mut Network) -> bool {
+    if let Some((species, pool)) = pool_of_one(network) {
+        dissolve_pool(network, species, pool);
+        return true;
+    }
+    derive_totals(network);
+    let (counts, model) = (network.occurrences(), &network.model);
+    let mut inlined: FxHashMap<Symbol, Expr> = FxHashMap::default();
+    let mut removed = Vec::new();
+    for symbol in model.assignment_order().unwrap_or_default() {
+        let Some(rule) = model[symbol].assignment() else { continue };
+        if network.is_protected(symbol)
+            || !matches!(model[symbol].kind, Kind::Parameter | Kind::Species(_) | Kind::Rate)
+        {
+            continue;
+        }
+        let rule = rule.substitute(|used| inlined.get(&used).cloned());
+        let is_authored =
+            network.original().variables.get(symbol).is_some_and(|variable| variable.assignment().is_some());
+        let is_a_rate = || model.reactions.iter().any(|reaction| reaction.rate.factors().contains(&symbol.into()));
+        let reads_well = || !is_authored || rule.written_size() <= LONGEST_AUTHORED || is_a_rate();
+        let is_alias = rule.size() == 1 && model[symbol].assignment().is_some_and(|rule| rule.size() == 1);
+        if is_alias || (counts[symbol.index()] == 1 && !is_copied(network, symbol, &counts) && reads_well()) {
+            inlined.insert(symbol, rule);
+            removed.push(symbol);
+        }
+    }
+    if removed.is_empty() {
+        return false;
+    }
+    network.remove_variables(&removed);
+    network.model.map_formulas(|formula| match formula.substitute(|used| inlined.get(&used).cloned()) {
+        same if same.is_same(formula) => same,
+        changed => compact(&changed),
+    });
+    true
+}
+
+/// Whether the one use of `symbol` is an alias that is itself used many times.
+fn is_copied(network: &Network, symbol: Symbol, counts: &[u32]) -> bool {
+    let is_alias = |rule: &Expr| rule.as_symbol() == Some(symbol);
+    network.model.variables.iter().any(|(alias, variable)| {
+        variable.assignment().is_some_and(is_alias) && !network.is_protected(alias) && counts[alias.index()] > 1
+    })
+}
+
+/// A species that has become the only member of its pool.
+fn pool_of_one(network: &Network) -> Option<(Symbol, Symbol)> {
+    network.model.variables.iter().find_map(|(symbol, variable)| {
+        let pool = variable.assignment()?.as_symbol().filter(|pool| network.is_new(*pool))?;
+        let (own, pooled) = (variable.species()?, network.model[pool].species()?);
+        let is_alike = (own.compartment, own.is_amount) == (pooled.compartment, pooled.is_amount);
+        (is_alike && network.model[pool].assignment().is_none()).then_some((symbol, pool))
+    })
+}
+
+/// Gives the pool's place back to the species, whose id people know.
+fn dissolve_pool(network: &mut Network, species: Symbol, pool: Symbol) {
+    let (values, variable) = (network.values(), network.model[pool].clone());
+    network.start_at(species, &pool.into(), &values);
+    (network.model[species].kind, network.model[species].rule) = (variable.kind, variable.rule);
+    for reaction in &mut network.model.reactions {
+        reaction.reactants.retain(|reactant| reactant.species != species);
+        reaction.products.retain(|product| product.species != species);
+    }
+    network.replace_participant(pool, species);
+    network.model.map_formulas(|formula| formula.with(pool, &species.into()));
+    network.remove_variables(&[pool]);
+}
+
+/// A new variable that starts from the inputs and no longer changes is a formula of them.
+fn derive_totals(network: &mut Network) {
+    let derived = network.model.variables.iter().filter_map(|(symbol, variable)| match &variable.initial {
+        Initial::Formula(formula) if network.is_new(symbol) => Some((symbol, formula.clone())),
+        _ => None,
+    });
+    for (symbol, formula) in derived.collect::<Vec<_>>() {
+        let varies = network.model.varying();
+        if !varies[symbol.index()] && !formula.has_time() && !formula.any_symbol(&mut |used| varies[used.index()]) {
+            network.assign(symbol, formula);
+        }
+    }
+}

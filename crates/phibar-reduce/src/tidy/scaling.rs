@@ -1,0 +1,211 @@
+//! Merges parameters that only ever act together, in one sum, product or ratio.
+//!
+//! Give each parameter a weight, and multiply it by λ^weight. The formulas are unchanged when the
+//! terms of every sum weigh the same and every rate weighs nothing, which is a linear system. Each
+//! vector of its null space lets one parameter be set to 1 and absorbed by the others.
+
+use std::cmp::Reverse;
+
+use phibar_expr::{Binary, Node, Unary};
+use phibar_model::{Expr, Initial, Kind, Rule, Symbol, null_space};
+use rustc_hash::FxHashMap;
+
+use super::constants::{Constants, Saving, savings};
+use super::naming;
+use crate::Network;
+
+/// A linear form in the weights: `(quantity, coefficient)`.
+type Weight = Vec<(usize, f64)>;
+
+/// Something that can be scaled: a parameter, a compound constant, or a named rule.
+struct Quantity {
+    formula: Expr,
+    occurrences: usize,
+    divides: bool,
+    is_rule: bool,
+    /// Whether it is worth a parameter of its own even if it merges with nothing.
+    pays: bool,
+}
+
+#[derive(Default)]
+struct Weights {
+    quantities: Vec<Quantity>,
+    index: FxHashMap<Expr, usize>,
+    equations: Vec<Weight>,
+}
+
+impl Weights {
+    fn add(&mut self, formula: Expr, is_rule: bool, pays: bool) {
+        self.index.insert(formula.clone(), self.quantities.len());
+        self.quantities.push(Quantity { formula, occurrences: 0, divides: false, is_rule, pays });
+    }
+
+    fn require(&mut self, a: Weight, b: &[(usize, f64)]) {
+        let equation: Weight = a.into_iter().chain(b.iter().map(|(quantity, count)| (*quantity, -count))).collect();
+        self.equations.extend((!equation.is_empty()).then_some(equation));
+    }
+
+    fn require_weightless(&mut self, formula: &Expr) {
+        let weight = self.of(formula);
+        self.require(weight, &[]);
+    }
+
+    /// The weight that `parts` must share. Zero goes with any weight.
+    fn common(&mut self, parts: &[Expr]) -> Weight {
+        let mut weights: Vec<Weight> = parts.iter().filter(|part| !part.is_zero()).map(|part| self.of(part)).collect();
+        let shared = weights.pop().unwrap_or_default();
+        weights.into_iter().for_each(|weight| self.require(weight, &shared));
+        shared
+    }
+
+    fn of(&mut self, formula: &Expr) -> Weight {
+        if let Some(&quantity) = self.index.get(formula) {
+            self.quantities[quantity].occurrences += 1;
+            return vec![(quantity, 1.0)];
+        }
+        match formula.node() {
+            Node::Sum(terms) => return self.common(terms),
+            Node::Product(factors) => return factors.iter().flat_map(|factor| self.of(factor)).collect(),
+            Node::Power([base, exponent]) if let Some(power) = exponent.as_number() => {
+                if let Some(&quantity) = self.index.get(base) {
+                    self.quantities[quantity].divides |= power < 0.0;
+                }
+                return self.of(base).into_iter().map(|(quantity, count)| (quantity, count * power)).collect();
+            }
+            Node::Unary(Unary::Abs, operand) => return self.of(operand),
+            Node::Binary(Binary::Min | Binary::Max, operands) => return self.common(operands),
+            Node::If(operands) => {
+                self.require_weightless(&operands[0]);
+                return self.common(&operands[1..]);
+            }
+            _ => formula.operands().iter().for_each(|operand| self.require_weightless(operand)),
+        }
+        Vec::new()
+    }
+
+    /// For each quantity, the product of those set to 1 that it absorbs; and those set to 1.
+    fn solve(&self, can_be_one: impl Fn(&Expr) -> bool) -> (Vec<Expr>, Vec<usize>) {
+        // Setting the most widespread quantity to 1 leaves the simplest formulas.
+        let mut order: Vec<usize> =
+            (0..self.quantities.len()).filter(|&i| self.quantities[i].occurrences > 0).collect();
+        order.sort_by_key(|&index| {
+            let quantity = &self.quantities[index];
+            (!quantity.is_rule, quantity.occurrences, quantity.divides, Reverse(index))
+        });
+        let mut column = vec![0; self.quantities.len()];
+        order.iter().enumerate().for_each(|(position, &quantity)| column[quantity] = position);
+        let rows: Vec<Weight> =
+            self.equations.iter().map(|row| row.iter().map(|(q, n)| (column[*q], *n)).collect()).collect();
+
+        let (mut absorbed, mut ones) = (vec![Expr::one(); self.quantities.len()], Vec::new());
+        for mut vector in null_space(&rows, order.len()) {
+            let Some((one, _)) = vector.pop().map(|(column, weight)| (order[column], weight)) else { continue };
+            let unit = &self.quantities[one];
+            if !unit.is_rule && can_be_one(&unit.formula) {
+                ones.push(one);
+                for (column, weight) in vector {
+                    absorbed[order[column]] = &absorbed[order[column]] * unit.formula.pow(-weight);
+                }
+            }
+        }
+        (absorbed, ones)
+    }
+}
+
+fn find_compounds(constants: &Constants, formula: &Expr, compounds: &mut Vec<Expr>, outside: &mut [bool]) {
+    if let Some(symbol) = formula.as_symbol() {
+        outside[symbol.index()] = true;
+    } else if !constants.is_compound(formula) {
+        formula.operands().iter().for_each(|operand| find_compounds(constants, operand, compounds, outside));
+    } else if !compounds.contains(formula) {
+        compounds.push(formula.clone());
+    }
+}
+
+/// The weights of a model whose constants have been gathered.
+fn weigh(network: &Network, constants: &Constants) -> Weights {
+    let model = &network.model;
+    let (mut compounds, mut outside) = (Vec::new(), vec![false; model.variables.bound()]);
+    model.formulas().for_each(|formula| find_compounds(constants, formula, &mut compounds, &mut outside));
+
+    let mut weights = Weights::default();
+    for (compound, saving) in compounds.iter().zip(savings(&compounds, |symbol| !outside[symbol.index()])) {
+        if saving != Saving::Negative {
+            weights.add(compound.clone(), false, saving == Saving::Positive);
+        }
+    }
+    let mut scalable_rules = FxHashMap::default();
+    for (symbol, variable) in model.variables.iter() {
+        if constants.free[symbol.index()] {
+            weights.add(symbol.into(), false, false);
+        } else if let Some(rule) = variable.assignment()
+            && !network.is_protected(symbol)
+            && matches!(variable.kind, Kind::Parameter | Kind::Species(_))
+        {
+            scalable_rules.insert(std::ptr::from_ref(rule), weights.quantities.len());
+            weights.add(symbol.into(), true, false);
+        }
+    }
+    for formula in model.formulas() {
+        let weight = weights.of(formula);
+        let own: Weight =
+            scalable_rules.get(&std::ptr::from_ref(formula)).map(|rule| (*rule, 1.0)).into_iter().collect();
+        own.iter().for_each(|(rule, _)| weights.quantities[*rule].occurrences += 1);
+        weights.require(weight, &own);
+    }
+    weights
+}
+
+pub(super) fn merge(network: &mut Network) -> bool {
+    let constants = Constants::of(network);
+    let mut gathered = network.clone();
+    gathered.model.map_formulas(|formula| constants.gather(formula));
+    let (weights, values) = (weigh(&gathered, &constants), network.values());
+    // Only a positive factor passes through `abs`, `max` and roots unchanged.
+    let (absorbed, ones) = weights.solve(|formula| values.evaluate(formula) > 0.0);
+
+    let mut merged = network.clone();
+    let mut replacements: FxHashMap<&Expr, Expr> =
+        ones.iter().map(|&one| (&weights.quantities[one].formula, Expr::one())).collect();
+    let mut created: Vec<(Symbol, String)> = Vec::new();
+    let scaled = (0..absorbed.len()).filter(|index| !absorbed[*index].is_one() || ones.contains(index));
+    let scaled: Vec<Symbol> = scaled.filter_map(|index| weights.quantities[index].formula.as_symbol()).collect();
+    for (quantity, factor) in weights.quantities.iter().zip(absorbed) {
+        // A compound was weighed as a whole, so it cannot keep a parameter that is rescaled.
+        let must_go = quantity.pays || quantity.formula.any_symbol(&mut |symbol| scaled.contains(&symbol));
+        if replacements.contains_key(&quantity.formula) || (factor.is_one() && !must_go) {
+            continue;
+        }
+        let stem = quantity.formula.symbols().first().map(|symbol| network.id(*symbol)).unwrap_or_default();
+        let symbol = merged.model.variables.add(phibar_model::Variable::new("", Kind::Parameter, Initial::Missing));
+        if let Some(rule) = quantity.formula.as_symbol().and_then(|old| network.model[old].assignment()) {
+            // It no longer has the value that its id stood for.
+            merged.model[symbol].rule = Rule::Assignment(rule.clone());
+        } else {
+            let definition = &quantity.formula * factor;
+            if !values.evaluate(&definition).is_finite() {
+                return false;
+            }
+            merged.define(symbol, values.evaluate(&definition), network.origin(&definition));
+        }
+        created.push((symbol, stem));
+        replacements.insert(&quantity.formula, symbol.into());
+    }
+    if replacements.is_empty() {
+        return false;
+    }
+    merged.model.map_formulas(|formula| {
+        let gathered = constants.gather(formula);
+        match gathered.replace(&mut |part| replacements.get(part).cloned()) {
+            same if same.is_same(&gathered) => formula.clone(),
+            changed => changed.simplified(),
+        }
+    });
+    super::relevance::remove_unobservable(&mut merged);
+    naming::name_by_role(&mut merged, &created);
+    let is_smaller = merged.model.constants().len() < network.model.constants().len();
+    if is_smaller {
+        *network = merged;
+    }
+    is_smaller
+}

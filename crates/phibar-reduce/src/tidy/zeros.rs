@@ -1,0 +1,95 @@
+//! Removes what is always zero: parameters, variables that nothing ever produces, and their fluxes.
+
+use phibar_expr::{Binary, Node};
+use phibar_model::{Expr, Initial, Kind, Rule, Symbol, Values};
+
+use crate::Network;
+
+/// A guess at which symbols are always zero.
+struct Zeros<'a> {
+    zero: Vec<bool>,
+    network: &'a Network,
+    varies: Vec<bool>,
+    values: std::cell::OnceCell<Values>,
+}
+
+impl Zeros<'_> {
+    fn vanishes(&self, formula: &Expr) -> bool {
+        match formula.node() {
+            Node::Number(value) => *value == 0.0,
+            Node::Symbol(symbol) => self.zero[symbol.index()],
+            Node::Sum(terms) => terms.iter().all(|term| self.vanishes(term)),
+            Node::Product(factors) => factors.iter().any(|factor| self.vanishes(factor)),
+            Node::Power([base, exponent]) => self.vanishes(base) && self.is_positive(exponent),
+            Node::Unary(function, operand) => function.apply(0.0) == 0.0 && self.vanishes(operand),
+            Node::Binary(Binary::Min | Binary::Max, [a, b]) | Node::If([_, a, b]) => {
+                self.vanishes(a) && self.vanishes(b)
+            }
+            Node::Binary(..) | Node::Time => false,
+        }
+    }
+
+    fn is_positive(&self, exponent: &Expr) -> bool {
+        exponent.as_number().map_or_else(
+            || {
+                let is_fixed = !exponent.has_time() && !exponent.any_symbol(&mut |symbol| self.varies[symbol.index()]);
+                is_fixed && self.values.get_or_init(|| self.network.values()).evaluate(exponent) > 0.0
+            },
+            |power| power > 0.0,
+        )
+    }
+
+    /// Clears each symbol that something drives away from zero, until the rest hold each other there.
+    fn settle(&mut self) {
+        let model = &self.network.model;
+        let mut drivers: Vec<(Symbol, &Expr)> = Vec::new();
+        for (symbol, variable) in model.variables.iter() {
+            drivers.extend(variable.assignment().or(variable.rate_rule()).map(|formula| (symbol, formula)));
+        }
+        for (species, row) in model.stoichiometry() {
+            drivers.extend(row.iter().map(|(reaction, _)| (species, &model.reactions[*reaction].rate)));
+        }
+        drivers.extend(model.events.iter().flat_map(|event| &event.assignments).map(|set| (set.variable, &set.value)));
+        loop {
+            let before = drivers.len();
+            drivers.retain(|(symbol, driver)| {
+                self.zero[symbol.index()] = self.zero[symbol.index()] && self.vanishes(driver);
+                self.zero[symbol.index()]
+            });
+            if drivers.len() == before {
+                break;
+            }
+        }
+    }
+}
+
+pub(super) fn remove(network: &mut Network) {
+    let mut zero = vec![false; network.model.variables.bound()];
+    for (symbol, variable) in network.model.variables.iter() {
+        zero[symbol.index()] = !network.is_settable(symbol)
+            && matches!(variable.kind, Kind::Parameter | Kind::Species(_))
+            && (variable.assignment().is_some() || variable.initial == Initial::Value(0.0));
+    }
+    let mut zeros = Zeros { zero, network, varies: network.model.varying(), values: Default::default() };
+    zeros.settle();
+
+    let mut model = network.model.clone();
+    model.map_formulas(|formula| {
+        let has_zero = formula.any_symbol(&mut |symbol| zeros.zero[symbol.index()]);
+        if has_zero { formula.replace(&mut |part| zeros.vanishes(part).then(Expr::zero)) } else { formula.clone() }
+    });
+    let zero = zeros.zero;
+    model.reactions.retain(|reaction| !reaction.rate.is_zero() || network.keeps_reaction(&reaction.id));
+    model.events.retain(|event| !event.trigger.is_zero());
+    for event in &mut model.events {
+        event.assignments.retain(|assignment| !zero[assignment.variable.index()]);
+    }
+    for (symbol, variable) in model.variables.iter_mut() {
+        if zero[symbol.index()] {
+            (variable.rule, variable.initial) = (Rule::None, Initial::Value(0.0));
+        } else if variable.rate_rule().is_some_and(Expr::is_zero) {
+            variable.rule = Rule::None;
+        }
+    }
+    network.model = model;
+}
