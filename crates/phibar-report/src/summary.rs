@@ -1,0 +1,176 @@
+//! `summary.json`. Users keep these files, so a field may be added but never changed or removed.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+pub const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Summary {
+    pub format: u32,
+    /// The version that wrote the file.
+    pub phibar: String,
+    pub input: Input,
+    pub status: Status,
+    /// The result in a sentence or two.
+    pub conclusion: String,
+    pub settings: Settings,
+    pub fitness: Change<f64>,
+    /// Only under a fitness that measures an error.
+    pub error: Option<f64>,
+    pub parameters: Change<usize>,
+    pub odes: Change<usize>,
+    pub reactions: Change<usize>,
+    pub steps: usize,
+    pub stopped: Stopped,
+    /// Each new or renamed parameter, in the original's ids.
+    pub definitions: IndexMap<String, String>,
+    /// Each variable that is new or starts at another value, in the original's ids.
+    pub initial_values: IndexMap<String, String>,
+    /// The value that the definition gives, and the fitted one.
+    pub refitted: IndexMap<String, Change<Option<f64>>>,
+    pub validity: Vec<Trial>,
+    /// Empty unless there were several.
+    pub runs: Vec<RunSummary>,
+    pub warnings: Vec<String>,
+}
+
+impl Summary {
+    pub fn to_json(&self) -> Vec<u8> {
+        let mut json = serde_json::to_vec_pretty(self).expect("all keys are strings");
+        json.push(b'\n');
+        json
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Input {
+    /// Without its folder.
+    pub file: String,
+    pub sha256: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    Reduced,
+    Unchanged,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Stopped {
+    NoMoveLeft,
+    TimeLimit,
+    Interrupted,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Change<T> {
+    pub before: T,
+    pub after: T,
+}
+
+/// The settings as they were used: defaults filled in, and names replaced by ids.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Settings {
+    pub fitness: FitnessSettings,
+    pub time: Option<f64>,
+    pub observe: Vec<String>,
+    pub tolerance: f64,
+    pub set: IndexMap<String, f64>,
+    pub vary: IndexMap<String, Vec<f64>>,
+    pub conditions: IndexMap<String, IndexMap<String, f64>>,
+    pub keep: Vec<String>,
+    pub refit: bool,
+    pub moves: Vec<String>,
+    pub first: Vec<String>,
+    pub factor: f64,
+    pub runs: usize,
+    pub seed: u64,
+    pub time_limit: Option<f64>,
+}
+
+/// As in a task file, except that the horizon is among the other settings.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub enum FitnessSettings {
+    Trajectory,
+    Features {
+        features: Vec<String>,
+    },
+    Formula {
+        maximize: String,
+    },
+    Adaptation {
+        output: String,
+        input: Stimulus,
+        epsilon: f64,
+    },
+    Discrimination {
+        output: String,
+        dose: Doses,
+        quality: Qualities,
+        bins: Bins,
+    },
+    /// Code that a user of the library supplied.
+    Custom,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Stimulus {
+    pub id: String,
+    pub from: f64,
+    pub to: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Doses {
+    pub id: String,
+    pub from: f64,
+    pub to: f64,
+    pub points: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Qualities {
+    pub id: String,
+    pub values: Vec<f64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Bins {
+    pub from: f64,
+    pub to: f64,
+    pub count: usize,
+}
+
+/// Both models under a value that the search never saw.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Trial {
+    pub id: String,
+    pub value: f64,
+    /// The value over that in the model.
+    pub factor: Option<f64>,
+    /// The error, or the share of the original's phenotype that is lost. `None` where the reduced
+    /// model fails or has a negative species.
+    pub error: Option<f64>,
+    pub holds: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RunSummary {
+    pub run: usize,
+    pub seed: u64,
+    pub fitness: f64,
+    pub parameters: usize,
+    pub odes: usize,
+    pub reactions: usize,
+    pub steps: usize,
+    /// The first run that ended with the same variables and sizes, which may be this one.
+    pub same_as: usize,
+    pub best: bool,
+    /// Those that still change over time.
+    pub variables: Vec<String>,
+    pub folder: String,
+}
