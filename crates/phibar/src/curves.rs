@@ -2,6 +2,8 @@
 
 use std::io;
 
+use phibar_report::{Cell, Table};
+
 /// Values over time, in the order in which they were asked for.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Curves {
@@ -29,22 +31,10 @@ impl Curves {
     /// Writes a header, then a row for each time. Numbers have all their digits, and may be
     /// `inf`, `-inf` or `NaN`.
     pub fn write_csv(&self, output: impl io::Write) -> io::Result<()> {
-        let mut table = csv::Writer::from_writer(output);
-        table.write_record(["time"].into_iter().chain(self.iter().map(|(id, _)| id))).map_err(io_error)?;
-        let mut row = Vec::new();
+        let mut table = Table::new(output, ["time"].into_iter().chain(self.iter().map(|(id, _)| id)))?;
         for (index, time) in self.times.iter().enumerate() {
-            row.clear();
-            row.extend([*time].into_iter().chain(self.iter().map(|(_, values)| values[index])));
-            table.serialize(&row).map_err(io_error)?;
+            table.row([*time].into_iter().chain(self.iter().map(|(_, values)| values[index])).map(Cell::from))?;
         }
-        table.flush()
-    }
-}
-
-/// Keeps the kind of the underlying error, by which callers know a closed pipe.
-fn io_error(error: csv::Error) -> io::Error {
-    match error.kind() {
-        csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error),
-        _ => io::Error::other(error),
+        table.finish()?.flush()
     }
 }

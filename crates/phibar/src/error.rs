@@ -1,9 +1,14 @@
 //! What went wrong, with which file, and what to do about it.
 
+use phibar_reduce::fitness::Unfit;
+use phibar_reduce::search::SearchError;
 use phibar_sbml::{Problem, ReadError};
 use phibar_sim::{CompileError, Failure};
 
+use crate::folder::OutputError;
 use crate::names::NameError;
+use crate::plan::{FeatureError, MoveError};
+use crate::task::TaskError;
 
 /// A refusal or a failure. Its message names the file, the cause and the way out.
 #[derive(Debug, thiserror::Error)]
@@ -27,8 +32,12 @@ pub enum ErrorKind {
     UnknownName,
     /// A setting is missing, out of range, or does not fit the model.
     InvalidSetting,
-    /// The solver gave up.
+    /// The solver gave up, or the model has no score under the fitness.
     Simulation,
+    /// The time limit passed, or the work was interrupted, before any result was ready.
+    Stopped,
+    /// Whoever was reading the output has stopped reading.
+    ClosedPipe,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -43,14 +52,75 @@ pub(crate) enum Cause {
     Compile(#[from] CompileError),
     #[error("the simulation failed: {0}")]
     Simulation(#[from] Failure),
+    #[error("the model cannot be scored: {0}{advice}", advice = unfit_advice(.0))]
+    Unfit(Unfit),
+    #[error("{0}; leave it out of --first, name another, or loosen --tolerance")]
+    Request(SearchError),
+    #[error(transparent)]
+    Task(#[from] TaskError),
+    #[error(transparent)]
+    Feature(#[from] FeatureError),
+    #[error(transparent)]
+    Move(#[from] MoveError),
+    #[error(transparent)]
+    Output(#[from] OutputError),
+    #[error("cannot write the result: {0}")]
+    Stream(std::io::Error),
+    #[error("cannot start the worker threads: {0}; ask for fewer with --threads")]
+    Threads(rayon::ThreadPoolBuildError),
+    #[error("the time limit passed before the original had been simulated; raise --time-limit, or shorten --time")]
+    OutOfTime,
+    #[error("interrupted before the original had been simulated, so nothing was written")]
+    Interrupted,
+    #[error(
+        "the model does not survive being written as SBML and read back, so nothing was written; please report this"
+    )]
+    NotWritable,
+}
+
+impl From<Unfit> for Cause {
+    fn from(unfit: Unfit) -> Self {
+        match unfit {
+            Unfit::Compile(error) => Cause::Compile(error),
+            Unfit::Integration(failure) => Cause::Simulation(failure),
+            other => Cause::Unfit(other),
+        }
+    }
+}
+
+impl From<SearchError> for Cause {
+    fn from(error: SearchError) -> Self {
+        if let SearchError::Unfit(unfit) = error { unfit.into() } else { Cause::Request(error) }
+    }
+}
+
+fn unfit_advice(unfit: &Unfit) -> &'static str {
+    match unfit {
+        Unfit::Lacks(_) => "; check its curves with `phibar simulate`, and the horizon",
+        Unfit::NotFinite(_) => "; observe something else, or look there for a division by zero",
+        Unfit::Steady(_) | Unfit::Sluggish => {
+            "; check its curves with `phibar simulate`, or use a fitness of time courses"
+        }
+        _ => "",
+    }
 }
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SettingError {
     #[error("the {setting} must be {expected}, not {value}")]
     OutOfRange { setting: &'static str, expected: &'static str, value: f64 },
-    #[error("the file does not say how long to simulate; give a horizon with --time")]
-    NoHorizon,
+    #[error("the adaptation fitness needs the time to wait before and after the step; add `time` to it")]
+    NoWaitingTime,
+    #[error("the model has no species, and nothing in it changes; name what matters with --observe")]
+    NothingToObserve,
+    #[error("`{0}` is varied twice; give all its values at once")]
+    VariedTwice(String),
+    #[error("`{0}` is set by the fitness, so it cannot be varied too; leave it out of --vary and the conditions")]
+    SetByFitness(String),
+    #[error("the varied values make more than {0} combinations; vary fewer, or name the conditions that matter")]
+    TooManyConditions(usize),
+    #[error("`{0}` is observed or set, but only the original has it; choose what both have with --observe")]
+    NotInBoth(String),
     #[error("`{0}` cannot be set, because a formula gives its value at all times; set what that formula uses")]
     Computed(String),
     #[error("`{0}` is asked for both as an amount and as a concentration; choose one")]
@@ -89,7 +159,11 @@ impl Error {
             }
             Cause::Compile(CompileError::Unsupported(_)) => ErrorKind::Unsupported,
             Cause::Compile(_) => ErrorKind::InvalidModel,
-            Cause::Simulation(_) => ErrorKind::Simulation,
+            Cause::Simulation(_) | Cause::Unfit(_) | Cause::NotWritable => ErrorKind::Simulation,
+            Cause::Stream(error) if error.kind() == std::io::ErrorKind::BrokenPipe => ErrorKind::ClosedPipe,
+            Cause::Task(TaskError::Io(_)) | Cause::Output(_) | Cause::Stream(_) | Cause::Threads(_) => ErrorKind::Io,
+            Cause::Task(_) | Cause::Feature(_) | Cause::Move(_) | Cause::Request(_) => ErrorKind::InvalidSetting,
+            Cause::OutOfTime | Cause::Interrupted => ErrorKind::Stopped,
         }
     }
 }

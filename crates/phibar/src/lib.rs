@@ -15,12 +15,21 @@
 mod curves;
 mod describe;
 mod error;
+mod folder;
 mod model;
 mod names;
+mod plan;
+mod reduce;
+mod score;
 mod simulate;
+mod task;
+mod threads;
 
 pub use curves::Curves;
 pub use describe::Description;
 pub use error::{Error, ErrorKind};
 pub use model::Model;
+pub use reduce::{Control, Progress, Reduction, Size, Step};
+pub use score::Score;
 pub use simulate::Simulation;
+pub use task::{Fitness, Phenotype, Task};

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use phibar_expr::format_number;
-use phibar_model::{Initial, Symbol};
+use phibar_model::{Expr, Initial, Symbol};
 use phibar_sbml::{Document, ReadError};
 
 use crate::Error;
@@ -98,6 +98,12 @@ impl Model {
             }
             horizon => Ok(horizon),
         }
+    }
+
+    /// The given horizon, or else one that shows the dynamics of `curves`.
+    pub(crate) fn horizon(&self, asked: Option<f64>, curves: &[Expr]) -> Result<f64, Error> {
+        let chosen = || phibar_reduce::choose_horizon(self.inner(), curves).map_err(|unfit| self.error(unfit));
+        self.given_horizon(asked)?.map_or_else(chosen, Ok)
     }
 
     /// What the archive's SED-ML plots. Without that: every species that changes and every variable

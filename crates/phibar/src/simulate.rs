@@ -14,7 +14,7 @@ const MOST_VALUES: usize = 100_000_000;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Simulation {
-    /// The horizon. By default, that of the archive's SED-ML.
+    /// The horizon. By default that of the archive's SED-ML, or else one that shows the dynamics.
     pub time: Option<f64>,
     /// The number of equal intervals between the reported times.
     pub steps: usize,
@@ -87,7 +87,7 @@ impl Model {
     pub fn simulate(&self, settings: &Simulation) -> Result<Curves, Error> {
         let (ids, outputs): (Vec<String>, Vec<Expr>) = self.outputs(settings)?.into_iter().unzip();
         let system = System::compile(self.inner(), &[], &outputs).map_err(|error| self.error(error))?;
-        let horizon = self.given_horizon(settings.time)?.ok_or_else(|| self.error(SettingError::NoHorizon))?;
+        let horizon = self.horizon(settings.time, &outputs)?;
         let times = settings.times(horizon, outputs.len()).map_err(|error| self.error(error))?;
         let course = system.simulate(&[], &times, &settings.accuracy()).map_err(|failure| self.error(failure))?;
         Ok(Curves { times, curves: ids.into_iter().zip(course.curves).collect() })

@@ -18,6 +18,11 @@ pub fn decode(bytes: &[u8], warnings: &mut Vec<String>) -> String {
     text
 }
 
+/// Any other text file, such as a task or a table, in whichever of these encodings it was saved.
+pub fn decode_text(bytes: &[u8]) -> String {
+    decode(bytes, &mut Vec::new())
+}
+
 fn transcode(encoding: &'static Encoding, bytes: &[u8]) -> String {
     encoding.decode_without_bom_handling(bytes).0.into_owned()
 }

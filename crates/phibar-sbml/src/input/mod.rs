@@ -4,6 +4,7 @@ mod archive;
 mod encoding;
 mod paths;
 
+pub use self::encoding::decode_text;
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;

@@ -25,7 +25,8 @@ pub struct Observation {
     /// else every species that changes and every variable with a rate rule]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub observe: Vec<String>,
-    /// The horizon, in the model's unit of time [default: that of an archive's SED-ML]
+    /// The horizon, in the model's unit of time [default: that of an archive's SED-ML, else one
+    /// that shows the dynamics]
     #[arg(long, value_name = "T", value_parser = positive, allow_negative_numbers = true)]
     pub time: Option<f64>,
 }

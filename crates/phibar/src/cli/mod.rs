@@ -1,8 +1,12 @@
 //! The command line. Results go to standard output, and everything else to standard error.
 
+mod fitness;
 mod flags;
 mod inspect;
+mod map;
+mod reduce;
 mod simulate;
+mod task;
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -20,8 +24,11 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Reduce(reduce::Reduce),
     Inspect(inspect::Inspect),
     Simulate(simulate::Simulate),
+    Fitness(fitness::Fitness),
+    Map(map::Map),
 }
 
 /// Why a command ends with status 1.
@@ -36,13 +43,17 @@ enum Stop {
 /// Wrong usage ends inside `parse`, with status 2.
 pub fn run() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Reduce(command) => command.run(),
         Command::Inspect(command) => command.run(),
         Command::Simulate(command) => command.run(),
+        Command::Fitness(command) => command.run(),
+        Command::Map(command) => command.run(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         // The reader, such as `head`, has all that it wanted.
         Err(Stop::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(Stop::Library(error)) if error.kind() == phibar::ErrorKind::ClosedPipe => ExitCode::SUCCESS,
         Err(stop) => {
             tell("error", stop);
             ExitCode::FAILURE
@@ -53,6 +64,13 @@ pub fn run() -> ExitCode {
 /// Writes a line to standard error. Unlike `eprintln!`, it survives a closed stream.
 fn tell(kind: &str, message: impl Display) {
     _ = writeln!(io::stderr(), "{kind}: {message}");
+}
+
+/// Reports a horizon that the user did not give.
+fn tell_horizon(given: Option<f64>, used: Option<f64>) {
+    if let (None, Some(time)) = (given, used) {
+        tell("note", format_args!("the horizon is {time}; --time sets another"));
+    }
 }
 
 /// Writes a result to standard output.

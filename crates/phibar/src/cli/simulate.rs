@@ -4,8 +4,8 @@ use clap::Args;
 use clap::builder::RangedU64ValueParser;
 use phibar::Simulation;
 
-use super::Stop;
 use super::flags::{Input, Observation, positive};
+use super::{Stop, tell_horizon};
 
 /// Print a time course as CSV. A reaction's id observes its rate
 #[derive(Args)]
@@ -40,6 +40,8 @@ impl Simulate {
         settings.time = self.observation.time;
         (settings.amounts, settings.concentrations) = (self.amounts, self.concentrations);
         (settings.rtol, settings.atol) = (self.rtol, self.atol);
-        Ok(self.input.load()?.simulate(&settings)?.write_csv(std::io::stdout().lock())?)
+        let curves = self.input.load()?.simulate(&settings)?;
+        tell_horizon(settings.time, curves.times().last().copied());
+        Ok(curves.write_csv(std::io::stdout().lock())?)
     }
 }

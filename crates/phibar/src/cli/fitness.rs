@@ -1,0 +1,41 @@
+//! `phibar fitness`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use phibar::Model;
+
+use super::flags::Input;
+use super::task::Scoring;
+use super::{Stop, print, tell_horizon};
+
+/// Print a model's score under a task's fitness
+#[derive(Args)]
+#[command(after_help = "Examples:
+  phibar fitness model.xml --task task.toml --curves responses.csv
+  phibar fitness model-reduced/reduced.xml --against model.xml --observe ERK --time 120")]
+pub struct Fitness {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    scoring: Scoring,
+    /// The original to measure the error against [default: the model itself]
+    #[arg(long, value_name = "MODEL")]
+    against: Option<PathBuf>,
+    /// Write the curves behind the score to this file, as CSV
+    #[arg(long, value_name = "FILE")]
+    curves: Option<PathBuf>,
+}
+
+impl Fitness {
+    pub(super) fn run(self) -> Result<(), Stop> {
+        let (task, model) = (self.scoring.task(&self.input.set)?, self.input.load()?);
+        let score = match &self.against {
+            Some(original) => model.score_against(&Model::read(original)?, &task)?,
+            None => model.score(&task)?,
+        };
+        tell_horizon(task.time, score.time());
+        self.curves.iter().try_for_each(|path| score.write_curves(path))?;
+        Ok(print(format_args!("{:.6}\n", score.value()))?)
+    }
+}

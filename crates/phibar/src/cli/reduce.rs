@@ -1,0 +1,94 @@
+//! `phibar reduce`
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+use indicatif::{ProgressBar, ProgressStyle};
+use phibar::{Control, Progress};
+
+use super::flags::Input;
+use super::task::{Scoring, Searching};
+use super::{Stop, print, tell};
+
+/// What a shell reports for a program that Ctrl-C ended.
+const INTERRUPTED: i32 = 130;
+
+/// Find a smaller model that still does what matters. Ctrl-C writes the best model so far
+#[derive(Args)]
+#[command(after_help = "Examples:
+  phibar reduce model.xml
+  phibar reduce model.xml --observe ERK --time 120 --vary EGF=1,10,100 -o erk
+  phibar reduce model.xml --task task.toml --runs 8")]
+pub struct Reduce {
+    #[command(flatten)]
+    input: Input,
+    /// The folder for the results [default: the model's file stem, plus -reduced]
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    scoring: Scoring,
+    #[command(flatten)]
+    searching: Searching,
+}
+
+impl Reduce {
+    pub(super) fn run(self) -> Result<(), Stop> {
+        let bar = progress_bar();
+        let control = Control::new().on_progress({
+            let bar = bar.clone();
+            move |progress| show(&bar, progress)
+        });
+        interrupt_on_ctrl_c(control.clone());
+        let mut task = self.scoring.task(&self.input.set)?;
+        self.searching.apply(&mut task);
+        let model = self.input.load()?;
+        let folder = self.output.or(task.output.clone()).unwrap_or_else(|| default_folder(&self.input.path));
+        model.check_output(&folder)?;
+
+        bar.enable_steady_tick(Duration::from_millis(120));
+        let reduction =
+            model.reduce_with(&task, &control).and_then(|reduction| reduction.write(&folder).map(|()| reduction));
+        bar.finish_and_clear();
+        let reduction = reduction?;
+        reduction
+            .warnings()
+            .iter()
+            .for_each(|warning| tell("warning", format_args!("{}: {warning}", self.input.path.display())));
+        Ok(print(format_args!("{reduction}  {:<11} {}\n", "results in", folder.display()))?)
+    }
+}
+
+fn default_folder(model: &Path) -> PathBuf {
+    let is_compressed = model.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    let unpacked = if is_compressed { model.with_extension("") } else { model.to_owned() };
+    let mut name = unpacked.file_stem().unwrap_or_default().to_owned();
+    name.push("-reduced");
+    name.into()
+}
+
+/// The first Ctrl-C ends the search, and the second the program.
+fn interrupt_on_ctrl_c(control: Control) {
+    let handler = move || if control.is_interrupted() { std::process::exit(INTERRUPTED) } else { control.interrupt() };
+    if let Err(error) = ctrlc::set_handler(handler) {
+        tell("warning", format_args!("Ctrl-C will not save the best model so far: {error}"));
+    }
+}
+
+/// It shows only on a terminal. Nobody knows how far a search will get, so it fills with what is removed.
+fn progress_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {elapsed:>3} [{bar:20}] {wide_msg}")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(1).with_style(style.progress_chars("=> ")).with_message("simulating the original")
+}
+
+fn show(bar: &ProgressBar, Progress { run, runs, steps, before, now, fitness, .. }: Progress) {
+    let whole = before.parameters + before.odes;
+    bar.set_length(whole as u64);
+    bar.set_position(whole.saturating_sub(now.parameters + now.odes) as u64);
+    let run = if runs > 1 { format!("run {run}/{runs}, ") } else { String::new() };
+    bar.set_message(format!(
+        "{run}step {steps}: {} parameters, {} ODEs, fitness {fitness:.4}",
+        now.parameters, now.odes
+    ));
+}

@@ -1,0 +1,137 @@
+//! Writing files so that they appear whole or not at all, and nobody else's are touched.
+//!
+//! A hidden manifest lists the files of a folder that phibar wrote. Only those are ever replaced.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+use std::path::{Component, Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::Error;
+
+const MANIFEST: &str = ".phibar-files";
+const UNFINISHED: &str = ".phibar-unfinished-";
+
+/// Each file's path inside the folder, with its content.
+pub(crate) type Files = Vec<(String, Vec<u8>)>;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum OutputError {
+    #[error("cannot write here: {0}; check the path, its permissions and the free space, or write elsewhere")]
+    Io(#[from] io::Error),
+    #[error("phibar did not write this file, and will not replace it; move it away, or choose another folder with -o")]
+    NotOurs,
+    #[error("this file is the input, and the results would replace it; choose another folder with -o")]
+    IsInput,
+    #[error("this is a file, where a folder is needed; choose another folder with -o")]
+    NotFolder,
+}
+
+fn at(path: &Path, error: impl Into<OutputError>) -> Error {
+    Error::new(&path.display().to_string(), error.into())
+}
+
+/// The whole content, in a hidden file in `folder` that goes away unless it is put in place.
+fn stage(folder: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
+    // Opened here so that it gets the usual permissions, rather than those of a private file.
+    let create = |path: &Path| std::fs::OpenOptions::new().write(true).create_new(true).open(path);
+    let mut file = tempfile::Builder::new().prefix(UNFINISHED).make_in(folder, create)?;
+    file.write_all(bytes)?;
+    file.as_file().sync_data()?;
+    Ok(file)
+}
+
+/// Writes one file, whole or not at all.
+pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    let write = || -> io::Result<()> {
+        // A device or a pipe, such as /dev/stdout, is written to and never replaced.
+        if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+            return std::fs::write(path, bytes);
+        }
+        let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        stage(folder, bytes)?.persist(path).map(drop).map_err(|failure| failure.error)
+    };
+    write().map_err(|error| at(path, error))
+}
+
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}
+
+pub(crate) struct Folder<'a> {
+    path: &'a Path,
+    input: &'a Path,
+}
+
+impl<'a> Folder<'a> {
+    pub fn new(path: &'a Path, input: &'a str) -> Self {
+        Self { path, input: Path::new(input) }
+    }
+
+    fn ours(&self) -> BTreeSet<String> {
+        let stays_inside = |name: &&str| {
+            !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+        };
+        std::fs::read_to_string(self.path.join(MANIFEST))
+            .unwrap_or_default()
+            .lines()
+            .filter(stays_inside)
+            .map(str::to_owned)
+            .collect()
+    }
+
+    /// Whether files of these names may be written.
+    pub fn check<'n>(&self, names: impl IntoIterator<Item = &'n str>) -> Result<(), Error> {
+        if let Some(file) = self.path.ancestors().find(|path| path.exists()).filter(|path| !path.is_dir()) {
+            return Err(at(file, OutputError::NotFolder));
+        }
+        let ours = self.ours();
+        if let Some(input) = ours.iter().map(|name| self.path.join(name)).find(|path| is_same_file(path, self.input)) {
+            return Err(at(&input, OutputError::IsInput));
+        }
+        let mut others = names.into_iter().filter(|name| !ours.contains(*name)).map(|name| self.path.join(name));
+        others.find(|path| path.symlink_metadata().is_ok()).map_or(Ok(()), |path| Err(at(&path, OutputError::NotOurs)))
+    }
+
+    /// Puts `files` in the place of those that phibar wrote here before.
+    ///
+    /// All content is on disk before anything is replaced, so a full disk costs no earlier result.
+    /// The last file marks the set as complete: its old version goes first, and the new one comes last.
+    pub fn replace(&self, files: &Files) -> Result<(), Error> {
+        self.check(files.iter().map(|(name, _)| name.as_str()))?;
+        std::fs::create_dir_all(self.path).map_err(|error| at(self.path, error))?;
+        let mut staged: Vec<(tempfile::TempPath, PathBuf)> = Vec::new();
+        for (name, bytes) in files {
+            let path = self.path.join(name);
+            staged.push((stage(self.path, bytes).map_err(|error| at(&path, error))?.into_temp_path(), path));
+        }
+        let (old, new): (_, BTreeSet<String>) = (self.ours(), files.iter().map(|(name, _)| name.clone()).collect());
+        self.write_manifest(old.union(&new))?;
+        let marker = files.last().map(|(name, _)| name).filter(|name| old.contains(*name));
+        marker.into_iter().chain(old.difference(&new)).try_for_each(|name| self.remove(name))?;
+        for (file, path) in staged {
+            let folder = path.parent().unwrap_or(self.path);
+            std::fs::create_dir_all(folder)
+                .and_then(|()| file.persist(&path).map_err(|failure| failure.error))
+                .map_err(|error| at(&path, error))?;
+        }
+        if old.is_subset(&new) { Ok(()) } else { self.write_manifest(new.iter()) }
+    }
+
+    fn write_manifest<'n>(&self, names: impl Iterator<Item = &'n String>) -> Result<(), Error> {
+        write_file(&self.path.join(MANIFEST), names.flat_map(|name| [name, "\n"]).collect::<String>().as_bytes())
+    }
+
+    /// Removes a file, and the subfolders that this leaves empty.
+    fn remove(&self, name: &str) -> Result<(), Error> {
+        let path = self.path.join(name);
+        match std::fs::remove_file(&path) {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(at(&path, error)),
+            _ => {}
+        }
+        let mut subfolders = path.ancestors().skip(1).take_while(|folder| *folder != self.path);
+        _ = subfolders.try_for_each(std::fs::remove_dir);
+        Ok(())
+    }
+}

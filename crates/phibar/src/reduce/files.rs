@@ -1,0 +1,71 @@
+//! The files of a reduction.
+
+use std::path::Path;
+
+use phibar_report::{Summary, runs_csv, steps_csv};
+
+use super::Reduction;
+use super::outcome::{Outcome, Written};
+use crate::folder::{Files, Folder};
+use crate::{Error, Model};
+
+const MODEL: &str = "reduced.xml";
+const STEPS: &str = "steps.csv";
+const ARCHIVE: &str = "reduced.omex";
+pub(crate) const SUMMARY: &str = "summary.json";
+
+impl Model {
+    /// Says at once whether [`Reduction::write`] would refuse this folder, before a long search.
+    pub fn check_output(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        Folder::new(folder.as_ref(), &self.origin).check([MODEL, STEPS, ARCHIVE, SUMMARY])
+    }
+}
+
+impl Reduction {
+    /// Writes the reduced model, its table of steps, its summary and its archive into a folder.
+    ///
+    /// Files appear whole or not at all. An earlier reduction there is replaced, and no other file
+    /// is touched.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        let mut files = Files::new();
+        for (run, (outcome, summary)) in self.summary.runs.iter().zip(&self.outcomes) {
+            files.extend(
+                self.files_of(outcome, summary)
+                    .into_iter()
+                    .map(|(name, bytes)| (format!("{}/{name}", run.folder), bytes)),
+            );
+        }
+        if !self.summary.runs.is_empty() {
+            files.push(("runs.csv".into(), runs_csv(&self.summary.runs)));
+        }
+        let written = &self.outcome().written;
+        // A steady-state fitness has no horizon, and gets the time that its steady states take.
+        let observed = self.plan.objective.observed();
+        let chosen = || {
+            phibar_reduce::choose_horizon(
+                &written.model,
+                &observed.iter().map(|symbol| (*symbol).into()).collect::<Vec<_>>(),
+            )
+        };
+        let time = self.summary.settings.time.unwrap_or_else(|| chosen().unwrap_or(1.0));
+        let archive = phibar_sbml::write_archive(&written.sbml, &written.model, time, &observed);
+        files.push((ARCHIVE.into(), archive));
+        files.extend(self.files_of(self.outcome(), &self.summary));
+        Folder::new(folder.as_ref(), &self.plan.model.origin).replace(&files)
+    }
+
+    /// The summary comes last: a folder that has one is complete.
+    fn files_of(&self, outcome: &Outcome, summary: &Summary) -> Files {
+        let mut files = Files::new();
+        if self.save_steps {
+            for ((_, state), number) in outcome.run.path.records().into_iter().zip(1..) {
+                let written = Written::new(&self.plan, &state.network, &outcome.steps[..number]);
+                files.push((format!("steps/{number:03}.xml"), written.sbml.into_bytes()));
+            }
+        }
+        files.push((MODEL.into(), outcome.written.sbml.clone().into_bytes()));
+        files.push((STEPS.into(), steps_csv(&outcome.steps)));
+        files.push((SUMMARY.into(), summary.to_json()));
+        files
+    }
+}

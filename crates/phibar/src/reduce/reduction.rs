@@ -1,0 +1,223 @@
+//! The result of a reduction, as the library's users see it.
+
+use std::fmt;
+
+use phibar_expr::format_number;
+use phibar_reduce::fitness::{Chart, Goal, Rigour};
+use phibar_reduce::{Objective, perturb};
+use phibar_report::Summary;
+use phibar_report::summary::{Status, Stopped};
+
+use super::outcome::Outcome;
+use super::{remarks, summary};
+use crate::plan::Plan;
+use crate::{Error, Model};
+
+/// How large a model is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Size {
+    /// The constants that formulas use, plus one total for each conservation law. Inputs do not count.
+    pub parameters: usize,
+    /// The rank of the stoichiometric matrix, plus the rate rules.
+    pub odes: usize,
+    /// A reversible reaction counts once.
+    pub reactions: usize,
+}
+
+impl Size {
+    pub(super) fn of(size: phibar_model::Size) -> Self {
+        Self { parameters: size.parameters, odes: size.odes, reactions: size.reactions }
+    }
+}
+
+/// One row of the table of steps.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The kind of move, such as `limit` or `quasi-steady`.
+    pub kind: String,
+    /// What the move acted on.
+    pub targets: Vec<String>,
+    /// The fitness after the step.
+    pub fitness: f64,
+    /// The size after the step.
+    pub size: Size,
+    /// What was done, and what followed from it.
+    pub description: String,
+}
+
+/// A verified reduced model, with the steps that led to it. It displays as a few lines of results.
+pub struct Reduction {
+    pub(crate) plan: Plan,
+    /// One for each run, each with its summary.
+    pub(crate) outcomes: Vec<(Outcome, Summary)>,
+    pub(crate) best: usize,
+    /// That of the best run, with the list of runs and the tests of validity.
+    pub(crate) summary: Summary,
+    /// The curves behind the original's fitness.
+    pub(crate) original_chart: Option<Chart>,
+    pub(super) save_steps: bool,
+}
+
+impl Reduction {
+    /// `reason` is why the last search was stopped, if it was.
+    pub(super) fn new(
+        mut plan: Plan,
+        outcomes: Vec<Outcome>,
+        reason: Stopped,
+        save_steps: bool,
+    ) -> Result<Self, Error> {
+        let (goal, original) = (plan.fitness.goal(), plan.network.original());
+        let start = match goal {
+            Goal::Within(_) => 1.0,
+            Goal::Highest { .. } => {
+                plan.fitness.score(original, Rigour::Verdict).map_err(|unfit| plan.model.error(unfit))?.value
+            }
+        };
+        let better = |best: usize, next: usize| {
+            if outcomes[next].state().beats(&outcomes[best].state(), goal) { next } else { best }
+        };
+        let best = (0..outcomes.len()).fold(0, better);
+        let (original_chart, trials) = rayon::join(
+            || plan.fitness.chart(original).ok(),
+            || {
+                if outcomes[best].steps.is_empty() {
+                    Vec::new()
+                } else {
+                    perturb(&outcomes[best].run.path.last().network, &plan.objective, &plan.protocol)
+                }
+            },
+        );
+        if let (Objective::Trajectory { .. }, Some(chart)) = (&plan.objective, &original_chart) {
+            plan.warnings.extend(remarks::about_curves(chart));
+        }
+
+        let summaries: Vec<Summary> =
+            outcomes.iter().map(|outcome| summary::summarise(&plan, outcome, start, reason)).collect();
+        let mut summary = summaries[best].clone();
+        summary.validity = trials.into_iter().map(|trial| summary::trial(&plan, trial)).collect();
+        if plan.settings.runs > 1 {
+            summary.runs = summary::list_runs(&outcomes, best);
+            if outcomes.len() < plan.settings.runs || summaries.iter().any(|run| run.stopped == reason) {
+                summary.stopped = reason;
+                summary.conclusion = remarks::conclusion(&summary, goal);
+            }
+        }
+        Ok(Self {
+            plan,
+            outcomes: outcomes.into_iter().zip(summaries).collect(),
+            best,
+            summary,
+            original_chart,
+            save_steps,
+        })
+    }
+
+    pub(crate) fn outcome(&self) -> &Outcome {
+        &self.outcomes[self.best].0
+    }
+
+    /// The reduced model, as SBML.
+    pub fn sbml(&self) -> &str {
+        &self.outcome().written.sbml
+    }
+
+    /// The reduced model, to simulate or to reduce further.
+    pub fn model(&self) -> Result<Model, Error> {
+        Model::from_sbml(self.sbml())
+    }
+
+    /// Whether any step was taken.
+    pub fn is_reduced(&self) -> bool {
+        self.summary.status == Status::Reduced
+    }
+
+    /// The size of the original.
+    pub fn before(&self) -> Size {
+        Size::of(self.plan.network.original_size())
+    }
+
+    /// The size of the reduced model.
+    pub fn after(&self) -> Size {
+        Size::of(self.outcome().size)
+    }
+
+    /// The fitness of the reduced model.
+    pub fn fitness(&self) -> f64 {
+        self.summary.fitness.after
+    }
+
+    /// Its error against the original, under a fitness that measures one.
+    pub fn error(&self) -> Option<f64> {
+        self.summary.error
+    }
+
+    /// The horizon that was used, under a fitness that has one.
+    pub fn time(&self) -> Option<f64> {
+        self.summary.settings.time
+    }
+
+    /// The steps, in order.
+    pub fn steps(&self) -> Vec<Step> {
+        let step = |record: &phibar_reduce::search::StepRecord| Step {
+            kind: record.kind.clone(),
+            targets: record.targets.clone(),
+            fitness: record.fitness_after,
+            size: Size::of(record.size),
+            description: record.description.clone(),
+        };
+        self.outcome().steps.iter().map(step).collect()
+    }
+
+    /// The id of each new or renamed parameter, with its formula in the original's ids.
+    pub fn definitions(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.summary.definitions.iter().map(|(id, formula)| (id.as_str(), formula.as_str()))
+    }
+
+    /// What a user should know before relying on the result, beyond [`Model::warnings`].
+    pub fn warnings(&self) -> &[String] {
+        &self.summary.warnings[self.plan.model.warnings().len()..]
+    }
+}
+
+impl fmt::Debug for Reduction {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_tuple("Reduction").field(&self.summary.conclusion).finish()
+    }
+}
+
+impl fmt::Display for Reduction {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let summary = &self.summary;
+        writeln!(formatter, "{}\n", summary.conclusion)?;
+        let mut line = |label: &str, text: String| writeln!(formatter, "  {label:<11} {text}");
+        for (label, change) in
+            [("parameters", summary.parameters), ("ODEs", summary.odes), ("reactions", summary.reactions)]
+        {
+            line(label, format!("{} -> {}", change.before, change.after))?;
+        }
+        match summary.error {
+            Some(error) => line(
+                "error",
+                format!("{} (tolerance {})", remarks::percent(error), remarks::percent(summary.settings.tolerance)),
+            )?,
+            None => line(
+                "fitness",
+                format!(
+                    "{:.4} -> {:.4} ({})",
+                    summary.fitness.before,
+                    summary.fitness.after,
+                    self.plan.objective.name()
+                ),
+            )?,
+        }
+        line("observed", remarks::listed(&summary.settings.observe))?;
+        summary.settings.time.iter().try_for_each(|time| line("horizon", format_number(*time)))?;
+        if let Some(best) = summary.runs.iter().find(|run| run.best) {
+            let alike = summary.runs.iter().filter(|run| run.same_as == best.same_as).count();
+            line("runs", format!("run {} is the best; {alike} of {} ended like it", best.run, summary.runs.len()))?;
+        }
+        remarks::validity(summary).into_iter().try_for_each(|validity| line("validity", validity))
+    }
+}

@@ -1,0 +1,118 @@
+//! What a reduction says about itself in words: its notes, its warnings and its conclusion.
+
+use phibar_expr::format_number;
+use phibar_reduce::Objective;
+use phibar_reduce::fitness::{Chart, Goal};
+use phibar_report::summary::{Status, Stopped, Summary};
+
+use crate::plan::Plan;
+
+pub(super) fn listed(items: &[String]) -> String {
+    const MOST: usize = 8;
+    match items.split_at_checked(MOST) {
+        Some((first, rest)) if !rest.is_empty() => format!("{} and {} more", first.join(", "), rest.len()),
+        _ => items.join(", "),
+    }
+}
+
+pub(crate) fn percent(share: f64) -> String {
+    let percent = 100.0 * share;
+    let digits = if percent == 0.0 { 0 } else { (1.0 - percent.abs().log10().floor()).clamp(0.0, 6.0) as usize };
+    format!("{percent:.digits$}%").replace(".0%", "%")
+}
+
+/// What the reduced file's notes say that it was made for.
+pub(super) fn for_notes(plan: &Plan) -> Vec<String> {
+    let settings = &plan.settings;
+    let horizon = settings.time.map(format_number).unwrap_or_default();
+    let (observed, tolerance) = (listed(&settings.observe), percent(settings.tolerance));
+    let mut remarks = vec![match &plan.objective {
+        Objective::Trajectory { .. } => {
+            format!("It follows the original's {observed} within {tolerance}, up to time {horizon}.")
+        }
+        Objective::Features { features, .. } => {
+            let features: Vec<String> = features.iter().map(|feature| feature.text(plan.network.original())).collect();
+            format!("It keeps {} within {tolerance} of the original's, up to time {horizon}.", listed(&features))
+        }
+        objective => format!("It keeps the {} fitness of {observed}, not the original's curves.", objective.name()),
+    }];
+    let changes: Vec<String> =
+        settings.set.iter().map(|(id, value)| format!("{id} = {}", format_number(*value))).collect();
+    let conditions: Vec<String> = plan.protocol.conditions.iter().map(|condition| condition.name.clone()).collect();
+    remarks.extend((!changes.is_empty()).then(|| format!("The original was first changed: {}.", changes.join(", "))));
+    remarks.extend(
+        (!conditions.is_empty()).then(|| format!("The same holds under these conditions: {}.", listed(&conditions))),
+    );
+    remarks.extend(settings.refit.then(|| {
+        "Values may have been refitted, so a definition gives only the value that a fit started from.".to_owned()
+    }));
+    remarks
+}
+
+/// Warns about curves of the original for which the error says little.
+pub(super) fn about_curves(original: &Chart) -> Vec<String> {
+    /// A curve that varies by less than this share of its peak does not change.
+    const FLAT: f64 = 1e-6;
+    /// A curve that shows less than this share of its range later changes mainly at the start.
+    const LATE_SHARE: f64 = 0.25;
+    let range =
+        |curve: &[f64]| curve.iter().copied().fold(f64::MIN, f64::max) - curve.iter().copied().fold(f64::MAX, f64::min);
+    let changing: Vec<&(String, Vec<f64>)> =
+        original.curves.iter().filter(|(_, curve)| range(curve) > FLAT * curve[0].abs()).collect();
+    if changing.is_empty() {
+        let advice = "so a constant would do; perturb the model with --set or --vary, or observe something else";
+        return vec![format!("nothing that is observed changes over the horizon, {advice}")];
+    }
+    let early =
+        changing.into_iter().filter(|(_, curve)| range(&curve[curve.len() / 100..]) < LATE_SHARE * range(curve));
+    let early: Vec<String> = early.map(|(id, _)| id.clone()).collect();
+    let warning = || {
+        let verb = if early.len() == 1 { "changes" } else { "change" };
+        format!(
+            "{} {verb} mainly in the first 1% of the horizon, which the error leaves out; a shorter --time would cover that",
+            listed(&early)
+        )
+    };
+    Vec::from_iter((!early.is_empty()).then(warning))
+}
+
+pub(super) fn conclusion(summary: &Summary, goal: Goal) -> String {
+    let (parameters, odes, fitness) = (summary.parameters, summary.odes, summary.fitness);
+    let sizes = format!(
+        "from {} to {} parameters and from {} to {} ODEs",
+        parameters.before, parameters.after, odes.before, odes.after
+    );
+    let mut text = match (summary.status, summary.error, summary.stopped) {
+        (Status::Unchanged, _, Stopped::NoMoveLeft) => {
+            "No smaller model was found that still does what was asked, so the model is unchanged.".into()
+        }
+        (Status::Unchanged, ..) => "The model is unchanged.".into(),
+        (_, Some(error), _) => format!("The model went {sizes}, with an error of {}.", percent(error)),
+        (_, None, _) => {
+            format!("The model went {sizes}, and its fitness from {:.4} to {:.4}.", fitness.before, fitness.after)
+        }
+    };
+    if let Goal::Highest { ceiling: Some(ceiling), .. } = goal
+        && fitness.after < ceiling - 1e-4
+    {
+        let (reached, ceiling) = (fitness.after, format_number((ceiling * 1e4).round() / 1e4));
+        text +=
+            &format!(" It does not reach perfect discrimination: {reached:.4} bit, where {ceiling} bit is possible.");
+    }
+    text + match summary.stopped {
+        Stopped::NoMoveLeft => "",
+        Stopped::TimeLimit => " The time limit ended the search, so a smaller model may exist.",
+        Stopped::Interrupted => " The search was interrupted, so a smaller model may exist.",
+    }
+}
+
+/// Where the reduced model stops holding, in one line. `None` if nothing was tried.
+pub(super) fn validity(summary: &Summary) -> Option<String> {
+    let failing = summary.validity.iter().filter(|trial| !trial.holds);
+    let mut ids: Vec<String> = failing.clone().map(|trial| trial.id.clone()).collect();
+    ids.dedup();
+    let (tried, held) = (summary.validity.len(), summary.validity.len() - failing.count());
+    let fails =
+        if ids.is_empty() { String::new() } else { format!("; it stops holding for other values of {}", listed(&ids)) };
+    (tried > 0).then(|| format!("holds in {held} of {tried} trials with values that the search never saw{fails}"))
+}
