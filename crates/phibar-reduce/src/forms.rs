@@ -108,7 +108,8 @@ fn rewritings(formula: &Expr) -> Vec<Expr> {
     {
         for factor in factors.iter().filter(|factor| factor.split_power().0 != sum) {
             let (inside, base) = (factor.pow(power), factor.split_power().0);
-            if sum.terms().iter().flat_map(Expr::factors).any(|inner| inner.split_power().0 == base) {
+            let clears_a_fraction = |inner: &Expr| inner.split_power().0 == base && inner.split_power().1 < 0.0;
+            if inside.split_power().1 > 0.0 && sum.terms().iter().flat_map(Expr::factors).any(clears_a_fraction) {
                 let absorbed = Expr::sum(sum.terms().iter().map(|term| term * &inside));
                 found.push(formula / sum.pow(power) / factor * absorbed.pow(power));
             }

@@ -18,7 +18,9 @@ const STEP_BUDGET: usize = 4000;
 /// A curve that varies by less than this share of its peak does not change.
 const FLAT: f64 = 1e-4;
 /// The shortest horizon that does this well, compared with the best, is chosen.
-const NEARLY_BEST: f64 = 0.97;
+const NEARLY_BEST: f64 = 0.98;
+/// The weight of what happens too early or too late to be seen.
+const UNSEEN: f64 = 0.25;
 const PERIODS: usize = 4;
 /// A timed event is covered unless it comes this many times later than everything else.
 const FURTHEST_EVENT: f64 = 1e3;
@@ -69,12 +71,17 @@ impl Survey {
         range(&curve[..self.until(end / 3.0)]) < 0.5 * range(curve)
     }
 
-    /// The share of each curve's range that a horizon shows, on average.
+    /// How much of each curve's range a horizon shows, less a part of what comes before and after.
     fn coverage(&self, curves: &[&Vec<f64>], horizon: f64) -> f64 {
-        let window = self.until(horizon / 100.0) - 1..self.until(horizon);
-        // The root favours showing part of every curve over showing all of a few.
-        curves.iter().map(|curve| (range(&curve[window.clone()]) / range(curve)).sqrt()).sum::<f64>()
-            / curves.len() as f64
+        let (start, end) = (self.until(horizon / 100.0) - 1, self.until(horizon) - 1);
+        // The survey's own end must not pass for the end of an oscillation.
+        let rest = end.min(self.until(self.times[self.times.len() - 1] / 3.0));
+        let shown = |curve: &&Vec<f64>| {
+            let [early, within, late] = [&curve[..=start], &curve[start..=end], &curve[rest..]].map(|part| range(part) / range(curve));
+            // The root favours showing part of every curve over showing all of a few.
+            within.sqrt() + UNSEEN * (2.0 - early - late)
+        };
+        curves.iter().map(shown).sum::<f64>() / curves.len() as f64
     }
 
     /// When the curve has crossed the middle of its late range upwards a few times, if it ever has.

@@ -180,7 +180,11 @@ impl Network {
             self.replace_participant(carrier, pool);
             (carrier, pool)
         };
-        self.assign(free, compact(&((Expr::symbol(pool) - weight * offset) / (Expr::one() + weight * slope))));
+        // Over a common denominator, which ends as `Km / (Km + S)`.
+        let ratio = (weight * slope).fraction();
+        let (bound, unbound) = (Expr::product(ratio.numerator), Expr::product(ratio.denominator));
+        let share = &unbound / (&unbound + if ratio.negative { -bound } else { bound });
+        self.assign(free, compact(&((Expr::symbol(pool) - weight * offset) * share)));
         Some(())
     }
 }

@@ -1,5 +1,7 @@
 //! Lumping: a variable that stays proportional to another follows it, and needs no ODE of its own.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use phibar_model::{Expr, Kind, Symbol};
 
 use super::{Move, MoveKind, Number, Rewrite, Wording};
@@ -11,6 +13,8 @@ use crate::flux::{Flux, change_in};
 const CLOSE: f64 = 0.1;
 /// A formula for the ratio must give the ratio that was seen to within this share.
 const RATIO_ERROR: f64 = 0.15;
+/// Any two flat curves are proportional, so a curve must fall below this share of its peak.
+const VARIES: f64 = 0.6;
 const PARTNERS: usize = 2;
 
 /// `follower = ratio · leader`
@@ -33,15 +37,18 @@ pub(super) fn candidates(network: &Network, samples: &Samples, refit: bool) -> V
         .filter_map(|symbol| {
             let curve = samples.curve(symbol)?;
             let length = curve.iter().map(|value| value * value).sum::<f64>().sqrt();
-            (length > 0.0).then(|| (symbol, length, curve.iter().map(|value| value / length).collect()))
+            let (low, high) = curve.iter().fold((f64::MAX, 0f64), |(low, high), value| (low.min(value.abs()), high.max(value.abs())));
+            (low < VARIES * high).then(|| (symbol, length, curve.iter().map(|value| value / length).collect()))
         })
         .collect();
     let varies = network.model.varying();
+    let neighbours = neighbours(network, &fluxes, &varies);
 
     let mut moves = Vec::new();
     for (follower, length, shape) in shapes.iter().filter(|(s, ..)| !network.is_settable(*s) && !assigned.contains(s)) {
         let distance = |other: &[f64]| shape.iter().zip(other).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt();
-        let others = shapes.iter().filter(|(leader, ..)| leader != follower);
+        let related = related(&neighbours, *follower);
+        let others = shapes.iter().filter(|(leader, ..)| leader != follower && related.contains(leader));
         let mut near: Vec<_> = others.map(|(leader, size, other)| (distance(other), *leader, length / size)).collect();
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (_, leader, seen) in near.into_iter().take(PARTNERS).filter(|(distance, ..)| *distance < CLOSE) {
@@ -59,6 +66,26 @@ pub(super) fn candidates(network: &Network, samples: &Samples, refit: bool) -> V
         }
     }
     moves
+}
+
+type Neighbours = BTreeMap<Symbol, BTreeSet<Symbol>>;
+
+/// For each changing variable, those that it meets in a flux or a rule.
+fn neighbours(network: &Network, fluxes: &[Flux], varies: &[bool]) -> Neighbours {
+    let in_fluxes = fluxes.iter().map(|flux| (flux.changes.iter().map(|(symbol, _)| *symbol).collect(), &flux.rate));
+    let in_rules = network.model.variables.iter().filter_map(|(symbol, variable)| Some((vec![symbol], variable.assignment()?)));
+    let mut neighbours = Neighbours::new();
+    for (mut met, formula) in in_fluxes.chain(in_rules) {
+        met.extend(formula.symbols().into_iter().filter(|symbol| varies[symbol.index()]));
+        met.iter().for_each(|symbol| neighbours.entry(*symbol).or_default().extend(&met));
+    }
+    neighbours
+}
+
+/// Proportional curves have a common cause only if they are neighbours, or share one. Between any
+/// others it is a coincidence, and a lump would claim a link that the network lacks.
+fn related(neighbours: &Neighbours, symbol: Symbol) -> BTreeSet<Symbol> {
+    neighbours.get(&symbol).into_iter().flatten().flat_map(|near| &neighbours[near]).copied().collect()
 }
 
 /// What the ratio could follow from: nothing, the initial values, or the rates of production and loss.

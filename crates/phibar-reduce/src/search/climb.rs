@@ -133,7 +133,9 @@ impl Climb<'_> {
             [(zero, -1), (infinite, 1)] => Some(limit(vec![(zero, -INDEPENDENT), (infinite, 1)], Manner::Strict)),
             _ => None,
         };
-        let manners = [Manner::Strict, Manner::finite(self.search.settings.factor)];
+        // Zero can always be reached. Only infinity may have to stay a large number.
+        let finite = orders.iter().any(|(_, order)| *order > 0).then(|| Manner::finite(self.search.settings.factor));
+        let manners = [Manner::Strict].into_iter().chain(finite);
         apart.into_iter().chain(manners.map(|manner| limit(orders.clone(), manner))).collect()
     }
 

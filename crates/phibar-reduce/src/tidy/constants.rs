@@ -41,6 +41,7 @@ impl Constants {
         let operands: Vec<Expr> = formula.operands().iter().map(|operand| self.gather(operand)).collect();
         match formula.node() {
             Node::Sum(_) => return self.gather_terms(&operands).unwrap_or_else(|| rebuilt(formula, operands)),
+            Node::Product(_) if let Some(entangled) = self.gather_factors(&operands) => return entangled,
             Node::Power([base, exponent]) if self.is_constant(exponent) && exponent.has_symbols() => {
                 let (constant, rest) = self.split(base);
                 if constant.has_symbols() && !constant.is_negated() {
@@ -53,6 +54,20 @@ impl Constants {
             _ => {}
         }
         rebuilt(formula, operands)
+    }
+
+    /// Constant factors that share a parameter, as in `K / (1 + K)`, are one compound.
+    fn gather_factors(&self, factors: &[Expr]) -> Option<Expr> {
+        let constants: Vec<&Expr> = factors.iter().filter(|factor| self.is_constant(factor)).collect();
+        let is_entangled = |factor: &Expr| {
+            let shares = |other: &&Expr| *other != factor && factor.any_symbol(&mut |symbol| other.contains(symbol));
+            constants.contains(&factor) && constants.iter().any(shares)
+        };
+        let position = factors.iter().position(is_entangled)?;
+        let (entangled, mut rest): (Vec<Expr>, Vec<Expr>) = factors.iter().cloned().partition(is_entangled);
+        // A sum of one term keeps the product from being taken apart.
+        rest.insert(position, Expr::new(Node::Sum(vec![Expr::new(Node::Product(entangled))])));
+        Some(Expr::new(Node::Product(rest)))
     }
 
     fn gather_terms(&self, terms: &[Expr]) -> Option<Expr> {

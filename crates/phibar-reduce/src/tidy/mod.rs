@@ -1,5 +1,6 @@
 //! Exact simplifications. None of them changes an observed curve, under any value of the inputs.
 
+mod coefficients;
 mod constants;
 pub(crate) mod naming;
 mod parallel;
@@ -30,7 +31,7 @@ impl Network {
         // Each pass that reports a change has removed something, so this ends.
         loop {
             self.prune();
-            if !(rules::inline(self) | parallel::join(self) || constants::fold_named(self) || scaling::merge(self)) {
+            if !(rules::inline(self) | parallel::join(self) || constants::fold_named(self) || scaling::merge(self) || coefficients::absorb(self)) {
                 break;
             }
         }

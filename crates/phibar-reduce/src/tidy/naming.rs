@@ -34,7 +34,7 @@ fn name_of_parameter(network: &Network, parameter: Symbol) -> Option<String> {
         role => role,
     };
     let is_alone = model.reactions.len() == 1 && model.reactions[0].id == *owner;
-    Some(if is_alone { role.to_owned() } else { format!("{role}_{owner}") })
+    Some(if is_alone { role.to_owned() } else { format!("{role}_{}", owner.trim_end_matches("_scaled")) })
 }
 
 /// `Vmax` and `Km` as in `Vmax·S / (Km + S)`, `k` for any other factor of a term, `kr` for that

@@ -23,6 +23,7 @@ struct Quantity {
     occurrences: usize,
     divides: bool,
     is_rule: bool,
+    is_in_rule: bool,
     /// Whether it is worth a parameter of its own even if it merges with nothing.
     pays: bool,
 }
@@ -37,7 +38,7 @@ struct Weights {
 impl Weights {
     fn add(&mut self, formula: Expr, is_rule: bool, pays: bool) {
         self.index.insert(formula.clone(), self.quantities.len());
-        self.quantities.push(Quantity { formula, occurrences: 0, divides: false, is_rule, pays });
+        self.quantities.push(Quantity { formula, occurrences: 0, divides: false, is_rule, is_in_rule: false, pays });
     }
 
     fn require(&mut self, a: Weight, b: &[(usize, f64)]) {
@@ -85,12 +86,13 @@ impl Weights {
 
     /// For each quantity, the product of those set to 1 that it absorbs; and those set to 1.
     fn solve(&self, can_be_one: impl Fn(&Expr) -> bool) -> (Vec<Expr>, Vec<usize>) {
-        // Setting the most widespread quantity to 1 leaves the simplest formulas.
+        // Setting the most widespread quantity to 1 leaves the simplest formulas, and every rate
+        // keeps a constant of its own if it is the rules that give up theirs.
         let mut order: Vec<usize> =
             (0..self.quantities.len()).filter(|&i| self.quantities[i].occurrences > 0).collect();
         order.sort_by_key(|&index| {
             let quantity = &self.quantities[index];
-            (!quantity.is_rule, quantity.occurrences, quantity.divides, Reverse(index))
+            (!quantity.is_rule, quantity.is_in_rule, quantity.occurrences, quantity.divides, Reverse(index))
         });
         let mut column = vec![0; self.quantities.len()];
         order.iter().enumerate().for_each(|(position, &quantity)| column[quantity] = position);
@@ -151,6 +153,7 @@ fn weigh(network: &Network, constants: &Constants) -> Weights {
         let own: Weight =
             scalable_rules.get(&std::ptr::from_ref(formula)).map(|rule| (*rule, 1.0)).into_iter().collect();
         own.iter().for_each(|(rule, _)| weights.quantities[*rule].occurrences += 1);
+        weight.iter().for_each(|(quantity, _)| weights.quantities[*quantity].is_in_rule |= !own.is_empty());
         weights.require(weight, &own);
     }
     weights

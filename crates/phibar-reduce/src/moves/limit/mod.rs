@@ -86,13 +86,16 @@ fn eliminate_fast_species(network: &mut Network, orders: &mut Vec<(Symbol, f64)>
         options.retain(|option| option.carrier.is_none_or(|carrier| !stuck.contains(&carrier)));
         let rank = |option: &eliminate::Eliminate| option.carrier.map_or(f64::NAN, abundance);
         options.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
-        let eliminated = options.into_iter().find_map(|option| {
+        let attempt = |option: &eliminate::Eliminate| {
             let mut trial = network.clone();
-            option
-                .rewrite(&mut trial)
-                .filter(|()| trial.model.initial_order().is_ok())
-                .map(|()| (trial, option.carrier))
-        });
+            option.rewrite(&mut trial).filter(|()| trial.model.initial_order().is_ok()).map(|()| (trial, option.carrier))
+        };
+        // A species that the limit empties needs no pool.
+        let vanishes = |(trial, _): &(Network, _)| {
+            trial.model.variables.get(species).is_none() || Scales::new(trial, orders).is_some_and(|new| new.of(species) < scales.of(species))
+        };
+        let trace = options.last().and_then(attempt);
+        let eliminated = trace.filter(vanishes).or_else(|| options.iter().find_map(attempt));
         let Some((trial, carrier)) = eliminated else {
             stuck.push(species);
             continue;
