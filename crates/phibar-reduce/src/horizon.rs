@@ -77,7 +77,8 @@ impl Survey {
         // The survey's own end must not pass for the end of an oscillation.
         let rest = end.min(self.until(self.times[self.times.len() - 1] / 3.0));
         let shown = |curve: &&Vec<f64>| {
-            let [early, within, late] = [&curve[..=start], &curve[start..=end], &curve[rest..]].map(|part| range(part) / range(curve));
+            let [early, within, late] =
+                [&curve[..=start], &curve[start..=end], &curve[rest..]].map(|part| range(part) / range(curve));
             // The root favours showing part of every curve over showing all of a few.
             within.sqrt() + UNSEEN * (2.0 - early - late)
         };

@@ -1,10 +1,9 @@
 //! The adaptation fitness: the peak response to a step, plus ε over the offset that remains.
 
-use phibar_expr::Binary;
-use phibar_model::{Event, EventAssignment, Expr, Initial, Model, Symbol};
+use phibar_model::{Model, Symbol};
 
 use super::course::even_times;
-use super::judged::{Experiment, Judge, Judged, Observation};
+use super::judged::{Experiment, Judge, Judged, Observation, Stimulus};
 use super::{Goal, Protocol, Score, Unfit};
 
 /// Without a floor, an offset of zero would score infinity.
@@ -36,13 +35,8 @@ pub(super) fn fitness(model: &Model, task: &Adaptation, protocol: &Protocol) -> 
     times.extend(
         (0..=SAMPLES_AFTER).map(|index| time * (1.0 + FIRST_SAMPLE.powf(1.0 - index as f64 / SAMPLES_AFTER as f64))),
     );
-    let stimulate = move |model: &mut Model| {
-        model[input].initial = Initial::Value(from);
-        let step = EventAssignment { variable: input, value: to.into() };
-        model.events.push(Event::new(Expr::binary(Binary::Gt, Expr::time(), time.into()), vec![step]));
-    };
-    let experiment =
-        Experiment { observed: vec![output], times, needs_steady: false, stimulate: Some(Box::new(stimulate)) };
+    let stimulus = Some(Stimulus { input, from, to, time, rest_at: times[SAMPLES_BEFORE - 1] });
+    let experiment = Experiment { observed: vec![output], times, needs_steady: false, stimulus };
     Judged::new(model, experiment, protocol, |original| {
         Ok(Response { epsilon, original_peak: peak_and_offset(original).0 })
     })

@@ -87,6 +87,10 @@ impl Fitness for Worst {
         all.collect::<Option<Vec<_>>>()?.into_iter().reduce(Samples::followed_by)
     }
 
+    fn rest(&self, model: &Model) -> Option<Setting> {
+        self.0[0].1.rest(model)
+    }
+
     fn effort(&self) -> usize {
         self.0.iter().map(|(_, fitness)| fitness.effort()).sum()
     }

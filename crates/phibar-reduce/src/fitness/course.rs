@@ -163,10 +163,13 @@ impl Course {
     }
 
     pub fn samples(&self, model: &Model) -> Option<Samples> {
+        let stride = (self.times.len() / SAMPLES).max(1);
+        self.sample_at(model, self.times.iter().skip(stride / 2).step_by(stride).copied().collect())
+    }
+
+    pub fn sample_at(&self, model: &Model, times: Vec<f64>) -> Option<Samples> {
         let varies = model.varying();
         let symbols: Vec<Symbol> = model.variables.symbols().filter(|symbol| varies[symbol.index()]).collect();
-        let stride = (self.times.len() / SAMPLES).max(1);
-        let times: Vec<f64> = self.times.iter().skip(stride / 2).step_by(stride).copied().collect();
         let run = probe_once(&System::compile(model, &[], &outputs(&symbols)).ok()?, &times, &self.accuracy).ok()?;
         Some(Samples {
             times,

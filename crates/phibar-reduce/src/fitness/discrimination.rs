@@ -48,6 +48,10 @@ pub(super) struct Information {
     points: Vec<Vec<(usize, f64)>>,
     accuracy: Accuracy,
     slowest_rate: f64,
+    /// What the original itself is not checked for.
+    irregular: Vec<Symbol>,
+    /// Whether the original's output is larger at the last quality than at the first.
+    rises: bool,
 }
 
 impl Information {
@@ -59,8 +63,18 @@ impl Information {
             .flat_map(|quality| doses.iter().map(|dose| vec![(0, *dose), (1, *quality)]))
             .collect();
         let accuracy = Accuracy { stop: Some(protocol.abandon.clone()), ..Accuracy::probe() };
-        let mut fitness = Self { task: task.clone(), edges: task.edges.values(), points, accuracy, slowest_rate: 0.0 };
-        fitness.slowest_rate = fitness.sweep(model, &[], &[], Rigour::Search)?.1.slowest_rate().min(1.0) / SLOWDOWN;
+        let mut fitness = Self {
+            task: task.clone(),
+            edges: task.edges.values(),
+            points,
+            accuracy,
+            slowest_rate: 0.0,
+            irregular: drained(model),
+            rises: true,
+        };
+        let (_, sweep) = fitness.sweep(model, &[], &[], Rigour::Search)?;
+        fitness.slowest_rate = sweep.slowest_rate().min(1.0) / SLOWDOWN;
+        fitness.rises = rises(&fitness.responses(sweep.outputs()));
         fitness.accuracy.stop = Some(protocol.stop.clone());
         Ok(fitness)
     }
@@ -99,8 +113,27 @@ impl Information {
         // The curves can be apart while they still slope.
         let flatness =
             if bits < self.ceiling() - 1e-9 { 0.0 } else { 1.0 / (1.0 + (folds.fold(FLAT, f64::max) / FLAT).ln()) };
-        Score::of_phenotype(bits, bits + FLATNESS_BONUS * flatness)
+        // Information is blind to a model that answers most to the worst ligand.
+        Score::of_phenotype(bits, if rises(&responses) == self.rises { bits + FLATNESS_BONUS * flatness } else { 0.0 })
     }
+}
+
+/// Whether the last response lies above the first at most doses.
+fn rises(responses: &[Vec<f64>]) -> bool {
+    let pairs = responses.first().into_iter().flatten().zip(responses.last().into_iter().flatten());
+    pairs.map(|(first, last)| i32::from(last > first) - i32::from(last < first)).sum::<i32>() >= 0
+}
+
+/// The species that some reaction consumes at a rate that does not depend on them.
+fn drained(model: &Model) -> Vec<Symbol> {
+    let consumed = model
+        .reactions
+        .iter()
+        .flat_map(|reaction| reaction.reactants.iter().map(move |reactant| (reactant.species, reaction)));
+    consumed
+        .filter(|(species, reaction)| model[*species].reacts() && !reaction.rate.contains(*species))
+        .map(|(species, _)| species)
+        .collect()
 }
 
 /// H(output) − H(output | quality), in bits, with every quality equally likely.
@@ -129,17 +162,22 @@ impl Fitness for Information {
 
     fn score(&self, model: &Model, rigour: Rigour) -> Result<Score, Unfit> {
         let assigned = model.variables.iter().filter(|(_, variable)| variable.assignment().is_some());
-        let watched: Vec<Symbol> = assigned.map(|(symbol, _)| symbol).collect();
+        let watched: Vec<Symbol> = assigned.map(|(symbol, _)| symbol).chain(drained(model)).collect();
         let (_, sweep) = self.sweep(model, &[], &watched, rigour)?;
         let start = model.initial_values().unwrap_or_default();
         for (index, symbol) in watched.iter().enumerate() {
-            let values = || sweep.outputs().iter().map(|outputs| outputs[index + 1]);
+            let (variable, values) = (&model[*symbol], || sweep.outputs().iter().map(|outputs| outputs[index + 1]));
             if !values().chain([start[*symbol]]).all(f64::is_finite) {
-                return Err(Unfit::NotFinite(model[*symbol].id.to_string()));
+                return Err(Unfit::NotFinite(variable.id.to_string()));
             }
-            if model[*symbol].species().is_some() && values().any(|value| value < -1e-9 * values().fold(1.0, f64::max))
-            {
-                return Err(Unfit::Negative(model[*symbol].id.to_string()));
+            // A drained species at zero is held there by two fluxes that merely happen to cancel.
+            let least = if variable.assignment().is_some() {
+                -1e-9 * values().fold(1.0, f64::max)
+            } else {
+                1e-9 * start[*symbol]
+            };
+            if variable.species().is_some() && !self.irregular.contains(symbol) && values().any(|value| value < least) {
+                return Err(Unfit::Negative(variable.id.to_string()));
             }
         }
         if sweep.slowest_rate() < self.slowest_rate { Err(Unfit::Sluggish) } else { Ok(self.judge(sweep.outputs())) }

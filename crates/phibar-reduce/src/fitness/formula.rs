@@ -61,7 +61,7 @@ pub(super) fn of_curves(
     protocol: &Protocol,
 ) -> Result<Judged<NeverFalls>, Unfit> {
     let experiment =
-        Experiment { observed: observed.to_vec(), times: even_times(time, 1000), needs_steady: false, stimulate: None };
+        Experiment { observed: observed.to_vec(), times: even_times(time, 1000), needs_steady: false, stimulus: None };
     let phenotype = phenotype.clone();
     let scoring =
         move |seen: &Observation| phenotype.score(seen.times, seen.curves).ok_or_else(|| Unfit::Lacks("score".into()));

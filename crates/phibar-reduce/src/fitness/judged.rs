@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use phibar_model::{Model, Symbol};
+use phibar_expr::Binary;
+use phibar_model::{Event, EventAssignment, Expr, Initial, Model, Symbol};
 use phibar_sim::{Accuracy, Engine, Sweep};
 
 use super::course::{Course, Curves};
@@ -20,15 +21,26 @@ pub(super) struct Experiment {
     pub observed: Vec<Symbol>,
     pub times: Vec<f64>,
     pub needs_steady: bool,
-    /// Adds the stimulus to a model.
-    pub stimulate: Option<Box<dyn Fn(&mut Model) + Send + Sync>>,
+    pub stimulus: Option<Stimulus>,
+}
+
+/// A step in one input, after a wait.
+pub(super) struct Stimulus {
+    pub input: Symbol,
+    pub from: f64,
+    pub to: f64,
+    pub time: f64,
+    /// The last time before the step at which the curves are known.
+    pub rest_at: f64,
 }
 
 impl Experiment {
     fn prepared<'a>(&self, model: &'a Model) -> Cow<'a, Model> {
         let mut model = Cow::Borrowed(model);
-        if let Some(stimulate) = &self.stimulate {
-            stimulate(model.to_mut());
+        if let Some(Stimulus { input, from, to, time, .. }) = self.stimulus {
+            let (model, step) = (model.to_mut(), EventAssignment { variable: input, value: to.into() });
+            model[input].initial = Initial::Value(from);
+            model.events.push(Event::new(Expr::binary(Binary::Gt, Expr::time(), time.into()), vec![step]));
         }
         model
     }
@@ -117,6 +129,13 @@ impl<J: Judge> Fitness for Judged<J> {
 
     fn samples(&self, model: &Model) -> Option<Samples> {
         self.course.samples(&self.experiment.prepared(model))
+    }
+
+    fn rest(&self, model: &Model) -> Option<Setting> {
+        let samples = self
+            .course
+            .sample_at(&self.experiment.prepared(model), vec![self.experiment.stimulus.as_ref()?.rest_at])?;
+        Some(samples.curves.into_iter().map(|(symbol, curve)| (symbol, curve[0])).collect())
     }
 
     fn effort(&self) -> usize {

@@ -136,7 +136,7 @@ impl Gauges {
         };
         let gauges = Self(features.iter().map(gauge).collect());
         let needs_steady = features.iter().any(|feature| feature.measure == Measure::Steady);
-        (gauges, Experiment { observed, times: even_times(time, INTERVALS), needs_steady, stimulate: None })
+        (gauges, Experiment { observed, times: even_times(time, INTERVALS), needs_steady, stimulus: None })
     }
 
     pub fn read(&self, seen: &Observation) -> Result<Vec<f64>, Unfit> {

@@ -43,6 +43,11 @@ pub trait Fitness: Send + Sync {
         None
     }
 
+    /// The state that the model reaches before the stimulus, where the score ignores how it got there.
+    fn rest(&self, _model: &Model) -> Option<Setting> {
+        None
+    }
+
     /// About how many solver steps one probe takes. The search meters its effort by this rather
     /// than by the clock, so that its result is the same on every machine.
     fn effort(&self) -> usize;

@@ -37,7 +37,8 @@ pub(super) fn candidates(network: &Network, samples: &Samples, refit: bool) -> V
         .filter_map(|symbol| {
             let curve = samples.curve(symbol)?;
             let length = curve.iter().map(|value| value * value).sum::<f64>().sqrt();
-            let (low, high) = curve.iter().fold((f64::MAX, 0f64), |(low, high), value| (low.min(value.abs()), high.max(value.abs())));
+            let (low, high) =
+                curve.iter().fold((f64::MAX, 0f64), |(low, high), value| (low.min(value.abs()), high.max(value.abs())));
             (low < VARIES * high).then(|| (symbol, length, curve.iter().map(|value| value / length).collect()))
         })
         .collect();
@@ -73,7 +74,8 @@ type Neighbours = BTreeMap<Symbol, BTreeSet<Symbol>>;
 /// For each changing variable, those that it meets in a flux or a rule.
 fn neighbours(network: &Network, fluxes: &[Flux], varies: &[bool]) -> Neighbours {
     let in_fluxes = fluxes.iter().map(|flux| (flux.changes.iter().map(|(symbol, _)| *symbol).collect(), &flux.rate));
-    let in_rules = network.model.variables.iter().filter_map(|(symbol, variable)| Some((vec![symbol], variable.assignment()?)));
+    let in_rules =
+        network.model.variables.iter().filter_map(|(symbol, variable)| Some((vec![symbol], variable.assignment()?)));
     let mut neighbours = Neighbours::new();
     for (mut met, formula) in in_fluxes.chain(in_rules) {
         met.extend(formula.symbols().into_iter().filter(|symbol| varies[symbol.index()]));

@@ -10,6 +10,7 @@ mod hold;
 mod kind;
 mod limit;
 mod lump;
+mod rest;
 mod soundness;
 mod symmetry;
 mod term;
@@ -20,6 +21,7 @@ pub(crate) use self::freeze::Freeze;
 pub(crate) use self::gates::Gates;
 pub use self::kind::MoveKind;
 pub(crate) use self::limit::{Limit, Manner};
+pub(crate) use self::rest::StartAtRest;
 pub(crate) use self::symmetry::{BreakSymmetry, JoinCopies};
 use crate::Network;
 use crate::fitness::{Samples, Setting};
@@ -79,6 +81,7 @@ macro_rules! moves {
 moves! {
     Limit(limit),
     Freeze(freeze),
+    StartAtRest(rest),
     BreakSymmetry(symmetry),
     JoinCopies(symmetry),
     DropCooperativity(hill),

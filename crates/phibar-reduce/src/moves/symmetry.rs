@@ -33,12 +33,18 @@ impl Rewrite for BreakSymmetry {
     fn rewrite(&self, network: &mut Network) -> Option<()> {
         let (shared, values) = (shared(network), network.values());
         for (symbol, users) in &shared {
+            if network.is_new(*symbol) {
+                network.model[*symbol].id = format!("{}_shared", network.id(*symbol)).into();
+            }
             for process in users {
                 let owner = match *process {
                     Process::Reaction(index) => network.model.reactions[index].id.to_string(),
                     Process::RateRule(variable) => network.id(variable),
                 };
-                let copy = network.add_variable(&format!("{}_{owner}", network.id(*symbol)), Kind::Parameter);
+                // A new parameter is already named after the first reaction that has it.
+                let id = network.id(*symbol);
+                let stem = id.split('_').next().filter(|_| network.is_new(*symbol)).unwrap_or(&id);
+                let copy = network.add_variable(&format!("{stem}_{owner}"), Kind::Parameter);
                 network.start_at(copy, &(*symbol).into(), &values);
                 let formula = match *process {
                     Process::Reaction(index) => &mut network.model.reactions[index].rate,

@@ -7,7 +7,7 @@ use super::descent::tune;
 use super::path::{Path, State, bulk};
 use super::{NEUTRAL, Search};
 use crate::fitness::{Reach, Setting};
-use crate::moves::{BreakSymmetry, Freeze, JoinCopies, Limit, Manner, Menu, Move, Orders};
+use crate::moves::{BreakSymmetry, Freeze, JoinCopies, Limit, Manner, Menu, Move, Orders, StartAtRest};
 use crate::{Knob, MoveKind, Network};
 
 /// Probes between two looks for a neutral candidate. It is fixed, so that threads do not matter.
@@ -34,6 +34,7 @@ type Promising = Vec<(f64, Orders)>;
 pub(super) fn climb(search: &Search, mut path: Path) -> Path {
     let random = (search.seed != 0).then(|| fastrand::Rng::with_seed(search.seed));
     let mut climb = Climb { search, random, best: path.best_merit(), rejected: FxHashSet::default() };
+    climb.start_at_rest(&mut path);
     climb.exhaust(&mut path, false);
     if search.uses(MoveKind::Symmetry) && climb.force(&mut path, BreakSymmetry.into()) {
         climb.exhaust(&mut path, false);
@@ -67,6 +68,19 @@ impl Climb<'_> {
         let Some(network) = exact.apply(&path.last().network) else { return false };
         self.take(path, vec![exact], State::new(network, path.last().score.clone()));
         true
+    }
+
+    fn start_at_rest(&mut self, path: &mut Path) {
+        let now = &path.last().network;
+        let Some(start) = self.search.fitness.rest(&now.model).map(|rest| Move::from(StartAtRest::new(now, &rest)))
+        else {
+            return;
+        };
+        if let Some(network) = start.apply(now)
+            && let Some(score) = self.search.score(&network).filter(|score| self.search.accepts(score, self.best))
+        {
+            self.take(path, vec![start], State::new(network, score));
+        }
     }
 
     fn exhaust(&mut self, path: &mut Path, use_other_moves: bool) {
@@ -116,7 +130,9 @@ impl Climb<'_> {
                     return Some(step);
                 }
             }
+            // The smallest change comes first. With a seed, as in the paper's random method, any may.
             better.sort_by(|a, b| a.0.total_cmp(&b.0));
+            self.shuffle(&mut better);
             let candidates: Vec<Move> = better.iter().flat_map(|(_, orders)| self.limits(orders)).collect();
             promising.extend(better);
             if let Some(step) = self.first_that_holds(now, candidates) {

@@ -9,6 +9,9 @@ use crate::Network;
 use crate::fitness::{Goal, Score};
 use crate::moves::Move;
 
+/// A loss of merit below this share is the solver's noise.
+const FREE: f64 = 1e-4;
+
 #[derive(Clone, Debug)]
 pub struct State {
     pub network: Network,
@@ -24,6 +27,11 @@ impl State {
     /// Lower is smaller: parameters and ODEs together, then reactions, then formulas.
     pub(super) fn bulk(&self) -> [usize; 3] {
         bulk(self.size)
+    }
+
+    /// What makes a result smaller. Shorter formulas alone do not.
+    fn count(&self) -> [usize; 2] {
+        [self.size.parameters + self.size.odes, self.size.reactions]
     }
 
     /// Whether this is the better result. A phenotype comes before size.
@@ -100,11 +108,15 @@ impl Path {
             matches!(goal, Goal::Within(_)) || self.after(*steps).score.merit >= best - NEUTRAL * best.abs()
         };
         let first = if self.fixed > 1 { self.fixed } else { 0 };
-        let steps = (first..=self.len()).filter(is_fit).min_by_key(|steps| self.after(*steps).bulk());
+        let steps = (first..=self.len()).filter(is_fit).min_by_key(|steps| self.after(*steps).count());
         let steps = steps.unwrap_or(self.len());
-        // Later steps of equal size only refit, or give back old names.
-        let equals = (steps + 1..=self.len())
-            .take_while(|later| steps > 0 && is_fit(later) && self.after(*later).bulk() == self.after(steps).bulk());
+        // Later steps that only shorten formulas, refit or give back old names are kept if they cost nothing.
+        let equals = (steps + 1..=self.len()).take_while(|later| {
+            let (later, chosen) = (self.after(*later), self.after(steps));
+            steps > 0
+                && later.count() == chosen.count()
+                && later.score.merit >= chosen.score.merit - FREE * chosen.score.merit.abs()
+        });
         self.truncated(equals.last().unwrap_or(steps))
     }
 }

@@ -10,7 +10,8 @@ use crate::Network;
 
 pub(super) fn absorb(network: &mut Network) -> bool {
     let (constants, counts) = (Constants::of(network), network.occurrences());
-    let is_own = |symbol: Symbol| network.is_new(symbol) && constants.free[symbol.index()] && counts[symbol.index()] == 1;
+    let is_own =
+        |symbol: Symbol| network.is_new(symbol) && constants.free[symbol.index()] && counts[symbol.index()] == 1;
     if !network.model.variables.symbols().any(is_own) {
         return false;
     }
@@ -20,7 +21,8 @@ pub(super) fn absorb(network: &mut Network) -> bool {
         let Node::Product(factors) = part.node() else { return None };
         let (parameters, rest): (Vec<Expr>, Vec<Expr>) =
             factors.iter().cloned().partition(|factor| factor.has_symbols() && constants.is_constant(factor));
-        let own = parameters.iter().filter_map(|factor| factor.split_power().0.as_symbol()).find(|symbol| is_own(*symbol))?;
+        let own =
+            parameters.iter().filter_map(|factor| factor.split_power().0.as_symbol()).find(|symbol| is_own(*symbol))?;
         let coefficient = Some(Expr::product(parameters)).filter(|product| product.factors().len() > 1)?;
         let value = Some(values.evaluate(&coefficient)).filter(|value| value.is_finite())?;
         let symbol = after.model.variables.add(Variable::new("", phibar_model::Kind::Parameter, Initial::Missing));
@@ -28,7 +30,9 @@ pub(super) fn absorb(network: &mut Network) -> bool {
         created.push((symbol, network.id(own)));
         // After the compartment, where a rate constant is expected.
         let (sizes, rest): (Vec<Expr>, Vec<Expr>) = rest.into_iter().partition(|factor| {
-            factor.as_symbol().is_some_and(|symbol| matches!(network.model[symbol].kind, phibar_model::Kind::Compartment { .. }))
+            factor
+                .as_symbol()
+                .is_some_and(|symbol| matches!(network.model[symbol].kind, phibar_model::Kind::Compartment { .. }))
         });
         Some(Expr::product(sizes.into_iter().chain([symbol.into()]).chain(rest)))
     };

@@ -31,7 +31,11 @@ impl Network {
         // Each pass that reports a change has removed something, so this ends.
         loop {
             self.prune();
-            if !(rules::inline(self) | parallel::join(self) || constants::fold_named(self) || scaling::merge(self) || coefficients::absorb(self)) {
+            if !(rules::inline(self) | parallel::join(self)
+                || constants::fold_named(self)
+                || scaling::merge(self)
+                || coefficients::absorb(self))
+            {
                 break;
             }
         }

@@ -33,7 +33,10 @@ pub(super) fn inline(network: &mut Network) -> bool {
         let is_alias = rule.size() == 1 && model[symbol].assignment().is_some_and(|rule| rule.size() == 1);
         // A made-up name for a multiple of something explains nothing.
         let is_multiple = network.is_new(symbol) && rule.terms().len() == 1 && rule.written_size() <= 3;
-        if is_alias || is_multiple || (counts[symbol.index()] == 1 && !is_copied(network, symbol, &counts) && reads_well()) {
+        if is_alias
+            || is_multiple
+            || (counts[symbol.index()] == 1 && !is_copied(network, symbol, &counts) && reads_well())
+        {
             inlined.insert(symbol, rule);
             removed.push(symbol);
         }

@@ -3,7 +3,7 @@
 mod balance;
 mod orders;
 
-use phibar_model::Symbol;
+use phibar_model::{Expr, Symbol};
 
 use self::orders::Scales;
 use super::gates::FAST;
@@ -69,7 +69,10 @@ impl Limit {
 /// Makes quasi-steady each species that the limit has made fast, where its balance allows it.
 /// The limit is taken afterwards, in the formulas that this gives.
 fn eliminate_fast_species(network: &mut Network, orders: &mut Vec<(Symbol, f64)>) -> Option<()> {
-    let mut stuck: Vec<Symbol> = network.roles().observed.clone();
+    // A fitness at steady state would accept an output with no dynamics left, which explains nothing.
+    let observed = &network.roles().observed;
+    let summed = observed.iter().filter_map(|symbol| network.model[*symbol].assignment()).flat_map(Expr::symbols);
+    let mut stuck: Vec<Symbol> = observed.iter().copied().chain(summed).collect();
     while orders.iter().any(|(_, order)| *order != 0.0) {
         let (scales, eligible) = (Scales::new(network, orders)?, eliminate::eligible(network));
         let mut fast = balance::fast_species(network, &scales)?;
@@ -88,11 +91,15 @@ fn eliminate_fast_species(network: &mut Network, orders: &mut Vec<(Symbol, f64)>
         options.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
         let attempt = |option: &eliminate::Eliminate| {
             let mut trial = network.clone();
-            option.rewrite(&mut trial).filter(|()| trial.model.initial_order().is_ok()).map(|()| (trial, option.carrier))
+            option
+                .rewrite(&mut trial)
+                .filter(|()| trial.model.initial_order().is_ok())
+                .map(|()| (trial, option.carrier))
         };
         // A species that the limit empties needs no pool.
         let vanishes = |(trial, _): &(Network, _)| {
-            trial.model.variables.get(species).is_none() || Scales::new(trial, orders).is_some_and(|new| new.of(species) < scales.of(species))
+            trial.model.variables.get(species).is_none()
+                || Scales::new(trial, orders).is_some_and(|new| new.of(species) < scales.of(species))
         };
         let trace = options.last().and_then(attempt);
         let eliminated = trace.filter(vanishes).or_else(|| options.iter().find_map(attempt));
