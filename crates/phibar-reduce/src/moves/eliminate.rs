@@ -198,10 +198,14 @@ impl Eliminate {
         if values[species] != 0.0 || network.starts_from_settable(&species.into()) {
             for &(other, change) in through.iter().filter(|(other, _)| *other != species) {
                 let share = &amount * (-change / own) / network.model[other].amount_factor();
-                if network.is_settable(other) {
+                let start = Expr::symbol(other) + share;
+                // The species must be the one that runs out, whatever the inputs.
+                let may_run_out =
+                    change / own > 0.0 && (values.evaluate(&start) < 0.0 || network.starts_from_settable(&start));
+                if network.is_settable(other) || may_run_out {
                     return None;
                 }
-                network.start_at(other, &(Expr::symbol(other) + share), &values);
+                network.start_at(other, &start, &values);
             }
         }
         for &index in channels.iter().flat_map(|channel| &channel.reactions).filter(|index| **index != pivot) {

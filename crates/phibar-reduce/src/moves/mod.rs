@@ -15,7 +15,7 @@ mod soundness;
 mod symmetry;
 mod term;
 
-use phibar_model::Symbol;
+use phibar_model::{Expr, Initial, Symbol};
 
 pub(crate) use self::freeze::Freeze;
 pub(crate) use self::gates::Gates;
@@ -187,15 +187,15 @@ impl Number {
 }
 
 /// A formula as text, shortened if it is too long for a table.
-fn quote(network: &Network, formula: &phibar_model::Expr) -> String {
+fn quote(network: &Network, formula: &Expr) -> String {
     const LONGEST: usize = 90;
     let text = network.model.infix(formula);
     if text.chars().count() <= LONGEST { text } else { text.chars().take(LONGEST).chain(" …".chars()).collect() }
 }
 
 /// The ids of the reactions and variables whose formulas hold `part`.
-fn owners(network: &Network, part: &phibar_model::Expr) -> Vec<String> {
-    fn holds(formula: &phibar_model::Expr, part: &phibar_model::Expr) -> bool {
+fn owners(network: &Network, part: &Expr) -> Vec<String> {
+    fn holds(formula: &Expr, part: &Expr) -> bool {
         formula == part
             || (formula.size() > part.size() && formula.operands().iter().any(|operand| holds(operand, part)))
     }
@@ -204,18 +204,19 @@ fn owners(network: &Network, part: &phibar_model::Expr) -> Vec<String> {
     let rules = model.variables.iter().filter_map(|(_, v)| Some((&*v.id, v.assignment().or(v.rate_rule())?)));
     let events =
         model.events.iter().flat_map(|e| e.formulas().map(|formula| (e.id.as_deref().unwrap_or("an event"), formula)));
-    let mut ids: Vec<String> = rates
-        .chain(rules)
-        .chain(events)
-        .filter(|(_, formula)| holds(formula, part))
-        .map(|(id, _)| id.to_owned())
-        .collect();
+    let starts = model.variables.iter().filter_map(|(_, variable)| match &variable.initial {
+        Initial::Formula(formula) => Some((&*variable.id, formula)),
+        _ => None,
+    });
+    let formulas = rates.chain(rules).chain(starts).chain(events);
+    let mut ids: Vec<String> =
+        formulas.filter(|(_, formula)| holds(formula, part)).map(|(id, _)| id.to_owned()).collect();
     ids.dedup();
     ids
 }
 
 /// The distinct parts of the network's rates, rules and events that pass `test`.
-fn parts(network: &Network, test: impl Fn(&phibar_model::Expr) -> bool) -> Vec<phibar_model::Expr> {
+fn parts(network: &Network, test: impl Fn(&Expr) -> bool) -> Vec<Expr> {
     let (mut seen, mut found) = (rustc_hash::FxHashSet::default(), Vec::new());
     for formula in network.model.formulas() {
         formula.walk(&mut |part| found.extend((test(part) && seen.insert(part.clone())).then(|| part.clone())));

@@ -77,10 +77,12 @@ impl Rewrite for DropTerms {
                 quote(network, sum)
             )
         };
+        // Earlier steps may have removed some of the sums.
+        let sites = || self.0.iter().filter(|(sum, _)| !owners(network, sum).is_empty());
         Wording {
-            targets: self.0.iter().map(|(_, term)| magnitude(term)).collect(),
+            targets: sites().map(|(_, term)| magnitude(term)).collect(),
             limit: "0".into(),
-            sentence: self.0.iter().map(sentence).collect::<Vec<_>>().join(" "),
+            sentence: sites().map(sentence).collect::<Vec<_>>().join(" "),
         }
     }
 

@@ -113,16 +113,19 @@ impl Climb<'_> {
         for directions in GROUPS {
             let mut probes = probes(&knobs, directions);
             self.shuffle(&mut probes);
-            let mut better = Promising::new();
+            let mut changing: Vec<(f64, Orders)> = Vec::new();
             for chunk in probes.chunks(PROBES_AT_ONCE) {
                 let settings: Vec<Setting> = chunk.iter().map(|probe| setting(probe, search.settings.factor)).collect();
                 let mut neutral = Vec::new();
                 for (probe, score) in chunk.iter().zip(search.probe_settings(network, prober.as_ref(), &settings)) {
+                    let Some(score) = score.filter(|score| search.accepts(score, self.best)) else { continue };
                     let orders: Orders = probe.iter().map(|(knob, order)| (knob.symbol, *order)).collect();
-                    match score.filter(|score| search.accepts(score, self.best)) {
-                        Some(score) if self.improves(score.merit) => better.push((score.merit, orders)),
-                        Some(_) => neutral.push(orders),
-                        None => {}
+                    let change = (score.value - now.score.value).abs().max((score.merit - now.score.merit).abs());
+                    promising.extend(self.improves(score.merit).then(|| (score.merit, orders.clone())));
+                    if change <= 2.0 * NEUTRAL * now.score.value.abs() {
+                        neutral.push(orders)
+                    } else {
+                        changing.push((change, orders))
                     }
                 }
                 let candidates: Vec<Move> = neutral.iter().flat_map(|orders| self.limits(orders)).collect();
@@ -131,10 +134,9 @@ impl Climb<'_> {
                 }
             }
             // The smallest change comes first. With a seed, as in the paper's random method, any may.
-            better.sort_by(|a, b| a.0.total_cmp(&b.0));
-            self.shuffle(&mut better);
-            let candidates: Vec<Move> = better.iter().flat_map(|(_, orders)| self.limits(orders)).collect();
-            promising.extend(better);
+            changing.sort_by(|a, b| a.0.total_cmp(&b.0));
+            self.shuffle(&mut changing);
+            let candidates: Vec<Move> = changing.iter().flat_map(|(_, orders)| self.limits(orders)).collect();
             if let Some(step) = self.first_that_holds(now, candidates) {
                 return Some(step);
             }

@@ -3,7 +3,7 @@
 mod balance;
 mod orders;
 
-use phibar_model::{Expr, Symbol};
+use phibar_model::{Expr, Participant, Symbol};
 
 use self::orders::Scales;
 use super::gates::FAST;
@@ -73,15 +73,16 @@ fn eliminate_fast_species(network: &mut Network, orders: &mut Vec<(Symbol, f64)>
     let observed = &network.roles().observed;
     let summed = observed.iter().filter_map(|symbol| network.model[*symbol].assignment()).flat_map(Expr::symbols);
     let mut stuck: Vec<Symbol> = observed.iter().copied().chain(summed).collect();
+    // Which partner of a fast binding runs out depends on the dose.
+    let is_dose = |reactant: &Participant| network.starts_from_settable(&reactant.species.into());
+    let bindings = network.model.reactions.iter().filter(|reaction| reaction.reactants.iter().any(is_dose));
+    stuck.extend(bindings.flat_map(|reaction| &reaction.reactants).map(|reactant| reactant.species));
     while orders.iter().any(|(_, order)| *order != 0.0) {
         let (scales, eligible) = (Scales::new(network, orders)?, eliminate::eligible(network));
         let mut fast = balance::fast_species(network, &scales)?;
         fast.retain(|species| eligible[species.index()] && !stuck.contains(species));
         // A complex goes before its free form, and a scarce enzyme carries it before its substrate.
-        let abundance = |species: Symbol| {
-            let is_dose = network.starts_from_settable(&species.into());
-            if is_dose { f64::INFINITY } else { scales.values[species] }
-        };
+        let abundance = |species: Symbol| scales.values[species];
         let Some(&species) = fast.iter().min_by(|a, b| abundance(**a).total_cmp(&abundance(**b)).then(b.cmp(a))) else {
             break;
         };
