@@ -107,7 +107,8 @@ pub(super) fn options(network: &Network, variable: Symbol, at_equilibrium: bool,
     let mut channels = channels(network, variable).unwrap_or_default();
     let [inflows, outflows] =
         [|c: &&Channel| c.produces, |c: &&Channel| c.consumes].map(|is| channels.iter().filter(is).count());
-    if inflows == 0 || outflows == 0 {
+    // With no inflow the species is used up at once, and must have only one place to go.
+    if outflows == 0 || (inflows == 0 && outflows > 1) {
         return Vec::new();
     }
     // Every pivot gives the same ODEs. This order gives the reactions that a chemist would write.
