@@ -4,6 +4,10 @@ mod cli;
 
 use std::process::ExitCode;
 
+/// A search makes and drops millions of small formulas, on all threads.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Formulas are walked recursively. Only the part of a stack that is used takes memory.
 const STACK_SIZE: usize = 256 << 20;
 

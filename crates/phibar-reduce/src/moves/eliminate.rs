@@ -17,6 +17,9 @@ use crate::flux::{Changes, change_in, changes_of, combined, set_changes};
 use crate::forms::{compact, expose, factored_sum, linear_in, signed_terms};
 use crate::tidy::naming::POOL;
 
+/// An ODE is easier to read than a longer formula.
+const LONGEST_STEADY_STATE: usize = 25;
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Eliminate {
     variable: Symbol,
@@ -135,7 +138,9 @@ pub(super) fn options(network: &Network, variable: Symbol, at_equilibrium: bool,
 fn solve(network: &Network, balance: &Expr, variable: Symbol) -> Option<Expr> {
     let (production, slope) = linear_in(&expose(&network.model, balance, variable)?, variable)?;
     let loss = factored_sum(signed_terms(&slope).into_iter().map(|term| -term));
-    (!loss.is_zero()).then(|| compact(&(production / loss)))
+    (!loss.is_zero())
+        .then(|| compact(&(production / loss)))
+        .filter(|steady| steady.written_size() <= LONGEST_STEADY_STATE)
 }
 
 impl Network {
@@ -167,15 +172,19 @@ impl Network {
     }
 
     /// Splits the pool that `carrier` now stands for between the carrier and `weight` times `held`.
-    fn share_pool(&mut self, carrier: Symbol, held: Symbol, weight: &Expr) -> Option<()> {
+    fn share_pool(&mut self, carrier: Symbol, held: Symbol, weight: &Expr, namesake: Symbol) -> Option<()> {
         let (offset, slope) = linear_in(&expose(&self.model, &held.into(), carrier)?, carrier)?;
-        if slope.is_zero() {
+        // Otherwise the carrier would be a difference, which can be negative and which nobody could read.
+        if slope.is_zero() || !offset.is_zero() {
             return None;
         }
+        let members =
+            [carrier, held].map(|member| self.model[member].label.name.clone().unwrap_or_else(|| self.id(member)));
         let (free, pool) = if self.model[carrier].id.ends_with(POOL) && self.is_new(carrier) {
             (self.rename_in_dynamics(carrier, "_free"), carrier)
         } else {
-            let pool = self.add_variable(&format!("{}{POOL}", self.id(carrier)), self.model[carrier].kind);
+            let pool = self
+                .add_variable(&format!("{}{POOL}", self.id(namesake).trim_end_matches(POOL)), self.model[carrier].kind);
             self.copy_units(carrier, pool);
             self.start_at(pool, &carrier.into(), &self.values());
             self.replace_participant(carrier, pool);
@@ -185,7 +194,8 @@ impl Network {
         let ratio = (weight * slope).fraction();
         let (bound, unbound) = (Expr::product(ratio.numerator), Expr::product(ratio.denominator));
         let share = &unbound / (&unbound + if ratio.negative { -bound } else { bound });
-        self.assign(free, compact(&((Expr::symbol(pool) - weight * offset) * share)));
+        self.assign(free, compact(&(Expr::symbol(pool) * share)));
+        Arc::make_mut(&mut self.model[pool].label).name = Some(members.join(" + "));
         Some(())
     }
 }
@@ -257,7 +267,10 @@ impl Rewrite for Eliminate {
                 let count = -change_in(&through, carrier) / change_in(&through, variable);
                 let weight = network.model[variable].amount_factor() / network.model[carrier].amount_factor() * count;
                 network.assign(variable, steady);
-                network.share_pool(carrier, variable, &weight)?;
+                // A pool is named after its free form, which is the one that binds something.
+                let binds =
+                    through.iter().filter(|(_, change)| change * change_in(&through, variable) > 0.0).count() > 1;
+                network.share_pool(carrier, variable, &weight, if binds { variable } else { carrier })?;
             }
             // An intermediate that only its own consumption used needs no formula, whatever its kinetics.
             (None, None)

@@ -35,12 +35,12 @@ pub(super) struct Taste {
 impl Taste {
     fn gain(&self, before: Size, after: Size) -> f64 {
         let saved = |part: fn(Size) -> usize| part(before) as f64 - part(after) as f64;
-        // Shorter formulas are worth little in themselves, but open the way for other moves.
         let main = saved(|size| size.parameters) + self.ode * saved(|size| size.odes);
-        (main
-            + 0.05 * saved(|size| size.reactions).clamp(-2.0, 2.0)
-            + 0.005 * saved(|size| size.formula_nodes).clamp(-20.0, 20.0))
-        .max(0.005)
+        // Longer formulas are a real cost to a reader. Shorter ones are worth little in themselves,
+        // but open the way for other moves.
+        let nodes = saved(|size| size.formula_nodes);
+        let formulas = if nodes < 0.0 { tune("BLOAT", 0.08) * nodes } else { 0.005 * nodes.min(20.0) };
+        (main + 0.05 * saved(|size| size.reactions).clamp(-2.0, 2.0) + formulas).max(0.005)
     }
 
     fn jitter(&self, candidate: &Move) -> f64 {
@@ -134,6 +134,12 @@ impl Descent<'_> {
         cost * self.taste.jitter(candidate) / self.taste.gain(self.path.last().size, size).powf(self.taste.boldness)
     }
 
+    /// A move that removes no parameter and no ODE may cost next to nothing.
+    fn is_worth(&self, cost: f64, size: Size) -> bool {
+        let (after, before) = (bulk(size), self.path.last().bulk());
+        after[0] < before[0] || (after < before && cost < tune("CHEAP", 0.03) * self.tolerance)
+    }
+
     /// The moves worth scoring properly, the dearest first.
     fn nominate(&self, probed: &[Probed]) -> Vec<Nominee> {
         let now = self.path.last();
@@ -152,7 +158,7 @@ impl Descent<'_> {
             let size = network.size();
             let nominee =
                 Nominee { candidate: candidate.clone(), price: self.price(candidate, cost, size), outcome: None };
-            (bulk(size) < now.bulk()).then(|| (network.fingerprint(), nominee))
+            self.is_worth(cost, size).then(|| (network.fingerprint(), nominee))
         };
         let mut seen = FxHashSet::default();
         let found: Vec<(u64, Nominee)> = probed.par_iter().filter_map(nominee).collect();
@@ -172,7 +178,11 @@ impl Descent<'_> {
             return None;
         }
         let (network, score) = self.scored(network)?;
-        self.search.accepts(&score, 0.0).then_some(State { network, score, size })
+        (self.search.accepts(&score, 0.0) && self.is_worth(self.cost(&score), size)).then_some(State {
+            network,
+            score,
+            size,
+        })
     }
 
     fn scored(&self, network: Network) -> Option<(Network, Score)> {

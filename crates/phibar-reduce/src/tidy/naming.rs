@@ -10,12 +10,11 @@ pub(crate) const POOL: &str = "_pool";
 /// Names each of `created`. Its stem is the id of a parameter that it replaces.
 pub(super) fn name_by_role(network: &mut Network, created: &[(Symbol, String)]) {
     for (symbol, stem) in created {
-        let Some(variable) = network.model.variables.get(*symbol) else { continue };
-        let name = if variable.assignment().is_some() {
-            format!("{}_scaled", stem.trim_end_matches("_scaled"))
-        } else {
-            name_of_parameter(network, *symbol).unwrap_or_else(|| format!("{}_eff", stem.trim_end_matches("_eff")))
-        };
+        if network.model.variables.get(*symbol).is_none() {
+            continue;
+        }
+        let name =
+            name_of_parameter(network, *symbol).unwrap_or_else(|| format!("{}_eff", stem.trim_end_matches("_eff")));
         network.model[*symbol].id = network.fresh_id(&name).into();
     }
 }
@@ -34,7 +33,7 @@ fn name_of_parameter(network: &Network, parameter: Symbol) -> Option<String> {
         role => role,
     };
     let is_alone = model.reactions.len() == 1 && model.reactions[0].id == *owner;
-    Some(if is_alone { role.to_owned() } else { format!("{role}_{}", owner.trim_end_matches("_scaled")) })
+    Some(if is_alone { role.to_owned() } else { format!("{role}_{owner}") })
 }
 
 /// `Vmax` and `Km` as in `Vmax·S / (Km + S)`, `k` for any other factor of a term, `kr` for that

@@ -15,7 +15,7 @@ pub(super) fn inline(network: &mut Network) -> bool {
         return true;
     }
     derive_totals(network);
-    let (counts, model) = (network.occurrences(), &network.model);
+    let (counts, varies, model) = (network.occurrences(), network.model.varying(), &network.model);
     let mut inlined: FxHashMap<Symbol, Expr> = FxHashMap::default();
     let mut removed = Vec::new();
     for symbol in model.assignment_order().unwrap_or_default() {
@@ -28,15 +28,19 @@ pub(super) fn inline(network: &mut Network) -> bool {
         let rule = rule.substitute(|used| inlined.get(&used).cloned());
         let is_authored =
             network.original().variables.get(symbol).is_some_and(|variable| variable.assignment().is_some());
-        let is_a_rate = || model.reactions.iter().any(|reaction| reaction.rate.factors().contains(&symbol.into()));
-        let reads_well = || !is_authored || rule.written_size() <= LONGEST_AUTHORED || is_a_rate();
         let is_alias = rule.size() == 1 && model[symbol].assignment().is_some_and(|rule| rule.size() == 1);
-        // A made-up name for a multiple of something explains nothing.
-        let is_multiple = network.is_new(symbol) && rule.terms().len() == 1 && rule.written_size() <= 3;
-        if is_alias
-            || is_multiple
-            || (counts[symbol.index()] == 1 && !is_copied(network, symbol, &counts) && reads_well())
-        {
+        let is_used_once = counts[symbol.index()] == 1 && !is_copied(network, symbol, &counts);
+        let is_a_rate = || model.reactions.iter().any(|reaction| reaction.rate.factors().contains(&symbol.into()));
+        let is_plain =
+            |factor: &Expr| factor.split_power().0.size() == 1 || !factor.any_symbol(&mut |used| varies[used.index()]);
+        let reads_well = if is_authored {
+            is_used_once && (rule.written_size() <= LONGEST_AUTHORED || is_a_rate())
+        } else {
+            // A product leaves mass action as it is, and one saturation gives a familiar rate law.
+            let fraction = rule.fraction();
+            fraction.numerator.iter().all(is_plain) && (is_used_once || fraction.denominator.iter().all(is_plain))
+        };
+        if is_alias || reads_well || (is_used_once && network.is_new(symbol)) {
             inlined.insert(symbol, rule);
             removed.push(symbol);
         }
@@ -82,6 +86,9 @@ fn dissolve_pool(network: &mut Network, species: Symbol, pool: Symbol) {
     network.replace_participant(pool, species);
     network.model.map_formulas(|formula| formula.with(pool, &species.into()));
     network.remove_variables(&[pool]);
+    if network.is_new(species) {
+        (network.model[species].id, network.model[species].label) = (variable.id, variable.label);
+    }
 }
 
 /// A new variable that starts from the inputs and no longer changes is a formula of them.

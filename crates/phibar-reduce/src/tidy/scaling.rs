@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 
 use phibar_expr::{Binary, Node, Unary};
-use phibar_model::{Expr, Initial, Kind, Rule, Symbol, null_space};
+use phibar_model::{Expr, Initial, Kind, Symbol, Variable, null_space};
 use rustc_hash::FxHashMap;
 
 use super::constants::{Constants, Saving, savings};
@@ -17,13 +17,11 @@ use crate::Network;
 /// A linear form in the weights: `(quantity, coefficient)`.
 type Weight = Vec<(usize, f64)>;
 
-/// Something that can be scaled: a parameter, a compound constant, or a named rule.
+/// Something that can be scaled: a parameter, or a compound constant.
 struct Quantity {
     formula: Expr,
     occurrences: usize,
     divides: bool,
-    is_rule: bool,
-    is_in_rule: bool,
     /// Whether it is worth a parameter of its own even if it merges with nothing.
     pays: bool,
 }
@@ -36,9 +34,9 @@ struct Weights {
 }
 
 impl Weights {
-    fn add(&mut self, formula: Expr, is_rule: bool, pays: bool) {
+    fn add(&mut self, formula: Expr, pays: bool) {
         self.index.insert(formula.clone(), self.quantities.len());
-        self.quantities.push(Quantity { formula, occurrences: 0, divides: false, is_rule, is_in_rule: false, pays });
+        self.quantities.push(Quantity { formula, occurrences: 0, divides: false, pays });
     }
 
     fn require(&mut self, a: Weight, b: &[(usize, f64)]) {
@@ -86,13 +84,12 @@ impl Weights {
 
     /// For each quantity, the product of those set to 1 that it absorbs; and those set to 1.
     fn solve(&self, can_be_one: impl Fn(&Expr) -> bool) -> (Vec<Expr>, Vec<usize>) {
-        // Setting the most widespread quantity to 1 leaves the simplest formulas, and every rate
-        // keeps a constant of its own if it is the rules that give up theirs.
+        // Setting the most widespread quantity to 1 leaves the simplest formulas.
         let mut order: Vec<usize> =
             (0..self.quantities.len()).filter(|&i| self.quantities[i].occurrences > 0).collect();
         order.sort_by_key(|&index| {
             let quantity = &self.quantities[index];
-            (!quantity.is_rule, quantity.is_in_rule, quantity.occurrences, quantity.divides, Reverse(index))
+            (quantity.occurrences, quantity.divides, Reverse(index))
         });
         let mut column = vec![0; self.quantities.len()];
         order.iter().enumerate().for_each(|(position, &quantity)| column[quantity] = position);
@@ -103,7 +100,7 @@ impl Weights {
         for mut vector in null_space(&rows, order.len()) {
             let Some((one, _)) = vector.pop().map(|(column, weight)| (order[column], weight)) else { continue };
             let unit = &self.quantities[one];
-            if !unit.is_rule && can_be_one(&unit.formula) {
+            if can_be_one(&unit.formula) {
                 ones.push(one);
                 for (column, weight) in vector {
                     absorbed[order[column]] = &absorbed[order[column]] * unit.formula.pow(-weight);
@@ -133,29 +130,14 @@ fn weigh(network: &Network, constants: &Constants) -> Weights {
     let mut weights = Weights::default();
     for (compound, saving) in compounds.iter().zip(savings(&compounds, |symbol| !outside[symbol.index()])) {
         if saving != Saving::Negative {
-            weights.add(compound.clone(), false, saving == Saving::Positive);
+            weights.add(compound.clone(), saving == Saving::Positive);
         }
     }
-    let mut scalable_rules = FxHashMap::default();
-    for (symbol, variable) in model.variables.iter() {
-        if constants.free[symbol.index()] {
-            weights.add(symbol.into(), false, false);
-        } else if let Some(rule) = variable.assignment()
-            && !network.is_protected(symbol)
-            && matches!(variable.kind, Kind::Parameter | Kind::Species(_))
-        {
-            scalable_rules.insert(std::ptr::from_ref(rule), weights.quantities.len());
-            weights.add(symbol.into(), true, false);
-        }
+    for parameter in model.variables.symbols().filter(|symbol| constants.free[symbol.index()]) {
+        weights.add(parameter.into(), false);
     }
-    for formula in model.formulas() {
-        let weight = weights.of(formula);
-        let own: Weight =
-            scalable_rules.get(&std::ptr::from_ref(formula)).map(|rule| (*rule, 1.0)).into_iter().collect();
-        own.iter().for_each(|(rule, _)| weights.quantities[*rule].occurrences += 1);
-        weight.iter().for_each(|(quantity, _)| weights.quantities[*quantity].is_in_rule |= !own.is_empty());
-        weights.require(weight, &own);
-    }
+    // A named rule weighs nothing either, so that its id keeps its meaning.
+    model.formulas().for_each(|formula| weights.require_weightless(formula));
     weights
 }
 
@@ -180,17 +162,12 @@ pub(super) fn merge(network: &mut Network) -> bool {
             continue;
         }
         let stem = quantity.formula.symbols().first().map(|symbol| network.id(*symbol)).unwrap_or_default();
-        let symbol = merged.model.variables.add(phibar_model::Variable::new("", Kind::Parameter, Initial::Missing));
-        if let Some(rule) = quantity.formula.as_symbol().and_then(|old| network.model[old].assignment()) {
-            // It no longer has the value that its id stood for.
-            merged.model[symbol].rule = Rule::Assignment(rule.clone());
-        } else {
-            let definition = &quantity.formula * factor;
-            if !values.evaluate(&definition).is_finite() {
-                return false;
-            }
-            merged.define(symbol, values.evaluate(&definition), network.origin(&definition));
+        let symbol = merged.model.variables.add(Variable::new("", Kind::Parameter, Initial::Missing));
+        let definition = &quantity.formula * factor;
+        if !values.evaluate(&definition).is_finite() {
+            return false;
         }
+        merged.define(symbol, values.evaluate(&definition), network.origin(&definition));
         created.push((symbol, stem));
         replacements.insert(&quantity.formula, symbol.into());
     }
