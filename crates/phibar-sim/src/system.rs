@@ -123,6 +123,6 @@ impl System {
             Program::compile(model, &self.inputs, &self.outputs, &model.conservation_laws())
                 .expect("laws use only values that the balances of their species already needed")
         });
-        Steady { program, accuracy, kernel: self.kernel }
+        Steady { program, without_laws: &self.program, accuracy, kernel: self.kernel }
     }
 }

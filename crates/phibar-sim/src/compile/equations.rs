@@ -9,7 +9,7 @@ use crate::CompileError;
 use crate::op::Slot;
 
 /// The rate at which a law's dependent species follows the law. It is so far above any rate of a
-/// model that both integrators, being stiffly accurate, treat the law as an algebraic equation.
+/// model that a stiffly accurate integrator treats the law as an algebraic equation.
 const LAW_RATE: f64 = 1e20;
 
 pub(super) struct Equations {

@@ -201,6 +201,11 @@ impl Program {
         !self.time_slopes.is_empty() || self.watches.iter().any(|watch| watch.triggers)
     }
 
+    /// Whether the rates depend on nothing but the inputs and the states.
+    pub fn is_autonomous(&self) -> bool {
+        self.events.is_empty() && self.switches.is_empty() && self.time_slopes.is_empty()
+    }
+
     pub fn state_id(&self, state: usize) -> String {
         self.model[self.states[state].symbol].id.to_string()
     }

@@ -71,6 +71,8 @@ impl Solver {
             succeeded(sys::CVodeSetLinearSolver(solver.memory, solver.linear_solver, solver.matrix))?;
             succeeded(sys::CVodeSetLinSysFn(solver.memory, Some(factor)))?;
             succeeded(sys::CVodeSetMaxHnilWarns(solver.memory, -1))?;
+            // The higher orders are unstable for a weakly damped oscillation, and would never let it die.
+            succeeded(sys::CVodeSetStabLimDet(solver.memory, 1))?;
             // A kink in a rate takes many reductions of the step to get past.
             succeeded(sys::CVodeSetMaxErrTestFails(solver.memory, 40))?;
             succeeded(sys::CVodeSetMaxConvFails(solver.memory, 40))?;

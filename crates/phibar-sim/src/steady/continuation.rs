@@ -20,7 +20,7 @@ struct Attempt {
 struct Continuation<'a> {
     steady: &'a Steady<'a>,
     points: &'a [Vec<(usize, f64)>],
-    /// `None` where events or switches decide the equations, so that only integration can tell.
+    /// `None` where events or the time decide the equations, so that only integration can tell.
     newton: Option<Newton<'a>>,
     /// The sweep's states and the job's, by point and then by state.
     known: Vec<f64>,
@@ -52,11 +52,11 @@ impl<'a> Continuation<'a> {
         // Convergence is quadratic, so the error after a step is about its square.
         let relative = 0.5 * steady.accuracy.relative.sqrt();
         let instructions = steady.kernel.unwrap_or_else(|| Kernel::fastest(WIDTH)).instructions;
-        let is_smooth = program.events.is_empty() && program.held.is_empty() && program.switches.is_empty();
         Self {
             steady,
             points: &sweep.points,
-            newton: is_smooth.then(|| Newton::new(program, instructions, relative, floors)),
+            newton: (program.is_autonomous() && program.held.is_empty())
+                .then(|| Newton::new(program, instructions, relative, floors)),
             found: known.clone(),
             known,
             outputs: Vec::new(),

@@ -15,8 +15,10 @@ use crate::record::{CHUNK, Recorder, Task};
 use crate::run::Run;
 use crate::{Accuracy, Failure, Kernel, SteadyFailure, SteadyStage};
 
-/// How long to integrate: the first, and the second where that was not enough.
-const HORIZONS: [f64; 2] = [1e8, 1e12];
+/// How long to integrate. A longer horizon is tried where one was not enough.
+const SHORT_HORIZON: f64 = 1e5;
+const HORIZON: f64 = 1e8;
+const LONGEST_HORIZON: f64 = 1e12;
 /// No first step passes this time. One that suited the horizon could damp a growing mode unseen.
 const EARLY: f64 = 1e-6;
 
@@ -64,6 +66,8 @@ impl Sweep {
 pub(crate) struct Steady<'a> {
     /// Has the conservation laws in place of the balances that they make redundant.
     pub program: &'a Program,
+    /// What CVODE integrates, so that a final verdict rests on the model as it was written.
+    pub without_laws: &'a Program,
     pub accuracy: &'a Accuracy,
     pub kernel: Option<Kernel>,
 }
@@ -103,12 +107,20 @@ impl Steady<'_> {
 
     /// Integrates each job until it rests, and polishes that state.
     fn settle(&self, jobs: &[Vec<f64>], engine: Engine) -> Vec<Result<Rest<'_>, SteadyStage>> {
-        let mut rests = self.settle_by(HORIZONS[0], jobs, engine);
+        // Long after the rest, rounding along the conservation laws would make CVODE crawl.
+        let may_end_early = engine == Engine::Cvode && self.program.is_autonomous();
+        let horizons = [SHORT_HORIZON, HORIZON, LONGEST_HORIZON];
+        let horizons = &horizons[usize::from(!may_end_early)..];
+        let mut rests = self.settle_by(horizons[0], jobs, engine);
         for (rest, job) in rests.iter_mut().zip(jobs) {
-            if let Err(SteadyStage::Unsettled { .. }) = rest
-                && let Some(Ok(later)) = self.settle_by(HORIZONS[1], std::slice::from_ref(job), engine).pop()
-            {
-                *rest = Ok(later);
+            for &horizon in &horizons[1..] {
+                if !matches!(rest, Err(SteadyStage::Unsettled { .. } | SteadyStage::NotIsolated)) {
+                    break;
+                }
+                match self.settle_by(horizon, std::slice::from_ref(job), engine).remove(0) {
+                    Err(SteadyStage::Integration(failure)) if failure != Failure::Stopped => break,
+                    later => *rest = later,
+                }
             }
             if rest.is_err() {
                 break;
@@ -118,14 +130,17 @@ impl Steady<'_> {
     }
 
     fn settle_by(&self, horizon: f64, jobs: &[Vec<f64>], engine: Engine) -> Vec<Result<Rest<'_>, SteadyStage>> {
-        let accuracy =
-            Accuracy { max_steps: self.accuracy.max_steps.min(engine.most_steps()), ..self.accuracy.clone() };
+        let max_steps = self.accuracy.max_steps.min(engine.most_steps());
+        let accuracy = Accuracy { max_steps, ..self.accuracy.clone() };
         let task = Task { times: &[EARLY, horizon], accuracy: &accuracy, recorder: || FinalValues };
         let ends = match engine {
             Engine::Lanes => crate::lanes::run(self.program, jobs, &task, self.kernel),
-            Engine::Cvode => jobs.iter().map(|job| Cvode::new(self.program).run(job, &task)).collect(),
+            Engine::Cvode => {
+                let mut cvode = Cvode::new(self.without_laws);
+                jobs.iter().map(|job| cvode.run(job, &task)).collect()
+            }
         };
-        ends.into_iter().map(|end| Rest::near(self.program, end?)).collect()
+        ends.into_iter().zip(jobs).map(|(end, job)| Rest::near(self.program, job, &end?)).collect()
     }
 }
 
@@ -137,7 +152,10 @@ fn laid_over(inputs: &[f64], point: &[(usize, f64)]) -> Vec<f64> {
 
 /// Where an integration has ended.
 struct End {
-    registers: Vec<f64>,
+    time: f64,
+    states: Vec<f64>,
+    /// The variables that only events change.
+    held: Vec<f64>,
     peaks: Vec<f64>,
 }
 
@@ -149,6 +167,7 @@ impl Recorder for FinalValues {
     fn record(&mut self, _output: usize, _first: usize, _count: usize, _values: Lanes<CHUNK>) {}
 
     fn finish(self, run: &Run) -> Result<End, Failure> {
-        Ok(End { registers: run.registers.clone(), peaks: run.peaks.clone() })
+        let held = run.program.held.iter().map(|(slot, _)| run.registers[*slot]).collect();
+        Ok(End { time: run.time(), states: run.states().to_vec(), held, peaks: run.peaks.clone() })
     }
 }

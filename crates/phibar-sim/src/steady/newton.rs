@@ -1,6 +1,6 @@
 //! Newton's method for a steady state in each lane, with the sparse factors of the integrators.
 
-use super::HORIZONS;
+use super::HORIZON;
 use crate::compile::Program;
 use crate::lanes::{Buffer, Instructions, Lanes};
 use crate::op::{Number, Slot};
@@ -11,7 +11,7 @@ const ITERATIONS: usize = 20;
 /// Once some lane has succeeded, the others get no more than this: its state is a better start for them.
 const PATIENCE: usize = 6;
 /// Subtracted from the Jacobian's diagonal, where integral feedback leaves zeros.
-const SHIFT: f64 = 1e-2 / HORIZONS[0];
+const SHIFT: f64 = 1e-2 / HORIZON;
 
 pub(super) struct Newton<'a> {
     program: &'a Program,
@@ -28,7 +28,7 @@ impl<'a> Newton<'a> {
     pub fn new(program: &'a Program, instructions: Instructions, relative: f64, floors: Vec<f64>) -> Self {
         let mut registers = Buffer::zeros(program.registers.len());
         registers.iter_mut().zip(&program.registers).for_each(|(register, value)| *register = Lanes::splat(*value));
-        registers[Slot::TIME] = Lanes::splat(HORIZONS[0]);
+        registers[Slot::TIME] = Lanes::splat(HORIZON);
         let (factors, steps) = (Factors::new(&program.jacobian), Buffer::zeros(program.states.len()));
         Self { program, instructions, registers, factors, steps, relative, floors }
     }

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::{End, HORIZONS, stability};
+use super::{End, LONGEST_HORIZON, stability};
 use crate::SteadyStage;
 use crate::compile::Program;
 use crate::op::Slot;
@@ -25,15 +25,23 @@ pub(super) struct Rest<'a> {
 }
 
 impl<'a> Rest<'a> {
-    pub fn near(program: &'a Program, End { registers, peaks }: End) -> Result<Self, SteadyStage> {
-        let largest = peaks.iter().copied().fold(1e-200, f64::max);
-        let floors = peaks.iter().map(|&peak| EXHAUSTED * peak.max(1e-12 * largest)).collect();
+    pub fn near(program: &'a Program, inputs: &[f64], end: &End) -> Result<Self, SteadyStage> {
+        let mut registers = program.registers.clone();
+        program.inputs.iter().zip(inputs).for_each(|(&slot, &value)| registers[slot] = value);
+        program.held.iter().zip(&end.held).for_each(|(&(slot, _), &value)| registers[slot] = value);
+        registers[program.state_range()].copy_from_slice(&end.states);
+        registers[Slot::TIME] = end.time;
+        program.tapes.start.run(&mut registers);
+        program.tapes.stop.run(&mut registers);
+
+        let largest = end.peaks.iter().copied().fold(1e-200, f64::max);
+        let floors = end.peaks.iter().map(|&peak| EXHAUSTED * peak.max(1e-12 * largest)).collect();
         let mut rest = Self { program, registers, floors };
-        let reached = rest.states().to_vec();
+        let reached = &end.states;
         let converged = rest.converge();
-        let moves: Vec<f64> = rest.states().iter().zip(&reached).map(|(now, before)| now - before).collect();
+        let moves: Vec<f64> = rest.states().iter().zip(reached).map(|(now, before)| now - before).collect();
         if !converged || rest.largest_share(&moves).is_some_and(|(_, share)| share > REACHED) {
-            rest.registers[program.state_range()].copy_from_slice(&reached);
+            rest.registers[program.state_range()].copy_from_slice(reached);
             return Err(rest.diagnosis());
         }
         let is_negative = |&i: &usize| program.states[i].is_species && rest.states()[i] < -REACHED * rest.floors[i];
@@ -104,7 +112,7 @@ impl<'a> Rest<'a> {
         // States and rates span many decades, and pivoting needs them on one scale.
         for (i, mut column) in matrix.column_iter_mut().enumerate() {
             // The shift keeps the matrix of a continuum regular, so that it can be named as one.
-            column[i] += 1e-2 / HORIZONS[1];
+            column[i] += 1e-2 / LONGEST_HORIZON;
             column *= self.size(i);
         }
         for (mut row, rate) in matrix.row_iter_mut().zip(&mut rates) {

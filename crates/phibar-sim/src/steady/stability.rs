@@ -5,7 +5,7 @@ use nalgebra::{Complex, DMatrix, DVector, Schur};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use super::HORIZONS;
+use super::LONGEST_HORIZON;
 use crate::SteadyStage;
 
 /// An eigenvalue below this share of the largest in its block is rounding error.
@@ -18,7 +18,7 @@ pub(super) fn slowest_rate(jacobian: &DMatrix<f64>, dependent: &[bool]) -> Resul
     for block in blocks(&reduced) {
         let values = eigenvalues(reduced.select_rows(&block).select_columns(&block)).ok_or(SteadyStage::Eigenvalues)?;
         let size = |value: &Complex<f64>| value.re.hypot(value.im);
-        let noise = (NOISE * values.iter().map(size).fold(0.0, f64::max)).max(1.0 / HORIZONS[1]);
+        let noise = (NOISE * values.iter().map(size).fold(0.0, f64::max)).max(1.0 / LONGEST_HORIZON);
         for value in &values {
             is_isolated &= size(value) > noise;
             is_stable &= size(value) <= noise || value.re < -noise;
@@ -62,11 +62,12 @@ fn eigenvalues(mut matrix: DMatrix<f64>) -> Option<DVector<Complex<f64>>> {
         return Some(DVector::from_element(1, Complex::new(matrix[0], 0.0)));
     }
     balance_parlett_reinsch(&mut matrix);
-    let solve = |matrix| Schur::try_new(matrix, f64::EPSILON, 60 * size).map(|schur| schur.complex_eigenvalues());
-    solve(matrix.clone()).or_else(|| {
+    let solve =
+        |matrix, tolerance| Schur::try_new(matrix, tolerance, 60 * size).map(|schur| schur.complex_eigenvalues());
+    solve(matrix.clone(), f64::EPSILON).or_else(|| {
         // The QR iteration can stall on a symmetric cycle. A reflection keeps the eigenvalues and breaks the symmetry.
         let normal = DVector::from_fn(size, |i, _| (1.0 + i as f64).sqrt()).normalize();
         let mirror = DMatrix::identity(size, size) - 2.0 * &normal * normal.transpose();
-        solve(&mirror * matrix * &mirror)
+        solve(&mirror * matrix * &mirror, NOISE)
     })
 }

@@ -79,6 +79,15 @@ fn a_bistable_model_rests_where_its_initial_values_lead() {
 }
 
 #[test]
+fn a_weakly_damped_oscillation_comes_to_rest() {
+    let spring = system(&model("x' = y \n y' = 1 - x - 0.05 * y \n x = 3, y = 0"), &[], &["x"]);
+    for sweep in sweeps(&spring, &[vec![]]).map(Result::unwrap) {
+        assert_close(sweep.outputs()[0][0], 1.0, 1e-9);
+        assert_close(sweep.slowest_rate(), 0.025, 1e-9);
+    }
+}
+
+#[test]
 fn the_slowest_rate_leaves_out_conservation_laws() {
     let cycle = system(&model("A -> B; A \n B -> C; B \n C -> D; C \n D -> E; D \n E -> A; E \n A = 1"), &[], &[]);
     for sweep in sweeps(&cycle, &[vec![]]) {
@@ -93,7 +102,7 @@ fn each_kind_of_untrustworthy_state_is_named() {
     assert_eq!(stages("A -> ; 1 + A"), ["A", "A"].map(|id| SteadyStage::Negative(id.into())));
     assert!(stages("-> A; 1").iter().all(|stage| matches!(stage, SteadyStage::Unsettled { .. })));
     let oscillator = "x' = y \n y' = (1 - x^2) * y - x \n x = 1, y = 0";
-    assert!(stages(oscillator).iter().all(|stage| matches!(stage, SteadyStage::Integration(_))));
+    assert!(matches!(stages(oscillator), [SteadyStage::Integration(_), SteadyStage::Integration(_)]));
 }
 
 #[test]
