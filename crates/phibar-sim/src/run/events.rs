@@ -4,8 +4,8 @@ use crate::compile::Program;
 use crate::op::Slot;
 use crate::{Failure, Suspect};
 
-/// More executions than this at one instant, beyond those that were waiting, are an endless cascade.
-const LONGEST_CASCADE: usize = 20_000;
+/// More executions than this at one instant, or more events waiting, are an endless cascade.
+const LONGEST_CASCADE: usize = 10_000;
 
 /// An event that has been triggered and not yet executed.
 struct Pending {
@@ -19,7 +19,7 @@ pub(super) struct Agenda {
     /// The last value of each trigger.
     triggers: Vec<bool>,
     pending: Vec<Pending>,
-    /// How often each event has been executed.
+    /// How often each event has been triggered.
     counts: Vec<usize>,
     /// Breaks ties between equal priorities, in the same way in every run.
     random: fastrand::Rng,
@@ -53,7 +53,7 @@ impl Agenda {
         self.pending.iter().map(|pending| pending.due).fold(f64::INFINITY, f64::min)
     }
 
-    pub fn executed(&self) -> usize {
+    pub fn firings(&self) -> usize {
         self.counts.iter().sum()
     }
 
@@ -69,14 +69,13 @@ impl Agenda {
         for _ in 0..LONGEST_CASCADE + self.pending.len() + program.events.len() {
             program.tapes.stop.run(registers);
             self.follow_triggers(program, registers)?;
+            if self.pending.len() > LONGEST_CASCADE + program.events.len() {
+                break;
+            }
             let Some(next) = self.most_urgent(program, registers) else { return Ok(()) };
             let Pending { event, values, .. } = self.pending.remove(next);
             let values = values.unwrap_or_else(|| assigned_values(program, event, registers));
             execute(program, event, &values, registers);
-            self.counts[event] += 1;
-            if self.pending.len() > LONGEST_CASCADE + program.events.len() {
-                break;
-            }
         }
         Err(self.endless(program, registers[Slot::TIME]))
     }
@@ -95,6 +94,7 @@ impl Agenda {
                     }
                     let values =
                         source.use_values_from_trigger_time.then(|| assigned_values(program, event, registers));
+                    self.counts[event] += 1;
                     self.pending.push(Pending { event, due: time + delay, values });
                 }
                 (true, false) if !source.persistent => self.pending.retain(|pending| pending.event != event),

@@ -156,7 +156,7 @@ impl<'a> Run<'a> {
     /// The failure of a run that has used up its steps, with the state that limited them if known.
     pub fn exhausted(&self, time: f64, limiting: Option<usize>) -> Failure {
         // Events that pile up towards one instant leave the integrator only a few steps between them.
-        if self.agenda.executed() > self.steps / 20 + 1000 {
+        if self.agenda.firings() > self.steps / 20 + 1000 {
             return self.agenda.endless(self.program, time);
         }
         let suspect = limiting.map_or(Suspect::Switch, |state| Suspect::Variable(self.program.state_id(state)));

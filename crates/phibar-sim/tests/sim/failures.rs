@@ -70,6 +70,19 @@ fn events_that_never_stop_are_named() {
 }
 
 #[test]
+fn delays_that_are_negative_or_pile_up_without_end_are_failures() {
+    let mut ticking = model("x = 0 \n at sin(1e4 * time) > 0: x = 1");
+    ticking.events[0].delay = Some((-1.0).into());
+    assert!(matches!(
+        both(&ticking, "x", &[1.0]),
+        [Err(Failure::NegativeDelay { .. }), Err(Failure::NegativeDelay { .. })]
+    ));
+    ticking.events[0].delay = Some(1e9.into());
+    let endless = system(&ticking, &[], &["x"]).simulate(&[], &[1e6], &Accuracy::tight());
+    assert!(matches!(endless, Err(Failure::EndlessEvents { .. })), "{endless:?}");
+}
+
+#[test]
 fn the_step_budget_and_the_stop_flag_end_a_run() {
     let system = system(&model("x' = y \n y' = -x \n x = 1, y = 0"), &[], &["x"]);
     let run =
