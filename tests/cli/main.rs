@@ -6,4 +6,7 @@ mod export;
 mod files;
 mod inspect;
 mod library;
+mod paper;
+mod reduce;
 mod simulate;
+mod task;

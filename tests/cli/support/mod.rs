@@ -2,6 +2,7 @@
 
 pub mod peers;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -30,6 +31,31 @@ impl Folder {
         let folder = Self::new();
         folder.write("model.xml", text);
         folder
+    }
+
+    /// A folder with the `model.xml` and `task.toml` of a fixture.
+    pub fn with_fixture(name: &str) -> Self {
+        let folder = Self::new();
+        for file in ["model.xml", "task.toml"] {
+            std::fs::copy(repository("fixtures").join(name).join(file), folder.path(file)).expect("the fixture exists");
+        }
+        folder
+    }
+
+    #[track_caller]
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).expect("the file was written")
+    }
+
+    #[track_caller]
+    pub fn json(&self, name: &str) -> serde_json::Value {
+        serde_json::from_str(&self.read(name)).expect("JSON")
+    }
+
+    /// The rows of a CSV file, each by heading.
+    #[track_caller]
+    pub fn rows(&self, name: &str) -> Vec<BTreeMap<String, String>> {
+        csv::Reader::from_reader(self.read(name).as_bytes()).deserialize().collect::<Result<_, _>>().expect("CSV")
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

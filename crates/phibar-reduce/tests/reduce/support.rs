@@ -1,0 +1,103 @@
+//! Setting up a reduction from a model in text, and reading its result as text.
+
+use phibar_model::{Model, Symbol};
+use phibar_reduce::fitness::{Condition, Protocol, Rigour};
+use phibar_reduce::search::{self, Request, SearchError, Settings, State};
+use phibar_reduce::{MoveKind, Network, Objective, Roles};
+
+pub struct Case {
+    pub model: Model,
+    pub objective: Objective,
+    pub protocol: Protocol,
+    pub roles: Roles,
+    pub kinds: Option<Vec<MoveKind>>,
+    pub first: Vec<Request>,
+    pub refit: bool,
+}
+
+pub fn symbols(model: &Model, ids: &str) -> Vec<Symbol> {
+    ids.split_whitespace().map(|id| model.variables.find(id).expect("a known id")).collect()
+}
+
+impl Case {
+    /// The curves of `observed` within 5%, up to `time`.
+    pub fn new(text: &str, observed: &str, time: f64) -> Self {
+        let model: Model = text.parse().unwrap();
+        let objective = Objective::Trajectory { observed: symbols(&model, observed), time };
+        let (stop, abandon) = Default::default();
+        let protocol = Protocol { tolerance: 0.05, conditions: Vec::new(), rigour: Rigour::Verdict, stop, abandon };
+        Self { model, objective, protocol, roles: Roles::default(), kinds: None, first: Vec::new(), refit: false }
+    }
+
+    pub fn vary(mut self, id: &str, values: &[f64]) -> Self {
+        let symbol = symbols(&self.model, id)[0];
+        self.roles.inputs.push(symbol);
+        let condition = |value: &f64| Condition { name: format!("{id}={value}"), values: vec![(symbol, *value)] };
+        self.protocol.conditions.extend(values.iter().map(condition));
+        self
+    }
+
+    pub fn only(self, kinds: &[MoveKind]) -> Self {
+        Self { kinds: Some(kinds.to_vec()), ..self }
+    }
+
+    pub fn network(&self) -> Network {
+        let inputs = [self.roles.inputs.clone(), self.objective.inputs()].concat();
+        Network::new(self.model.clone(), Roles { observed: self.objective.observed(), inputs, ..self.roles.clone() })
+    }
+
+    /// The result, whose score has been confirmed by CVODE, and the kind of each step.
+    pub fn try_reduce(&self) -> Result<(State, Vec<String>), SearchError> {
+        let fitness = self.objective.fitness(&self.model, &self.protocol)?;
+        let settings = Settings {
+            kinds: self.kinds.clone().unwrap_or_else(|| Settings::default_kinds(fitness.goal())),
+            first: self.first.clone(),
+            factor: 10.0,
+            refit: self.refit,
+            stop: self.protocol.stop.clone(),
+        };
+        let mut run = search::run(&self.network(), fitness.as_ref(), &settings, 0, &|_| {})?;
+        let (score, _) =
+            run.settle(fitness.goal(), |path| fitness.score(&path.last().network.model, Rigour::Verdict).ok()).unwrap();
+        let kinds = run.path.records().into_iter().map(|(record, _)| record.kind).collect();
+        Ok((State { score, ..run.path.last().clone() }, kinds))
+    }
+
+    pub fn reduce(&self) -> Network {
+        let (state, _) = self.try_reduce().unwrap();
+        assert!(state.score.error() <= self.protocol.tolerance);
+        state.network
+    }
+}
+
+/// Each reaction as `A -> B; rate`, then each rule.
+pub fn equations(network: &Network) -> Vec<String> {
+    let model = &network.model;
+    let reactions =
+        model.reactions.iter().map(|reaction| format!("{}; {}", model.equation(reaction), model.infix(&reaction.rate)));
+    let rules =
+        model.variables.iter().filter_map(|(_, variable)| match (variable.assignment(), variable.rate_rule()) {
+            (Some(formula), _) => Some(format!("{} := {}", variable.id, model.infix(formula))),
+            (_, rate) => Some(format!("{}' = {}", variable.id, model.infix(rate?))),
+        });
+    reactions.chain(rules).collect()
+}
+
+pub fn definitions(network: &Network) -> Vec<String> {
+    let text = |(symbol, origin)| format!("{} = {}", network.model[symbol].id, network.original().infix(origin));
+    network.definitions().map(text).collect()
+}
+
+pub fn value(network: &Network, id: &str) -> f64 {
+    network.model.initial_values().unwrap()[symbols(&network.model, id)[0]]
+}
+
+/// Parameters and ODEs.
+pub fn size(network: &Network) -> (usize, usize) {
+    (network.size().parameters, network.size().odes)
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, exact: f64) {
+    assert!((found / exact - 1.0).abs() < 1e-9, "{found} is not {exact}");
+}
