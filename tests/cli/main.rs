@@ -2,8 +2,14 @@
 
 mod support;
 
+mod batch;
+mod batch_index;
+mod batch_resume;
+mod batch_settings;
+mod batch_shards;
 mod export;
 mod files;
+mod help;
 mod inspect;
 mod library;
 mod paper;

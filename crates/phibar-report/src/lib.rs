@@ -1,5 +1,6 @@
 //! The results of a reduction as CSV, JSON and HTML.
 
+pub mod disk;
 pub mod summary;
 mod table;
 mod tables;

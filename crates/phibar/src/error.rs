@@ -1,5 +1,6 @@
 //! What went wrong, with which file, and what to do about it.
 
+use phibar_model::Unsupported;
 use phibar_reduce::fitness::Unfit;
 use phibar_reduce::search::SearchError;
 use phibar_sbml::{Problem, ReadError};
@@ -136,10 +137,51 @@ fn compile_advice(error: &CompileError) -> &'static str {
     }
 }
 
+fn reading_topic(problem: &Problem) -> &'static str {
+    use Problem::*;
+    match problem {
+        Io(_) => "cannot read",
+        Empty | CutOff | MalformedXml(_) | DamagedArchive(_) => "damaged file",
+        WebPage | CellMl | SedMl | Copasi | OtherXml(_) | NotXml | NoModelInArchive => "not SBML",
+        SeveralModels(_) => "several models in one archive",
+        Limit(_) => "too large",
+        KindOfModel { .. } | RequiredPackage(_) | UnknownLevel { .. } => "unsupported SBML package or level",
+        _ => "invalid model",
+    }
+}
+
 impl Error {
     /// `origin` is the file that the error is about.
     pub(crate) fn new(origin: &str, cause: impl Into<Cause>) -> Self {
         Self { origin: origin.to_owned(), cause: Box::new(cause.into()) }
+    }
+
+    /// The cause in a few words, the same for all errors like it, to count them by.
+    ///
+    /// The wording is for people and may change. Programs should use [`kind`](Self::kind).
+    pub fn topic(&self) -> &'static str {
+        match &*self.cause {
+            Cause::Read(error) => reading_topic(error.problem()),
+            Cause::Compile(CompileError::Unsupported(construct)) => match construct {
+                Unsupported::AlgebraicRule(_) => "algebraic rule",
+                Unsupported::FastReaction(_) => "fast reaction",
+                Unsupported::Delay => "delay()",
+                Unsupported::ReactionWithoutRate(_) => "reaction without a rate",
+            },
+            Cause::Compile(CompileError::MissingValue(_)) => "missing value",
+            Cause::Setting(SettingError::NothingToObserve) => "nothing to observe",
+            Cause::Unfit(_) => "no score under the fitness",
+            Cause::NotWritable => "not writable as SBML",
+            Cause::Threads(_) => "too many threads",
+            _ => match self.kind() {
+                ErrorKind::Io | ErrorKind::ClosedPipe => "cannot write",
+                ErrorKind::InvalidModel | ErrorKind::Unsupported => "invalid model",
+                ErrorKind::UnknownName => "unknown id or name",
+                ErrorKind::InvalidSetting => "setting does not fit",
+                ErrorKind::Simulation => "solver gave up",
+                ErrorKind::Stopped => "out of time",
+            },
+        }
     }
 
     /// What sort of thing went wrong.

@@ -3,15 +3,12 @@
 //! A hidden manifest lists the files of a folder that phibar wrote. Only those are ever replaced.
 
 use std::collections::BTreeSet;
-use std::io::{self, Write};
-use std::path::{Component, Path, PathBuf};
+use std::io;
+use std::path::Path;
 
-use tempfile::NamedTempFile;
+use phibar_report::disk::{self, MANIFEST, stage};
 
 use crate::Error;
-
-const MANIFEST: &str = ".phibar-files";
-const UNFINISHED: &str = ".phibar-unfinished-";
 
 /// Each file's path inside the folder, with its content.
 pub(crate) type Files = Vec<(String, Vec<u8>)>;
@@ -32,16 +29,6 @@ fn at(path: &Path, error: impl Into<OutputError>) -> Error {
     Error::new(&path.display().to_string(), error.into())
 }
 
-/// The whole content, in a hidden file in `folder` that goes away unless it is put in place.
-fn stage(folder: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
-    // Opened here so that it gets the usual permissions, rather than those of a private file.
-    let create = |path: &Path| std::fs::OpenOptions::new().write(true).create_new(true).open(path);
-    let mut file = tempfile::Builder::new().prefix(UNFINISHED).make_in(folder, create)?;
-    file.write_all(bytes)?;
-    file.as_file().sync_data()?;
-    Ok(file)
-}
-
 /// Writes one file, whole or not at all.
 pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let write = || -> io::Result<()> {
@@ -50,7 +37,7 @@ pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
             return std::fs::write(path, bytes);
         }
         let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        stage(folder, bytes)?.persist(path).map(drop).map_err(|failure| failure.error)
+        disk::write_whole(path, bytes, folder)
     };
     write().map_err(|error| at(path, error))
 }
@@ -69,24 +56,12 @@ impl<'a> Folder<'a> {
         Self { path, input: Path::new(input) }
     }
 
-    fn ours(&self) -> BTreeSet<String> {
-        let stays_inside = |name: &&str| {
-            !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
-        };
-        std::fs::read_to_string(self.path.join(MANIFEST))
-            .unwrap_or_default()
-            .lines()
-            .filter(stays_inside)
-            .map(str::to_owned)
-            .collect()
-    }
-
     /// Whether files of these names may be written.
     pub fn check<'n>(&self, names: impl IntoIterator<Item = &'n str>) -> Result<(), Error> {
         if let Some(file) = self.path.ancestors().find(|path| path.exists()).filter(|path| !path.is_dir()) {
             return Err(at(file, OutputError::NotFolder));
         }
-        let ours = self.ours();
+        let ours = disk::listed(self.path);
         if let Some(input) = ours.iter().map(|name| self.path.join(name)).find(|path| is_same_file(path, self.input)) {
             return Err(at(&input, OutputError::IsInput));
         }
@@ -101,12 +76,13 @@ impl<'a> Folder<'a> {
     pub fn replace(&self, files: &Files) -> Result<(), Error> {
         self.check(files.iter().map(|(name, _)| name.as_str()))?;
         std::fs::create_dir_all(self.path).map_err(|error| at(self.path, error))?;
-        let mut staged: Vec<(tempfile::TempPath, PathBuf)> = Vec::new();
+        let mut staged = Vec::new();
         for (name, bytes) in files {
             let path = self.path.join(name);
-            staged.push((stage(self.path, bytes).map_err(|error| at(&path, error))?.into_temp_path(), path));
+            staged.push((stage(self.path, bytes).map_err(|error| at(&path, error))?, path));
         }
-        let (old, new): (_, BTreeSet<String>) = (self.ours(), files.iter().map(|(name, _)| name.clone()).collect());
+        let (old, new): (_, BTreeSet<String>) =
+            (disk::listed(self.path), files.iter().map(|(name, _)| name.clone()).collect());
         self.write_manifest(old.union(&new))?;
         let marker = files.last().map(|(name, _)| name).filter(|name| old.contains(*name));
         marker.into_iter().chain(old.difference(&new)).try_for_each(|name| self.remove(name))?;
@@ -123,15 +99,7 @@ impl<'a> Folder<'a> {
         write_file(&self.path.join(MANIFEST), names.flat_map(|name| [name, "\n"]).collect::<String>().as_bytes())
     }
 
-    /// Removes a file, and the subfolders that this leaves empty.
     fn remove(&self, name: &str) -> Result<(), Error> {
-        let path = self.path.join(name);
-        match std::fs::remove_file(&path) {
-            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(at(&path, error)),
-            _ => {}
-        }
-        let mut subfolders = path.ancestors().skip(1).take_while(|folder| *folder != self.path);
-        _ = subfolders.try_for_each(std::fs::remove_dir);
-        Ok(())
+        disk::remove(self.path, name).map_err(|error| at(&self.path.join(name), error))
     }
 }

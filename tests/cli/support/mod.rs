@@ -1,5 +1,7 @@
 //! Running phibar, and reading what it prints.
 
+pub mod batch;
+pub mod browser;
 pub mod peers;
 
 use std::collections::BTreeMap;
@@ -81,9 +83,7 @@ impl Folder {
     }
 
     pub fn run_with(&self, arguments: &[&str]) -> Run {
-        let Output { status, stdout, stderr } = self.command().args(arguments).output().expect("phibar starts");
-        let [stdout, stderr] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).expect("UTF-8"));
-        Run { status: status.code(), stdout, stderr }
+        self.command().args(arguments).output().expect("phibar starts").into()
     }
 }
 
@@ -92,6 +92,13 @@ pub struct Run {
     pub status: Option<i32>,
     pub stdout: String,
     pub stderr: String,
+}
+
+impl From<Output> for Run {
+    fn from(Output { status, stdout, stderr }: Output) -> Self {
+        let [stdout, stderr] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).expect("UTF-8"));
+        Run { status: status.code(), stdout, stderr }
+    }
 }
 
 impl Run {

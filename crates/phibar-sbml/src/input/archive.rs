@@ -4,9 +4,9 @@ use std::io::Cursor;
 
 use zip::ZipArchive;
 
-use super::{Bundle, Text, beside, damaged, encoding, read_up_to};
+use super::{Bundle, Text, beside, damaged, encoding, read_up_to, root_element};
 use crate::error::Result;
-use crate::{Limit, Problem, xml};
+use crate::{Limit, Problem};
 
 /// How much of an entry is unpacked to find its root element.
 const HEAD: usize = 64 * 1024;
@@ -41,7 +41,7 @@ fn unpack(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Entries> {
         let mut content = Vec::new();
         unpacked += read_up_to(HEAD, &mut entry, &mut content).map_err(damaged)?;
         Limit::UnpackedSize.check(unpacked)?;
-        let list = match xml::root_name(&encoding::decode(&content, &mut Vec::new())).as_deref() {
+        let list = match root_element(&content).as_deref() {
             Some("sbml") => &mut entries.models,
             Some("sedML") => &mut entries.experiments,
             Some("omexManifest") => &mut entries.manifests,

@@ -64,6 +64,17 @@ impl Text {
     }
 }
 
+/// The name of the root element of the XML that starts with these bytes.
+pub fn root_element(head: &[u8]) -> Option<String> {
+    xml::root_name(&decode_text(head))
+}
+
+/// The documents that the one at `name` takes submodels from. All paths start at the model's folder.
+pub fn external_models(name: &str, bytes: &[u8]) -> Vec<String> {
+    let Ok(bytes) = gunzipped(bytes) else { return Vec::new() };
+    Text { name: name.to_owned(), content: decode_text(&bytes) }.external_models()
+}
+
 /// The bytes of a file, which may also be a pipe.
 pub fn load(path: &Path) -> Result<Vec<u8>> {
     let file = File::open(path).map_err(Problem::Io)?;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use phibar::{Error, Model};
+use serde::{Deserialize, Serialize};
 
 use super::tell;
 
@@ -19,7 +20,7 @@ pub struct Input {
 }
 
 /// Which curves matter, and for how long.
-#[derive(Args)]
+#[derive(Args, Serialize, Deserialize)]
 pub struct Observation {
     /// The variables that matter, by id or by name [default: those that an archive's SED-ML plots,
     /// else every species that changes and every variable with a rate rule]
@@ -52,7 +53,7 @@ pub fn positive(text: &str) -> Result<f64, String> {
     Some(finite(text)?).filter(|number| *number > 0.0).ok_or_else(|| "it must be greater than 0".to_owned())
 }
 
-fn assignment(text: &str) -> Result<(String, f64), String> {
+pub fn assignment(text: &str) -> Result<(String, f64), String> {
     let (name, value) = text.rsplit_once('=').ok_or("write it as ID=VALUE, such as k1=0.5")?;
     Ok((name.trim().to_owned(), finite(value)?))
 }

@@ -1,18 +1,25 @@
 //! The command line. Results go to standard output, and everything else to standard error.
 
+mod batch;
+mod completions;
 mod fitness;
 mod flags;
 mod inspect;
 mod map;
+mod merge;
 mod reduce;
 mod simulate;
 mod task;
+mod worker;
 
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+
+/// What a shell reports for a program that Ctrl-C ended.
+const INTERRUPTED: u8 = 130;
 
 /// Reduces SBML models to the few parameters and equations that matter.
 #[derive(Parser)]
@@ -29,6 +36,9 @@ enum Command {
     Simulate(simulate::Simulate),
     Fitness(fitness::Fitness),
     Map(map::Map),
+    Batch(batch::Batch),
+    Merge(merge::Merge),
+    Completions(completions::Completions),
 }
 
 /// Why a command ends with status 1.
@@ -36,18 +46,26 @@ enum Command {
 enum Stop {
     #[error(transparent)]
     Library(#[from] phibar::Error),
+    #[error(transparent)]
+    Batch(#[from] batch::Error),
     #[error("cannot write to standard output: {0}")]
     Output(#[from] io::Error),
 }
 
 /// Wrong usage ends inside `parse`, with status 2.
 pub fn run() -> ExitCode {
+    if let Some(status) = worker::run_if_called() {
+        return status;
+    }
     let outcome = match Cli::parse().command {
         Command::Reduce(command) => command.run(),
         Command::Inspect(command) => command.run(),
         Command::Simulate(command) => command.run(),
         Command::Fitness(command) => command.run(),
         Command::Map(command) => command.run(),
+        Command::Batch(command) => command.run(),
+        Command::Merge(command) => command.run(),
+        Command::Completions(command) => command.run(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
@@ -55,8 +73,11 @@ pub fn run() -> ExitCode {
         Err(Stop::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(Stop::Library(error)) if error.kind() == phibar::ErrorKind::ClosedPipe => ExitCode::SUCCESS,
         Err(stop) => {
-            tell("error", stop);
-            ExitCode::FAILURE
+            tell("error", &stop);
+            match stop {
+                Stop::Batch(error) if error.is_interruption() => ExitCode::from(INTERRUPTED),
+                _ => ExitCode::FAILURE,
+            }
         }
     }
 }

@@ -9,10 +9,7 @@ use phibar::{Control, Progress};
 
 use super::flags::Input;
 use super::task::{Scoring, Searching};
-use super::{Stop, print, tell};
-
-/// What a shell reports for a program that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
+use super::{INTERRUPTED, Stop, print, tell};
 
 /// Find a smaller model that still does what matters. Ctrl-C writes the best model so far
 #[derive(Args)]
@@ -69,7 +66,8 @@ fn default_folder(model: &Path) -> PathBuf {
 
 /// The first Ctrl-C ends the search, and the second the program.
 fn interrupt_on_ctrl_c(control: Control) {
-    let handler = move || if control.is_interrupted() { std::process::exit(INTERRUPTED) } else { control.interrupt() };
+    let handler =
+        move || if control.is_interrupted() { std::process::exit(INTERRUPTED.into()) } else { control.interrupt() };
     if let Err(error) = ctrlc::set_handler(handler) {
         tell("warning", format_args!("Ctrl-C will not save the best model so far: {error}"));
     }

@@ -1,22 +1,26 @@
 //! The flags that make up a task. Each overrides the task file.
+//!
+//! `batch` sends them to its workers as JSON, and redoes a model when that changes.
 
 use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
 use phibar::{Error, Task};
+use serde::{Deserialize, Serialize};
 
 use super::flags::{Observation, finite, positive};
 
-fn count() -> RangedU64ValueParser<usize> {
+pub fn count() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..)
 }
 
 /// What a model is scored on.
-#[derive(Args)]
+#[derive(Args, Serialize, Deserialize)]
 pub struct Scoring {
     /// A task file in TOML: a fitness, conditions, and any of these settings
     #[arg(long, value_name = "FILE")]
+    #[serde(skip)]
     pub task: Option<PathBuf>,
     #[command(flatten)]
     pub observation: Observation,
@@ -25,10 +29,11 @@ pub struct Scoring {
     pub vary: Vec<(String, Vec<f64>)>,
     /// Worker threads; the result does not depend on it [default: all cores]
     #[arg(long, value_name = "N", value_parser = count())]
+    #[serde(skip)]
     pub threads: Option<usize>,
 }
 
-#[derive(Args)]
+#[derive(Args, Serialize, Deserialize)]
 pub struct Probing {
     /// What a probe multiplies and divides a parameter by [default: 10]
     #[arg(long, value_name = "F", value_parser = above_one)]
@@ -36,7 +41,7 @@ pub struct Probing {
 }
 
 /// How a model is reduced.
-#[derive(Args)]
+#[derive(Args, Serialize, Deserialize)]
 pub struct Searching {
     /// The largest error allowed, as a share of each curve's range [default: 0.05]
     #[arg(long, value_name = "E", value_parser = share, allow_negative_numbers = true)]
@@ -80,13 +85,17 @@ impl Scoring {
     /// `set` holds the values of `--set`.
     pub fn task(&self, set: &[(String, f64)]) -> Result<Task, Error> {
         let mut task = self.task.as_ref().map(Task::read).transpose()?.unwrap_or_default();
+        self.apply(&mut task, set);
+        Ok(task)
+    }
+
+    pub fn apply(&self, task: &mut Task, set: &[(String, f64)]) {
         overlay(&mut task.observe, &self.observation.observe);
         task.time = self.observation.time.or(task.time);
         task.threads = self.threads.or(task.threads);
         task.set.extend_from_slice(set);
         task.vary.retain(|(name, _)| self.vary.iter().all(|(flagged, _)| flagged != name));
         task.vary.extend_from_slice(&self.vary);
-        Ok(task)
     }
 }
 

@@ -1,0 +1,101 @@
+//! Where a model's bytes are.
+
+use std::collections::HashSet;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use phibar_sbml::{Limit, Problem};
+
+use super::archive::{Collection, folder_of};
+use crate::{Setback, Status};
+
+pub(crate) enum Source {
+    File(PathBuf),
+    Entry {
+        collection: Arc<Collection>,
+        name: String,
+        index: usize,
+    },
+    /// A folder that could not be listed, and why.
+    ClosedFolder(String),
+}
+
+/// A file that a model consists of.
+pub(crate) struct Document {
+    /// Its path from the model's folder.
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+impl Source {
+    /// The model's own file, and then all that it takes submodels from.
+    pub fn documents(&self) -> Result<Vec<Document>, Setback> {
+        let mut documents = vec![self.own_document()?];
+        let (mut seen, mut size, mut next) = (HashSet::from([documents[0].name.clone()]), 0, 0);
+        while let Some(Document { name, bytes }) = documents.get(next) {
+            for name in phibar_sbml::external_models(name, bytes) {
+                // The worker says what is wrong with a model that lacks one, or has too many.
+                let is_wanted = size <= Limit::UnpackedSize.most() && seen.insert(name.clone());
+                if is_wanted && let Some(bytes) = self.neighbour(&name) {
+                    size += bytes.len();
+                    documents.push(Document { name, bytes });
+                }
+            }
+            next += 1;
+        }
+        Ok(documents)
+    }
+
+    fn own_document(&self) -> Result<Document, Setback> {
+        let unreadable = |message: String| Setback::new(Status::Refused, "cannot read", message);
+        let (name, bytes) = match self {
+            Source::File(path) => (path.file_name().unwrap_or_default().to_string_lossy(), read_file(path)),
+            Source::Entry { collection, name, index } => {
+                (name[folder_of(name).len()..].into(), collection.read(*index))
+            }
+            Source::ClosedFolder(why) => {
+                return Err(unreadable(format!("cannot look for models in this folder: {why}; check its permissions")));
+            }
+        };
+        let bytes = bytes.map_err(|error| match self {
+            _ if error.kind() == io::ErrorKind::FileTooLarge => {
+                Setback::new(Status::Refused, "too large", Problem::Limit(Limit::FileSize))
+            }
+            Source::Entry { .. } => {
+                Setback::new(Status::Refused, "damaged file", Problem::DamagedArchive(error.to_string()))
+            }
+            _ => unreadable(Problem::Io(error).to_string()),
+        })?;
+        Ok(Document { name: name.into_owned(), bytes })
+    }
+
+    fn neighbour(&self, neighbour: &str) -> Option<Vec<u8>> {
+        match self {
+            Source::File(path) => read_file(&path.parent()?.join(neighbour)).ok(),
+            Source::Entry { collection, name, .. } => {
+                collection.read(collection.index_of(&format!("{}{neighbour}", folder_of(name)))?).ok()
+            }
+            Source::ClosedFolder(_) => None,
+        }
+    }
+}
+
+fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    let metadata = path.metadata()?;
+    // Opening a named pipe would wait for ever.
+    if !metadata.is_file() {
+        return Err(io::Error::other("it is a pipe or a device"));
+    }
+    read_within_limit(metadata.len(), File::open(path)?)
+}
+
+/// The declared size spares reading an honest giant, and the count stops one that lies.
+pub(super) fn read_within_limit(declared: u64, content: impl Read) -> io::Result<Vec<u8>> {
+    let (most, mut bytes) = (Limit::FileSize.most() as u64, Vec::new());
+    if declared > most || content.take(most + 1).read_to_end(&mut bytes)? as u64 > most {
+        return Err(io::ErrorKind::FileTooLarge.into());
+    }
+    Ok(bytes)
+}

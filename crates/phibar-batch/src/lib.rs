@@ -1,0 +1,26 @@
+//! Many models to one table.
+//!
+//! [`Batch::run`] finds the models, leaves out those whose result on disk is current, gives each of
+//! the others to a [`worker`] process, and writes `batch.csv` and `index.html`. [`merge()`] joins the
+//! tables of shards. How a model is reduced is the worker's business, and unknown here.
+
+mod attempt;
+mod digest;
+mod error;
+mod input;
+mod merge;
+mod plan;
+mod row;
+mod run;
+mod settings;
+mod shard;
+mod store;
+mod tables;
+pub mod worker;
+
+pub use error::Error;
+pub use merge::merge;
+pub use row::{Row, Setback, Status};
+pub use run::{Batch, Event};
+pub use shard::Shard;
+pub use tables::Tally;

@@ -1,0 +1,116 @@
+//! A batch from start to end.
+
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::mpsc;
+
+use crate::attempt::Workshop;
+use crate::error::{Cause, Context, Error};
+use crate::plan::{Job, Plan, batch_digest};
+use crate::store::{ShardTable, Store};
+use crate::worker::Supervisor;
+use crate::{Row, Shard, Tally, input, settings, tables};
+
+/// A worker's threads cannot be added later, so each has up to this many from the start, and takes
+/// over cores as the others finish. Many more would only crowd a large machine.
+const SPARE_THREADS: usize = 8;
+
+/// Looking for a model's submodels parses its XML, which is recursive.
+const STACK_SIZE: usize = 32 << 20;
+
+pub struct Batch {
+    /// Files, folders and archives.
+    pub paths: Vec<PathBuf>,
+    pub output: PathBuf,
+    pub shard: Shard,
+    /// All that decides how a model is reduced. Workers get it as it is, and a change redoes every model.
+    pub task: serde_json::Value,
+    /// A table of settings for single models.
+    pub settings: Option<PathBuf>,
+    /// The seconds that `task` allows a model. A worker that takes much longer is killed.
+    pub time_limit: Option<f64>,
+    /// In megabytes, for each model.
+    pub memory_limit: Option<u64>,
+    /// How many models at a time. By default one for each core.
+    pub jobs: Option<usize>,
+    /// For each model.
+    pub threads: Option<usize>,
+}
+
+/// What a batch tells while it runs. A weight stands for the work that models take.
+pub enum Event<'a> {
+    Warning(String),
+    Planned { done: usize, to_do: usize, weight: u64 },
+    Finished { row: &'a Row, weight: u64 },
+}
+
+impl Batch {
+    /// Gives every model of the shard a row, unless `stop` is set first. The tally is of those rows.
+    pub fn run(&self, stop: &AtomicBool, tell: &dyn Fn(Event)) -> Result<Tally, Error> {
+        let warn = |warning| tell(Event::Warning(warning));
+        let program = std::env::current_exe().reading("phibar".as_ref())?;
+        let models = input::find(&self.paths, &self.output, &warn)?;
+        let own = match &self.settings {
+            Some(path) => settings::read(path, &models, &warn)?,
+            None => vec![Default::default(); models.len()],
+        };
+        let store = Store::create(&self.output)?;
+        let claim = store.claim(self.shard, &warn)?;
+
+        let plan = Plan::new(self, &store, &models, &own, stop);
+        let total = plan.done.len() + plan.jobs.len();
+        if !plan.jobs.is_empty() && !stop.load(Ordering::Relaxed) {
+            store.gate()?.withdraw(self.shard)?;
+            plan.clear_abandoned(&store)?;
+        }
+        let Plan { done: mut rows, jobs, .. } = plan;
+        tell(Event::Planned { done: rows.len(), to_do: jobs.len(), weight: jobs.iter().map(|job| job.weight).sum() });
+
+        let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+        let slots = self.jobs.unwrap_or(cores).min(jobs.len()).max(1);
+        let threads = self.threads.unwrap_or(cores.div_ceil(slots).max(cores.min(SPARE_THREADS)));
+        let supervisor = Supervisor { program: &program, lock: &claim.lock, time_limit: self.time_limit, stop };
+        let workshop = Workshop { batch: self, store: &store, claim: &claim, supervisor, threads };
+        work(&workshop, &jobs, slots, |row, weight| {
+            tell(Event::Finished { row: &row, weight });
+            rows.push(row);
+        })?;
+        if rows.len() < total {
+            return Err(Cause::Interrupted { done: rows.len(), total }.at(&self.output));
+        }
+
+        let tally = Tally::of(&rows);
+        let table = ShardTable { shard: self.shard, batch: batch_digest(self, &models, &own), rows };
+        tables::add_shard(&store, table, &warn)?;
+        Ok(tally)
+    }
+}
+
+/// Takes the jobs in order, `slots` at a time.
+fn work(workshop: &Workshop, jobs: &[Job], slots: usize, mut finished: impl FnMut(Row, u64)) -> Result<(), Error> {
+    let (next, stop) = (&AtomicUsize::new(0), workshop.supervisor.stop);
+    std::thread::scope(|scope| {
+        let (sender, outcomes) = mpsc::channel();
+        for slot in 0..slots {
+            let sender = sender.clone();
+            let take_jobs = move || {
+                while !stop.load(Ordering::Relaxed)
+                    && let Some(job) = jobs.get(next.fetch_add(1, Ordering::Relaxed))
+                {
+                    _ = sender.send((workshop.attempt(job, slot), job.weight));
+                }
+            };
+            // Where the system allows no more threads, the slots so far do all the work.
+            if std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, take_jobs).is_err() {
+                break;
+            }
+        }
+        drop(sender);
+        for (outcome, weight) in outcomes {
+            let row = outcome.inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
+            row.into_iter().for_each(|row| finished(row, weight));
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,145 @@
+//! What a batch remembers, in the hidden folder `.phibar-batch` of its output.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `format` | The version of all this. A change that earlier releases would misread raises it. |
+//! | `models/HASH.json` | A [`Record`] for each model that has been tried, by the hash of its name. |
+//! | `shard-I-of-N.json` | The [`ShardTable`] of a shard that has finished. A whole batch is shard 1 of 1. |
+//! | `shard-I-of-N.lock` | Locked while that shard runs. |
+//! | `shard-I-of-N.scratch/` | Unpacked models and unfinished records, while it runs. |
+//! | `gate.lock` | Locked while a run starts, or changes the tables. |
+
+mod claim;
+mod record;
+pub(crate) mod results;
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use phibar_report::disk;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::claim::Claim;
+pub(crate) use self::record::Record;
+use crate::error::{Cause, Context, Error};
+use crate::{Row, Shard};
+
+pub(crate) const TABLE: &str = "batch.csv";
+pub(crate) const INDEX: &str = "index.html";
+const STATE: &str = ".phibar-batch";
+pub(crate) const OWN_FILES: [&str; 3] = [TABLE, INDEX, STATE];
+const FORMAT: &str = "1";
+
+pub(crate) fn is_batch_folder(folder: &Path) -> bool {
+    folder.join(STATE).is_dir()
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct ShardTable {
+    pub shard: Shard,
+    /// The hash of the names and settings of all models, which the shards of one batch share.
+    pub batch: String,
+    pub rows: Vec<Row>,
+}
+
+pub(crate) struct Store {
+    pub output: PathBuf,
+    state: PathBuf,
+}
+
+/// The sole right to change a folder's tables. It ends when this is dropped.
+pub(crate) struct Gate<'a> {
+    store: &'a Store,
+    _lock: File,
+}
+
+impl Store {
+    /// For reading. It creates nothing.
+    pub fn open(output: &Path) -> Result<Self, Error> {
+        let store = Self { output: output.to_owned(), state: output.join(STATE) };
+        match fs::read_to_string(store.state.join("format")) {
+            Ok(format) if format.trim() != FORMAT => Err(Cause::LaterFormat(format.trim().to_owned()).at(output)),
+            _ => Ok(store),
+        }
+    }
+
+    pub fn create(output: &Path) -> Result<Self, Error> {
+        let store = Self::open(output)?;
+        let table =
+            [TABLE, INDEX].map(|name| output.join(name)).into_iter().find(|path| path.symlink_metadata().is_ok());
+        if let Some(foreign) = table.filter(|_| !is_batch_folder(output)) {
+            return Err(Cause::NotOurs.at(&foreign));
+        }
+        fs::create_dir_all(store.state.join("models")).writing(output)?;
+        let format = store.state.join("format");
+        if !format.exists() {
+            store.gate()?.write(&format, format!("{FORMAT}\n").as_bytes())?;
+        }
+        Ok(store)
+    }
+
+    /// Waits for any other run to finish with the tables, which takes a moment.
+    pub fn gate(&self) -> Result<Gate<'_>, Error> {
+        let path = self.state.join("gate.lock");
+        let lock = claim::lock_file(&path)?;
+        match lock.lock() {
+            // Claiming a shard warns about this.
+            Err(error) if claim::has_no_locks(&error) => {}
+            locked => locked.writing(&path).map(|()| disk::sweep(&self.state))?,
+        }
+        Ok(Gate { store: self, _lock: lock })
+    }
+
+    fn file_of(&self, shard: Shard, extension: &str) -> PathBuf {
+        self.state.join(format!("{}.{extension}", shard.stem()))
+    }
+
+    /// The shards that have a file with this extension, in order.
+    fn shards_with(&self, extension: &str) -> Vec<Shard> {
+        let shard = |entry: io::Result<fs::DirEntry>| {
+            Shard::from_stem(entry.ok()?.file_name().to_str()?.strip_suffix(extension)?.strip_suffix('.')?)
+        };
+        let mut shards: Vec<Shard> = fs::read_dir(&self.state).into_iter().flatten().filter_map(shard).collect();
+        shards.sort_by_key(|shard| (shard.count, shard.number));
+        shards
+    }
+
+    pub fn finished_shards(&self) -> Vec<ShardTable> {
+        self.shards_with("json").into_iter().filter_map(|shard| read_json(&self.file_of(shard, "json"))).collect()
+    }
+}
+
+impl Gate<'_> {
+    /// Removes the tables that a run of `shard` is about to make untrue.
+    pub fn withdraw(&self, shard: Shard) -> Result<(), Error> {
+        let Store { output, state } = self.store;
+        for name in [TABLE, INDEX] {
+            disk::remove(output, name).writing(&output.join(name))?;
+        }
+        let mut overlapping = self.store.shards_with("json").into_iter().filter(|other| other.overlaps(shard));
+        overlapping.try_for_each(|other| fs::remove_file(self.store.file_of(other, "json"))).writing(state)
+    }
+
+    pub fn finish(&self, table: &ShardTable) -> Result<(), Error> {
+        self.write(&self.store.file_of(table.shard, "json"), &to_json(table))
+    }
+
+    pub fn publish(&self, name: &str, bytes: &[u8]) -> Result<(), Error> {
+        self.write(&self.store.output.join(name), bytes)
+    }
+
+    fn write(&self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
+        disk::write_whole(path, bytes, &self.store.state).writing(path)
+    }
+}
+
+/// A file that is damaged counts as missing, so its work is done again.
+fn read_json<T: DeserializeOwned>(path: &Path) -> Option<T> {
+    serde_json::from_slice(&fs::read(path).ok()?).ok()
+}
+
+fn to_json(value: &impl Serialize) -> Vec<u8> {
+    serde_json::to_vec(value).expect("all keys are strings")
+}
