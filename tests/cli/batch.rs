@@ -88,6 +88,14 @@ fn a_zip_of_models_is_a_folder_and_a_combine_archive_is_one_model() {
 }
 
 #[test]
+fn entries_of_one_name_each_get_a_row() {
+    let (folder, model) = (Folder::new(), decay(1));
+    folder.write("all.zip", zipped(&["m.xml", "./m.xml", "../m.xml"].map(|name| (name, model.as_bytes()))));
+    folder.run("batch all.zip -o out --strict").success();
+    assert_eq!(folder.cells("out", &["model"]), ["m.xml", "m.xml (2)", "m.xml (3)"]);
+}
+
+#[test]
 fn a_model_is_redone_when_its_submodel_changes_even_in_an_archive() {
     let whole = br#"<sbml xmlns="http://www.sbml.org/sbml/level3/version1/core" level="3" version="1"
           xmlns:comp="http://www.sbml.org/sbml/level3/version1/comp/version1" comp:required="true">

@@ -26,8 +26,9 @@ fn the_index_sorts_and_filters_and_loads_nothing() {
     // By the share of parameters left. The refused model has none, and stays last.
     assert_eq!(sorted_by(2), ["m10.xml", MARKUP, "m9.xml"]);
     assert_eq!(sorted_by(2), [MARKUP, "m10.xml", "m9.xml"]);
-    page.assert_fits(1300);
-    page.assert_fits(360);
+    for width in [1500, 1130, 800, 360] {
+        page.assert_fits(width);
+    }
 
     page.evaluate(
         "const box = document.querySelector('input'); box.value = 'REFUSED'; box.dispatchEvent(new Event('input'))",

@@ -7,8 +7,8 @@ use std::time::Instant;
 use crate::support::batch::{decay, signal, slow_model, wait_for, wait_until_gone};
 use crate::support::{Folder, Run};
 
-/// With so many runs the slow model takes many minutes, while a small one is soon done.
-const ENDLESS: &str = "batch in -o out --jobs 2 --threads 1 --runs 100";
+/// With so many runs the slow model outlasts any test, while a small one is soon done.
+const ENDLESS: &str = "batch in -o out --jobs 2 --threads 1 --runs 200";
 
 fn with_endless_model() -> Folder {
     let folder = Folder::with_models(&["in/small.xml"]);

@@ -56,7 +56,7 @@ fn a_table_that_could_be_misread_is_refused() {
         ("model,time,observe\nb.xml,5,A,B", "line 2: `B` is in no column"),
         ("model,time,observe\nb.xml,5,\"A\nx/a.xml,5,A\n", "a quote is opened"),
         ("model,time\n\n\nb.xml,5 min\n", "line 4: the time `5 min`"),
-        ("model;time\nb.xml;1.500", "decimals or thousands"),
+        ("model;time\nb.xml;1.500", "could be 1.5 or 1500"),
         ("model,time\na.xml,5", "could be x/a.xml or y/a.xml"),
         ("model,time\nb.xml,5\nb,6", "lines 2 and 3"),
         ("PK\x03\x04", "save it as CSV"),

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::digest::Digest;
 use crate::error::{Context, Error};
-use crate::input::{Document, Model, folded};
+use crate::input::{Document, Model};
 use crate::settings::OwnSettings;
 use crate::store::{Record, Store, results};
 use crate::{Batch, Row};
@@ -35,7 +35,7 @@ impl<'a> Plan<'a> {
     /// `own` goes with `models`, which are those of all shards.
     pub fn new(batch: &Batch, store: &Store, models: &'a [Model], own: &'a [OwnSettings], stop: &AtomicBool) -> Self {
         let mut plan = Self::default();
-        let in_use: HashSet<String> = models.iter().map(|model| folded(&model.folder)).collect();
+        let in_use: HashSet<&String> = models.iter().map(|model| &model.folder).collect();
         let ours = models.iter().zip(own).enumerate().filter(|(position, _)| batch.shard.has(*position));
         for (_, (model, own)) in ours {
             let documents = if stop.load(Ordering::Relaxed) { None } else { model.source.documents().ok() };
@@ -45,7 +45,7 @@ impl<'a> Plan<'a> {
             if let Some(record) = store.record(&model.name) {
                 let folder = record.row.result.as_ref().map_or(&model.folder, |result| &result.folder);
                 if *folder != model.folder {
-                    let is_free = !in_use.contains(&folded(folder)) && is_intact(&record, folder);
+                    let is_free = !in_use.contains(folder) && is_intact(&record, folder);
                     plan.abandoned.extend(is_free.then(|| folder.clone()));
                 } else if input.as_ref() == Some(&record.input)
                     && !record.deserves_retry(batch.memory_limit)

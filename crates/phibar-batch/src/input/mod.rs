@@ -5,7 +5,7 @@ mod folders;
 mod source;
 mod walk;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
@@ -42,7 +42,8 @@ pub(crate) fn find(paths: &[PathBuf], output: &Path, warn: &dyn Fn(String)) -> R
     if found.is_empty() {
         return Err(Cause::NoModels.at(paths.first().map_or(Path::new("."), PathBuf::as_path)));
     }
-    tell_apart(&mut found);
+    lengthen_namesakes(&mut found);
+    number_namesakes(&mut found);
     found.sort_by(|a, b| a.name.cmp(&b.name));
     let folders = folders::assign(&found.iter().map(|found| found.name.as_str()).collect::<Vec<_>>(), &reserved);
     Ok(found
@@ -52,9 +53,8 @@ pub(crate) fn find(paths: &[PathBuf], output: &Path, warn: &dyn Fn(String)) -> R
         .collect())
 }
 
-/// Models of one name from different paths keep more of those paths. Where that does not help, as
-/// in an archive with two entries of one name, they are numbered.
-fn tell_apart(found: &mut [Found]) {
+/// Models of one name from different paths keep more of those paths.
+fn lengthen_namesakes(found: &mut [Found]) {
     let mut is_lengthened = true;
     while std::mem::take(&mut is_lengthened) {
         let mut origins: HashMap<String, Option<Vec<String>>> = HashMap::new();
@@ -69,19 +69,19 @@ fn tell_apart(found: &mut [Found]) {
             }
         }
     }
-    let mut counts: HashMap<String, usize> = found.iter().map(|found| (found.name.clone(), 0)).collect();
+}
+
+/// For those that no path tells apart, such as two entries of one name in an archive.
+fn number_namesakes(found: &mut [Found]) {
+    let taken: HashSet<String> = found.iter().map(|found| found.name.clone()).collect();
+    let mut counts: HashMap<String, usize> = HashMap::new();
     for Found { name, .. } in found {
-        let original = name.clone();
-        while let Some(count) = counts.get_mut(&original) {
+        let (original, count) = (name.clone(), counts.entry(name.clone()).or_default());
+        while *count > 0 && taken.contains(name) {
+            *name = format!("{original} ({})", *count + 1);
             *count += 1;
-            if *count == 1 {
-                break;
-            }
-            *name = format!("{original} ({count})");
-            if !counts.contains_key(name) {
-                break;
-            }
         }
+        *count = (*count).max(1);
     }
 }
 

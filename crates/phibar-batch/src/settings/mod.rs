@@ -40,8 +40,10 @@ pub(crate) enum SettingsError {
     OpenQuote { line: usize },
     #[error("line {line}: the time `{text}` is not a positive number; write one such as 120 or 1e4, without a unit")]
     BadTime { line: usize, text: String },
-    #[error("line {line}: the time `{text}` could have decimals or thousands; write it without either, or as 1.5e3")]
-    AmbiguousTime { line: usize, text: String },
+    #[error(
+        "line {line}: the time `{text}` could be {decimals} or {thousands}; write it as {decimals:e} or as {thousands}"
+    )]
+    AmbiguousTime { line: usize, text: String, decimals: f64, thousands: f64 },
     #[error("line {line}: `{name}` could be {first} or {second}; write the name in full")]
     AmbiguousModel { line: usize, name: String, first: String, second: String },
     #[error("lines {first} and {second} give {model} different settings; remove one")]

@@ -16,7 +16,7 @@ pub(super) fn horizon(text: &str, delimiter: char, line: usize) -> Result<f64, S
     };
     let value = match (with_decimal_mark(digits, last_mark), with_decimal_mark(digits, other_mark)) {
         (Some(decimals), Some(thousands)) if decimals != thousands && usual_mark != Some(last_mark) => {
-            return Err(SettingsError::AmbiguousTime { line, text: text.to_owned() });
+            return Err(SettingsError::AmbiguousTime { line, text: text.to_owned(), decimals, thousands });
         }
         (decimals, thousands) => decimals.or(thousands),
     };
