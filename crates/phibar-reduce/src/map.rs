@@ -10,6 +10,8 @@ use crate::fitness::{Fitness, Reach, Setting, Unfit};
 
 /// Past this error a probe is hopeless, and may stop.
 const GIVE_UP: f64 = 0.5;
+/// A map should have as few gaps as it can.
+const MAP_PATIENCE: f64 = 20.0;
 /// Probes in one call to a prober: enough to keep its lanes full.
 const CHUNK: usize = 256;
 /// Probes held in memory at once.
@@ -33,7 +35,7 @@ pub fn fitness_map(
     mut receive: impl FnMut(&[MapEntry]) -> ControlFlow<()>,
 ) -> Result<(), Unfit> {
     let symbols: Vec<Symbol> = knobs.iter().map(|knob| knob.symbol).collect();
-    let prober = fitness.prober(model, &symbols, Reach { give_up: GIVE_UP, residuals: false })?;
+    let prober = fitness.prober(model, &symbols, Reach { give_up: GIVE_UP, patience: MAP_PATIENCE, ..Reach::WHOLE })?;
     let turns = |from: usize| (from..knobs.len()).flat_map(move |knob| [(knob, factor), (knob, 1.0 / factor)]);
     let mut entries = turns(0).flat_map(|first| {
         [None].into_iter().chain(turns(first.0 + 1).map(Some)).map(move |second| MapEntry {

@@ -5,12 +5,8 @@ use std::collections::BTreeSet;
 use phibar_model::{Expr, Model, Symbol};
 use phibar_sim::{Absolute, Accuracy, Failure, System, TimeCourse};
 
-use super::{Chart, Compiled, Protocol, Rigour, Samples, Unfit};
+use super::{Chart, Compiled, Protocol, Reach, Rigour, Samples, Unfit};
 
-/// A candidate may take this many times the steps of the original, plus a few, before it is
-/// given up as one that makes the solver crawl.
-const STEP_ALLOWANCE: usize = 8;
-const SPARE_STEPS: usize = 1000;
 const SAMPLES: usize = 50;
 
 pub(super) type Curves = Vec<Vec<f64>>;
@@ -35,6 +31,11 @@ pub(super) fn peak(curve: &[f64]) -> f64 {
 
 pub(super) fn extremes(curve: &[f64]) -> (f64, f64) {
     curve.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(*value), high.max(*value)))
+}
+
+/// The spare steps are for transients that the original lacks.
+fn step_budget(original_steps: usize, Reach { patience, .. }: Reach) -> usize {
+    (patience * (original_steps as f64 + 20.0 * patience)) as usize
 }
 
 fn probe_once(system: &System, times: &[f64], accuracy: &Accuracy) -> Result<TimeCourse, Failure> {
@@ -90,7 +91,7 @@ impl Course {
         let course = Self {
             times,
             observed: observed.to_vec(),
-            accuracy: Accuracy { max_steps: STEP_ALLOWANCE * reference.steps + SPARE_STEPS, ..accuracy },
+            accuracy: Accuracy { max_steps: step_budget(reference.steps, Reach::WHOLE), ..accuracy },
             steps: reference.steps,
             irregular: irregular(&others, 1e-3).map(|index| watched[index]).collect(),
             first_new_symbol: model.variables.bound(),
@@ -109,7 +110,7 @@ impl Course {
                 && (is_good_enough(&trial.curves) || self.accuracy.relative < 2.0 * TIGHTEST)
             {
                 self.steps = trial.steps;
-                self.accuracy.max_steps = STEP_ALLOWANCE * trial.steps + SPARE_STEPS;
+                self.accuracy.max_steps = step_budget(trial.steps, Reach::WHOLE);
                 return Ok(());
             }
             if self.accuracy.relative < 2.0 * TIGHTEST {
@@ -120,6 +121,10 @@ impl Course {
                 *fraction /= 30.0;
             }
         }
+    }
+
+    pub fn accuracy_for(&self, reach: Reach) -> Accuracy {
+        Accuracy { max_steps: step_budget(self.steps, reach), ..self.accuracy.clone() }
     }
 
     pub fn compile(&self, model: &Model, inputs: &[Symbol]) -> Result<Compiled, Unfit> {

@@ -117,10 +117,10 @@ impl<J: Judge> Fitness for Judged<J> {
         self.judge.judge(&Observation { times: &self.course.times, curves: &curves, steady: steady_outputs(&sweep) })
     }
 
-    fn prober(&self, model: &Model, inputs: &[Symbol], _reach: Reach) -> Result<Box<dyn Prober + '_>, Unfit> {
+    fn prober(&self, model: &Model, inputs: &[Symbol], reach: Reach) -> Result<Box<dyn Prober + '_>, Unfit> {
         let compiled = self.course.compile(&self.experiment.prepared(model), inputs)?;
         let sweep = self.experiment.steady_state(&compiled, Engine::Lanes, &self.course.accuracy)?;
-        Ok(Box::new(Judging { fitness: self, compiled, sweep }))
+        Ok(Box::new(Judging { fitness: self, compiled, sweep, accuracy: self.course.accuracy_for(reach) }))
     }
 
     fn chart(&self, model: &Model) -> Result<Chart, Unfit> {
@@ -147,6 +147,7 @@ struct Judging<'a, J> {
     fitness: &'a Judged<J>,
     compiled: Compiled,
     sweep: Option<Sweep>,
+    accuracy: Accuracy,
 }
 
 impl<J: Judge> Prober for Judging<'_, J> {
@@ -161,7 +162,7 @@ impl<J: Judge> Prober for Judging<'_, J> {
                 .collect(),
             None => vec![Some(Vec::new()); jobs.len()],
         };
-        let runs = system.probe_curves(&jobs, &course.times, &course.accuracy).into_iter().zip(steady);
+        let runs = system.probe_curves(&jobs, &course.times, &self.accuracy).into_iter().zip(steady);
         let score = |(run, steady): (Result<phibar_sim::TimeCourse, _>, Option<Vec<f64>>)| {
             let curves = run
                 .ok()

@@ -85,6 +85,14 @@ pub struct Reach {
     /// A probe may stop once its error passes this.
     pub give_up: f64,
     pub residuals: bool,
+    /// A probe fails once it has taken about this many times the steps of the original. A move
+    /// that wrecks a model often makes the solver crawl, and would take most of the time.
+    pub patience: f64,
+}
+
+impl Reach {
+    /// Every probe is followed to its end, and only its score is wanted.
+    pub const WHOLE: Reach = Reach { give_up: f64::INFINITY, residuals: false, patience: 8.0 };
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -81,8 +81,7 @@ impl Fitness for Trajectory {
         Ok(Box::new(Deviations {
             compiled: self.course.compile(model, inputs)?,
             target,
-            accuracy: &self.course.accuracy,
-        }))
+            accuracy: self.course.accuracy_for(reach) }))
     }
 
     fn chart(&self, model: &Model) -> Result<Chart, Unfit> {
@@ -98,15 +97,15 @@ impl Fitness for Trajectory {
     }
 }
 
-struct Deviations<'a> {
+struct Deviations {
     compiled: Compiled,
     target: Target,
-    accuracy: &'a Accuracy,
+    accuracy: Accuracy,
 }
 
-impl Prober for Deviations<'_> {
+impl Prober for Deviations {
     fn probe(&self, settings: &[Setting]) -> Vec<Option<Score>> {
-        let deviations = self.compiled.system.probe_errors(&self.compiled.jobs(settings), &self.target, self.accuracy);
+        let deviations = self.compiled.system.probe_errors(&self.compiled.jobs(settings), &self.target, &self.accuracy);
         let score = |found: phibar_sim::Deviation| {
             Score::of_error(found.error, if found.hopeless { Vec::new() } else { found.residuals })
         };

@@ -36,7 +36,7 @@ fn screen(search: &Search, now: &State, kind: MoveKind, ceiling: f64) -> Vec<Mov
     let moves = Menu { kinds: &[kind], samples: None, refit: false }.moves(&now.network);
     let mut shifts: Vec<(f32, &Move)> = Vec::new();
     for block in moves.chunks(BLOCK) {
-        let scores = search.probe_moves(&now.network, block, Reach { give_up: ceiling, residuals: true });
+        let scores = search.probe_moves(&now.network, block, Reach { give_up: ceiling, residuals: true, patience: 1.5 });
         for (candidate, score) in block.iter().zip(scores).filter_map(|(candidate, score)| Some((candidate, score?))) {
             let shift = score
                 .residuals

@@ -14,7 +14,6 @@ use crate::{Knob, MoveKind, Network};
 const PROBES_AT_ONCE: usize = 64;
 /// An order so far from 1 that its limit is taken first, whatever the other parameter does.
 const INDEPENDENT: i16 = 64;
-const WHOLE: Reach = Reach { give_up: f64::INFINITY, residuals: false };
 
 /// The directions of the probes in each of the paper's groups. The last holds its third and fourth.
 const GROUPS: [&[i16]; 5] = [&[-1], &[-1, -1], &[1], &[1, 1], &[-1, 1]];
@@ -109,7 +108,7 @@ impl Climb<'_> {
         let (search, network) = (self.search, &now.network);
         let mut knobs = network.knobs();
         knobs.retain(|knob| !network.frozen.contains(&knob.symbol) && knob.value != 0.0);
-        let prober = search.knob_prober(network, &knobs, WHOLE).filter(|_| search.uses(MoveKind::Limit))?;
+        let prober = search.knob_prober(network, &knobs, Reach::WHOLE).filter(|_| search.uses(MoveKind::Limit))?;
         for directions in GROUPS {
             let mut probes = probes(&knobs, directions);
             self.shuffle(&mut probes);

@@ -107,9 +107,7 @@ impl Descent<'_> {
             Menu { kinds: &search.settings.kinds, samples: samples.as_ref(), refit: self.refits }.moves(network);
         moves.retain(|candidate| !shelved.contains(candidate) && !self.banned.contains(candidate));
         let reach = Reach {
-            give_up: if self.refits { tune("GIVEUP_R", 5.0) } else { tune("GIVEUP", 6.0) * self.tolerance },
-            residuals: true,
-        };
+            give_up: if self.refits { tune("GIVEUP_R", 5.0) } else { tune("GIVEUP", 6.0) * self.tolerance }, residuals: true, patience: 3.0 };
         let mut probed = Vec::new();
         for (score, candidate) in search.probe_moves(network, &moves, reach).into_iter().zip(moves) {
             let score = score.filter(|score| score.error() <= reach.give_up);

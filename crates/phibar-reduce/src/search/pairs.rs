@@ -44,7 +44,7 @@ pub(super) fn cancelling(probed: &[Probed], now: &Score, tolerance: f64) -> Vec<
 pub(super) fn limits(search: &Search, now: &State, tolerance: f64) -> Vec<Vec<Move>> {
     let (network, factor) = (&now.network, search.settings.factor);
     let knobs = if search.uses(MoveKind::Limit) { network.knobs() } else { Vec::new() };
-    let reach = Reach { give_up: 2.0 * tolerance, residuals: true };
+    let reach = Reach { give_up: 2.0 * tolerance, residuals: true, patience: 3.0 };
     let Some(prober) = (knobs.len() > 1).then(|| search.knob_prober(network, &knobs, reach)).flatten() else {
         return Vec::new();
     };

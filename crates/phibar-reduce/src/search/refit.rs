@@ -15,7 +15,7 @@ const DIFFERENCE: f64 = 0.02;
 const LONGEST_STEP: f64 = 1.5;
 const FURTHEST: f64 = 5.0;
 /// A probe that is off by more than this is no use to a fit.
-const REACH: Reach = Reach { give_up: 20.0, residuals: true };
+const REACH: Reach = Reach { give_up: 20.0, residuals: true, patience: 4.0 };
 
 /// The knobs that a fit may turn. Times and thresholds are the protocol of an experiment, and an
 /// integer exponent is a stoichiometry or a number of sites.

@@ -17,7 +17,10 @@ pub(super) fn listed(items: &[String]) -> String {
 
 pub(crate) fn percent(share: f64) -> String {
     let percent = 100.0 * share;
-    let digits = if percent == 0.0 { 0 } else { (1.0 - percent.abs().log10().floor()).clamp(0.0, 6.0) as usize };
+    if percent < 1e-4 {
+        return "under 0.0001%".to_owned();
+    }
+    let digits = (1.0 - percent.log10().floor()).max(0.0) as usize;
     format!("{percent:.digits$}%").replace(".0%", "%")
 }
 
