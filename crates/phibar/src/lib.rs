@@ -1,14 +1,20 @@
 //! Reads, describes, simulates and reduces SBML models.
 //!
-//! ```no_run
-//! use phibar::{Model, Simulation};
+//! ```
+//! use phibar::{Model, Simulation, Task};
 //!
-//! let mut model = Model::read("model.xml")?;
-//! model.set("EGF", 10.0)?;
-//! let curves = model.simulate(&Simulation::default().time(100.0).observe(["ERK"]))?;
-//! println!("{:?}", curves.get("ERK"));
+//! # let (path, folder) = ("../../fixtures/egf-signalling/model.xml", tempfile::tempdir().unwrap());
+//! let model = Model::read(path)?;
+//! let reduction = model.reduce(&Task::default().observe(["pERK"]).time(30.0))?;
+//! reduction.write(&folder)?;
+//! assert!(reduction.after().parameters < reduction.before().parameters);
+//!
+//! let curves = reduction.model()?.simulate(&Simulation::default().time(30.0))?;
+//! println!("{:?}", curves.get("pERK"));
 //! # Ok::<(), phibar::Error>(())
 //! ```
+//!
+//! For a fitness of your own, see [`Phenotype`].
 
 #![warn(missing_docs)]
 
