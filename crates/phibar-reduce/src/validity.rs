@@ -49,12 +49,7 @@ fn changes(network: &Network, objective: &Objective, protocol: &Protocol) -> Vec
     let mut others: Vec<Symbol> =
         original.variables.symbols().filter(is_start).filter(|_| changes.is_empty()).collect();
     others.sort_by(|a, b| values[*b].abs().total_cmp(&values[*a].abs()));
-    let others = roles
-        .kept
-        .iter()
-        .copied()
-        .filter(|kept| !varies[kept.index()] && original[*kept].assignment().is_none())
-        .chain(others);
+    let others = roles.kept.iter().copied().filter(|kept| original[*kept].assignment().is_none()).chain(others);
     let mut quantities: Vec<Symbol> = Vec::new();
     for symbol in others.filter(|symbol| values[*symbol].is_normal() && !roles.inputs.contains(symbol)) {
         if quantities.len() < MOST_QUANTITIES && !quantities.contains(&symbol) {

@@ -114,6 +114,15 @@ impl Score {
         Self { value, merit, residuals: Vec::new() }
     }
 
+    /// The largest difference between the residuals of two models.
+    pub(crate) fn shift_from(&self, other: &Score) -> f64 {
+        self.residuals
+            .iter()
+            .zip(&other.residuals)
+            .fold(0f32, |most, (mine, theirs)| most.max((mine - theirs).abs()))
+            .into()
+    }
+
     pub fn error(&self) -> f64 {
         1.0 - self.value
     }

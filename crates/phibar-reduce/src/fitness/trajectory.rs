@@ -81,7 +81,8 @@ impl Fitness for Trajectory {
         Ok(Box::new(Deviations {
             compiled: self.course.compile(model, inputs)?,
             target,
-            accuracy: self.course.accuracy_for(reach) }))
+            accuracy: self.course.accuracy_for(reach),
+        }))
     }
 
     fn chart(&self, model: &Model) -> Result<Chart, Unfit> {

@@ -13,10 +13,13 @@ use phibar_model::{Expr, Initial, Kind, Symbol};
 use super::gates::FAST;
 use super::{Gates, Move, MoveKind, Rewrite, Setting, Wording};
 use crate::Network;
+use crate::fitness::Samples;
 use crate::flux::{Changes, change_in, changes_of, combined, set_changes};
 use crate::forms::{compact, expose, factored_sum, linear_in, signed_terms};
 use crate::tidy::naming::POOL;
 
+/// A species that never holds this share of another is a trace of it, and needs no pool.
+const TRACE: f64 = 0.01;
 /// An ODE is easier to read than a longer formula.
 const LONGEST_STEADY_STATE: usize = 25;
 
@@ -88,11 +91,20 @@ pub(super) fn eligible(network: &Network) -> Vec<bool> {
     eligible
 }
 
-pub(super) fn candidates(network: &Network, kind: MoveKind) -> Vec<Move> {
-    let eligible = eligible(network);
+pub(super) fn candidates(network: &Network, kind: MoveKind, samples: Option<&Samples>) -> Vec<Move> {
+    let (eligible, values) = (eligible(network), network.values());
+    let most = |species: Symbol| {
+        let peak = samples?.curve(species)?.iter().fold(0.0, |peak: f64, value| peak.max(*value));
+        Some(peak * values.evaluate(&network.model[species].amount_factor()))
+    };
+    let needs_its_pool = |option: &Eliminate| {
+        let amounts = option.carrier.and_then(most).zip(most(option.variable));
+        amounts.is_none_or(|(carrier, held)| held >= TRACE * carrier)
+    };
     let variables = network.model.variables.symbols().filter(|symbol| eligible[symbol.index()]);
     variables
         .flat_map(|variable| options(network, variable, kind == MoveKind::Equilibrium, &eligible))
+        .filter(needs_its_pool)
         .map(Move::from)
         .collect()
 }
@@ -268,9 +280,12 @@ impl Rewrite for Eliminate {
                 let weight = network.model[variable].amount_factor() / network.model[carrier].amount_factor() * count;
                 network.assign(variable, steady);
                 // A pool is named after its free form, which is the one that binds something.
-                let binds =
-                    through.iter().filter(|(_, change)| change * change_in(&through, variable) > 0.0).count() > 1;
-                network.share_pool(carrier, variable, &weight, if binds { variable } else { carrier })?;
+                let partners = |member: Symbol| {
+                    through.iter().filter(|(_, change)| change * change_in(&through, member) > 0.0).count()
+                };
+                let namesake =
+                    std::cmp::min_by_key(carrier, variable, |member| (std::cmp::Reverse(partners(*member)), *member));
+                network.share_pool(carrier, variable, &weight, namesake)?;
             }
             // An intermediate that only its own consumption used needs no formula, whatever its kinetics.
             (None, None)

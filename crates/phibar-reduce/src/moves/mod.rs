@@ -161,7 +161,9 @@ impl Menu<'_> {
                     moves.extend(term::candidates(network).into_iter().chain(branch::candidates(network)))
                 }
                 MoveKind::Constant => moves.extend(hold::candidates(network, self.samples.filter(|_| self.refit))),
-                MoveKind::QuasiSteady | MoveKind::Equilibrium => moves.extend(eliminate::candidates(network, kind)),
+                MoveKind::QuasiSteady | MoveKind::Equilibrium => {
+                    moves.extend(eliminate::candidates(network, kind, self.samples))
+                }
                 MoveKind::Lump => {
                     moves.extend(self.samples.iter().flat_map(|s| lump::candidates(network, s, self.refit)))
                 }

@@ -2,15 +2,23 @@
 
 use rustc_hash::FxHashSet;
 
-use super::descent::{Descent, Taste, tune};
+use super::descent::{Descent, Taste};
 use super::path::Path;
 use super::refit::Fitter;
 use super::{Search, State, bulk};
 use crate::fitness::Goal;
 
+/// What an ODE is worth, in parameters.
+const ODE_WORTH: f64 = 1.5;
+/// The most steps that are taken back, each in its turn.
+const DOUBTED_STEPS: usize = 4;
+/// The work allowed for those, and for refitting. A core does about 10⁹ units in a second or two.
+const SECOND_THOUGHTS_EFFORT: u64 = 100_000_000;
+const REFIT_EFFORT: u64 = 4_000_000_000;
+
 pub(super) fn spend(search: &Search, mut path: Path, tolerance: f64) -> Path {
     bulk::cut(search, &mut path, tolerance);
-    let taste = Taste { ode: tune("ODE", 1.5), boldness: tune("BOLD", 1.0), seed: search.seed };
+    let taste = Taste { ode: ODE_WORTH, seed: search.seed };
     let descend = |path: Path, banned: FxHashSet<_>, refits: bool, effort_limit: u64| {
         Descent { search, path, tolerance, taste, refits, banned, effort_limit }.descend()
     };
@@ -18,9 +26,9 @@ pub(super) fn spend(search: &Search, mut path: Path, tolerance: f64) -> Path {
     let mut best = descend(path, FxHashSet::default(), false, u64::MAX);
 
     // The steps that spent most may have blocked cheaper ones. Try doing without each.
-    let limit = search.effort() + (tune("LOOK", 1.0) * 1e8) as u64;
+    let limit = search.effort() + SECOND_THOUGHTS_EFFORT;
     let mut doubted = FxHashSet::default();
-    while search.effort() < limit && !search.is_stopped() && doubted.len() < tune("DOUBTS", 4.0) as usize {
+    while search.effort() < limit && !search.is_stopped() && doubted.len() < DOUBTED_STEPS {
         let spent = |step: usize| best.after(step + 1).score.error() - best.after(step).score.error();
         let steps = (best.fixed..best.len())
             .filter(|step| matches!(&best.steps[*step].moves[..], [only] if !doubted.contains(only)));
@@ -39,7 +47,7 @@ pub(super) fn spend(search: &Search, mut path: Path, tolerance: f64) -> Path {
     if !search.settings.refit {
         return best;
     }
-    let limit = search.effort() + (tune("REFIT", 40.0) * 1e8) as u64;
+    let limit = search.effort() + REFIT_EFFORT;
     polish(search, &mut best, tolerance);
     descend(best, FxHashSet::default(), true, limit)
 }

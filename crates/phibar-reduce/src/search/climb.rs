@@ -3,13 +3,16 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::descent::tune;
 use super::path::{Path, State, bulk};
 use super::{NEUTRAL, Search};
 use crate::fitness::{Reach, Setting};
 use crate::moves::{BreakSymmetry, Freeze, JoinCopies, Limit, Manner, Menu, Move, Orders, StartAtRest};
 use crate::{Knob, MoveKind, Network};
 
+/// Everything is unfrozen again while that raises the phenotype, but no more often than this.
+const LAST_PASSES: usize = 3;
+/// At a stall, this many moves that lose least are each followed by a second.
+const DETOURS: usize = 12;
 /// Probes between two looks for a neutral candidate. It is fixed, so that threads do not matter.
 const PROBES_AT_ONCE: usize = 64;
 /// An order so far from 1 that its limit is taken first, whatever the other parameter does.
@@ -38,7 +41,7 @@ pub(super) fn climb(search: &Search, mut path: Path) -> Path {
     if search.uses(MoveKind::Symmetry) && climb.force(&mut path, BreakSymmetry.into()) {
         climb.exhaust(&mut path, false);
     }
-    for _ in 0..tune("PASSES", 3.0) as usize {
+    for _ in 0..LAST_PASSES {
         let (steps, merit) = (path.len(), climb.best);
         path.unfreeze();
         climb.exhaust(&mut path, true);
@@ -225,9 +228,7 @@ impl Climb<'_> {
         let mut middles: Vec<(Move, State)> =
             middles.into_par_iter().filter(|_| !self.search.is_stopped()).filter_map(score).collect();
         middles.sort_by(|a, b| b.1.score.merit.total_cmp(&a.1.score.merit));
-        for (first, middle) in
-            middles.into_iter().filter(|(_, middle)| middle.score.merit > 0.0).take(tune("TWO", 12.0) as usize)
-        {
+        for (first, middle) in middles.into_iter().filter(|(_, middle)| middle.score.merit > 0.0).take(DETOURS) {
             if self.search.accepts(&middle.score, self.best) {
                 self.take(path, vec![first], middle);
                 return true;

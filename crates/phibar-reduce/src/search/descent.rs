@@ -12,10 +12,26 @@ use crate::Network;
 use crate::fitness::{Reach, Score};
 use crate::moves::{Menu, Move, apply_all};
 
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(default)
-}
-
+/// What one more node of formula costs, in parameters.
+const NODE_COST: f64 = 0.08;
+/// Probes are followed up to this many tolerances, since another move may cancel their error.
+const REACH: f64 = 6.0;
+/// The error from which a refit may still come back.
+const REACH_OF_REFIT: f64 = 5.0;
+/// A move that is off by this many tolerances is not probed in every round.
+const FAR_OFF: f64 = 1.5;
+/// What it costs to shift the curves at all, even where that leaves the error as it is.
+const SHIFT_COST: f64 = 0.1;
+/// A refit is tried if it is forecast to end within this many tolerances.
+const DOUBT_OF_FORECAST: f64 = 4.0;
+/// The further a fit has to go, the less its linear forecast holds.
+const DISTANCE_COST: f64 = 0.01;
+/// The share of the tolerance that a move may cost if it removes no parameter and no ODE.
+const NEXT_TO_NOTHING: f64 = 0.03;
+/// A round ends at this many times the price of its first move.
+const PRICE_RANGE: f64 = 5.0;
+/// A fresh price wins against a stale one up to this many times as low.
+const STALE_PRICE: f64 = 1.5;
 /// A probe may overshoot the tolerance by this factor and still nominate its move.
 const BENEFIT_OF_DOUBT: f64 = 1.05;
 /// Errors below this share of the tolerance are noise.
@@ -26,8 +42,6 @@ const NEGLIGIBLE: f64 = 2e-3;
 pub(super) struct Taste {
     /// What an ODE is worth, in parameters.
     pub ode: f64,
-    /// Gains are raised to this power. Above 1 it favours bold moves.
-    pub boldness: f64,
     /// If not 0, prices are jittered.
     pub seed: u64,
 }
@@ -39,7 +53,7 @@ impl Taste {
         // Longer formulas are a real cost to a reader. Shorter ones are worth little in themselves,
         // but open the way for other moves.
         let nodes = saved(|size| size.formula_nodes);
-        let formulas = if nodes < 0.0 { tune("BLOAT", 0.08) * nodes } else { 0.005 * nodes.min(20.0) };
+        let formulas = if nodes < 0.0 { NODE_COST * nodes } else { 0.005 * nodes.min(20.0) };
         (main + 0.05 * saved(|size| size.reactions).clamp(-2.0, 2.0) + formulas).max(0.005)
     }
 
@@ -107,11 +121,14 @@ impl Descent<'_> {
             Menu { kinds: &search.settings.kinds, samples: samples.as_ref(), refit: self.refits }.moves(network);
         moves.retain(|candidate| !shelved.contains(candidate) && !self.banned.contains(candidate));
         let reach = Reach {
-            give_up: if self.refits { tune("GIVEUP_R", 5.0) } else { tune("GIVEUP", 6.0) * self.tolerance }, residuals: true, patience: 3.0 };
+            give_up: if self.refits { REACH_OF_REFIT } else { REACH * self.tolerance },
+            residuals: true,
+            patience: 3.0,
+        };
         let mut probed = Vec::new();
         for (score, candidate) in search.probe_moves(network, &moves, reach).into_iter().zip(moves) {
             let score = score.filter(|score| score.error() <= reach.give_up);
-            if score.as_ref().is_none_or(|score| !self.refits && score.error() > tune("SHELVE", 1.5) * self.tolerance) {
+            if score.as_ref().is_none_or(|score| !self.refits && score.error() > FAR_OFF * self.tolerance) {
                 shelved.insert(candidate.clone());
             }
             probed.extend(score.map(|score| (candidate, score)));
@@ -122,20 +139,18 @@ impl Descent<'_> {
     /// How much of the budget it takes to go from the current model to one with this score.
     fn cost(&self, score: &Score) -> f64 {
         let now = &self.path.last().score;
-        let level = |score: &Score| score.error() + tune("RMS", 1.0) * rms(score.residuals.iter().copied());
-        let shift =
-            score.residuals.iter().zip(&now.residuals).fold(0.0, |most: f32, (new, old)| most.max((new - old).abs()));
-        (level(score) - level(now)).max(0.0) + tune("SHIFT", 0.1) * f64::from(shift) + NEGLIGIBLE * self.tolerance
+        let level = |score: &Score| score.error() + rms(score.residuals.iter().copied());
+
+        (level(score) - level(now)).max(0.0) + SHIFT_COST * score.shift_from(now) + NEGLIGIBLE * self.tolerance
     }
 
     fn price(&self, candidate: &Move, cost: f64, size: Size) -> f64 {
-        cost * self.taste.jitter(candidate) / self.taste.gain(self.path.last().size, size).powf(self.taste.boldness)
+        cost * self.taste.jitter(candidate) / self.taste.gain(self.path.last().size, size)
     }
 
-    /// A move that removes no parameter and no ODE may cost next to nothing.
     fn is_worth(&self, cost: f64, size: Size) -> bool {
         let (after, before) = (bulk(size), self.path.last().bulk());
-        after[0] < before[0] || (after < before && cost < tune("CHEAP", 0.03) * self.tolerance)
+        after[0] < before[0] || (after < before && cost < NEXT_TO_NOTHING * self.tolerance)
     }
 
     /// The moves worth scoring properly, the dearest first.
@@ -146,9 +161,8 @@ impl Descent<'_> {
             let cost = match &projection {
                 Some(projection) => {
                     let left = projection.what_a_refit_leaves(score, &candidate.sketch(&now.network)?);
-                    // The further a fit has to go, the less its linear forecast holds.
-                    (left.error() <= tune("DOUBT_R", 4.0) * self.tolerance)
-                        .then(|| self.cost(&left) + tune("FAR", 0.01) * score.error())?
+                    (left.error() <= DOUBT_OF_FORECAST * self.tolerance)
+                        .then(|| self.cost(&left) + DISTANCE_COST * score.error())?
                 }
                 None => (score.error() <= BENEFIT_OF_DOUBT * self.tolerance).then(|| self.cost(score))?,
             };
@@ -207,7 +221,7 @@ impl Descent<'_> {
             if let Some(Nominee { candidate, price, outcome: Some((_, state)) }) =
                 queue.pop_if(|nominee| !is_stale(nominee))
             {
-                ceiling = ceiling.min(tune("ROUND", 5.0) * price.max(NEGLIGIBLE * self.tolerance));
+                ceiling = ceiling.min(PRICE_RANGE * price.max(NEGLIGIBLE * self.tolerance));
                 self.search.take(&mut self.path, vec![candidate], state);
                 continue;
             }
@@ -222,9 +236,8 @@ impl Descent<'_> {
                     continue;
                 };
                 let price = self.price(&candidate, self.cost(&state.score), state.size);
-                let place = queue.partition_point(|other| {
-                    other.price * if is_stale(other) { tune("LAZY", 1.5) } else { 1.0 } >= price
-                });
+                let place = queue
+                    .partition_point(|other| other.price * if is_stale(other) { STALE_PRICE } else { 1.0 } >= price);
                 queue.insert(place, Nominee { candidate, price, outcome: Some((steps, state)) });
             }
         }

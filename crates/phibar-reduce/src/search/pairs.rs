@@ -3,13 +3,15 @@
 use phibar_model::Symbol;
 
 use super::Search;
-use super::descent::{Probed, tune};
+use super::descent::Probed;
 use super::path::State;
 use super::refit::Sensitivities;
 use crate::MoveKind;
 use crate::fitness::{Reach, Score, Setting};
 use crate::moves::{Limit, Manner, Move};
 
+/// Two moves are tried if their residuals add up to within this many tolerances.
+const DOUBT_OF_FORECAST: f64 = 1.2;
 /// Two sensitivities nearly cancel if the cosine between them is at least this, in magnitude.
 const ALIGNED: f64 = 0.95;
 const PARTNERS: usize = 3;
@@ -31,7 +33,7 @@ pub(super) fn cancelling(probed: &[Probed], now: &Score, tolerance: f64) -> Vec<
             let mut sums =
                 a.residuals.iter().zip(&b.residuals).zip(&now.residuals).map(|((a, b), now)| (a + b - now).abs());
             let forecast = sums
-                .try_fold(0f32, |most, sum| (f64::from(sum) <= tune("CANCEL", 1.2) * tolerance).then(|| most.max(sum)));
+                .try_fold(0f32, |most, sum| (f64::from(sum) <= DOUBT_OF_FORECAST * tolerance).then(|| most.max(sum)));
             found.extend(forecast.map(|forecast| (forecast, [first, second])));
         }
     }

@@ -1,5 +1,7 @@
 //! Probing many moves or settings at once, on all threads. Results do not depend on their number.
 
+use std::collections::BTreeSet;
+
 use phibar_model::Symbol;
 use rayon::prelude::*;
 
@@ -13,6 +15,12 @@ const GATED_TOGETHER: usize = 32;
 /// Settings that one thread takes at a time.
 const CHUNK: usize = 16;
 
+/// The distinct symbols that `settings` change.
+pub(super) fn inputs<'a>(settings: impl IntoIterator<Item = &'a Setting>) -> Vec<Symbol> {
+    let symbols: BTreeSet<Symbol> = settings.into_iter().flatten().map(|(symbol, _)| *symbol).collect();
+    symbols.into_iter().collect()
+}
+
 impl Search<'_> {
     /// What each move would score, or `None` where it does not apply or its probe fails.
     pub(super) fn probe_moves(&self, network: &Network, moves: &[Move], reach: Reach) -> Vec<Option<Score>> {
@@ -24,11 +32,8 @@ impl Search<'_> {
         let probe_gated = |chunk: &[usize]| {
             let mut gates = Gates::new(network, &values, &knobs);
             let settings: Vec<Setting> = chunk.iter().filter_map(|index| moves[*index].gate(&mut gates)).collect();
-            let mut inputs: Vec<Symbol> = settings.iter().flatten().map(|(symbol, _)| *symbol).collect();
-            inputs.sort_unstable();
-            inputs.dedup();
             self.charge(network, chunk.len());
-            Some(self.fitness.prober(&gates.into_model(), &inputs, reach).ok()?.probe(&settings))
+            Some(self.fitness.prober(&gates.into_model(), &inputs(&settings), reach).ok()?.probe(&settings))
         };
         let probe_plain = |index: usize| {
             let rewritten = moves[index].sketch(network)?;

@@ -5,10 +5,19 @@ use phibar_expr::Node;
 use phibar_model::{Expr, Symbol};
 
 use super::Search;
-use super::descent::tune;
 use crate::fitness::{Prober, Reach, Score, Setting};
 use crate::{Knob, Network};
 
+/// Keeps a forecast from relying on parameters that have hardly any effect.
+const FORECAST_DAMPING: f64 = 1e-5;
+/// The most iterations of one fit.
+const ITERATIONS: usize = 14;
+/// A fit is slow once an iteration leaves this share of the residual, within the tolerance.
+const SLOW_WITHIN: f64 = 0.85;
+/// The same outside the tolerance, where it is worth trying harder.
+const SLOW_OUTSIDE: f64 = 0.95;
+/// A slow fit that is off by this many tolerances is given up.
+const HOPELESS: f64 = 2.5;
 /// The step of finite differences, in the logarithm. A probe's noise rules out a smaller one.
 const DIFFERENCE: f64 = 0.02;
 /// The most that a logarithm changes in one iteration, and in one fit.
@@ -110,7 +119,7 @@ impl Projection {
         let mut residuals = vector(&score.residuals);
         let gradient =
             DVector::from_iterator(left.len(), left.iter().map(|knob| self.slopes.column(*knob).dot(&residuals)));
-        let damping = tune("PDAMP", 1e-5) * residuals.len() as f64;
+        let damping = FORECAST_DAMPING * residuals.len() as f64;
         if let Some(step) = damped_step(&self.gram.select_rows(&left).select_columns(&left), &gradient, damping) {
             left.iter().zip(&step).for_each(|(knob, change)| residuals.axpy(*change, &self.slopes.column(*knob), 1.0));
         }
@@ -149,7 +158,7 @@ impl<'a> Fitter<'a> {
     pub fn fit(self) -> Option<Network> {
         let (mut logs, mut power) = (vec![0.0; self.knobs.len()], 2);
         let mut best: Option<(f64, Vec<f64>)> = None;
-        for _ in 0..tune("ITER", 14.0) as usize {
+        for _ in 0..ITERATIONS {
             let Some(here) =
                 Sensitivities::measure(self.search, self.network, self.prober.as_ref(), &self.knobs, &logs, DIFFERENCE)
             else {
@@ -162,10 +171,8 @@ impl<'a> Fitter<'a> {
                 logs = next;
                 best = best.filter(|(known, _)| *known <= error).or_else(|| Some((error, logs.clone())));
             }
-            let is_slow = ratio > if error < self.tolerance { tune("SLOW_IN", 0.85) } else { tune("SLOW_OUT", 0.95) };
-            if error < 0.02 * self.tolerance
-                || (is_slow && (power > 2 || error > tune("HOPELESS", 2.5) * self.tolerance))
-            {
+            let is_slow = ratio > if error < self.tolerance { SLOW_WITHIN } else { SLOW_OUTSIDE };
+            if error < 0.02 * self.tolerance || (is_slow && (power > 2 || error > HOPELESS * self.tolerance)) {
                 break;
             }
             if is_slow || error < 1.5 * self.tolerance {

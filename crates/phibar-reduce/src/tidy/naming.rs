@@ -32,7 +32,7 @@ fn name_of_parameter(network: &Network, parameter: Symbol) -> Option<String> {
         _ if !is_rate => "c",
         role => role,
     };
-    let is_alone = model.reactions.len() == 1 && model.reactions[0].id == *owner;
+    let is_alone = model.reactions.len() == 1 && model.reactions[0].id == *owner && network.fresh_id(role) == role;
     Some(if is_alone { role.to_owned() } else { format!("{role}_{owner}") })
 }
 

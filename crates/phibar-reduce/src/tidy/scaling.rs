@@ -21,7 +21,8 @@ type Weight = Vec<(usize, f64)>;
 struct Quantity {
     formula: Expr,
     occurrences: usize,
-    divides: bool,
+    /// Whether it is a divisor, or multiplies the `S` of `Km + S`. Rate laws read best without those.
+    is_clutter: bool,
     /// Whether it is worth a parameter of its own even if it merges with nothing.
     pays: bool,
 }
@@ -36,7 +37,7 @@ struct Weights {
 impl Weights {
     fn add(&mut self, formula: Expr, pays: bool) {
         self.index.insert(formula.clone(), self.quantities.len());
-        self.quantities.push(Quantity { formula, occurrences: 0, divides: false, pays });
+        self.quantities.push(Quantity { formula, occurrences: 0, is_clutter: false, pays });
     }
 
     fn require(&mut self, a: Weight, b: &[(usize, f64)]) {
@@ -63,11 +64,19 @@ impl Weights {
             return vec![(quantity, 1.0)];
         }
         match formula.node() {
-            Node::Sum(terms) => return self.common(terms),
+            Node::Sum(terms) => {
+                if terms.iter().any(|term| self.index.contains_key(term)) {
+                    let products = terms.iter().filter(|term| term.factors().len() > 1);
+                    for quantity in products.flat_map(Expr::factors).filter_map(|factor| self.index.get(factor)) {
+                        self.quantities[*quantity].is_clutter = true;
+                    }
+                }
+                return self.common(terms);
+            }
             Node::Product(factors) => return factors.iter().flat_map(|factor| self.of(factor)).collect(),
             Node::Power([base, exponent]) if let Some(power) = exponent.as_number() => {
                 if let Some(&quantity) = self.index.get(base) {
-                    self.quantities[quantity].divides |= power < 0.0;
+                    self.quantities[quantity].is_clutter |= power < 0.0;
                 }
                 return self.of(base).into_iter().map(|(quantity, count)| (quantity, count * power)).collect();
             }
@@ -89,7 +98,7 @@ impl Weights {
             (0..self.quantities.len()).filter(|&i| self.quantities[i].occurrences > 0).collect();
         order.sort_by_key(|&index| {
             let quantity = &self.quantities[index];
-            (quantity.occurrences, quantity.divides, Reverse(index))
+            (quantity.occurrences, quantity.is_clutter, Reverse(index))
         });
         let mut column = vec![0; self.quantities.len()];
         order.iter().enumerate().for_each(|(position, &quantity)| column[quantity] = position);
@@ -163,7 +172,10 @@ pub(super) fn merge(network: &mut Network) -> bool {
         }
         let stem = quantity.formula.symbols().first().map(|symbol| network.id(*symbol)).unwrap_or_default();
         let symbol = merged.model.variables.add(Variable::new("", Kind::Parameter, Initial::Missing));
-        let definition = &quantity.formula * factor;
+        // In the order of the file, as its author would write the product.
+        let mut factors: Vec<Expr> = factor.factors().iter().chain([&quantity.formula]).cloned().collect();
+        factors.sort_by_cached_key(|factor| factor.symbols().first().copied());
+        let definition = Expr::product(factors);
         if !values.evaluate(&definition).is_finite() {
             return false;
         }

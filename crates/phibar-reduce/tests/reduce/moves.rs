@@ -37,7 +37,7 @@ fn a_hill_coefficient_near_one_goes_to_one() {
 #[test]
 fn a_slow_variable_is_held_and_merges_into_a_rate_constant() {
     let model = "A -> ; k * M * A\n M -> ; q * M\n A = 1, M = 2, k = 0.5, q = 1e-4";
-    assert_eq!(definitions(&Case::new(model, "A", 5.0).only(&[Constant]).reduce()), ["k_2 = M * k"]);
+    assert_eq!(definitions(&Case::new(model, "A", 5.0).only(&[Constant]).reduce()), ["k_r1 = k * M"]);
 }
 
 #[test]

@@ -13,7 +13,7 @@ const ENZYME: &str = "
 fn a_scarce_enzyme_becomes_michaelis_menten() {
     let reduced = Case::new(ENZYME, "P", 30.0).vary("S", &[0.1, 10.0]).reduce();
     assert_eq!(equations(&reduced), ["S -> P; Vmax * S / (Km + S)"]);
-    assert_eq!(definitions(&reduced), ["Km = (k2 + k3) / k1", "Vmax = E * k3"]);
+    assert_eq!(definitions(&reduced), ["Km = (k2 + k3) / k1", "Vmax = k3 * E"]);
     assert_eq!(reduced.size().odes, 1);
     assert_near(value(&reduced, "Km"), 1.0);
     assert_near(value(&reduced, "Vmax"), 0.4);
@@ -28,7 +28,7 @@ fn the_papers_limits_alone_saturate_or_linearise_a_rate() {
         (vec!["S -> P; k * S".to_owned()], vec!["k = V / K".to_owned()])
     );
     let saturated = Case::new(&model(0.005), "P", 100.0).only(&MoveKind::PAPER).reduce();
-    assert_eq!(equations(&saturated), ["S -> P; V"]);
+    assert_eq!(equations(&saturated), ["-> P; V"]);
 }
 
 #[test]

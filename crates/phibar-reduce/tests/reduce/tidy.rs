@@ -34,7 +34,7 @@ fn parameters_that_act_only_together_merge() {
 #[test]
 fn merging_looks_through_named_constants_and_rates() {
     let network = tidied("X -> ; v\n v := k * E * X\n k = ln(2) / half\n X = 1, half = 3, E = 2", "X");
-    assert_eq!(definitions(&network), ["k_2 = E * ln(2) / half"]);
+    assert_eq!(definitions(&network), ["k_r1 = ln(2) * E / half"]);
 }
 
 #[test]
