@@ -118,14 +118,18 @@ impl Move {
 
     /// The tidied network after this move, if it applies and leaves a sound model.
     pub fn apply(&self, network: &Network) -> Option<Network> {
-        apply_all(std::slice::from_ref(self), network).map(|(network, _)| network)
+        apply_all(std::slice::from_ref(self), network, || false).map(|(network, _)| network)
     }
 }
 
 /// Applies those of `moves` that apply, in order, and tidies once. Also gives their indices.
-pub(crate) fn apply_all(moves: &[Move], before: &Network) -> Option<(Network, Vec<usize>)> {
+pub(crate) fn apply_all(
+    moves: &[Move],
+    before: &Network,
+    is_stopped: impl Fn() -> bool,
+) -> Option<(Network, Vec<usize>)> {
     let (mut network, mut applied) = (before.clone(), Vec::new());
-    for (index, candidate) in moves.iter().enumerate() {
+    for (index, candidate) in moves.iter().enumerate().take_while(|_| !is_stopped()) {
         // A move that gives up may leave its work half done.
         let saved = (moves.len() > 1).then(|| network.clone());
         match candidate.inner().rewrite(&mut network) {

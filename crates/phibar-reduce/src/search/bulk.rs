@@ -95,7 +95,7 @@ fn take_what_holds(search: &Search, path: &mut Path, moves: &[Move], ceiling: f6
     let mut pending = vec![moves];
     for _ in 0..MOST_ATTEMPTS {
         let Some(moves) = pending.pop().filter(|_| !search.is_stopped()) else { return };
-        let outcome = apply_all(moves, &path.last().network).and_then(|(network, applied)| {
+        let outcome = apply_all(moves, &path.last().network, || search.is_stopped()).and_then(|(network, applied)| {
             let score = search.score(&network).filter(|score| score.error() <= 1.1 * ceiling)?;
             Some((applied, State::new(network, score)))
         });

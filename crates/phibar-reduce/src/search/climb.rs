@@ -3,11 +3,12 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use super::groups::{GROUPS, probes};
 use super::path::{Path, State, bulk};
 use super::{NEUTRAL, Search};
 use crate::fitness::{Reach, Setting};
 use crate::moves::{BreakSymmetry, Freeze, JoinCopies, Limit, Manner, Menu, Move, Orders, StartAtRest};
-use crate::{Knob, MoveKind, Network};
+use crate::{MoveKind, Network};
 
 /// Everything is unfrozen again while that raises the phenotype, but no more often than this.
 const LAST_PASSES: usize = 3;
@@ -17,9 +18,6 @@ const DETOURS: usize = 12;
 const PROBES_AT_ONCE: usize = 64;
 /// An order so far from 1 that its limit is taken first, whatever the other parameter does.
 const INDEPENDENT: i16 = 64;
-
-/// The directions of the probes in each of the paper's groups. The last holds its third and fourth.
-const GROUPS: [&[i16]; 5] = [&[-1], &[-1, -1], &[1], &[1, 1], &[-1, 1]];
 
 struct Climb<'a> {
     search: &'a Search<'a>,
@@ -113,15 +111,15 @@ impl Climb<'_> {
         knobs.retain(|knob| !network.frozen.contains(&knob.symbol) && knob.value != 0.0);
         let prober = search.knob_prober(network, &knobs, Reach::WHOLE).filter(|_| search.uses(MoveKind::Limit))?;
         for directions in GROUPS {
-            let mut probes = probes(&knobs, directions);
+            let mut probes = probes(network, &knobs, directions);
             self.shuffle(&mut probes);
             let mut changing: Vec<(f64, Orders)> = Vec::new();
             for chunk in probes.chunks(PROBES_AT_ONCE) {
-                let settings: Vec<Setting> = chunk.iter().map(|probe| setting(probe, search.settings.factor)).collect();
+                let settings: Vec<Setting> = chunk.iter().map(|probe| probe.setting(search.settings.factor)).collect();
                 let mut neutral = Vec::new();
                 for (probe, score) in chunk.iter().zip(search.probe_settings(network, prober.as_ref(), &settings)) {
                     let Some(score) = score.filter(|score| search.accepts(score, self.best)) else { continue };
-                    let orders: Orders = probe.iter().map(|(knob, order)| (knob.symbol, *order)).collect();
+                    let orders = probe.orders();
                     let change = (score.value - now.score.value).abs().max((score.merit - now.score.merit).abs());
                     promising.extend(self.improves(score.merit).then(|| (score.merit, orders.clone())));
                     if change <= 2.0 * NEUTRAL * now.score.value.abs() {
@@ -161,7 +159,7 @@ impl Climb<'_> {
 
     /// The first of `candidates` that gives a smaller and acceptable model.
     fn first_that_holds(&mut self, now: &State, candidates: Vec<Move>) -> Option<(Move, State)> {
-        for batch in candidates.chunks(8) {
+        for batch in candidates.chunks(8).take_while(|_| !self.search.is_stopped()) {
             let smaller = |candidate: &Move| {
                 let network = candidate.apply(&now.network).filter(|network| bulk(network.size()) < now.bulk())?;
                 Some((network.fingerprint(), candidate.clone(), network))
@@ -207,28 +205,38 @@ impl Climb<'_> {
         self.first_that_holds(now, moves)
     }
 
+    /// The few moves that shrink the model and lose least. Only their merits are held in memory.
+    fn least_harmful(&mut self, now: &State) -> Vec<Move> {
+        let (search, network) = (self.search, &now.network);
+        let mut moves = self.menu(network);
+        let knobs = if search.uses(MoveKind::Limit) { network.knobs() } else { Vec::new() };
+        let pairs = GROUPS
+            .iter()
+            .filter(|directions| directions.len() == 2)
+            .flat_map(|directions| probes(network, &knobs, directions));
+        moves.extend(pairs.map(|probe| Move::from(Limit { orders: probe.orders(), manner: Manner::Strict })));
+
+        let result = |candidate: &Move| {
+            (!search.is_stopped()).then(|| candidate.apply(network))?.filter(|after| bulk(after.size()) < now.bulk())
+        };
+        let mut models: Vec<(u64, Move)> = moves
+            .into_par_iter()
+            .filter_map(|candidate| Some((result(&candidate)?.fingerprint(), candidate)))
+            .collect();
+        let mut seen = FxHashSet::default();
+        models.retain(|(model, _)| seen.insert(*model));
+        let merit = |(_, candidate): (u64, Move)| Some((search.score(&result(&candidate)?)?.merit, candidate));
+        let mut merits: Vec<(f64, Move)> = models.into_par_iter().filter_map(merit).collect();
+        merits.sort_by(|a, b| b.0.total_cmp(&a.0));
+        merits.into_iter().take(DETOURS).map(|(_, candidate)| candidate).collect()
+    }
+
     /// Gets out of a stall by a move that loses fitness, and a second that wins it back.
     fn two_moves(&mut self, path: &mut Path) -> bool {
         let now = path.last().clone();
-        let mut firsts = self.menu(&now.network);
-        let knobs = if self.search.uses(MoveKind::Limit) { now.network.knobs() } else { Vec::new() };
-        let pairs =
-            GROUPS.iter().filter(|directions| directions.len() == 2).flat_map(|directions| probes(&knobs, directions));
-        let orders = pairs.map(|probe| probe.iter().map(|(knob, order)| (knob.symbol, *order)).collect());
-        firsts.extend(orders.map(|orders| Move::from(Limit { orders, manner: Manner::Strict })));
-
-        let smaller =
-            |candidate: Move| Some((candidate.apply(&now.network).filter(|n| bulk(n.size()) < now.bulk())?, candidate));
-        let mut middles: Vec<(Network, Move)> = firsts.into_par_iter().filter_map(smaller).collect();
-        let mut seen = FxHashSet::default();
-        middles.retain(|(network, _)| seen.insert(network.fingerprint()));
-        let score = |(network, candidate): (Network, Move)| {
-            Some((candidate, State::new(network.clone(), self.search.score(&network)?)))
-        };
-        let mut middles: Vec<(Move, State)> =
-            middles.into_par_iter().filter(|_| !self.search.is_stopped()).filter_map(score).collect();
-        middles.sort_by(|a, b| b.1.score.merit.total_cmp(&a.1.score.merit));
-        for (first, middle) in middles.into_iter().filter(|(_, middle)| middle.score.merit > 0.0).take(DETOURS) {
+        for first in self.least_harmful(&now) {
+            let scored = |network: Network| Some(State::new(network.clone(), self.search.score(&network)?));
+            let Some(middle) = first.apply(&now.network).and_then(scored) else { continue };
             if self.search.accepts(&middle.score, self.best) {
                 self.take(path, vec![first], middle);
                 return true;
@@ -245,24 +253,4 @@ impl Climb<'_> {
         }
         false
     }
-}
-
-type Probe<'k> = Vec<(&'k Knob, i16)>;
-
-fn probes<'k>(knobs: &'k [Knob], directions: &[i16]) -> Vec<Probe<'k>> {
-    let numbered = || knobs.iter().enumerate();
-    match *directions {
-        [first, second] => numbered()
-            .flat_map(|(i, a)| {
-                numbered()
-                    .filter(move |(j, _)| if first == second { i < *j } else { i != *j })
-                    .map(move |(_, b)| vec![(a, first), (b, second)])
-            })
-            .collect(),
-        _ => knobs.iter().map(|knob| vec![(knob, directions[0])]).collect(),
-    }
-}
-
-fn setting(probe: &Probe, factor: f64) -> Setting {
-    probe.iter().map(|(knob, order)| (knob.symbol, knob.turned(factor.powi((*order).into())))).collect()
 }

@@ -184,7 +184,7 @@ impl Descent<'_> {
     /// The acceptable, smaller model that `moves` lead to.
     fn outcome(&self, moves: &[Move]) -> Option<State> {
         let now = self.path.last();
-        let (network, applied) = apply_all(moves, &now.network)?;
+        let (network, applied) = apply_all(moves, &now.network, || self.search.is_stopped())?;
         let size = network.size();
         if applied.len() < moves.len() || bulk(size) >= now.bulk() {
             return None;

@@ -4,6 +4,7 @@ mod budget;
 mod bulk;
 mod climb;
 mod descent;
+mod groups;
 mod history;
 mod pairs;
 mod path;

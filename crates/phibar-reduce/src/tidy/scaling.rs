@@ -175,7 +175,7 @@ pub(super) fn merge(network: &mut Network) -> bool {
         // In the order of the file, as its author would write the product.
         let mut factors: Vec<Expr> = factor.factors().iter().chain([&quantity.formula]).cloned().collect();
         factors.sort_by_cached_key(|factor| factor.symbols().first().copied());
-        let definition = Expr::product(factors);
+        let definition = Expr::product(factors).simplified();
         if !values.evaluate(&definition).is_finite() {
             return false;
         }

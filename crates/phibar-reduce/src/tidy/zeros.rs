@@ -84,12 +84,13 @@ pub(super) fn remove(network: &mut Network) {
     for event in &mut model.events {
         event.assignments.retain(|assignment| !zero[assignment.variable.index()]);
     }
-    for (symbol, variable) in model.variables.iter_mut() {
-        if zero[symbol.index()] {
-            (variable.rule, variable.initial) = (Rule::None, Initial::Value(0.0));
-        } else if variable.rate_rule().is_some_and(Expr::is_zero) {
-            variable.rule = Rule::None;
+    network.model = model;
+    for symbol in network.model.variables.symbols().collect::<Vec<_>>() {
+        if zero[symbol.index()] && network.model[symbol].assignment().is_some() {
+            network.define(symbol, 0.0, Expr::zero());
+        }
+        if zero[symbol.index()] || network.model[symbol].rate_rule().is_some_and(Expr::is_zero) {
+            network.model[symbol].rule = Rule::None;
         }
     }
-    network.model = model;
 }

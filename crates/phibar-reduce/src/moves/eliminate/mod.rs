@@ -1,0 +1,169 @@
+//! Eliminating a fast variable: its quasi-steady state, or the equilibrium of one of its reactions.
+//!
+//! With dX/dt = 0, the rate of one of X's reactions, the pivot, follows from the others. The pivot
+//! is deleted, and the others take over its stoichiometry in place of X: `E + S ⇌ C` and
+//! `C → E + P` contract to `S → P`. What is left of a species on the pivot's far side is then the
+//! pool of that species and X. Naming it the carrier shares the pool out between the two, which
+//! gives `E = E_total / (1 + S / Km)`. With no carrier, X is taken to be a trace.
+
+mod options;
+mod pool;
+
+use std::sync::Arc;
+
+use phibar_model::{Expr, Kind, Symbol};
+
+use self::options::{Channel, channels};
+pub(super) use self::options::{candidates, eligible, options};
+use super::gates::FAST;
+use super::{Gates, MoveKind, Rewrite, Setting, Wording};
+use crate::Network;
+use crate::flux::{change_in, changes_of, combined, set_changes};
+use crate::forms::{compact, expose, factored_sum, linear_in, signed_terms};
+
+/// An ODE is easier to read than a longer formula.
+const LONGEST_STEADY_STATE: usize = 25;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Eliminate {
+    variable: Symbol,
+    /// `None` for a variable with a rate rule.
+    pivot: Option<Arc<str>>,
+    pub(super) carrier: Option<Symbol>,
+    /// Whether the pivot balances by itself, rather than all of the variable's reactions together.
+    at_equilibrium: bool,
+}
+
+/// The value of `variable` at which `balance` is zero, if the balance is linear in it.
+fn solve(network: &Network, balance: &Expr, variable: Symbol) -> Option<Expr> {
+    let (production, slope) = linear_in(&expose(&network.model, balance, variable)?, variable)?;
+    let loss = factored_sum(signed_terms(&slope).into_iter().map(|term| -term));
+    (!loss.is_zero())
+        .then(|| compact(&(production / loss)))
+        .filter(|steady| steady.written_size() <= LONGEST_STEADY_STATE)
+}
+
+impl Eliminate {
+    /// Deletes the pivot, and lets the species' other reactions do its work.
+    fn contract(network: &mut Network, species: Symbol, pivot: usize, channels: &[Channel]) -> Option<()> {
+        let through = changes_of(&network.model, &network.model.reactions[pivot])?;
+        let own = change_in(&through, species);
+        let (values, amount) = (network.values(), Expr::symbol(species) * network.model[species].amount_factor());
+        if values[species] != 0.0 || network.starts_from_settable(&species.into()) {
+            for &(other, change) in through.iter().filter(|(other, _)| *other != species) {
+                let share = &amount * (-change / own) / network.model[other].amount_factor();
+                let start = Expr::symbol(other) + share;
+                // The species must be the one that runs out, whatever the inputs.
+                let may_run_out =
+                    change / own > 0.0 && (values.evaluate(&start) < 0.0 || network.starts_from_settable(&start));
+                if network.is_settable(other) || may_run_out {
+                    return None;
+                }
+                network.start_at(other, &start, &values);
+            }
+        }
+        for &index in channels.iter().flat_map(|channel| &channel.reactions).filter(|index| **index != pivot) {
+            let changes = changes_of(&network.model, &network.model.reactions[index])?;
+            if through.len() > 1 || combined(&changes, -change_in(&changes, species) / own, &through).is_empty() {
+                set_changes(
+                    &mut network.model.reactions[index],
+                    &combined(&changes, -change_in(&changes, species) / own, &through),
+                );
+            }
+        }
+        network.model.reactions.remove(pivot);
+        Some(())
+    }
+}
+
+impl Rewrite for Eliminate {
+    fn kind(&self) -> MoveKind {
+        if self.at_equilibrium { MoveKind::Equilibrium } else { MoveKind::QuasiSteady }
+    }
+
+    fn rewrite(&self, network: &mut Network) -> Option<()> {
+        let eligible = eligible(network);
+        if [self.variable].iter().chain(&self.carrier).any(|symbol| eligible.get(symbol.index()) != Some(&true)) {
+            return None;
+        }
+        let variable = network.detach_input(self.variable);
+        let Some(pivot) = &self.pivot else {
+            let steady = solve(network, network.model[variable].rate_rule()?, variable)?;
+            network.assign(variable, steady);
+            return Some(());
+        };
+        let carrier = self.carrier.map(|carrier| network.detach_input(carrier));
+        let (pivot, channels) = (network.reaction_index(pivot)?, channels(network, variable)?);
+        let through = changes_of(&network.model, &network.model.reactions[pivot])?;
+        channels.iter().find(|channel| channel.reactions.contains(&pivot))?;
+
+        let balanced = channels.iter().filter(|channel| !self.at_equilibrium || channel.reactions.contains(&pivot));
+        let flows = balanced.flat_map(|channel| &channel.reactions).map(|&index| {
+            let reaction = &network.model.reactions[index];
+            Some(&reaction.rate * change_in(&changes_of(&network.model, reaction)?, variable))
+        });
+        let steady = solve(network, &Expr::sum(flows.collect::<Option<Vec<_>>>()?), variable);
+        Self::contract(network, variable, pivot, &channels)?;
+        match (steady, carrier) {
+            (Some(steady), None) => network.assign(variable, steady),
+            (Some(steady), Some(carrier)) => {
+                let count = -change_in(&through, carrier) / change_in(&through, variable);
+                let weight = network.model[variable].amount_factor() / network.model[carrier].amount_factor() * count;
+                network.assign(variable, steady);
+                // A pool is named after its free form, which is the one that binds something.
+                let partners = |member: Symbol| {
+                    through.iter().filter(|(_, change)| change * change_in(&through, member) > 0.0).count()
+                };
+                let namesake =
+                    std::cmp::min_by_key(carrier, variable, |member| (std::cmp::Reverse(partners(*member)), *member));
+                network.share_pool(carrier, variable, &weight, namesake)?;
+            }
+            // An intermediate that only its own consumption used needs no formula, whatever its kinetics.
+            (None, None)
+                if !self.at_equilibrium
+                    && !network.is_protected(variable)
+                    && network.occurrences()[variable.index()] == 0 =>
+            {
+                network.remove_variables(&[variable]);
+            }
+            (None, _) => return None,
+        }
+        Some(())
+    }
+
+    fn wording(&self, network: &Network) -> Wording {
+        let variable = network.id(self.variable);
+        let pooled =
+            self.carrier.map(|carrier| format!(", in one pool with {}", network.id(carrier))).unwrap_or_default();
+        match self.pivot.as_deref().filter(|_| self.at_equilibrium).and_then(|id| network.reaction_index(id)) {
+            Some(index) => {
+                let reaction = &network.model.reactions[index];
+                let (id, equation) = (reaction.id.to_string(), network.model.equation(reaction));
+                let sentence =
+                    format!("The reaction {id} ({equation}) is at equilibrium, which fixes {variable}{pooled}.");
+                Wording { targets: vec![id, variable], limit: "fast".into(), sentence }
+            }
+            None => {
+                let is_species = matches!(network.model[self.variable].kind, Kind::Species(_));
+                let balance = if is_species { "production and loss balance" } else { "rates balance" };
+                let sentence = format!("{variable} is quasi-steady{pooled}: its {balance}.");
+                Wording { targets: vec![variable], limit: "fast".into(), sentence }
+            }
+        }
+    }
+
+    fn gate(&self, gates: &mut Gates) -> Option<Setting> {
+        let network = gates.network;
+        match (&self.pivot, self.at_equilibrium) {
+            (Some(pivot), true) => {
+                let pivot = network.reaction_index(pivot)?;
+                let channel =
+                    channels(network, self.variable)?.into_iter().find(|channel| channel.reactions.contains(&pivot))?;
+                Some(channel.reactions.into_iter().map(|reaction| (gates.rate(reaction), FAST)).collect())
+            }
+            // Speeding up a species' balance would also make its initial amount vanish.
+            (Some(_), false) if self.carrier.is_some() || gates.values[self.variable] != 0.0 => None,
+            _ => Some(vec![(gates.balance(self.variable), FAST)]),
+        }
+    }
+}
