@@ -41,6 +41,21 @@ fn copasi_recognises_mass_action_in_whatever_order_it_was() {
 }
 
 #[test]
+fn copasi_takes_no_rate_with_a_power_for_mass_action() {
+    let mut model = model(
+        "A -> B; cell * k * A * M^n
+         B -> C; cell * k * B * sqrt(M)
+         C <-> D; cell * (k * C * K^2 - K * D)
+         D -> ; k * D * time^n
+         M -> ; cell * K * M^n
+         A = 2, M = 0.7, k = 0.9, K = 0.6, n = 2.5",
+    );
+    model.map_formulas(Expr::simplified);
+    let laws = judge(&write(&model, None), "A,B,C,D,M").rate_laws;
+    assert!(laws.len() == 5 && laws.values().all(|law| !law.contains("Mass action")), "{laws:?}");
+}
+
+#[test]
 fn rules_events_truth_values_and_large_numbers_mean_the_same_in_copasi() {
     let text = "S -> Q; k * S * E * (time < 2.1)
         Q -> P; k * Q

@@ -65,6 +65,24 @@ impl Survey {
         self.times.partition_point(|known| *known <= time * (1.0 + 1e-9))
     }
 
+    /// Exponential growth ends in overflow, or in a solver's nonsense. A curve that passes all
+    /// plausible bounds, or plunges far below zero from above it, ends the survey well before that.
+    fn end_at_explosion(&mut self) {
+        const FAR: f64 = 1e3;
+        const IMPLAUSIBLE: f64 = 1e12;
+        let start = self.curves.iter().map(|curve| curve[0].abs()).filter(|size| size.is_finite()).fold(0.0, f64::max);
+        let explodes = |curve: &&Vec<f64>| {
+            let passes = |bound: f64| curve.iter().any(|value| value / (bound * start) > 1.0);
+            (passes(IMPLAUSIBLE) && self.runs_away(curve)) || (curve[0] > 0.0 && passes(FAR) && passes(-FAR))
+        };
+        let exploding = self.curves.iter().filter(|_| start > 0.0).filter(explodes);
+        let end = exploding.filter_map(|curve| curve.iter().position(|value| value.abs() > FAR * start)).min();
+        if let Some(end) = end.filter(|end| *end > 3 * SAMPLES_PER_DECADE) {
+            self.times.truncate(end);
+            self.curves.iter_mut().for_each(|curve| curve.truncate(end));
+        }
+    }
+
     /// Whether a curve is still growing without bound when the survey ends.
     fn runs_away(&self, curve: &[f64]) -> bool {
         let end = self.times[self.times.len() - 1];
@@ -117,6 +135,7 @@ fn scheduled_times(model: &Model) -> Vec<f64> {
 
 pub fn choose_horizon(model: &Model, observed: &[Expr]) -> Result<f64, Unfit> {
     let mut survey = survey(&System::compile(model, &[], observed)?)?;
+    survey.end_at_explosion();
     let peak = |curve: &[f64]| curve.iter().fold(0.0, |peak: f64, value| peak.max(value.abs()));
     survey.curves.retain(|curve| curve.iter().all(|value| value.is_finite()) && range(curve) > FLAT * peak(curve));
     if survey.curves.is_empty() {

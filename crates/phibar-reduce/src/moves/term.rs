@@ -7,6 +7,8 @@ use phibar_model::{Expr, Symbol};
 use super::{Gates, Move, MoveKind, Rewrite, Setting, Wording, owners, parts, quote};
 use crate::Network;
 
+const GUARD: f64 = 1e-5;
+
 /// Each sum, with the term that it loses wherever it occurs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct DropTerms(Vec<(Expr, Expr)>);
@@ -17,7 +19,9 @@ pub(super) fn candidates(network: &Network) -> Vec<Move> {
     // A shared half-saturation constant merges away only once it dominates all of its sums.
     let mut beside: BTreeMap<Symbol, Vec<(Expr, Expr)>> = BTreeMap::new();
     for sum in parts(network, |part| part.terms().len() > 1) {
-        moves.extend(sum.terms().iter().map(|term| DropTerms(vec![(sum.clone(), term.clone())]).into()));
+        // A tiny number in a sum is there to keep other simulators from dividing by zero.
+        let droppable = sum.terms().iter().filter(|term| term.constant_value().is_none_or(|value| value.abs() > GUARD));
+        moves.extend(droppable.map(|term| DropTerms(vec![(sum.clone(), term.clone())]).into()));
         if let [a, b] = sum.terms()
             && !a.is_negated()
             && !b.is_negated()

@@ -25,6 +25,11 @@ fn it_does_not_wait_for_one_slow_curve() {
 }
 
 #[test]
+fn it_ends_before_growth_explodes() {
+    assert!(horizon("-> A; k * A\n -> B; A / (1 + A)\n B -> ; k * B\n A = 1, k = 0.01", "A B") <= 2000.0);
+}
+
+#[test]
 fn it_covers_a_few_periods_and_timed_events() {
     let periods = horizon("x' = y\n y' = -x\n x = 1, y = 0", "x y") / std::f64::consts::TAU;
     assert!((3.0..=20.0).contains(&periods), "{periods}");

@@ -43,6 +43,32 @@ pub fn standard_form(model: &Model, varying: &[bool], reaction: &Reaction) -> Op
     (standard.written_size() <= reaction.rate.written_size()).then_some(standard)
 }
 
+/// A rate that is not mass action, in a shape that COPASI cannot take for it.
+///
+/// COPASI overlooks most powers of a name when it looks for mass action, and then silently
+/// simulates `k * A * M^n` as `k * A`. It leaves any quotient alone, so such a rate is divided by 1.
+pub fn unmistakable(model: &Model, reaction: &Reaction) -> Expr {
+    /// Whether a formula of products and differences has such a power. `None` for any other formula.
+    fn hides_a_power(model: &Model, formula: &Expr) -> Option<bool> {
+        match formula.node() {
+            Node::Number(_) | Node::Symbol(_) | Node::Time => Some(false),
+            Node::Sum(terms) if !terms.iter().any(Expr::is_negated) => None,
+            Node::Sum(parts) | Node::Product(parts) => {
+                parts.iter().try_fold(false, |found, part| Some(found | hides_a_power(model, part)?))
+            }
+            Node::Power([base, _]) if base.operands().is_empty() && formula.split_power().1 > 0.0 => {
+                let is_species = base.as_symbol().is_some_and(|symbol| model[symbol].species().is_some());
+                let power = formula.split_power().1;
+                Some(!(is_species && power > 1.0 && power.fract() == 0.0))
+            }
+            _ => None,
+        }
+    }
+    let is_at_risk = !reaction.reactants.is_empty() && hides_a_power(model, &reaction.rate) == Some(true);
+    let over_one = || Expr::new(Node::Power([Expr::one(), Expr::number(-1.0)]));
+    if is_at_risk { product(vec![reaction.rate.clone(), over_one()]) } else { reaction.rate.clone() }
+}
+
 fn product(mut factors: Vec<Expr>) -> Expr {
     if factors.len() == 1 { factors.remove(0) } else { Expr::new(Node::Product(factors)) }
 }

@@ -29,7 +29,7 @@ impl Writer<'_> {
     fn kinetic_law(&self, xml: &mut Xml, reaction: &Reaction) {
         xml.element("kineticLaw", [], |xml| {
             let standard = mass_action::standard_form(self.model, &self.varying, reaction);
-            self.math(xml, standard.as_ref().unwrap_or(&reaction.rate));
+            self.math(xml, &standard.unwrap_or_else(|| mass_action::unmistakable(self.model, reaction)));
             xml.list("listOfLocalParameters", self.locals.get(&*reaction.id).into_iter().flatten(), |xml, &local| {
                 self.variable(xml, "localParameter", local, self.parameter_attributes(local));
             });
