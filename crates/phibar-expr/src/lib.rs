@@ -13,6 +13,8 @@ mod infix;
 mod leading;
 mod named;
 mod parse;
+mod typeset;
+mod vocabulary;
 
 pub use expr::{Expr, Node, Symbol};
 pub use fraction::Fraction;
@@ -21,3 +23,5 @@ pub use infix::format_number;
 pub use leading::{Leading, Scaling};
 pub use named::CallError;
 pub use parse::{ParseError, ParseProblem, Scope, parse, parse_level1};
+pub use typeset::Markup;
+pub use vocabulary::Vocabulary;

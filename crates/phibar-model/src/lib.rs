@@ -1,6 +1,7 @@
 //! A biochemical model as plain data, with its reaction graph, conservation laws and size.
 
 mod dynamics;
+mod equations;
 mod event;
 mod graph;
 mod label;
@@ -14,6 +15,7 @@ mod size;
 mod text;
 mod variable;
 
+pub use equations::Equation;
 pub use event::{Event, EventAssignment};
 pub use graph::{Link, ReactionGraph, Vertex};
 pub use label::{Label, ModelUnits, Unit, UnitDefinition};

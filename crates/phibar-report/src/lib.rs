@@ -1,10 +1,16 @@
 //! The results of a reduction as CSV, JSON and HTML.
 
 pub mod disk;
+mod numbers;
+mod page;
+mod steps;
 pub mod summary;
 mod table;
 mod tables;
 
+pub use numbers::{percent, rounded};
+pub use page::{FitnessMap, Report};
+pub use steps::StepRow;
 pub use summary::Summary;
 pub use table::{Cell, Table};
 pub use tables::{chart_csv, runs_csv, steps_csv};

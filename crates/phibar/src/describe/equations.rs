@@ -1,7 +1,5 @@
 //! A model's equations as text: definitions, conservation laws, and the ODEs that those leave.
 
-use std::collections::BTreeSet;
-
 use phibar_model::{Expr, Model, Symbol, Values, Variable};
 use serde::Serialize;
 
@@ -47,17 +45,10 @@ pub fn definitions(model: &Model, formula: impl Fn(&Variable) -> Option<&Expr>) 
 }
 
 /// The balances of the species that no law gives, then the rate rules.
-pub fn odes(model: &Model, laws: &[phibar_model::Law], varying: &[bool]) -> Vec<Equation> {
-    let dependent: BTreeSet<Symbol> = laws.iter().map(|law| law.dependent).collect();
-    let balances = model.amount_derivatives().into_iter().filter(|(species, _)| !dependent.contains(species));
-    let balance = |(species, gain): (Symbol, Expr)| {
-        let volume = model[species].amount_factor();
-        if volume.any_symbol(&mut |compartment| varying[compartment.index()]) {
-            // In a compartment that changes size, it is the amount that obeys the balance.
-            let amount = Expr::symbol(species) * volume;
-            return Equation { variable: format!("({})", model.infix(&amount)), formula: model.infix(&gain) };
-        }
-        Equation::new(model, species, &Expr::sum(gain.terms().iter().map(|term| term / &volume)))
+pub fn odes(model: &Model, laws: &[phibar_model::Law]) -> Vec<Equation> {
+    let text = |ode: phibar_model::Equation| match ode.left.as_symbol() {
+        Some(variable) => Equation::new(model, variable, &ode.right),
+        None => Equation { variable: format!("({})", model.infix(&ode.left)), formula: model.infix(&ode.right) },
     };
-    balances.map(balance).chain(definitions(model, Variable::rate_rule)).collect()
+    model.odes(laws).into_iter().map(text).collect()
 }

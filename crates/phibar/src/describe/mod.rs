@@ -119,7 +119,7 @@ impl Model {
             }),
             events: model.events.iter().map(|each| event(model, each)).collect(),
             conservation_laws: laws.iter().map(|law| Law::new(model, law, &values)).collect(),
-            odes: equations::odes(model, &laws, &varying),
+            odes: equations::odes(model, &laws),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use phibar_report::{Summary, runs_csv, steps_csv};
+use phibar_report::{Report, Summary, runs_csv, steps_csv};
 
 use super::Reduction;
 use super::outcome::{Outcome, Written};
@@ -11,18 +11,19 @@ use crate::{Error, Model};
 
 const MODEL: &str = "reduced.xml";
 const STEPS: &str = "steps.csv";
+const REPORT: &str = "report.html";
 const ARCHIVE: &str = "reduced.omex";
 pub(crate) const SUMMARY: &str = "summary.json";
 
 impl Model {
     /// Says at once whether [`Reduction::write`] would refuse this folder, before a long search.
     pub fn check_output(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        Folder::new(folder.as_ref(), &self.origin).check([MODEL, STEPS, ARCHIVE, SUMMARY])
+        Folder::new(folder.as_ref(), &self.origin).check([MODEL, STEPS, ARCHIVE, REPORT, SUMMARY])
     }
 }
 
 impl Reduction {
-    /// Writes the reduced model, its table of steps, its summary and its archive into a folder.
+    /// Writes the reduced model, its table of steps, its summary, its report and its archive into a folder.
     ///
     /// Files appear whole or not at all. An earlier reduction there is replaced, and no other file
     /// is touched.
@@ -50,8 +51,21 @@ impl Reduction {
         let time = self.summary.settings.time.unwrap_or_else(|| chosen().unwrap_or(1.0));
         let archive = phibar_sbml::write_archive(&written.sbml, &written.model, time, &observed);
         files.push((ARCHIVE.into(), archive));
+        files.push((REPORT.into(), self.report().to_html()));
         files.extend(self.files_of(self.outcome(), &self.summary));
         Folder::new(folder.as_ref(), &self.plan.model.origin).replace(&files)
+    }
+
+    fn report(&self) -> Report<'_> {
+        let (outcome, figures) = (self.outcome(), &self.figures);
+        Report {
+            summary: &self.summary,
+            steps: &outcome.steps,
+            original: self.plan.network.original(),
+            reduced: &outcome.written.model,
+            charts: figures.original.as_ref().zip(figures.reduced.as_ref()).map(Into::into),
+            map: figures.map.as_ref(),
+        }
     }
 
     /// The summary comes last: a folder that has one is complete.

@@ -1,6 +1,7 @@
 //! The main job: search, verify, and test the result on what the search never saw.
 
 mod control;
+mod figures;
 mod files;
 mod outcome;
 mod reduction;

@@ -3,11 +3,12 @@
 use std::fmt;
 
 use phibar_expr::format_number;
-use phibar_reduce::fitness::{Chart, Goal, Rigour};
+use phibar_reduce::fitness::{Goal, Rigour};
 use phibar_reduce::{Objective, perturb};
-use phibar_report::Summary;
 use phibar_report::summary::{Status, Stopped};
+use phibar_report::{Summary, percent};
 
+use super::figures::Figures;
 use super::outcome::Outcome;
 use super::{remarks, summary};
 use crate::plan::Plan;
@@ -55,8 +56,7 @@ pub struct Reduction {
     pub(crate) best: usize,
     /// That of the best run, with the list of runs and the tests of validity.
     pub(crate) summary: Summary,
-    /// The curves behind the original's fitness.
-    pub(crate) original_chart: Option<Chart>,
+    pub(super) figures: Figures,
     pub(super) save_steps: bool,
 }
 
@@ -79,8 +79,8 @@ impl Reduction {
             if outcomes[next].state().beats(&outcomes[best].state(), goal) { next } else { best }
         };
         let best = (0..outcomes.len()).fold(0, better);
-        let (original_chart, trials) = rayon::join(
-            || plan.fitness.chart(original).ok(),
+        let (figures, trials) = rayon::join(
+            || Figures::new(&plan, &outcomes[best]),
             || {
                 if outcomes[best].steps.is_empty() {
                     Vec::new()
@@ -89,7 +89,7 @@ impl Reduction {
                 }
             },
         );
-        if let (Objective::Trajectory { .. }, Some(chart)) = (&plan.objective, &original_chart) {
+        if let (Objective::Trajectory { .. }, Some(chart)) = (&plan.objective, &figures.original) {
             plan.warnings.extend(remarks::about_curves(chart));
         }
 
@@ -104,14 +104,7 @@ impl Reduction {
                 summary.conclusion = remarks::conclusion(&summary, goal);
             }
         }
-        Ok(Self {
-            plan,
-            outcomes: outcomes.into_iter().zip(summaries).collect(),
-            best,
-            summary,
-            original_chart,
-            save_steps,
-        })
+        Ok(Self { plan, outcomes: outcomes.into_iter().zip(summaries).collect(), best, summary, figures, save_steps })
     }
 
     pub(crate) fn outcome(&self) -> &Outcome {
@@ -198,10 +191,9 @@ impl fmt::Display for Reduction {
             line(label, format!("{} -> {}", change.before, change.after))?;
         }
         match summary.error {
-            Some(error) => line(
-                "error",
-                format!("{} (tolerance {})", remarks::percent(error), remarks::percent(summary.settings.tolerance)),
-            )?,
+            Some(error) => {
+                line("error", format!("{} (tolerance {})", percent(error), percent(summary.settings.tolerance)))?
+            }
             None => line(
                 "fitness",
                 format!(

@@ -3,6 +3,7 @@
 use phibar_expr::format_number;
 use phibar_reduce::Objective;
 use phibar_reduce::fitness::{Chart, Goal};
+use phibar_report::percent;
 use phibar_report::summary::{Status, Stopped, Summary};
 
 use crate::plan::Plan;
@@ -13,15 +14,6 @@ pub(super) fn listed(items: &[String]) -> String {
         Some((first, rest)) if !rest.is_empty() => format!("{} and {} more", first.join(", "), rest.len()),
         _ => items.join(", "),
     }
-}
-
-pub(crate) fn percent(share: f64) -> String {
-    let percent = 100.0 * share;
-    if percent < 1e-4 {
-        return "under 0.0001%".to_owned();
-    }
-    let digits = (1.0 - percent.log10().floor()).max(0.0) as usize;
-    format!("{percent:.digits$}%").replace(".0%", "%")
 }
 
 /// What the reduced file's notes say that it was made for.

@@ -1,0 +1,53 @@
+//! What the report shows beyond the summary: the curves of both models, and the first fitness map.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::Ordering;
+
+use phibar_reduce::fitness::Chart;
+use phibar_report::FitnessMap;
+
+use super::outcome::Outcome;
+use crate::plan::Plan;
+
+/// More parameters do not fit on a page.
+const MOST_MAPPED: usize = 40;
+/// The solver steps of all probes, times the size of the model. It is about a tenth of a second.
+const MOST_MAP_WORK: usize = 30_000_000;
+
+pub(crate) struct Figures {
+    pub original: Option<Chart>,
+    pub reduced: Option<Chart>,
+    pub map: Option<FitnessMap>,
+}
+
+impl Figures {
+    pub fn new(plan: &Plan, outcome: &Outcome) -> Self {
+        let original = plan.fitness.chart(plan.network.original()).ok();
+        let reduced = if outcome.steps.is_empty() {
+            original.clone()
+        } else if plan.protocol.abandon.load(Ordering::Relaxed) {
+            None
+        } else {
+            plan.fitness.chart(&outcome.written.model).ok()
+        };
+        Self { original, reduced, map: first_map(plan) }
+    }
+}
+
+/// Its cost is counted rather than timed, so that the report is the same on every machine.
+fn first_map(plan: &Plan) -> Option<FitnessMap> {
+    let (network, has_stopped) = (&plan.network, || plan.protocol.stop.load(Ordering::Relaxed));
+    let (knobs, size) = (network.knobs(), network.original_size());
+    let work = (2 * knobs.len().pow(2) * (size.odes + size.reactions)).saturating_mul(plan.fitness.effort());
+    if knobs.is_empty() || knobs.len() > MOST_MAPPED || work > MOST_MAP_WORK || has_stopped() {
+        return None;
+    }
+    let mut entries = Vec::new();
+    phibar_reduce::fitness_map(&network.model, &knobs, plan.fitness.as_ref(), plan.settings.factor, |batch| {
+        entries.extend_from_slice(batch);
+        ControlFlow::Continue(())
+    })
+    .ok()?;
+    // Probes that were cut off would pass for failures.
+    (!has_stopped()).then(|| FitnessMap { ids: knobs.iter().map(|knob| knob.id(network)).collect(), entries })
+}
