@@ -175,7 +175,8 @@ impl Tolerances {
     /// than that of it, and says so.
     pub fn excuse(&mut self, state: usize, peaks: &[f64]) -> bool {
         let noise = 8.0 * f64::EPSILON * peaks.iter().copied().fold(0.0, f64::max);
-        let is_noise = self.floors[state] < noise && peaks[state] < 1e3 * noise;
+        // A state with a value of its own is real, however far others have outgrown it.
+        let is_noise = self.guessed.contains(&state) && self.floors[state] < noise && peaks[state] < 1e3 * noise;
         if is_noise {
             self.floors[state] = noise;
         }

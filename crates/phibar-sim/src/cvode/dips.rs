@@ -5,7 +5,6 @@ const COMEBACK: f64 = 1e-3;
 
 #[derive(Default)]
 pub(super) struct Dips {
-    first: Vec<f64>,
     last: Vec<f64>,
     /// The least magnitude that each state has fallen to.
     lows: Vec<f64>,
@@ -16,18 +15,12 @@ pub(super) struct Dips {
 impl Dips {
     pub fn starting_at(states: &[f64]) -> Self {
         let none = vec![f64::INFINITY; states.len()];
-        Self { first: states.to_vec(), last: states.to_vec(), lows: none.clone(), depths: none }
+        Self { last: states.to_vec(), lows: none.clone(), depths: none }
     }
 
     /// An event has set the states, which is no fall.
     pub fn jump_to(&mut self, states: &[f64]) {
         self.last.copy_from_slice(states);
-    }
-
-    /// Whether a state that started positive has come back from a dip as a negative one.
-    pub fn came_back_negative(&self, peaks: &[f64]) -> bool {
-        (0..self.last.len())
-            .any(|i| self.depths[i].is_finite() && self.first[i] > 0.0 && self.last[i] < -COMEBACK * peaks[i])
     }
 
     pub fn follow(&mut self, states: &[f64], peaks: &[f64]) {

@@ -81,11 +81,8 @@ impl<'a> Cvode<'a> {
             if !(tolerances.refine(&run.peaks) || is_automatic && tolerances.deepen(&run.peaks, &self.dips.depths)) {
                 return Ok(record);
             }
-            // Rounding noise that regrew with the wrong sign is no result to fall back on.
-            let is_suspect = self.dips.came_back_negative(&run.peaks);
             match self.attempt(inputs, task, max_steps.min(self.problem.run.budget_for_repeat())) {
                 Ok(refined) => record = refined,
-                Err(failure @ Failure::Stalled { .. }) if is_suspect => return Err(failure),
                 Err(Failure::Stalled { .. } | Failure::TooManySteps { .. }) => return Ok(record),
                 Err(failure) => return Err(failure),
             }

@@ -34,6 +34,15 @@ fn a_missing_value_is_refused_only_where_it_is_needed() {
 }
 
 #[test]
+fn growth_that_dwarfs_another_state_is_a_failure_and_not_an_excuse() {
+    let infection = model("T' = I - T * V \n I' = T * V - 0.99 * I \n V' = 20 * I - T * V - V \n T = 1, I = 1, V = 1");
+    for horizon in [1e6, 1e7, 1e8] {
+        let result = system(&infection, &[], &["I"]).simulate(&[], &[horizon], &Accuracy::tight());
+        assert!(result.is_err(), "{:?}", result.map(|course| course.curves));
+    }
+}
+
+#[test]
 fn a_blow_up_names_its_time_and_variable() {
     for failure in failures("y' = -y \n x' = x^2 \n x = 1, y = 1", 2.0) {
         let Failure::Stalled { time, suspect } = failure else { panic!("{failure}") };
