@@ -22,6 +22,8 @@ pub struct Summary {
     pub odes: Change<usize>,
     pub reactions: Change<usize>,
     pub steps: usize,
+    /// Where the dose has cancelled out of the equations: the last step that had it, or 0 for the original.
+    pub last_step_with_dose: Option<usize>,
     pub stopped: Stopped,
     /// Each new or renamed parameter, in the original's ids.
     pub definitions: IndexMap<String, String>,

@@ -6,6 +6,7 @@ use phibar_reduce::search::SearchError;
 use phibar_sbml::{Problem, ReadError};
 use phibar_sim::{CompileError, Failure};
 
+use crate::explain::FolderError;
 use crate::folder::OutputError;
 use crate::names::NameError;
 use crate::plan::{FeatureError, MoveError};
@@ -65,6 +66,8 @@ pub(crate) enum Cause {
     Move(#[from] MoveError),
     #[error(transparent)]
     Output(#[from] OutputError),
+    #[error(transparent)]
+    Folder(#[from] FolderError),
     #[error("cannot write the result: {0}")]
     Stream(std::io::Error),
     #[error("cannot start the worker threads: {0}; ask for fewer with --threads")]
@@ -195,6 +198,8 @@ impl Error {
                 | Problem::Limit(_) => ErrorKind::Unsupported,
                 _ => ErrorKind::InvalidModel,
             },
+            Cause::Folder(FolderError::Unreadable(_)) => ErrorKind::Io,
+            Cause::Folder(FolderError::Format(_)) => ErrorKind::Unsupported,
             Cause::Name(_) => ErrorKind::UnknownName,
             Cause::Setting(_) | Cause::Simulation(Failure::BadAccuracy | Failure::BadTimes) => {
                 ErrorKind::InvalidSetting

@@ -21,6 +21,7 @@
 mod curves;
 mod describe;
 mod error;
+mod explain;
 mod folder;
 mod model;
 mod names;
@@ -34,6 +35,7 @@ mod threads;
 pub use curves::Curves;
 pub use describe::Description;
 pub use error::{Error, ErrorKind};
+pub use explain::{Comparison, Explanation, Mechanism};
 pub use model::Model;
 pub use reduce::{Control, Progress, Reduction, Size, Step};
 pub use score::Score;

@@ -1,7 +1,9 @@
 //! The command line. Results go to standard output, and everything else to standard error.
 
 mod batch;
+mod compare;
 mod completions;
+mod explain;
 mod fitness;
 mod flags;
 mod inspect;
@@ -36,6 +38,8 @@ enum Command {
     Simulate(simulate::Simulate),
     Fitness(fitness::Fitness),
     Map(map::Map),
+    Explain(explain::Explain),
+    Compare(compare::Compare),
     Batch(batch::Batch),
     Merge(merge::Merge),
     Completions(completions::Completions),
@@ -63,6 +67,8 @@ pub fn run() -> ExitCode {
         Command::Simulate(command) => command.run(),
         Command::Fitness(command) => command.run(),
         Command::Map(command) => command.run(),
+        Command::Explain(command) => command.run(),
+        Command::Compare(command) => command.run(),
         Command::Batch(command) => command.run(),
         Command::Merge(command) => command.run(),
         Command::Completions(command) => command.run(),

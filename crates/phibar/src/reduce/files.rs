@@ -6,6 +6,7 @@ use phibar_report::{Report, Summary, runs_csv, steps_csv};
 
 use super::Reduction;
 use super::outcome::{Outcome, Written};
+use crate::explain::WITH_DOSE;
 use crate::folder::{Files, Folder};
 use crate::{Error, Model};
 
@@ -18,7 +19,7 @@ pub(crate) const SUMMARY: &str = "summary.json";
 impl Model {
     /// Says at once whether [`Reduction::write`] would refuse this folder, before a long search.
     pub fn check_output(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        Folder::new(folder.as_ref(), &self.origin).check([MODEL, STEPS, ARCHIVE, REPORT, SUMMARY])
+        Folder::new(folder.as_ref(), &self.origin).check([MODEL, STEPS, ARCHIVE, REPORT, WITH_DOSE, SUMMARY])
     }
 }
 
@@ -76,6 +77,11 @@ impl Reduction {
                 let written = Written::new(&self.plan, &state.network, &outcome.steps[..number]);
                 files.push((format!("steps/{number:03}.xml"), written.sbml.into_bytes()));
             }
+        }
+        if let Some(step) = summary.last_step_with_dose {
+            let records = outcome.run.path.records();
+            let network = step.checked_sub(1).map_or(&self.plan.network, |index| &records[index].1.network);
+            files.push((WITH_DOSE.into(), Written::new(&self.plan, network, &outcome.steps[..step]).sbml.into_bytes()));
         }
         files.push((MODEL.into(), outcome.written.sbml.clone().into_bytes()));
         files.push((STEPS.into(), steps_csv(&outcome.steps)));

@@ -38,6 +38,7 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
         odes: change(|size| size.odes),
         reactions: change(|size| size.reactions),
         steps: outcome.steps.len(),
+        last_step_with_dose: last_step_with_dose(plan, outcome),
         stopped: if outcome.run.ending == Ending::Stopped { reason } else { Stopped::NoMoveLeft },
         definitions,
         initial_values,
@@ -57,6 +58,14 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
     }
     summary.conclusion = remarks::conclusion(&summary, goal);
     summary
+}
+
+/// `None` unless the dose was in the output's equations, and has cancelled out.
+fn last_step_with_dose(plan: &Plan, outcome: &Outcome) -> Option<usize> {
+    let (dose, output) = (*plan.objective.inputs().first()?, *plan.objective.observed().first()?);
+    let steps = outcome.run.path.records().into_iter().map(|(_, state)| &state.network.model);
+    let models: Vec<_> = [plan.network.original()].into_iter().chain(steps).collect();
+    models.iter().rposition(|model| phibar_explain::reaches(model, dose, output)).filter(|step| step + 1 < models.len())
 }
 
 /// The values that no longer follow from their definitions.

@@ -1,0 +1,177 @@
+//! Where the dose drops out on its way to the output, and how.
+
+use std::collections::BTreeSet;
+
+use phibar_model::{Expr, Symbol};
+
+use crate::Steady;
+use crate::influence::Influences;
+use crate::steady::Rest;
+use crate::terms::expand;
+
+/// A level does not depend on the dose if it varies less than this many fold.
+const FLAT: f64 = 1.1;
+/// The solver's noise, as the logarithm of a fold change.
+const NOISE: f64 = 1e-5;
+/// A species is fixed from elsewhere if its own production has a smaller power than this in its level.
+const FIXED: f64 = 0.2;
+/// A species with this share of a conserved total is flat only because the total is.
+const RESERVOIR: f64 = 0.8;
+/// Smaller terms of a balance do not count.
+const MINOR: f64 = 0.05;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mechanism {
+    IntegralFeedback,
+    DegradationFeedforward,
+    ProductionFeedforward,
+}
+
+#[derive(Clone, Debug)]
+pub struct Adaptation {
+    pub mechanism: Mechanism,
+    /// The first species whose level does not depend on the dose.
+    pub species: Symbol,
+    /// Its highest level over its lowest, less 1.
+    pub variation: f64,
+    /// That species, and those that carry the dose to it from where their paths part.
+    pub module: Vec<Symbol>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    Adapts(Adaptation),
+    DoesNotAdapt,
+    /// The output's equations have no dose, or too few doses have a steady state.
+    Unknown,
+}
+
+impl Steady {
+    /// Looks at all doses but the lowest `skipped`.
+    pub fn mechanism(&self, output: Symbol, skipped: usize) -> Verdict {
+        let (influences, rests) = (Influences::of(&self.model), self.dose_response.get(skipped..).unwrap_or_default());
+        let paths = self.dose().map(|dose| influences.paths_from(dose)).unwrap_or_default();
+        if rests.len() < 3 || !paths.contains_key(&output) {
+            return Verdict::Unknown;
+        }
+        let doses = Doses { steady: self, rests };
+        let is_level = |symbol: Symbol| {
+            self.balances.contains_key(&symbol) || self.is_computed_species(symbol) || symbol == output
+        };
+        let mut flat = Vec::new();
+        for (&species, path) in paths.iter().filter(|(symbol, _)| is_level(**symbol) && doses.is_flat(**symbol)) {
+            if let Some(onwards) = influences.paths_from(species).get(&output) {
+                flat.push((path.len() as isize - onwards.len() as isize, species));
+            }
+        }
+        flat.sort_unstable();
+        let Some((species, (mechanism, movers))) = flat.into_iter().find_map(|(_, s)| Some((s, doses.classify(s)?)))
+        else {
+            return Verdict::DoesNotAdapt;
+        };
+        let routes: Vec<&Vec<Symbol>> = movers.iter().filter_map(|mover| paths.get(mover)).collect();
+        let is_shared =
+            |depth: &usize| routes.iter().all(|route| route.get(*depth).is_some_and(|s| *s == routes[0][*depth]));
+        let fork = (0..paths.len()).take_while(is_shared).last().unwrap_or(0);
+        let carriers = routes.iter().flat_map(|route| &route[fork..]).copied().filter(|symbol| is_level(*symbol));
+        let module = carriers.chain([species]).collect::<BTreeSet<_>>().into_iter().collect();
+        Verdict::Adapts(Adaptation { mechanism, species, variation: doses.spread(&species.into()).exp_m1(), module })
+    }
+
+    fn is_computed_species(&self, symbol: Symbol) -> bool {
+        self.model[symbol].species().is_some() && self.model[symbol].assignment().is_some()
+    }
+
+    /// The gains and losses of a variable in terms of species, or the terms of its formula.
+    fn terms(&self, variable: Symbol) -> Vec<Expr> {
+        let written = self.balances.get(&variable).or(self.model[variable].assignment());
+        let inlined = |symbol| (!self.is_computed_species(symbol)).then(|| self.written_out(&Expr::symbol(symbol)));
+        let formula = written.map_or_else(Expr::zero, |formula| formula.substitute(inlined).simplified());
+        // `total − A − B` is the level of a free form, not a gain and two losses.
+        let is_free_form = |sum: &Expr| {
+            let mut subtracted = sum.terms().iter().filter(|term| term.is_negated()).peekable();
+            subtracted.peek().is_some()
+                && subtracted.all(|term| term.split_count().1.as_symbol().is_some_and(|s| self.states.contains(&s)))
+        };
+        Some(expand(&formula, &is_free_form))
+            .filter(|terms| terms.len() > 1)
+            .unwrap_or_else(|| expand(&formula, &|_| false))
+    }
+
+    /// The power of a species' own production in its level.
+    fn own_control(&self, species: Symbol, production: &Expr) -> Option<f64> {
+        let responses = self.responses(species)?;
+        // A free form gains what the forms that it turns into lose.
+        let partners = self.laws.iter().filter(|(law, _)| law.dependent == species).flat_map(|(law, _)| &law.others);
+        let through_partners = partners.filter_map(|(other, _)| Some(responses.get(other)?.abs())).reduce(f64::max);
+        Some(
+            responses.get(&species).copied().or(through_partners)? * self.base.evaluate(production)
+                / self.value(species),
+        )
+    }
+}
+
+struct Doses<'a> {
+    steady: &'a Steady,
+    rests: &'a [Rest],
+}
+
+impl Doses<'_> {
+    fn logarithms(&self, formula: &Expr) -> Vec<f64> {
+        self.rests.iter().map(|rest| rest.evaluate(formula).abs().max(f64::MIN_POSITIVE).ln()).collect()
+    }
+
+    /// The logarithm of the highest value over the lowest.
+    fn spread(&self, formula: &Expr) -> f64 {
+        let values = self.logarithms(formula);
+        values.iter().copied().fold(f64::MIN, f64::max) - values.iter().copied().fold(f64::MAX, f64::min)
+    }
+
+    fn is_flat(&self, species: Symbol) -> bool {
+        let Steady { laws, model, .. } = self.steady;
+        let is_reservoir = laws.iter().filter(|(law, _)| law.is_moiety()).any(|(law, total)| {
+            let own = Expr::symbol(species) * law.weight(species) * model[species].amount_factor()
+                / model[law.dependent].amount_factor();
+            self.rests.iter().all(|rest| rest.evaluate(&own) > RESERVOIR * rest.evaluate(total))
+        });
+        let is_absent = self.rests.iter().any(|rest| self.steady.is_negligible(rest.of(species), rest));
+        !is_reservoir && !is_absent && self.spread(&species.into()) < FLAT.ln()
+    }
+
+    /// Also gives what moves in the species' equation. `None` if it only inherits its flatness.
+    fn classify(&self, species: Symbol) -> Option<(Mechanism, Vec<Symbol>)> {
+        let (steady, terms) = (self.steady, self.steady.terms(species));
+        let is_gain = |term: &&Expr| self.rests.iter().map(|rest| rest.evaluate(term)).sum::<f64>() > 0.0;
+        let production = Expr::sum(terms.iter().filter(is_gain).cloned());
+        let counts =
+            |term: &&Expr| self.rests.iter().any(|rest| rest.evaluate(term).abs() > MINOR * rest.evaluate(&production));
+        let least = (2.0 * self.spread(&species.into())).max(NOISE);
+        let mut movers: Vec<Symbol> = terms.iter().filter(counts).flat_map(Expr::symbols).collect();
+        movers.retain(|symbol| self.spread(&(*symbol).into()) > least);
+        movers.first()?;
+
+        let factors: Vec<&Expr> = terms.iter().filter(counts).filter(is_gain).flat_map(Expr::factors).collect();
+        let trends: Vec<f64> =
+            factors.iter().map(|factor| self.logarithms(factor)).map(|l| l[l.len() - 1] - l[0]).collect();
+        let are_opposed = trends.iter().any(|trend| *trend > least) && trends.iter().any(|trend| *trend < -least);
+        let mechanism = if !steady.balances.contains_key(&species) {
+            // A quasi-steady level is production over loss, so a species below the line degrades it.
+            let degrades =
+                |(base, power): (&Expr, f64)| power < 0.0 && base.as_symbol().is_some_and(|s| movers.contains(&s));
+            let is_degraded = factors.iter().map(|factor| factor.split_power()).any(degrades);
+            are_opposed.then_some(if is_degraded {
+                Mechanism::DegradationFeedforward
+            } else {
+                Mechanism::ProductionFeedforward
+            })?
+        } else if steady.own_control(species, &production).is_some_and(|power| power.abs() < FIXED) {
+            Mechanism::IntegralFeedback
+        } else if self.spread(&production) > if are_opposed { least.max(FLAT.ln()) } else { least } {
+            // At rest the loss equals the production, so it varies too.
+            Mechanism::DegradationFeedforward
+        } else {
+            are_opposed.then_some(Mechanism::ProductionFeedforward)?
+        };
+        Some((mechanism, movers))
+    }
+}
