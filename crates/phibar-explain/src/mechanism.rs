@@ -11,6 +11,8 @@ use crate::terms::expand;
 
 /// A level does not depend on the dose if it varies less than this many fold.
 const FLAT: f64 = 1.1;
+/// An output can be flatter than any one species before it. That species may then vary this many fold.
+const NEARLY_FLAT: f64 = 2.0;
 /// The solver's noise, as the logarithm of a fold change.
 const NOISE: f64 = 1e-5;
 /// A species is fixed from elsewhere if its own production has a smaller power than this in its level.
@@ -42,7 +44,7 @@ pub struct Adaptation {
 pub enum Verdict {
     Adapts(Adaptation),
     DoesNotAdapt,
-    /// The output's equations have no dose, or too few doses have a steady state.
+    /// The output's equations have no dose, too few doses have a steady state, or the output is flat by no known mechanism.
     Unknown,
 }
 
@@ -58,16 +60,23 @@ impl Steady {
         let is_level = |symbol: Symbol| {
             self.balances.contains_key(&symbol) || self.is_computed_species(symbol) || symbol == output
         };
-        let mut flat = Vec::new();
-        for (&species, path) in paths.iter().filter(|(symbol, _)| is_level(**symbol) && doses.is_flat(**symbol)) {
-            if let Some(onwards) = influences.paths_from(species).get(&output) {
-                flat.push((path.len() as isize - onwards.len() as isize, species));
+        let first = |fold: f64| {
+            let mut flat = Vec::new();
+            for (&species, path) in
+                paths.iter().filter(|(symbol, _)| is_level(**symbol) && doses.is_flat(**symbol, fold))
+            {
+                if let Some(onwards) = influences.paths_from(species).get(&output) {
+                    flat.push((path.len() as isize - onwards.len() as isize, species));
+                }
             }
-        }
-        flat.sort_unstable();
-        let Some((species, (mechanism, movers))) = flat.into_iter().find_map(|(_, s)| Some((s, doses.classify(s)?)))
+            flat.sort_unstable();
+            flat.into_iter().find_map(|(_, species)| Some((species, doses.classify(species)?)))
+        };
+        let is_output_flat = doses.is_flat(output, FLAT);
+        let Some((species, (mechanism, movers))) =
+            first(FLAT).or_else(|| first(is_output_flat.then_some(NEARLY_FLAT)?))
         else {
-            return Verdict::DoesNotAdapt;
+            return if is_output_flat { Verdict::Unknown } else { Verdict::DoesNotAdapt };
         };
         let routes: Vec<&Vec<Symbol>> = movers.iter().filter_map(|mover| paths.get(mover)).collect();
         let is_shared =
@@ -127,7 +136,7 @@ impl Doses<'_> {
         values.iter().copied().fold(f64::MIN, f64::max) - values.iter().copied().fold(f64::MAX, f64::min)
     }
 
-    fn is_flat(&self, species: Symbol) -> bool {
+    fn is_flat(&self, species: Symbol, fold: f64) -> bool {
         let Steady { laws, model, .. } = self.steady;
         let is_reservoir = laws.iter().filter(|(law, _)| law.is_moiety()).any(|(law, total)| {
             let own = Expr::symbol(species) * law.weight(species) * model[species].amount_factor()
@@ -135,7 +144,7 @@ impl Doses<'_> {
             self.rests.iter().all(|rest| rest.evaluate(&own) > RESERVOIR * rest.evaluate(total))
         });
         let is_absent = self.rests.iter().any(|rest| self.steady.is_negligible(rest.of(species), rest));
-        !is_reservoir && !is_absent && self.spread(&species.into()) < FLAT.ln()
+        !is_reservoir && !is_absent && self.spread(&species.into()) < fold.ln()
     }
 
     /// Also gives what moves in the species' equation. `None` if it only inherits its flatness.
@@ -150,15 +159,18 @@ impl Doses<'_> {
         movers.retain(|symbol| self.spread(&(*symbol).into()) > least);
         movers.first()?;
 
-        let factors: Vec<&Expr> = terms.iter().filter(counts).filter(is_gain).flat_map(Expr::factors).collect();
-        let trends: Vec<f64> =
-            factors.iter().map(|factor| self.logarithms(factor)).map(|l| l[l.len() - 1] - l[0]).collect();
-        let are_opposed = trends.iter().any(|trend| *trend > least) && trends.iter().any(|trend| *trend < -least);
+        let gains = || terms.iter().filter(counts).filter(is_gain);
+        let trend = |factor: &Expr| {
+            let levels = self.logarithms(factor);
+            levels[levels.len() - 1] - levels[0]
+        };
+        let moves = |term: &Expr, sign: f64| term.factors().iter().any(|factor| sign * trend(factor) > least);
+        let are_opposed = gains().any(|term| moves(term, 1.0) && moves(term, -1.0));
         let mechanism = if !steady.balances.contains_key(&species) {
             // A quasi-steady level is production over loss, so a species below the line degrades it.
             let degrades =
                 |(base, power): (&Expr, f64)| power < 0.0 && base.as_symbol().is_some_and(|s| movers.contains(&s));
-            let is_degraded = factors.iter().map(|factor| factor.split_power()).any(degrades);
+            let is_degraded = gains().flat_map(Expr::factors).map(Expr::split_power).any(degrades);
             are_opposed.then_some(if is_degraded {
                 Mechanism::DegradationFeedforward
             } else {

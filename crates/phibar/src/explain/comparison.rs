@@ -143,7 +143,7 @@ impl fmt::Display for Comparison {
             writeln!(formatter, "  {:width$}    fitness  parameters  ODEs  species; steady output", "folder")?;
             for Entry { folder, fitness, parameters, odes, closed_form, traits, .. } in reductions {
                 let (species, form) =
-                    (listed(&traits.species), closed_form.as_deref().unwrap_or("no closed form found"));
+                    (listed(&traits.species), closed_form.as_deref().unwrap_or("no exact form found"));
                 writeln!(formatter, "  {folder:width$}  {fitness:9.4}  {parameters:10}  {odes:4}  {species}; {form}")?;
             }
             if reductions.len() > 1 && self.groups.len() > 1 {

@@ -11,8 +11,8 @@ use crate::{Error, Model, Task};
 
 /// Each output costs a symbolic elimination.
 const MOST_OUTPUTS: usize = 8;
-pub(super) const NO_VERDICT: &str = "The mechanism cannot be told: the dose is not in the output's equations, or too few \
-    doses have a steady state. The folder of a reduction also has the last model with the dose.";
+pub(super) const NO_VERDICT: &str = "The mechanism cannot be told: the output is flat by none of the known ones, too few \
+    doses have a steady state, or the dose is not in its equations. If a reduction cancelled it, explain its folder.";
 
 /// How the first species that is independent of the dose comes to be so.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]

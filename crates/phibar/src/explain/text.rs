@@ -58,7 +58,7 @@ impl Explanation {
             Mechanism::ProductionFeedforward => "the factors of its production move oppositely",
             Mechanism::DegradationFeedforward => "its production and its loss both vary with the dose",
             Mechanism::IntegralFeedback => "another species' balance fixes its level",
-            Mechanism::None => "no species on the way to the output adapts to the dose",
+            Mechanism::None => "no species on the way to the output adapts to within 10% over all the doses",
         };
         let adapting = self
             .adapting
