@@ -2,11 +2,13 @@
 
 mod support;
 
+mod antagonism;
 mod batch;
 mod batch_index;
 mod batch_resume;
 mod batch_settings;
 mod batch_shards;
+mod explain;
 mod export;
 mod files;
 mod help;
@@ -14,5 +16,6 @@ mod inspect;
 mod library;
 mod paper;
 mod reduce;
+mod report;
 mod simulate;
 mod task;

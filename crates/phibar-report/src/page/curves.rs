@@ -1,13 +1,14 @@
 //! The original's curves under the reduced model's: a panel for each variable.
 
 use indexmap::IndexMap;
+use phibar_model::Model;
 use phibar_reduce::fitness::Chart;
 use plotters::style::{Color, RGBColor};
 use serde::Serialize;
 
 use super::canvas::{COLOURS, INK, Line, PIXEL, Plot, Scale, shortened};
 
-const MOST_PANELS: usize = 18;
+const MOST_PANELS: usize = 12;
 /// A dose response is shown down to this share of its peak.
 const DEPTH: f64 = 1e-8;
 
@@ -38,7 +39,7 @@ impl<'a> Pair<'a> {
 }
 
 /// Where not all fit, those that differ most are shown, so that the page never flatters a reduction.
-pub fn panels([original, reduced]: [&Chart; 2]) -> Panels {
+pub fn panels([original, reduced]: [&Chart; 2], model: &Model) -> Panels {
     let mut variables: IndexMap<&str, Vec<Pair>> = IndexMap::new();
     for ((name, before), (_, after)) in original.curves.iter().zip(&reduced.curves) {
         // An id has no spaces, and is followed by its conditions.
@@ -49,7 +50,7 @@ pub fn panels([original, reduced]: [&Chart; 2]) -> Panels {
     variables.iter_mut().for_each(|(_, pairs)| keep_worst(pairs, COLOURS.len(), |pair| pair.difference));
     keep_worst(&mut variables, MOST_PANELS, |(_, pairs)| pairs.iter().map(|pair| pair.difference).fold(0.0, f64::max));
     Panels {
-        plots: variables.iter().filter_map(|(id, pairs)| panel(original, id, pairs)).collect(),
+        plots: variables.iter().filter_map(|(id, pairs)| panel(original, &title(model, id), pairs)).collect(),
         shown: variables.iter().map(|(_, pairs)| pairs.len()).sum(),
         all: original.curves.len(),
         are_responses: original.logarithmic,
@@ -63,7 +64,13 @@ fn keep_worst<T>(items: &mut Vec<T>, most: usize, difference: impl Fn(&T) -> f64
     }
 }
 
-fn panel(chart: &Chart, id: &str, pairs: &[Pair]) -> Option<String> {
+/// An id such as `x82` says little without its name.
+fn title(model: &Model, id: &str) -> String {
+    let name = model.variables.find(id).and_then(|symbol| model[symbol].label.name.as_deref());
+    name.filter(|name| *name != id).map_or_else(|| id.to_owned(), |name| format!("{id}: {name}"))
+}
+
+fn panel(chart: &Chart, title: &str, pairs: &[Pair]) -> Option<String> {
     let styles = |colour: RGBColor| [colour.mix(0.28).stroke_width(6 * PIXEL as u32), colour.stroke_width(6)];
     let values = || pairs.iter().flat_map(|pair| pair.curves).flatten().copied();
     let peak = values().fold(0.0, f64::max);
@@ -84,5 +91,5 @@ fn panel(chart: &Chart, id: &str, pairs: &[Pair]) -> Option<String> {
             (shortened(&name.replace(['(', ')'], ""), 40), colour.stroke_width(3 * PIXEL as u32))
         }));
     }
-    Plot { title: id, axis: &chart.axis, scales, lines, legend }.svg()
+    Plot { title, axis: &chart.axis, scales, lines, legend }.svg()
 }

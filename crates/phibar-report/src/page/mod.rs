@@ -61,7 +61,7 @@ impl Report<'_> {
             style => Value::from_safe_string(include_str!("report.css").to_owned()),
             summary => Serde(summary),
             steps => Serde(StepRow::all(steps)),
-            curves => Serde(charts.map(curves::panels)),
+            curves => Serde(charts.map(|charts| curves::panels(charts, original))),
             networks => Serde(Networks::new(original, reduced, &summary.settings.observe)),
             progress => progress::plots(summary, steps),
             equations => Serde(equations::of(reduced)),
