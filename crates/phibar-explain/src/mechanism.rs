@@ -12,7 +12,7 @@ use crate::terms::expand;
 /// A level does not depend on the dose if it varies less than this many fold.
 const FLAT: f64 = 1.1;
 /// An output can be flatter than any one species before it. That species may then vary this many fold.
-const NEARLY_FLAT: f64 = 2.0;
+const NEARLY_FLAT: f64 = 1.25;
 /// The solver's noise, as the logarithm of a fold change.
 const NOISE: f64 = 1e-5;
 /// A species is fixed from elsewhere if its own production has a smaller power than this in its level.
@@ -56,7 +56,7 @@ impl Steady {
         if rests.len() < 3 || !paths.contains_key(&output) {
             return Verdict::Unknown;
         }
-        let doses = Doses { steady: self, rests };
+        let doses = Doses { steady: self, output, rests };
         let is_level = |symbol: Symbol| {
             self.balances.contains_key(&symbol) || self.is_computed_species(symbol) || symbol == output
         };
@@ -122,6 +122,7 @@ impl Steady {
 
 struct Doses<'a> {
     steady: &'a Steady,
+    output: Symbol,
     rests: &'a [Rest],
 }
 
@@ -141,10 +142,15 @@ impl Doses<'_> {
         let is_reservoir = laws.iter().filter(|(law, _)| law.is_moiety()).any(|(law, total)| {
             let own = Expr::symbol(species) * law.weight(species) * model[species].amount_factor()
                 / model[law.dependent].amount_factor();
-            self.rests.iter().all(|rest| rest.evaluate(&own) > RESERVOIR * rest.evaluate(total))
+            let holds_most = |rest: &Rest| rest.evaluate(&own) > RESERVOIR * rest.evaluate(total);
+            // A free form is still the reservoir when the highest doses begin to drain it.
+            if law.dependent == species { self.rests.iter().any(holds_most) } else { self.rests.iter().all(holds_most) }
         });
         let is_absent = self.rests.iter().any(|rest| self.steady.is_negligible(rest.of(species), rest));
-        !is_reservoir && !is_absent && self.spread(&species.into()) < fold.ln()
+        let spread = self.spread(&species.into());
+        // An output may be regulated to a level near its total. Saturation is never that exact.
+        let is_regulated = species == self.output && spread < NOISE;
+        (is_regulated || !is_reservoir) && !is_absent && spread < fold.ln()
     }
 
     /// Also gives what moves in the species' equation. `None` if it only inherits its flatness.

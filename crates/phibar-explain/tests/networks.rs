@@ -90,6 +90,20 @@ fn a_transcendental_balance_has_a_form_only_in_a_limit() {
     assert!(steady.closed_form(output).is_none());
 }
 
+#[test]
+fn a_cubic_has_a_form_where_its_enzymes_are_abundant() {
+    let text = "-> S; u \n S ->; S \n E + S -> C; k * E * S \n C -> E; C \n F + S -> D; h * F * S \n D -> F; D
+        E = 1000, F = 2000, k = 0.01, h = 0.03, u = 1";
+    assert!(matches!(assert_form(text, "S", "u / (1 + k * E_total + h * F_total)"), Some(Limit::Abundant(_))));
+}
+
+#[test]
+fn a_set_point_near_the_total_is_regulation_and_not_saturation() {
+    let text = "A -> B; k * Z * A \n B -> A; u * B \n A <-> C; u * A - C
+        Z' = m - B \n A = 1, Z = 1, k = 100, m = 0.9, u = 1";
+    assert_mechanism(text, "B", Mechanism::IntegralFeedback, "A B Z");
+}
+
 /// Proulx-Giraldeau, Rademaker and François (2017), the first and third reductions of the SHP-1 model.
 #[test]
 fn the_reduced_shp1_models_give_their_published_outputs() {
