@@ -15,7 +15,10 @@ def reduce(model: Path, flags: list[object]) -> tuple[float, float, float]:
         if run is None:
             return 0, 0, 0
         summary = json.loads(Path(out, "summary.json").read_text())
-    parameters, odes = (1 - summary[key]["after"] / summary[key]["before"] if summary[key]["before"] else 0 for key in ("parameters", "odes"))
+    parameters, odes = (
+        1 - summary[key]["after"] / summary[key]["before"] if summary[key]["before"] else 0
+        for key in ("parameters", "odes")
+    )
     return parameters, odes, run.seconds
 
 

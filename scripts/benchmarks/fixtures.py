@@ -17,8 +17,14 @@ def main() -> None:
                 if run is None:
                     sys.exit(f"error: cannot reduce {task.parent}")
                 summary = json.loads(Path(out, "summary.json").read_text())
-            changes = [f"{summary[key]['before']:.4g} → {summary[key]['after']:.4g}" for key in ("fitness", "parameters", "odes")]
-            print(f"| {task.parent.name} | {runs} | {' | '.join(changes)} | {run.seconds:.1f} | {run.megabytes:.0f} |", flush=True)
+            changes = [
+                f"{summary[key]['before']:.4g} → {summary[key]['after']:.4g}"
+                for key in ("fitness", "parameters", "odes")
+            ]
+            print(
+                f"| {task.parent.name} | {runs} | {' | '.join(changes)} | {run.seconds:.1f} | {run.megabytes:.0f} |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

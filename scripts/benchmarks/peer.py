@@ -33,7 +33,11 @@ def peer_probe(model: Path, horizon: float, probes: list[dict[str, str]]) -> flo
     runner = roadrunner.RoadRunner(libsbml.writeSBMLToString(document))
     known = set(runner.model.getGlobalParameterIds())
     changes = [
-        {probe[which].replace(".", "_"): float(probe[f"{which}_factor"]) for which in ("first", "second") if probe[which]}
+        {
+            probe[which].replace(".", "_"): float(probe[f"{which}_factor"])
+            for which in ("first", "second")
+            if probe[which]
+        }
         for probe in probes
     ]
     changes = [change for change in changes if change.keys() <= known]
