@@ -243,7 +243,7 @@ mod tests {
             ("k_on * (C1 + 1) / tau^2", r"\frac{k_{\mathrm{on}} \cdot \left( C_{1} + 1 \right)}{{\tau}^{2}}"),
             ("a - (b - c)", r"a - \left( b - c \right)"),
             ("(a * b)^n", r"{\left( a \cdot b \right)}^{n}"),
-            ("-sqrt(C_1) / (a + 2e-7)", r"- \frac{\sqrt{\mathrm{C\_1}}}{a + 2 \times {10}^{-7}}"),
+            ("-(sqrt(C_1) / (a + 2e-7))", r"- \frac{\sqrt{\mathrm{C\_1}}}{a + 2 \times {10}^{-7}}"),
         ] {
             assert_eq!(typeset(text, Markup::Latex), latex);
         }

@@ -17,7 +17,7 @@ impl Phenotype for Transient {
 
 fn main() -> Result<(), phibar::Error> {
     let model = Model::read(concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/egf-signalling/model.xml"))?;
-    let task = Task::default().observe(["pERK"]).time(60.0).fitness(Fitness::custom(Transient { least_peak: 10.0 }));
+    let task = Task::default().observe(["pERK"]).time(60.0).fitness(Fitness::custom(Transient { least_peak: 5.0 }));
     let reduction = model.reduce(&task)?;
     println!("{reduction}");
 

@@ -4,7 +4,7 @@ use phibar_expr::format_number;
 use phibar_reduce::Objective;
 use phibar_reduce::fitness::{Chart, Goal};
 use phibar_report::percent;
-use phibar_report::summary::{Status, Stopped, Summary};
+use phibar_report::summary::{Change, Status, Stopped, Summary};
 
 use crate::plan::Plan;
 
@@ -73,10 +73,10 @@ pub(super) fn about_curves(original: &Chart) -> Vec<String> {
 
 pub(super) fn conclusion(summary: &Summary, goal: Goal) -> String {
     let (parameters, odes, fitness) = (summary.parameters, summary.odes, summary.fitness);
-    let sizes = format!(
-        "from {} to {} parameters and from {} to {} ODEs",
-        parameters.before, parameters.after, odes.before, odes.after
-    );
+    let change = |Change { before, after }: Change<usize>, noun: &str| {
+        format!("from {before} to {after} {noun}{}", if after == 1 { "" } else { "s" })
+    };
+    let sizes = format!("{} and {}", change(parameters, "parameter"), change(odes, "ODE"));
     let mut text = match (summary.status, summary.error, summary.stopped) {
         (Status::Unchanged, _, Stopped::NoMoveLeft) => {
             "No smaller model was found that still does what was asked, so the model is unchanged.".into()
