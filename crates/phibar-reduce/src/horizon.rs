@@ -7,6 +7,7 @@ use phibar_expr::Node;
 use phibar_model::{Expr, Model};
 use phibar_sim::{Accuracy, System};
 
+use crate::curve::{extremes, peak, range};
 use crate::fitness::Unfit;
 
 const FIRST_DECADE: i32 = -9;
@@ -30,10 +31,6 @@ const FALLBACK: f64 = 100.0;
 struct Survey {
     times: Vec<f64>,
     curves: Vec<Vec<f64>>,
-}
-
-fn range(values: &[f64]) -> f64 {
-    values.iter().fold(f64::NEG_INFINITY, |a, b| a.max(*b)) - values.iter().fold(f64::INFINITY, |a, b| a.min(*b))
 }
 
 /// The longest run, in whole decades, that the solver manages within its budget.
@@ -106,7 +103,7 @@ impl Survey {
     /// When the curve has crossed the middle of its late range upwards a few times, if it ever has.
     fn after_periods(&self, curve: &[f64], from: f64) -> Option<f64> {
         let late = &curve[self.until(from / 2.0)..self.until(from * 10.0)];
-        let middle = late.iter().fold(f64::INFINITY, |a, b| a.min(*b)) + range(late) / 2.0;
+        let middle = extremes(late).0 + range(late) / 2.0;
         let mut rises = (1..curve.len()).filter(|&i| curve[i - 1] < middle && curve[i] >= middle);
         rises.nth(PERIODS - 1).filter(|_| range(late) > 0.2 * range(curve)).map(|index| self.times[index])
     }
@@ -136,7 +133,6 @@ fn scheduled_times(model: &Model) -> Vec<f64> {
 pub fn choose_horizon(model: &Model, observed: &[Expr]) -> Result<f64, Unfit> {
     let mut survey = survey(&System::compile(model, &[], observed)?)?;
     survey.end_at_explosion();
-    let peak = |curve: &[f64]| curve.iter().fold(0.0, |peak: f64, value| peak.max(value.abs()));
     survey.curves.retain(|curve| curve.iter().all(|value| value.is_finite()) && range(curve) > FLAT * peak(curve));
     if survey.curves.is_empty() {
         return Ok(FALLBACK);

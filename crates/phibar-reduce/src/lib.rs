@@ -3,6 +3,7 @@
 //! A [`Fitness`] scores models. A move rewrites a [`Network`]. The [`search`] knows neither which
 //! fitness nor which kind of move it is handling.
 
+pub mod curve;
 pub mod fitness;
 mod flux;
 mod forms;

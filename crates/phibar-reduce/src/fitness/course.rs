@@ -6,6 +6,7 @@ use phibar_model::{Expr, Model, Symbol};
 use phibar_sim::{Absolute, Accuracy, Failure, System, TimeCourse};
 
 use super::{Chart, Compiled, Protocol, Reach, Rigour, Samples, Unfit};
+use crate::curve::peak;
 
 const SAMPLES: usize = 50;
 
@@ -23,14 +24,6 @@ pub(super) struct Course {
 
 pub(super) fn even_times(horizon: f64, intervals: usize) -> Vec<f64> {
     (0..=intervals).map(|index| horizon * index as f64 / intervals as f64).collect()
-}
-
-pub(super) fn peak(curve: &[f64]) -> f64 {
-    curve.iter().fold(0.0, |peak, value| peak.max(value.abs()))
-}
-
-pub(super) fn extremes(curve: &[f64]) -> (f64, f64) {
-    curve.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(*value), high.max(*value)))
 }
 
 /// The spare steps are for transients that the original lacks.

@@ -4,8 +4,8 @@
 use phibar_model::{Expr, Model, Symbol};
 use phibar_sim::{Accuracy, Engine, Sweep};
 
-use super::course::extremes;
 use super::{Chart, Compiled, Fitness, Goal, Prober, Protocol, Reach, Rigour, Score, Setting, Unfit};
+use crate::curve::extremes;
 
 /// An output that varies less than this many fold with the dose counts as flat.
 const FLAT: f64 = 1.05;

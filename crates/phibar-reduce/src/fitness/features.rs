@@ -35,6 +35,6 @@ impl Judge for SameFeatures {
     fn judge(&self, observation: &Observation) -> Result<Score, Unfit> {
         let values = self.gauges.read(observation)?.into_iter().zip(&self.wanted);
         let changes: Vec<f64> = values.map(|(value, (wanted, scale))| (value - wanted) / scale).collect();
-        Ok(Score::of_error(super::course::peak(&changes), changes.iter().map(|change| *change as f32).collect()))
+        Ok(Score::of_error(crate::curve::peak(&changes), changes.iter().map(|change| *change as f32).collect()))
     }
 }

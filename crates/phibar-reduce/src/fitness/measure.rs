@@ -3,8 +3,9 @@
 use phibar_model::{Model, Symbol};
 
 use super::Unfit;
-use super::course::{even_times, extremes, peak};
+use super::course::even_times;
 use super::judged::{Experiment, Observation};
+use crate::curve::{extremes, peak};
 
 const INTERVALS: usize = 4000;
 /// An oscillation is dying out if its last cycle swings less than this share of an earlier one.

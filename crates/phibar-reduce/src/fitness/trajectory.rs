@@ -3,8 +3,9 @@
 use phibar_model::{Model, Symbol};
 use phibar_sim::{Accuracy, Target};
 
-use super::course::{Course, Curves, even_times, extremes, peak};
+use super::course::{Course, Curves, even_times};
 use super::{Chart, Compiled, Fitness, Goal, Prober, Protocol, Reach, Rigour, Samples, Score, Setting, Unfit};
+use crate::curve::{peak, range};
 
 const INTERVALS: usize = 1000;
 /// In the first 1% of the horizon a fast species may jump to its quasi-steady state.
@@ -31,10 +32,8 @@ impl Trajectory {
     ) -> Result<Self, Unfit> {
         let (mut course, curves) = Course::new(model, observed, even_times(time, INTERVALS), protocol)?;
         let largest_peak = curves.iter().map(|curve| peak(curve)).fold(known_peak, f64::max);
-        let scale = |curve: &Vec<f64>| {
-            let (low, high) = extremes(curve);
-            (high - low).max(0.01 * peak(curve)).max(1e-9 * largest_peak).max(f64::MIN_POSITIVE)
-        };
+        let scale =
+            |curve: &Vec<f64>| range(curve).max(0.01 * peak(curve)).max(1e-9 * largest_peak).max(f64::MIN_POSITIVE);
         let target = Target {
             times: course.times[SKIPPED..].to_vec(),
             scales: curves.iter().map(scale).collect(),

@@ -2,6 +2,7 @@
 
 use phibar_expr::format_number;
 use phibar_reduce::Objective;
+use phibar_reduce::curve::range;
 use phibar_reduce::fitness::{Chart, Goal};
 use phibar_report::percent;
 use phibar_report::summary::{Change, Status, Stopped, Summary};
@@ -50,8 +51,6 @@ pub(super) fn about_curves(original: &Chart) -> Vec<String> {
     const FLAT: f64 = 1e-6;
     /// A curve that shows less than this share of its range later changes mainly at the start.
     const LATE_SHARE: f64 = 0.25;
-    let range =
-        |curve: &[f64]| curve.iter().copied().fold(f64::MIN, f64::max) - curve.iter().copied().fold(f64::MAX, f64::min);
     let changing: Vec<&(String, Vec<f64>)> =
         original.curves.iter().filter(|(_, curve)| range(curve) > FLAT * curve[0].abs()).collect();
     if changing.is_empty() {
