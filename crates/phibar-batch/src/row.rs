@@ -87,8 +87,7 @@ pub(crate) struct Figures {
     pub error: Option<f64>,
     pub fitness: Change<Option<f64>>,
     pub time: Option<f64>,
-    /// Whether the time limit ended the search.
-    pub cut_short: bool,
+    pub stopped: Stopped,
 }
 
 impl Row {
@@ -97,18 +96,14 @@ impl Row {
     }
 
     pub(crate) fn of_summary(model: &str, folder: &str, summary: summary::Summary, seconds: f64) -> Self {
-        let summary::Summary { parameters, odes, reactions, error, fitness, .. } = summary;
+        let summary::Summary { parameters, odes, reactions, error, fitness, stopped, .. } = summary;
         let status = if summary.status == summary::Status::Reduced { Status::Reduced } else { Status::Unchanged };
-        let cut_short = summary.stopped != Stopped::NoMoveLeft;
-        let remark = match (cut_short, status) {
-            (true, _) => Some("the time limit ended the search, so a smaller model may exist"),
-            (false, Status::Unchanged) => Some("no smaller model was found that still does what was asked"),
-            _ => None,
-        };
+        let unchanged = "No smaller model was found that still does what was asked.";
+        let remark = stopped.caveat().or((status == Status::Unchanged).then_some(unchanged));
         let message = remark.map(str::to_owned).into_iter().chain(summary.warnings).collect::<Vec<_>>().join(" | ");
         let (folder, time) = (folder.to_owned(), summary.settings.time);
         let fitness = Change { before: Some(fitness.before), after: Some(fitness.after) };
-        let result = Figures { folder, parameters, odes, reactions, error, fitness, time, cut_short };
+        let result = Figures { folder, parameters, odes, reactions, error, fitness, time, stopped };
         Self { model: model.to_owned(), status, seconds, message, cause: None, result: Some(result) }
     }
 }
@@ -117,13 +112,13 @@ impl Row {
 impl Display for Row {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let outcome = match &self.result {
-            Some(Figures { parameters, odes, cut_short, .. }) => format!(
+            Some(Figures { parameters, odes, stopped, .. }) => format!(
                 "{} -> {} parameters, {} -> {} ODEs{}",
                 parameters.before,
                 parameters.after,
                 odes.before,
                 odes.after,
-                if *cut_short { ", at the time limit" } else { "" }
+                if *stopped == Stopped::TimeLimit { ", at the time limit" } else { "" }
             ),
             None => self.message.clone(),
         };

@@ -22,4 +22,4 @@ pub use knob::Knob;
 pub use map::{MapEntry, fitness_map};
 pub use moves::MoveKind;
 pub use network::{Network, Roles};
-pub use validity::{Perturbation, perturb};
+pub use validity::{Perturbation, Trials, perturb};

@@ -1,5 +1,7 @@
 //! Where a reduction stops holding: both models, under changes that the search never saw.
 
+use std::sync::atomic::Ordering;
+
 use phibar_model::{Initial, Model, Symbol};
 use rayon::prelude::*;
 
@@ -20,6 +22,13 @@ pub struct Perturbation {
     /// The error of the reduced model, or the share of the original's phenotype that it lacks.
     /// `None` where it has no score.
     pub loss: Option<f64>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Trials {
+    pub done: Vec<Perturbation>,
+    /// How many were stopped before they had a result.
+    pub skipped: usize,
 }
 
 /// The inputs, at values between and beyond those that were held. Without inputs: the largest
@@ -77,11 +86,10 @@ fn following(network: &Network, changed: &Model) -> Option<Model> {
     Some(model)
 }
 
-/// Leaves out the changes under which the original has no score, or that `protocol.abandon` cut short.
-pub fn perturb(network: &Network, objective: &Objective, protocol: &Protocol) -> Vec<Perturbation> {
+/// Leaves out the changes under which the original has no score. `protocol.stop` ends the trials.
+pub fn perturb(network: &Network, objective: &Objective, protocol: &Protocol) -> Trials {
     let nominal = network.original().initial_values().unwrap_or_default();
-    let quick =
-        Protocol { conditions: Vec::new(), rigour: Rigour::Search, stop: protocol.abandon.clone(), ..protocol.clone() };
+    let quick = Protocol { conditions: Vec::new(), rigour: Rigour::Search, ..protocol.clone() };
     let test = |(symbol, value): (Symbol, f64)| {
         let mut original = network.original().clone();
         original[symbol].initial = Initial::Value(value);
@@ -94,13 +102,12 @@ pub fn perturb(network: &Network, objective: &Objective, protocol: &Protocol) ->
                 reduced.map(|score| ((wanted - score.value) / wanted.abs().max(f64::MIN_POSITIVE)).max(0.0))
             }
         };
-        let is_complete = !quick.stop.load(std::sync::atomic::Ordering::Relaxed);
-        is_complete.then(|| Perturbation {
-            symbol,
-            value,
-            factor: Some(value / nominal[symbol]).filter(|f| f.is_finite()),
-            loss,
-        })
+        Some(Perturbation { symbol, value, factor: Some(value / nominal[symbol]).filter(|f| f.is_finite()), loss })
     };
-    changes(network, objective, protocol).into_par_iter().filter_map(test).collect()
+    // A run that was cut off would pass for a failure.
+    let has_time = || !protocol.stop.load(Ordering::Relaxed);
+    let in_time = |change| has_time().then(|| test(change)).filter(|_| has_time());
+    let results: Vec<_> = changes(network, objective, protocol).into_par_iter().map(in_time).collect();
+    let skipped = results.iter().filter(|result| result.is_none()).count();
+    Trials { done: results.into_iter().flatten().flatten().collect(), skipped }
 }

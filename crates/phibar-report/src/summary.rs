@@ -63,8 +63,31 @@ pub enum Status {
 #[serde(rename_all = "kebab-case")]
 pub enum Stopped {
     NoMoveLeft,
+    WorkLimit,
     TimeLimit,
     Interrupted,
+}
+
+impl Stopped {
+    /// As in `summary.json`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Stopped::NoMoveLeft => "no-move-left",
+            Stopped::WorkLimit => "work-limit",
+            Stopped::TimeLimit => "time-limit",
+            Stopped::Interrupted => "interrupted",
+        }
+    }
+
+    /// A sentence about a search that ended with moves untried.
+    pub fn caveat(self) -> Option<&'static str> {
+        match self {
+            Stopped::NoMoveLeft => None,
+            Stopped::WorkLimit => Some("Refitting used up its allowance of work, so a smaller model may exist."),
+            Stopped::TimeLimit => Some("The time limit ended the search, so a smaller model may exist."),
+            Stopped::Interrupted => Some("The search was interrupted, so a smaller model may exist."),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

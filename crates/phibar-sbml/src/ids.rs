@@ -53,10 +53,6 @@ impl Namespace {
 
 /// `a`, `b` and 3 more: a list of ids that stays short enough for a message.
 pub fn listed(ids: &[impl AsRef<str>]) -> String {
-    const SHOWN: usize = 5;
-    let shown: Vec<String> = ids.iter().take(SHOWN).map(|id| format!("`{}`", id.as_ref())).collect();
-    match ids.len().saturating_sub(SHOWN) {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
-    }
+    let quoted: Vec<String> = ids.iter().map(|id| format!("`{}`", id.as_ref())).collect();
+    phibar_model::abridged(&quoted, 5, ", ")
 }

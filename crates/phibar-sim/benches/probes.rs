@@ -1,9 +1,10 @@
 //! Probes of a generated phosphorylation cascade: by kernel, by threads and by size.
 //!
-//! Run with `cargo bench -p phibar-sim`. Each time is the best of several.
+//! Run with `cargo bench -p phibar-sim`. Each time on one thread is the best of several.
 
 use std::hint::black_box;
 use std::process::Command;
+use std::sync::Mutex;
 use std::time::Instant;
 
 use phibar_model::{Model, Symbol};
@@ -75,12 +76,12 @@ impl Workload {
         compile(&self.model, &self.inputs)
     }
 
-    fn probe(&self, system: &System) {
-        assert!(system.probe_errors(&self.jobs, &self.target, &self.accuracy).iter().all(Result::is_ok));
+    fn probe(&self, system: &System, jobs: &[Vec<f64>]) {
+        assert!(system.probe_errors(jobs, &self.target, &self.accuracy).iter().all(Result::is_ok));
     }
 
     fn microseconds_a_probe(&self, system: &System) -> f64 {
-        microseconds(|| self.probe(system)) / self.jobs.len() as f64
+        microseconds(|| self.probe(system, &self.jobs)) / self.jobs.len() as f64
     }
 }
 
@@ -113,15 +114,22 @@ fn kernels() {
     row("100 steady states, as a probe", time / work.jobs.len() as f64);
 }
 
+/// Threads take chunks from one queue, as in the search. On a shared machine a core's speed drifts
+/// by a third within seconds, so one thread and two take turns, and their total times are compared.
 fn threads() {
-    let work = Workload::new(5, 1000);
+    const TURNS: usize = 40;
+    const CHUNK: usize = 32;
+    let work = Workload::new(5, 3200);
     let system = work.system();
-    let [one, two] = [1, 2].map(|threads| {
-        microseconds(|| {
-            std::thread::scope(|scope| (0..threads).for_each(|_| drop(scope.spawn(|| work.probe(&system)))))
-        })
-    });
-    println!("Two threads do {:.2} times the probes of one", 2.0 * one / two);
+    let seconds_with = |threads: usize| {
+        let (queue, start) = (Mutex::new(work.jobs.chunks(CHUNK)), Instant::now());
+        let next = || queue.lock().expect("no thread panics").next();
+        let drain = || std::iter::from_fn(next).for_each(|jobs| work.probe(&system, jobs));
+        std::thread::scope(|scope| (0..threads).for_each(|_| drop(scope.spawn(drain))));
+        start.elapsed().as_secs_f64()
+    };
+    let (one, two) = (0..TURNS).fold((0.0, 0.0), |(one, two), _| (one + seconds_with(1), two + seconds_with(2)));
+    println!("Two threads do {:.2} times the probes of one", one / two);
 }
 
 /// The process's resident memory in megabytes, now or at its peak, where the system tells.

@@ -80,7 +80,7 @@ fn cells(row: &Row) -> [Cell<'_>; HEADER.len()] {
         result.and_then(|result| result.time).into(),
         result.and_then(|result| result.fitness.before).into(),
         result.and_then(|result| result.fitness.after).into(),
-        result.map(|result| if result.cut_short { "time-limit" } else { "no-move-left" }).into(),
+        result.map(|result| result.stopped.name()).into(),
         result.map(|result| result.folder.as_str()).into(),
     ]
 }

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt;
 
+use phibar_report::summary::Stopped;
 use serde::Serialize;
 
 use crate::{Row, Status};
@@ -28,7 +29,7 @@ impl Tally {
     pub(crate) fn of(rows: &[Row]) -> Self {
         let mut counts: BTreeMap<Status, BTreeMap<Option<&str>, usize>> = BTreeMap::new();
         for row in rows {
-            let is_cut_short = row.result.as_ref().is_some_and(|result| result.cut_short);
+            let is_cut_short = row.result.as_ref().is_some_and(|result| result.stopped == Stopped::TimeLimit);
             let cause = row.cause.as_deref().or(is_cut_short.then_some("search ended by the time limit"));
             *counts.entry(row.status).or_default().entry(cause).or_default() += 1;
         }

@@ -98,16 +98,15 @@ impl Course {
         const TIGHTEST: f64 = 1e-8;
         let system = System::compile(original, &[], &outputs(&self.observed))?;
         loop {
-            let trial = probe_once(&system, &self.times, &self.accuracy);
-            if let Ok(trial) = &trial
-                && (is_good_enough(&trial.curves) || self.accuracy.relative < 2.0 * TIGHTEST)
-            {
-                self.steps = trial.steps;
-                self.accuracy.max_steps = step_budget(trial.steps, Reach::WHOLE);
-                return Ok(());
-            }
-            if self.accuracy.relative < 2.0 * TIGHTEST {
-                return Ok(());
+            let is_tightest = self.accuracy.relative < 2.0 * TIGHTEST;
+            match probe_once(&system, &self.times, &self.accuracy) {
+                Ok(trial) if is_tightest || is_good_enough(&trial.curves) => {
+                    self.steps = trial.steps;
+                    self.accuracy.max_steps = step_budget(trial.steps, Reach::WHOLE);
+                    return Ok(());
+                }
+                Err(_) if is_tightest => return Ok(()),
+                _ => {}
             }
             self.accuracy.relative /= 10.0;
             if let Absolute::OfPeaks { fraction, .. } = &mut self.accuracy.absolute {

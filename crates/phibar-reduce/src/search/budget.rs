@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::descent::{Descent, Taste};
-use super::path::Path;
+use super::path::{Ending, Path};
 use super::refit::Fitter;
 use super::{Search, State, bulk};
 use crate::fitness::Goal;
@@ -16,7 +16,7 @@ const DOUBTED_STEPS: usize = 4;
 const SECOND_THOUGHTS_EFFORT: u64 = 100_000_000;
 const REFIT_EFFORT: u64 = 4_000_000_000;
 
-pub(super) fn spend(search: &Search, mut path: Path, tolerance: f64) -> Path {
+pub(super) fn spend(search: &Search, mut path: Path, tolerance: f64) -> (Path, Ending) {
     bulk::cut(search, &mut path, tolerance);
     let taste = Taste { ode: ODE_WORTH, seed: search.seed };
     let descend = |path: Path, banned: FxHashSet<_>, refits: bool, effort_limit: u64| {
@@ -45,11 +45,12 @@ pub(super) fn spend(search: &Search, mut path: Path, tolerance: f64) -> Path {
         }
     }
     if !search.settings.refit {
-        return best;
+        return (best, Ending::Exhausted);
     }
     let limit = search.effort() + REFIT_EFFORT;
     polish(search, &mut best, tolerance);
-    descend(best, FxHashSet::default(), true, limit)
+    let refitted = descend(best, FxHashSet::default(), true, limit);
+    (refitted, if search.effort() > limit { Ending::OutOfEffort } else { Ending::Exhausted })
 }
 
 /// Refits the last model as a step of its own, if that lowers its error.

@@ -1,6 +1,6 @@
 //! A path in words: one record a step, like a row of the paper's tables.
 
-use phibar_model::{Kind, Size};
+use phibar_model::{Kind, Size, abridged};
 
 use super::path::{Path, State};
 use crate::moves::{Move, Wording};
@@ -89,14 +89,6 @@ fn joint_wording(moves: &[Move], before: &Network) -> Wording {
     }
 }
 
-fn listed(mut items: Vec<String>, separator: &str) -> String {
-    if items.len() > MOST_LISTED {
-        let more = items.split_off(MOST_LISTED).len();
-        items.push(format!("and {more} more"));
-    }
-    items.join(separator)
-}
-
 /// What else a step did: the species and reactions that went with it, and the parameters that it made.
 fn consequences(before: &Network, after: &Network, targets: &[String]) -> Vec<String> {
     let (old, new) = (&before.model, &after.model);
@@ -141,5 +133,7 @@ fn consequences(before: &Network, after: &Network, targets: &[String]) -> Vec<St
         ("New parameters", made.collect(), "; "),
     ];
     let sentences = lists.into_iter().filter(|(_, items, _)| !items.is_empty());
-    sentences.map(|(heading, items, separator)| format!("{heading}: {}.", listed(items, separator))).collect()
+    sentences
+        .map(|(heading, items, separator)| format!("{heading}: {}.", abridged(&items, MOST_LISTED, separator)))
+        .collect()
 }

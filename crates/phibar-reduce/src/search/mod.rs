@@ -83,17 +83,17 @@ pub fn run(
             .or_else(|_| fitness.score(&original.model, Rigour::Verdict))?,
     };
     let mut path = Path::new(State::new(original.clone(), score));
-    let tidied = original.tidied();
+    let (tidied, mut ending) = (original.tidied(), Ending::Exhausted);
     if let Some(score) = search.score(&tidied).filter(|score| search.accepts(score, path.last().score.merit)) {
         search.take(&mut path, Vec::new(), State::new(tidied, score));
         request::fulfil(&search, &mut path)?;
-        path = match fitness.goal() {
-            _ if settings.kinds.iter().all(|kind| *kind == MoveKind::Exact) => path,
+        (path, ending) = match fitness.goal() {
+            _ if settings.kinds.iter().all(|kind| *kind == MoveKind::Exact) => (path, ending),
             Goal::Within(tolerance) => budget::spend(&search, path, tolerance),
-            Goal::Highest { .. } => climb::climb(&search, path),
+            Goal::Highest { .. } => (climb::climb(&search, path), ending),
         };
     }
-    Ok(Run { seed, path, ending: if search.is_stopped() { Ending::Stopped } else { Ending::Exhausted } })
+    Ok(Run { seed, path, ending: if search.is_stopped() { Ending::Stopped } else { ending } })
 }
 
 /// Scores this close to the best so far are neutral. Measuring from the best keeps losses from adding up.

@@ -125,6 +125,8 @@ impl Path {
 pub enum Ending {
     /// No acceptable move was left.
     Exhausted,
+    /// Refitting used up its allowance of work.
+    OutOfEffort,
     /// The search was told to stop.
     Stopped,
 }

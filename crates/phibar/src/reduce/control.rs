@@ -11,8 +11,10 @@ use crate::error::Cause;
 use crate::plan::{Plan, Signals};
 use crate::{Error, Model};
 
-/// How long after the search is told to stop the work around it may go on.
+/// How long past the limit the original may be simulated, without which there is no result.
 const GRACE: Duration = Duration::from_millis(1200);
+/// How long past the limit the result may be tested on values that the search never saw.
+const GRACE_OF_TRIALS: Duration = Duration::from_millis(400);
 const POLL: Duration = Duration::from_millis(10);
 
 /// The model that a search has just reached. It may yet step back from it.
@@ -89,12 +91,14 @@ pub(super) struct Watch<'a> {
     /// Milliseconds that the search must leave for verifying its result.
     reserved: AtomicU64,
     pub signals: Signals,
+    pub end_trials: Arc<AtomicBool>,
 }
 
 impl<'a> Watch<'a> {
     pub fn during<T>(control: &'a Control, limit: Option<f64>, work: impl FnOnce(&Watch) -> T) -> T {
         let limit = limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        let watch = Watch { control, limit, reserved: AtomicU64::new(0), signals: Signals::default() };
+        let (reserved, signals, end_trials) = Default::default();
+        let watch = Watch { control, limit, reserved, signals, end_trials };
         std::thread::scope(|scope| {
             let (_alive, finished) = mpsc::channel::<()>();
             scope.spawn(|| watch.keep(finished));
@@ -112,6 +116,7 @@ impl<'a> Watch<'a> {
             if let Some(end) = end {
                 let reserved = Duration::from_millis(self.reserved.load(Ordering::Relaxed)).min(end / 2);
                 self.signals.stop.fetch_or(now + reserved >= end, Ordering::Relaxed);
+                self.end_trials.fetch_or(now >= end.saturating_add(GRACE_OF_TRIALS), Ordering::Relaxed);
                 self.signals.abandon.fetch_or(now >= end.saturating_add(GRACE), Ordering::Relaxed);
             }
             if finished.recv_timeout(POLL) != Err(mpsc::RecvTimeoutError::Timeout) {

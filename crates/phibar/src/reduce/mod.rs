@@ -47,7 +47,7 @@ impl Model {
                     break;
                 }
             }
-            Reduction::new(plan, outcomes, watch.reason(), task.save_steps)
+            Reduction::new(plan, outcomes, watch, task.save_steps)
         };
         on_threads(self, task, || Watch::during(control, task.time_limit, reduce))
     }

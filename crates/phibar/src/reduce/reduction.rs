@@ -3,11 +3,12 @@
 use std::fmt;
 
 use phibar_expr::format_number;
-use phibar_reduce::fitness::{Goal, Rigour};
-use phibar_reduce::{Objective, perturb};
-use phibar_report::summary::{Status, Stopped};
+use phibar_reduce::fitness::{Goal, Protocol, Rigour};
+use phibar_reduce::{Objective, Trials, perturb};
+use phibar_report::summary::Status;
 use phibar_report::{Summary, percent};
 
+use super::control::Watch;
 use super::figures::Figures;
 use super::outcome::Outcome;
 use super::{remarks, summary};
@@ -61,14 +62,8 @@ pub struct Reduction {
 }
 
 impl Reduction {
-    /// `reason` is why the last search was stopped, if it was.
-    pub(super) fn new(
-        mut plan: Plan,
-        outcomes: Vec<Outcome>,
-        reason: Stopped,
-        save_steps: bool,
-    ) -> Result<Self, Error> {
-        let (goal, original) = (plan.fitness.goal(), plan.network.original());
+    pub(super) fn new(mut plan: Plan, outcomes: Vec<Outcome>, watch: &Watch, save_steps: bool) -> Result<Self, Error> {
+        let (goal, original, reason) = (plan.fitness.goal(), plan.network.original(), watch.reason());
         let start = match goal {
             Goal::Within(_) => 1.0,
             Goal::Highest { .. } => {
@@ -79,16 +74,16 @@ impl Reduction {
             if outcomes[next].state().beats(&outcomes[best].state(), goal) { next } else { best }
         };
         let best = (0..outcomes.len()).fold(0, better);
-        let (figures, trials) = rayon::join(
-            || Figures::new(&plan, &outcomes[best]),
-            || {
-                if outcomes[best].steps.is_empty() {
-                    Vec::new()
-                } else {
-                    perturb(&outcomes[best].run.path.last().network, &plan.objective, &plan.protocol)
-                }
-            },
-        );
+        let (chosen, protocol) =
+            (&outcomes[best], Protocol { stop: watch.end_trials.clone(), ..plan.protocol.clone() });
+        let test = || {
+            if chosen.steps.is_empty() {
+                return Trials::default();
+            }
+            perturb(&chosen.run.path.last().network, &plan.objective, &protocol)
+        };
+        let (figures, trials) = rayon::join(|| Figures::new(&plan, chosen), test);
+        plan.warnings.extend(remarks::about_skipped(trials.skipped));
         if let (Objective::Trajectory { .. }, Some(chart)) = (&plan.objective, &figures.original) {
             plan.warnings.extend(remarks::about_curves(chart));
         }
@@ -96,7 +91,7 @@ impl Reduction {
         let summaries: Vec<Summary> =
             outcomes.iter().map(|outcome| summary::summarise(&plan, outcome, start, reason)).collect();
         let mut summary = summaries[best].clone();
-        summary.validity = trials.into_iter().map(|trial| summary::trial(&plan, trial)).collect();
+        summary.validity = trials.done.into_iter().map(|trial| summary::trial(&plan, trial)).collect();
         if plan.settings.runs > 1 {
             summary.runs = summary::list_runs(&outcomes, best);
             if outcomes.len() < plan.settings.runs || summaries.iter().any(|run| run.stopped == reason) {

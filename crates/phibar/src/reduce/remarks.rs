@@ -10,11 +10,7 @@ use phibar_report::summary::{Change, Status, Stopped, Summary};
 use crate::plan::Plan;
 
 pub(super) fn listed(items: &[String]) -> String {
-    const MOST: usize = 8;
-    match items.split_at_checked(MOST) {
-        Some((first, rest)) if !rest.is_empty() => format!("{} and {} more", first.join(", "), rest.len()),
-        _ => items.join(", "),
-    }
+    phibar_model::abridged(items, 8, ", ")
 }
 
 /// What the reduced file's notes say that it was made for.
@@ -70,6 +66,10 @@ pub(super) fn about_curves(original: &Chart) -> Vec<String> {
     Vec::from_iter((!early.is_empty()).then(warning))
 }
 
+pub(super) fn about_skipped(trials: usize) -> Option<String> {
+    (trials > 0).then(|| format!("there was no time for {trials} of the trials with values that the search never saw"))
+}
+
 pub(super) fn conclusion(summary: &Summary, goal: Goal) -> String {
     let (parameters, odes, fitness) = (summary.parameters, summary.odes, summary.fitness);
     let change = |Change { before, after }: Change<usize>, noun: &str| {
@@ -93,11 +93,8 @@ pub(super) fn conclusion(summary: &Summary, goal: Goal) -> String {
         text +=
             &format!(" It does not reach perfect discrimination: {reached:.4} bit, where {ceiling} bit is possible.");
     }
-    text + match summary.stopped {
-        Stopped::NoMoveLeft => "",
-        Stopped::TimeLimit => " The time limit ended the search, so a smaller model may exist.",
-        Stopped::Interrupted => " The search was interrupted, so a smaller model may exist.",
-    }
+    text.extend(summary.stopped.caveat().map(|caveat| format!(" {caveat}")));
+    text
 }
 
 /// Where the reduced model stops holding, in one line. `None` if nothing was tried.

@@ -39,7 +39,11 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
         reactions: change(|size| size.reactions),
         steps: outcome.steps.len(),
         last_step_with_dose: last_step_with_dose(plan, outcome),
-        stopped: if outcome.run.ending == Ending::Stopped { reason } else { Stopped::NoMoveLeft },
+        stopped: match outcome.run.ending {
+            Ending::Exhausted => Stopped::NoMoveLeft,
+            Ending::OutOfEffort => Stopped::WorkLimit,
+            Ending::Stopped => reason,
+        },
         definitions,
         initial_values,
         refitted: if plan.settings.refit { refitted(plan, outcome) } else { IndexMap::new() },
