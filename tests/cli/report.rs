@@ -23,6 +23,21 @@ fn the_report_is_whole_without_scripts_and_the_same_every_time() {
 }
 
 #[test]
+fn long_names_in_equations_are_not_cut_off_in_a_narrow_window() {
+    let folder = Folder::with_fixture("egf-signalling");
+    folder.write("model.xml", folder.read("model.xml").replace("pERK", "doublyPhosphorylatedERK"));
+    folder.run("reduce model.xml --time 30 -o out").success();
+    let mut page = Page::open(&folder.path("out/report.html"));
+    page.assert_fits(360);
+    let widths = page.evaluate(
+        "[...document.querySelectorAll('.formulas mi')].filter(name => name.textContent.startsWith('doublyPhos'))
+              .map(name => name.getBoundingClientRect().width)",
+    );
+    let widths: Vec<f64> = serde_json::from_value(widths).unwrap();
+    assert!(widths.len() > 1 && widths.iter().all(|width| *width > 120.0), "{widths:?}");
+}
+
+#[test]
 fn the_report_loads_nothing_and_names_stay_text() {
     let folder = Folder::with_fixture("adaptive-sorting");
     let hostile = "</title></svg><script>alert(1)</script><img src=x>{{ 1 }}";

@@ -53,7 +53,10 @@ fn changes(network: &Network, objective: &Objective, protocol: &Protocol) -> Vec
     }
     let is_start = |symbol: &Symbol| {
         let variable = &original[*symbol];
-        (varies[symbol.index()] || variable.species().is_some()) && variable.assignment().is_none()
+        // Overriding a start that follows from an input would cut the model off from that input.
+        let follows_input =
+            variable.initial_formula().is_some_and(|start| start.any_symbol(&mut |s| roles.inputs.contains(&s)));
+        (varies[symbol.index()] || variable.species().is_some()) && variable.assignment().is_none() && !follows_input
     };
     let mut others: Vec<Symbol> =
         original.variables.symbols().filter(is_start).filter(|_| changes.is_empty()).collect();

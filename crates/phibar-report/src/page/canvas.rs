@@ -123,7 +123,7 @@ impl Plot<'_> {
                 area.draw(&PathElement::new([x, x + 16].map(|x| (x * PIXEL, y * PIXEL)), *style))?;
                 label(area, name, (x + 21, y), font(11), HPos::Left)?;
             }
-            self.draw_lines(&area.margin(top * PIXEL, 0, 0, 18 * PIXEL))
+            self.draw_lines(&area.margin((top + 4) * PIXEL, 0, 0, 18 * PIXEL))
         })
     }
 

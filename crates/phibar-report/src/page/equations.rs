@@ -8,13 +8,22 @@ use crate::{Summary, rounded};
 
 /// The operands and operators that are typeset. Browsers lay out MathML slowly.
 const MOST_NODES: usize = 30_000;
+/// The characters of a term that still fits on a printed page once it is typeset.
+const LONGEST_TERM: usize = 100;
 
 /// The right side is given term by term, because a line cannot break inside MathML.
 #[derive(Serialize)]
 pub struct Row {
     left: String,
     terms: Vec<String>,
-    value: Option<String>,
+    /// Plain text in place of the terms, where one of them would not fit on a line.
+    text: Option<String>,
+}
+
+#[derive(Serialize)]
+pub struct Parameter {
+    name: String,
+    value: String,
 }
 
 #[derive(Serialize)]
@@ -39,41 +48,53 @@ fn terms(formula: &Expr, name: &dyn Fn(Symbol) -> String) -> Vec<String> {
     formula.terms().iter().enumerate().map(typeset).collect()
 }
 
+impl Row {
+    fn new(left: String, right: &Expr, name: &dyn Fn(Symbol) -> String) -> Self {
+        if right.terms().iter().any(|term| term.infix(name).len() > LONGEST_TERM) {
+            return Self { left, terms: Vec::new(), text: Some(right.infix(name)) };
+        }
+        Self { left, terms: terms(right, name), text: None }
+    }
+
+    fn of_definition(left: String, text: &str) -> Self {
+        let mut names = Vocabulary::default();
+        match phibar_expr::parse(text, &mut names) {
+            Ok(formula) => Self::new(left, &formula, &|symbol| names.id(symbol)),
+            Err(_) => Self { left, terms: Vec::new(), text: Some(text.to_owned()) },
+        }
+    }
+}
+
 pub fn of(model: &Model) -> Equations {
     let ((named, equations), mut room, mut rows) = (model.equations(), MOST_NODES, Vec::new());
     for equation in &equations {
         if let Some(rest) = room.checked_sub(equation.right.size()) {
             room = rest;
-            let terms = terms(&equation.right, &|symbol| named[symbol].id.to_string());
-            rows.push(Row { left: equation.left_typeset(Markup::MathMl, &named), terms, value: None });
+            let left = equation.left_typeset(Markup::MathMl, &named);
+            rows.push(Row::new(left, &equation.right, &|symbol| named[symbol].id.to_string()));
         }
     }
     Equations { left_out: equations.len() - rows.len(), rows, events: model.events.len() }
 }
 
-fn definition(text: &str) -> Vec<String> {
-    let mut names = Vocabulary::default();
-    phibar_expr::parse(text, &mut names).map_or_else(|_| Vec::new(), |formula| terms(&formula, &|s| names.id(s)))
-}
-
-/// The constants that the equations use, the new ones first and with their definitions.
-pub fn parameters(model: &Model, summary: &Summary) -> Vec<Row> {
+/// The constants that the equations use.
+pub fn parameters(model: &Model, summary: &Summary) -> Vec<Parameter> {
     let values = model.initial_values().unwrap_or_default();
     let constants = model.constants().into_iter().map(|symbol| (model[symbol].id.to_string(), values[symbol]));
     let totals =
         model.conservation_laws().into_iter().map(|law| (law.total_id(model), values.evaluate(&law.total(model))));
-    let row = |(id, value): (String, f64)| Row {
-        left: Markup::MathMl.name(&id),
-        terms: summary.definitions.get(&id).map(|text| definition(text)).unwrap_or_default(),
-        value: Some(rounded(value, 4) + if summary.refitted.contains_key(&id) { " (refitted)" } else { "" }),
+    let parameter = |(id, value): (String, f64)| Parameter {
+        name: Markup::MathMl.name(&id),
+        value: rounded(value, 4) + if summary.refitted.contains_key(&id) { " (refitted)" } else { "" },
     };
-    let mut rows: Vec<Row> = constants.chain(totals).map(row).collect();
-    rows.sort_by_key(|row| row.terms.is_empty());
-    rows
+    constants.chain(totals).map(parameter).collect()
+}
+
+pub fn definitions(summary: &Summary) -> Vec<Row> {
+    summary.definitions.iter().map(|(id, text)| Row::of_definition(Markup::MathMl.name(id), text)).collect()
 }
 
 pub fn initial_values(summary: &Summary) -> Vec<Row> {
-    let row =
-        |(id, text): (&String, &String)| Row { left: Markup::MathMl.name(id), terms: definition(text), value: None };
-    summary.initial_values.iter().map(row).collect()
+    let at_start = |id: &str| Markup::MathMl.name(id) + "<mrow><mo>(</mo><mn>0</mn><mo>)</mo></mrow>";
+    summary.initial_values.iter().map(|(id, text)| Row::of_definition(at_start(id), text)).collect()
 }

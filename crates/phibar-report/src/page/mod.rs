@@ -66,6 +66,7 @@ impl Report<'_> {
             progress => progress::plots(summary, steps),
             equations => Serde(equations::of(reduced)),
             parameters => Serde(equations::parameters(reduced, summary)),
+            definitions => Serde(equations::definitions(summary)),
             starts => Serde(equations::initial_values(summary)),
             map => map.and_then(|map| map.plot(summary)),
             validity => Serde(validity.collect::<Vec<_>>()),
