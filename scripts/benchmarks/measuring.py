@@ -35,11 +35,15 @@ def measure(*arguments: object) -> Measured | None:
         return None if status else Measured(output.read(), seconds, usage.ru_utime + usage.ru_stime, kilobytes / 1024)
 
 
-def models() -> list[Path]:
-    """The SBML files in the folder that the command line names, or a fixed sample of them."""
+def folder() -> Path:
     if len(sys.argv) != 2 or not Path(sys.argv[1]).is_dir():
         sys.exit("error: name a folder of SBML files")
-    files = sorted(Path(sys.argv[1]).glob("*.xml"), key=lambda path: zlib.crc32(path.name.encode()))
+    return Path(sys.argv[1])
+
+
+def models() -> list[Path]:
+    """The SBML files in the folder that the command line names, or a fixed sample of them."""
+    files = sorted(folder().glob("*.xml"), key=lambda path: zlib.crc32(path.name.encode()))
     return files[: int(os.environ.get("SAMPLE", len(files)))]
 
 

@@ -1,0 +1,36 @@
+"""Single reductions of BioModels' files, from a small one to one of the largest."""
+
+import json
+import tempfile
+from pathlib import Path
+
+from measuring import folder, measure
+
+CASES = [
+    ("BIOMD0000000033", "--observe ErkActive --time 120"),
+    ("BIOMD0000000033", "--observe ErkActive --time 120 --refit"),
+    ("BIOMD0000000205", "--observe species_35 --time 1e4 --time-limit 60"),
+    ("BIOMD0000000496", "--observe s_0963 --time 3e6 --time-limit 540"),
+]
+
+
+def reduce(model: Path, flags: str) -> str:
+    """The cells of its row."""
+    with tempfile.TemporaryDirectory() as out:
+        run = measure("reduce", model, *flags.split(), "-o", out)
+        if run is None:
+            return "failed" if model.exists() else "not in the folder"
+        summary = json.loads(Path(out, "summary.json").read_text())
+    sizes = [f"{summary[key]['before']} → {summary[key]['after']}" for key in ("parameters", "odes")]
+    return f"{' | '.join(sizes)} | {summary['stopped']} | {run.seconds:.1f} | {run.megabytes:.0f}"
+
+
+def main() -> None:
+    models = folder()
+    print("| Model | Flags | Parameters | ODEs | Ended by | Seconds | MB |\n|---|---|---|---|---|---|---|")
+    for name, flags in CASES:
+        print(f"| {name} | `{flags}` | {reduce(models / f'{name}.xml', flags)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
