@@ -18,4 +18,5 @@ mod paper;
 mod reduce;
 mod report;
 mod simulate;
+mod stored;
 mod task;
