@@ -7,3 +7,4 @@ mod moves;
 mod phenotypes;
 mod textbook;
 mod tidy;
+mod validity;
