@@ -102,3 +102,13 @@ fn a_derived_model_is_valid_and_its_archive_opens_ready_to_run() {
     assert_eq!(copasi.curves["time"].len(), 1001);
     assert_close(&copasi.curves["A"][1000..], &[4.0 * f64::exp(-3.0)], 1e-6);
 }
+
+#[test]
+fn copasi_meets_every_pulse_of_the_archive() {
+    let pulses = "x' = piecewise(1, 0 < phase && phase < 0.25, 0) \n phase := time - floor(time / 3) * 3 \n x = 0";
+    let folder = Folder::with_model(&write(&model(pulses), None));
+    let run = folder.run("reduce model.xml --observe x --time 100 --moves exact -o out");
+    assert!(run.stderr.contains("pulses that repeat"), "{}", run.stderr);
+    let copasi = peers::open_archive(&folder.path("out/reduced.omex"));
+    assert_close(&copasi.curves["x"][1000..], &[34.0 * 0.25], 1e-6);
+}

@@ -179,6 +179,17 @@ fn a_horizon_that_hides_the_dynamics_and_a_model_at_rest_are_warned_about() {
 }
 
 #[test]
+fn an_oscillator_that_keeps_its_size_is_pointed_to_the_features_fitness() {
+    let warnings = |damping: f64| {
+        let text = format!("x' = a * y - b * x \n y' = c * y - x \n x = 1, y = 0, a = 1.5, c = 0.5, b = {damping}");
+        let folder = Folder::with_model(&phibar_sbml::write(&text.parse().unwrap(), None));
+        folder.run("reduce model.xml --observe x --time 60").stderr
+    };
+    assert!(warnings(0.5).contains("x oscillates"));
+    assert_eq!(warnings(0.9), "");
+}
+
+#[test]
 fn bad_input_is_refused_and_leaves_an_earlier_result_as_it_was() {
     let folder = signalling();
     folder.run(&format!("{ERK} -o out")).success();

@@ -67,6 +67,11 @@ impl Measure {
     }
 }
 
+/// Whether the curve has a period and an amplitude.
+pub fn oscillates(curve: &[f64]) -> bool {
+    Measure::Period.of(curve, 1.0, None).is_some()
+}
+
 /// Where the curve is highest, in samples, refined by a parabola.
 fn peak_position(curve: &[f64]) -> f64 {
     let highest = extremes(curve).1;

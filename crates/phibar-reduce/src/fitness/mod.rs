@@ -19,7 +19,7 @@ pub use self::adaptation::Adaptation;
 pub use self::conditions::Condition;
 pub use self::discrimination::{Discrimination, LogRange};
 pub use self::formula::Phenotype;
-pub use self::measure::{Feature, Measure};
+pub use self::measure::{Feature, Measure, oscillates};
 pub use self::objective::{Objective, Protocol};
 pub use self::samples::Samples;
 

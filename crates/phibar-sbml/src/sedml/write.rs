@@ -3,7 +3,7 @@
 use std::io::{Cursor, Write};
 
 use phibar_expr::format_number;
-use phibar_model::{Model, Symbol};
+use phibar_model::{Expr, Model, Symbol};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, ZipWriter};
 
@@ -17,6 +17,8 @@ const SEDML_FILE: &str = "simulation.sedml";
 const SPECIFICATIONS: &str = "http://identifiers.org/combine.specifications/";
 /// LSODA with root finding. COPASI complains about any algorithm that it does not have itself.
 const ALGORITHM: &str = "KISAO:0000560";
+const LONGEST_STEP: &str = "KISAO:0000467";
+const INTERVALS: u32 = 1000;
 
 /// The archive for `sbml`, which is `model` as written. The same arguments give the same bytes.
 pub fn write_archive(sbml: &str, model: &Model, time: f64, observed: &[Symbol]) -> Vec<u8> {
@@ -69,7 +71,7 @@ fn sedml(model: &Model, time: f64, observed: &[Symbol]) -> String {
         Attributes::from([("xmlns", "http://sed-ml.org/sed-ml/level1/version3"), ("level", "1"), ("version", "3")]);
     Xml::document(|xml| {
         xml.element("sedML", root.with("xmlns:sbml", sbml_namespace(model)), |xml| {
-            time_course(xml, time);
+            time_course(xml, model, time);
             xml.list("listOfDataGenerators", [&clock].into_iter().chain(&curves), data_generator);
             if !curves.is_empty() {
                 xml.element("listOfOutputs", [], |xml| plot(xml, &clock, &curves));
@@ -78,11 +80,20 @@ fn sedml(model: &Model, time: f64, observed: &[Symbol]) -> String {
     })
 }
 
-fn time_course(xml: &mut Xml, time: f64) {
+fn time_course(xml: &mut Xml, model: &Model, time: f64) {
+    // COPASI steps over whole pulses while the curves are smooth.
+    let longest_step = model.formulas().any(Expr::has_time).then(|| format_number(time / f64::from(INTERVALS)));
+    let algorithm = |xml: &mut Xml| {
+        xml.list("listOfAlgorithmParameters", &longest_step, |xml, step| {
+            xml.empty("algorithmParameter", [("kisaoID", LONGEST_STEP), ("value", step)]);
+        });
+    };
     xml.element("listOfSimulations", [], |xml| {
         let span = Attributes::from([("id", "time_course"), ("initialTime", "0"), ("outputStartTime", "0")]);
-        let attributes = span.with("outputEndTime", format_number(time)).with("numberOfPoints", 1000);
-        xml.element("uniformTimeCourse", attributes, |xml| xml.empty("algorithm", [("kisaoID", ALGORITHM)]));
+        let attributes = span.with("outputEndTime", format_number(time)).with("numberOfPoints", INTERVALS);
+        xml.element("uniformTimeCourse", attributes, |xml| {
+            xml.element("algorithm", [("kisaoID", ALGORITHM)], algorithm)
+        });
     });
     xml.element("listOfModels", [], |xml| {
         xml.empty("model", [("id", "model"), ("language", "urn:sedml:language:sbml"), ("source", MODEL_FILE)]);

@@ -29,8 +29,9 @@ impl Output {
         let mut lines = vec![format!("{} {sign} {}", self.id, form.formula)];
         lines.extend(form.in_originals.iter().map(|original| format!("  in the original's terms: {}", original.text)));
         lines.push(format!(
-            "  {kind}; the deviation from {} simulated steady states is {}",
+            "  {kind}; the deviation from {} simulated steady state{} is {}",
             form.trials,
+            if form.trials == 1 { "" } else { "s" },
             percent(form.deviation)
         ));
         lines

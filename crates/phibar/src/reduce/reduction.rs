@@ -5,7 +5,7 @@ use std::fmt;
 use phibar_expr::format_number;
 use phibar_reduce::fitness::{Goal, Protocol, Rigour};
 use phibar_reduce::{Objective, Trials, perturb};
-use phibar_report::summary::Status;
+use phibar_report::summary::{Change, Status};
 use phibar_report::{Summary, percent};
 
 use super::control::Watch;
@@ -86,6 +86,8 @@ impl Reduction {
         plan.warnings.extend(remarks::about_skipped(trials.skipped));
         if let (Objective::Trajectory { .. }, Some(chart)) = (&plan.objective, &figures.original) {
             plan.warnings.extend(remarks::about_curves(chart));
+            let parameters = Change { before: plan.network.original_size().parameters, after: chosen.size.parameters };
+            plan.warnings.extend(remarks::about_oscillation(chart, parameters));
         }
 
         let summaries: Vec<Summary> =

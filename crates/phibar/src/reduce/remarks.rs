@@ -1,9 +1,10 @@
 //! What a reduction says about itself in words: its notes, its warnings and its conclusion.
 
-use phibar_expr::format_number;
+use phibar_expr::{Binary, Expr, Node, Unary, format_number};
+use phibar_model::Model;
 use phibar_reduce::Objective;
 use phibar_reduce::curve::range;
-use phibar_reduce::fitness::{Chart, Goal};
+use phibar_reduce::fitness::{Chart, Goal, oscillates};
 use phibar_report::percent;
 use phibar_report::summary::{Change, Status, Stopped, Summary};
 
@@ -64,6 +65,31 @@ pub(super) fn about_curves(original: &Chart) -> Vec<String> {
         )
     };
     Vec::from_iter((!early.is_empty()).then(warning))
+}
+
+/// Names the likely cause where little was removed from an oscillator.
+pub(super) fn about_oscillation(original: &Chart, parameters: Change<usize>) -> Option<String> {
+    (4 * parameters.after > 3 * parameters.before).then_some(())?;
+    let (id, _) = original.curves.iter().find(|(_, curve)| oscillates(curve))?;
+    Some(format!(
+        "{id} oscillates, and the slightest change puts such a curve out of phase; \
+         a task file with the features fitness, which can keep just its period and amplitude, may remove more"
+    ))
+}
+
+/// Warns where a formula cuts time into cycles, as for repeated doses.
+pub(super) fn about_pulses(model: &Model) -> Option<String> {
+    let mut has_cycles = false;
+    let mut look = |part: &Expr| {
+        let rounds = matches!(
+            part.node(),
+            Node::Unary(Unary::Floor | Unary::Ceiling, _) | Node::Binary(Binary::Rem | Binary::Quotient, _)
+        );
+        has_cycles |= rounds && part.has_time();
+    };
+    model.formulas().for_each(|formula| formula.walk(&mut look));
+    let advice = "open reduced.omex, which limits the solver's step size, or limit it yourself";
+    has_cycles.then(|| format!("the model has pulses that repeat, which COPASI may step over; {advice}"))
 }
 
 pub(super) fn about_skipped(trials: usize) -> Option<String> {
