@@ -10,7 +10,7 @@ CASES = [
     ("BIOMD0000000033", "--observe ErkActive --time 120"),
     ("BIOMD0000000033", "--observe ErkActive --time 120 --refit"),
     ("BIOMD0000000205", "--observe species_35 --time 1e4 --time-limit 60"),
-    ("BIOMD0000000496", "--observe s_0963 --time 3e6 --time-limit 540"),
+    ("BIOMD0000000496", "--observe s_0963 --time 3e6 --time-limit 120"),
 ]
 
 
