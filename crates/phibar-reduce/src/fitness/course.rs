@@ -1,12 +1,12 @@
 //! The time course that most fitnesses rest on, with the checks that every candidate must pass.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use phibar_model::{Expr, Model, Symbol};
+use phibar_model::{Expr, Initial, Model, Symbol};
 use phibar_sim::{Absolute, Accuracy, Failure, System, TimeCourse};
 
 use super::{Chart, Compiled, Protocol, Reach, Rigour, Samples, Unfit};
-use crate::curve::peak;
+use crate::curve::{extremes, peak};
 
 const SAMPLES: usize = 50;
 
@@ -19,6 +19,9 @@ pub(super) struct Course {
     pub steps: usize,
     /// The variables that are negative or not finite in the original too.
     irregular: BTreeSet<Symbol>,
+    /// How far variables dip below zero in the original. A dip may be negligible only beside a large
+    /// variable that a reduction removes.
+    dips: BTreeMap<Symbol, f64>,
     first_new_symbol: usize,
 }
 
@@ -35,12 +38,16 @@ fn probe_once(system: &System, times: &[f64], accuracy: &Accuracy) -> Result<Tim
     system.probe_curves(&[Vec::new()], times, accuracy).remove(0)
 }
 
-/// The changing species and rate-rule variables, which a reduction must not drive negative.
+/// The species and rate-rule variables that a reduction could make negative.
 fn watched(model: &Model) -> Vec<Symbol> {
     let varies = model.varying();
     let watched =
         model.variables.iter().filter(|(_, variable)| variable.species().is_some() || variable.rate_rule().is_some());
-    watched.map(|(symbol, _)| symbol).filter(|symbol| varies[symbol.index()]).collect()
+    let is_safe = |symbol: Symbol| {
+        let starts_well = matches!(model[symbol].initial, Initial::Value(value) if value >= 0.0);
+        starts_well && !varies[symbol.index()] && model[symbol].assignment().is_none()
+    };
+    watched.map(|(symbol, _)| symbol).filter(|symbol| !is_safe(*symbol)).collect()
 }
 
 fn outputs(symbols: &[Symbol]) -> Vec<Expr> {
@@ -87,6 +94,7 @@ impl Course {
             accuracy: Accuracy { max_steps: step_budget(reference.steps, Reach::WHOLE), ..accuracy },
             steps: reference.steps,
             irregular: irregular(&others, 1e-3).map(|index| watched[index]).collect(),
+            dips: watched.iter().zip(&others).map(|(symbol, curve)| (*symbol, extremes(curve).0.min(0.0))).collect(),
             first_new_symbol: model.variables.bound(),
         };
         Ok((course, reference.curves))
@@ -137,7 +145,11 @@ impl Course {
             Rigour::Verdict => (system.simulate(&[], &self.times, &Accuracy::tight())?.curves, 5e-3),
         };
         let others = curves.split_off(self.observed.len());
-        if let Some(index) = irregular(&others, slack).next() {
+        let is_new = |index: &usize| {
+            let floor = 2.0 * self.dips.get(&watched[*index]).unwrap_or(&0.0);
+            !others[*index].iter().all(|value| value.is_finite() && *value >= floor)
+        };
+        if let Some(index) = irregular(&others, slack).find(is_new) {
             let (id, is_finite) =
                 (model[watched[index]].id.to_string(), others[index].iter().all(|value| value.is_finite()));
             return Err(if is_finite { Unfit::Negative(id) } else { Unfit::NotFinite(id) });

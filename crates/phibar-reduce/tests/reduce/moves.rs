@@ -1,6 +1,8 @@
 //! Each kind of move by itself, and what the user can do to steer the search.
 
+use phibar_model::Initial;
 use phibar_reduce::MoveKind::{self, Constant, Delete, Exact, Limit, Lump, QuasiSteady, Term};
+use phibar_reduce::fitness::{Rigour, Unfit};
 use phibar_reduce::search::{Request, SearchError};
 
 use crate::support::{Case, assert_near, definitions, equations, size, symbols, value};
@@ -71,6 +73,22 @@ fn a_saturated_loss_is_not_taken_where_it_would_drive_its_species_negative() {
     // S is used up, which the observed P does not show.
     let model = "S -> ; V * S / (K + S)\n -> P; k * S * S / (1 + S * S)\n S = 1, V = 1, K = 0.001, k = 1";
     assert!(equations(&Case::new(model, "P", 1.1).only(&[Term, Limit]).reduce())[0].contains("K + S"));
+}
+
+#[test]
+fn a_constant_species_may_not_become_negative() {
+    let case = Case::new("A + $E -> ; k * A * E^2\n A = 1, E = 1, k = 1", "A", 5.0);
+    let (fitness, mut model) = (case.objective.fitness(&case.model, &case.protocol).unwrap(), case.model.clone());
+    model[symbols(&case.model, "E")[0]].initial = Initial::Value(-1.0);
+    assert!(matches!(fitness.score(&model, Rigour::Verdict), Err(Unfit::Negative(id)) if id == "E"));
+}
+
+#[test]
+fn a_dip_that_the_original_has_too_is_no_obstacle() {
+    // D dips by next to nothing beside Large, which tidying removes.
+    let model = "A -> ; a * b * A * (1 + D)\n -> D; q * A * (A - 2)\n Large -> ; a * Large
+        A = 1, a = 1, b = 1.5, q = 1e-6, Large = 1e9";
+    assert_eq!(size(&Case::new(model, "A", 5.0).reduce()), (1, 1));
 }
 
 #[test]
