@@ -1,7 +1,7 @@
 //! What phibar writes, as libSBML and COPASI see it.
 
 use phibar_model::{Expr, Kind, Model};
-use phibar_sbml::{Provenance, write, write_archive};
+use phibar_sbml::{Provenance, Simulation, write, write_archive};
 
 use crate::support::{Folder, assert_close, model_text, peers};
 
@@ -97,7 +97,8 @@ fn a_derived_model_is_valid_and_its_archive_opens_ready_to_run() {
 
     let observed = ["B", "A"].map(|id| original.variables.find(id).unwrap());
     let folder = Folder::new();
-    let copasi = peers::open_archive(&folder.write("reduced.omex", write_archive(&sbml, &original, 6.0, &observed)));
+    let archive = write_archive(&sbml, &original, Simulation { time: 6.0, observed: &observed, least_peak: 1.0 });
+    let copasi = peers::open_archive(&folder.write("reduced.omex", archive));
     assert_eq!((copasi.errors, copasi.plotted), (Vec::new(), vec!["B".to_owned(), "A".to_owned()]));
     assert_eq!(copasi.curves["time"].len(), 1001);
     assert_close(&copasi.curves["A"][1000..], &[4.0 * f64::exp(-3.0)], 1e-6);
@@ -108,7 +109,16 @@ fn copasi_meets_every_pulse_of_the_archive() {
     let pulses = "x' = piecewise(1, 0 < phase && phase < 0.25, 0) \n phase := time - floor(time / 3) * 3 \n x = 0";
     let folder = Folder::with_model(&write(&model(pulses), None));
     let run = folder.run("reduce model.xml --observe x --time 100 --moves exact -o out");
-    assert!(run.stderr.contains("pulses that repeat"), "{}", run.stderr);
+    assert!(run.stderr.contains("may step over a pulse"), "{}", run.stderr);
     let copasi = peers::open_archive(&folder.path("out/reduced.omex"));
     assert_close(&copasi.curves["x"][1000..], &[34.0 * 0.25], 1e-6);
+}
+
+#[test]
+fn copasi_resolves_a_tiny_curve_of_the_archive() {
+    let folder = Folder::with_model(&write(&model("-> A; v \n A -> ; k * A \n v = 1e-19, k = 1"), None));
+    folder.run("reduce model.xml --observe A --time 10 --moves exact -o out").success();
+    let scaled: Vec<f64> =
+        peers::open_archive(&folder.path("out/reduced.omex")).curves["A"].iter().map(|a| a * 1e19).collect();
+    assert_close(&[scaled[100], scaled[1000]], &[1.0 - f64::exp(-1.0), 1.0 - f64::exp(-10.0)], 1e-4);
 }

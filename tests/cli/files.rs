@@ -13,7 +13,11 @@ fn an_archive_supplies_defaults_and_flags_override_them() {
     let folder = Folder::new();
     folder.write(
         "dossier à part/Run 1.OMEX",
-        phibar_sbml::write_archive(&phibar_sbml::write(&model, None), &model, 4.0, &observed),
+        phibar_sbml::write_archive(
+            &phibar_sbml::write(&model, None),
+            &model,
+            phibar_sbml::Simulation { time: 4.0, observed: &observed, least_peak: 1.0 },
+        ),
     );
 
     let run = folder.run_with(&["simulate", "dossier à part/Run 1.OMEX", "--steps=1"]);

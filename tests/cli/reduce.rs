@@ -190,6 +190,14 @@ fn an_oscillator_that_keeps_its_size_is_pointed_to_the_features_fitness() {
 }
 
 #[test]
+fn a_search_that_cannot_start_says_why() {
+    let lorenz = "x' = s * (y - x) \n y' = x * (r - z) - y \n z' = x * y - b * z \n x = 1, y = 1, z = 1, s = 10, r = 28, b = 2.7";
+    let folder = Folder::with_model(&phibar_sbml::write(&lorenz.parse().unwrap(), None));
+    let run = folder.run("reduce model.xml --observe x --time 60");
+    assert!(run.success().contains("unchanged") && run.stderr.contains("no move was tried"), "{}", run.stderr);
+}
+
+#[test]
 fn bad_input_is_refused_and_leaves_an_earlier_result_as_it_was() {
     let folder = signalling();
     folder.run(&format!("{ERK} -o out")).success();

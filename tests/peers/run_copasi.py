@@ -37,7 +37,8 @@ def time_course(data: COPASI.CDataModel, amounts: list[str]) -> dict[str, list[f
     """Each variable by SBML id, with what that id means in the model's formulas."""
     model, task = data.getModel(), data.getTask("Time-Course")
     for name, tolerance in (("Relative Tolerance", 1e-10), ("Absolute Tolerance", 1e-14)):
-        task.getMethod().getParameter(name).setValue(tolerance)
+        setting = task.getMethod().getParameter(name)
+        setting.setValue(min(tolerance, setting.getDblValue()))
     references = {"time": model.getValueReference()}
     references |= {each.getSBMLId(): each.getValueReference() for each in model.getModelValues()}
     references |= {each.getSBMLId(): each.getValueReference() for each in model.getCompartments()}

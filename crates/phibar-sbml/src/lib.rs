@@ -22,5 +22,5 @@ pub use document::{Document, read_bytes, read_file, read_str};
 pub use error::{Position, Problem, ReadError};
 pub use input::{decode_text, external_models, root_element};
 pub use limits::Limit;
-pub use sedml::{Experiment, write_archive};
+pub use sedml::{Experiment, Simulation, write_archive};
 pub use write::{Provenance, make_writable, write};

@@ -83,17 +83,26 @@ pub fn run(
             .or_else(|_| fitness.score(&original.model, Rigour::Verdict))?,
     };
     let mut path = Path::new(State::new(original.clone(), score));
-    let (tidied, mut ending) = (original.tidied(), Ending::Exhausted);
-    if let Some(score) = search.score(&tidied).filter(|score| search.accepts(score, path.last().score.merit)) {
-        search.take(&mut path, Vec::new(), State::new(tidied, score));
-        request::fulfil(&search, &mut path)?;
-        (path, ending) = match fitness.goal() {
-            _ if settings.kinds.iter().all(|kind| *kind == MoveKind::Exact) => (path, ending),
-            Goal::Within(tolerance) => budget::spend(&search, path, tolerance),
-            Goal::Highest { .. } => (climb::climb(&search, path), ending),
-        };
+    let tidied = original.tidied();
+    search.charge(&tidied, 1);
+    let (mut ending, mut obstacle) = (Ending::Exhausted, None);
+    match fitness.score(&tidied.model, Rigour::Search) {
+        Ok(score) if search.accepts(&score, path.last().score.merit) => {
+            search.take(&mut path, Vec::new(), State::new(tidied, score));
+            request::fulfil(&search, &mut path)?;
+            (path, ending) = match fitness.goal() {
+                _ if settings.kinds.iter().all(|kind| *kind == MoveKind::Exact) => (path, ending),
+                Goal::Within(tolerance) => budget::spend(&search, path, tolerance),
+                Goal::Highest { .. } => (climb::climb(&search, path), ending),
+            };
+        }
+        Ok(_) => obstacle = Some("its result depends on the solver, as in chaos or rounding noise".to_owned()),
+        Err(unfit) => obstacle = Some(unfit.to_string()),
     }
-    Ok(Run { seed, path, ending: if search.is_stopped() { Ending::Stopped } else { ending } })
+    if search.is_stopped() {
+        (ending, obstacle) = (Ending::Stopped, None);
+    }
+    Ok(Run { seed, path, ending, obstacle })
 }
 
 /// Scores this close to the best so far are neutral. Measuring from the best keeps losses from adding up.

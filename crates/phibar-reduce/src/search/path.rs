@@ -136,6 +136,8 @@ pub struct Run {
     pub seed: u64,
     pub path: Path,
     pub ending: Ending,
+    /// Why no move was tried, where even the tidied original failed the accept test.
+    pub obstacle: Option<String>,
 }
 
 impl Run {

@@ -5,7 +5,7 @@ mod target;
 mod write;
 
 pub use read::experiment;
-pub use write::write_archive;
+pub use write::{Simulation, write_archive};
 
 /// A time course that an archive describes, in the model's ids.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -18,13 +18,35 @@ const SPECIFICATIONS: &str = "http://identifiers.org/combine.specifications/";
 /// LSODA with root finding. COPASI complains about any algorithm that it does not have itself.
 const ALGORITHM: &str = "KISAO:0000560";
 const LONGEST_STEP: &str = "KISAO:0000467";
+const ABSOLUTE_TOLERANCE: &str = "KISAO:0000211";
 const INTERVALS: u32 = 1000;
 
+/// The time course that an archive sets up.
+#[derive(Clone, Copy, Debug)]
+pub struct Simulation<'a> {
+    pub time: f64,
+    pub observed: &'a [Symbol],
+    /// The lowest peak among the observed curves that are not zero.
+    pub least_peak: f64,
+}
+
+impl Simulation<'_> {
+    /// The settings of the solver that must differ from COPASI's own.
+    fn solver_settings(&self, model: &Model) -> Vec<(&'static str, f64)> {
+        /// COPASI's absolute tolerance, 10⁻¹², is too coarse for a curve below this.
+        const TINY: f64 = 1e-6;
+        let tolerance = (self.least_peak < TINY).then_some((ABSOLUTE_TOLERANCE, 1e-6 * self.least_peak));
+        // COPASI steps over whole pulses while the curves are smooth.
+        let step = model.formulas().any(Expr::has_time).then_some((LONGEST_STEP, self.time / f64::from(INTERVALS)));
+        tolerance.into_iter().chain(step).collect()
+    }
+}
+
 /// The archive for `sbml`, which is `model` as written. The same arguments give the same bytes.
-pub fn write_archive(sbml: &str, model: &Model, time: f64, observed: &[Symbol]) -> Vec<u8> {
+pub fn write_archive(sbml: &str, model: &Model, simulation: Simulation) -> Vec<u8> {
     let mut model = model.clone();
     make_writable(&mut model);
-    let entries = [("manifest.xml", &*manifest()), (MODEL_FILE, sbml), (SEDML_FILE, &sedml(&model, time, observed))];
+    let entries = [("manifest.xml", &*manifest()), (MODEL_FILE, sbml), (SEDML_FILE, &sedml(&model, simulation))];
     zip(entries).expect("writing to memory succeeds")
 }
 
@@ -60,18 +82,18 @@ struct Curve<'a> {
     source: (&'static str, String),
 }
 
-fn sedml(model: &Model, time: f64, observed: &[Symbol]) -> String {
+fn sedml(model: &Model, simulation: Simulation) -> String {
     let clock = Curve { id: "clock".to_owned(), name: "Time", source: ("symbol", "urn:sedml:symbol:time".to_owned()) };
     let curve = |(index, &symbol): (usize, &Symbol)| {
         let source = ("target", path_to(model, symbol)?);
         Some(Curve { id: format!("observed{}", index + 1), name: &model[symbol].id, source })
     };
-    let curves: Vec<Curve> = observed.iter().enumerate().filter_map(curve).collect();
+    let curves: Vec<Curve> = simulation.observed.iter().enumerate().filter_map(curve).collect();
     let root =
         Attributes::from([("xmlns", "http://sed-ml.org/sed-ml/level1/version3"), ("level", "1"), ("version", "3")]);
     Xml::document(|xml| {
         xml.element("sedML", root.with("xmlns:sbml", sbml_namespace(model)), |xml| {
-            time_course(xml, model, time);
+            time_course(xml, model, simulation);
             xml.list("listOfDataGenerators", [&clock].into_iter().chain(&curves), data_generator);
             if !curves.is_empty() {
                 xml.element("listOfOutputs", [], |xml| plot(xml, &clock, &curves));
@@ -80,17 +102,15 @@ fn sedml(model: &Model, time: f64, observed: &[Symbol]) -> String {
     })
 }
 
-fn time_course(xml: &mut Xml, model: &Model, time: f64) {
-    // COPASI steps over whole pulses while the curves are smooth.
-    let longest_step = model.formulas().any(Expr::has_time).then(|| format_number(time / f64::from(INTERVALS)));
+fn time_course(xml: &mut Xml, model: &Model, simulation: Simulation) {
     let algorithm = |xml: &mut Xml| {
-        xml.list("listOfAlgorithmParameters", &longest_step, |xml, step| {
-            xml.empty("algorithmParameter", [("kisaoID", LONGEST_STEP), ("value", step)]);
+        xml.list("listOfAlgorithmParameters", simulation.solver_settings(model), |xml, (setting, value)| {
+            xml.empty("algorithmParameter", [("kisaoID", setting), ("value", &format_number(value))]);
         });
     };
     xml.element("listOfSimulations", [], |xml| {
         let span = Attributes::from([("id", "time_course"), ("initialTime", "0"), ("outputStartTime", "0")]);
-        let attributes = span.with("outputEndTime", format_number(time)).with("numberOfPoints", INTERVALS);
+        let attributes = span.with("outputEndTime", format_number(simulation.time)).with("numberOfPoints", INTERVALS);
         xml.element("uniformTimeCourse", attributes, |xml| {
             xml.element("algorithm", [("kisaoID", ALGORITHM)], algorithm)
         });

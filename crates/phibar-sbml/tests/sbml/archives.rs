@@ -1,6 +1,6 @@
 //! ZIP and COMBINE archives, and their SED-ML.
 
-use phibar_sbml::{Document, Experiment, read_bytes, write, write_archive};
+use phibar_sbml::{Document, Experiment, Simulation, read_bytes, write, write_archive};
 
 use crate::support::{decay, gzip, read, symbol, zip};
 
@@ -84,7 +84,8 @@ fn what_sedml_has_and_is_not_taken_is_named() {
 #[test]
 fn a_written_archive_reads_back_and_is_the_same_every_time() {
     let model = read(&decay(""));
-    let archive = || write_archive(&write(&model, None), &model, 0.125, &["B", "p"].map(|id| symbol(&model, id)));
+    let simulation = Simulation { time: 0.125, observed: &["B", "p"].map(|id| symbol(&model, id)), least_peak: 1e-9 };
+    let archive = || write_archive(&write(&model, None), &model, simulation);
     let document = read_bytes(&archive()).unwrap();
     let observe = vec!["B".to_owned(), "p".to_owned()];
     assert_eq!(document.experiment, Some(Experiment { time: Some(0.125), changes: Vec::new(), observe }));

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
+use phibar_reduce::curve::peak;
 use phibar_report::{Report, Summary, runs_csv, steps_csv};
+use phibar_sbml::Simulation;
 
 use super::Reduction;
 use super::outcome::{Outcome, Written};
@@ -50,7 +52,10 @@ impl Reduction {
             )
         };
         let time = self.summary.settings.time.unwrap_or_else(|| chosen().unwrap_or(1.0));
-        let archive = phibar_sbml::write_archive(&written.sbml, &written.model, time, &observed);
+        let peaks = self.figures.original.iter().flat_map(|chart| &chart.curves).map(|(_, curve)| peak(curve));
+        let least_peak = peaks.filter(|peak| peak.is_normal()).fold(f64::INFINITY, f64::min);
+        let simulation = Simulation { time, observed: &observed, least_peak };
+        let archive = phibar_sbml::write_archive(&written.sbml, &written.model, simulation);
         files.push((ARCHIVE.into(), archive));
         files.push((REPORT.into(), self.report().to_html()));
         files.extend(self.files_of(self.outcome(), &self.summary));

@@ -1,6 +1,6 @@
 //! What a reduction says about itself in words: its notes, its warnings and its conclusion.
 
-use phibar_expr::{Binary, Expr, Node, Unary, format_number};
+use phibar_expr::{Expr, Node, format_number};
 use phibar_model::Model;
 use phibar_reduce::Objective;
 use phibar_reduce::curve::range;
@@ -77,19 +77,28 @@ pub(super) fn about_oscillation(original: &Chart, parameters: Change<usize>) -> 
     ))
 }
 
-/// Warns where a formula cuts time into cycles, as for repeated doses.
+pub(super) fn about_obstacle(obstacle: &str) -> String {
+    let advice = "try a shorter --time, other variables to --observe, or the features fitness";
+    format!("no move was tried, because the model fails the search's test as it stands: {obstacle}; {advice}")
+}
+
+/// Warns where time shapes an input by more than switching it at fixed times, which solvers locate.
 pub(super) fn about_pulses(model: &Model) -> Option<String> {
-    let mut has_cycles = false;
-    let mut look = |part: &Expr| {
-        let rounds = matches!(
-            part.node(),
-            Node::Unary(Unary::Floor | Unary::Ceiling, _) | Node::Binary(Binary::Rem | Binary::Quotient, _)
-        );
-        has_cycles |= rounds && part.has_time();
-    };
-    model.formulas().for_each(|formula| formula.walk(&mut look));
+    fn shapes(formula: &Expr, is_compared: bool) -> bool {
+        let is_compared = match formula.node() {
+            Node::Time => return !is_compared,
+            Node::Sum(_) | Node::Product(_) => is_compared,
+            _ => formula.is_condition(),
+        };
+        formula.has_time() && formula.operands().iter().any(|operand| shapes(operand, is_compared))
+    }
+    let rules = model.variables.iter().filter_map(|(_, variable)| variable.assignment().or(variable.rate_rule()));
+    let rates = model.reactions.iter().map(|reaction| &reaction.rate);
+    let mut formulas = rules.chain(rates).chain(model.events.iter().map(|event| &event.trigger));
     let advice = "open reduced.omex, which limits the solver's step size, or limit it yourself";
-    has_cycles.then(|| format!("the model has pulses that repeat, which COPASI may step over; {advice}"))
+    formulas
+        .any(|formula| shapes(formula, false))
+        .then(|| format!("an input changes with time, and COPASI may step over a pulse of it; {advice}"))
 }
 
 pub(super) fn about_skipped(trials: usize) -> Option<String> {
@@ -132,4 +141,19 @@ pub(super) fn validity(summary: &Summary) -> Option<String> {
     let fails =
         if ids.is_empty() { String::new() } else { format!("; it stops holding for other values of {}", listed(&ids)) };
     (tried > 0).then(|| format!("holds in {held} of {tried} trials with values that the search never saw{fails}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::about_pulses;
+
+    #[test]
+    fn only_inputs_that_a_solver_can_miss_are_warned_about() {
+        let warns = |line: &str| about_pulses(&format!("{line}\n x = 0, t0 = 1").parse().unwrap()).is_some();
+        assert!(warns("x' = exp(-(time - t0)^2)"));
+        assert!(warns("x' = piecewise(1, sin(time) > 0, 0)"));
+        assert!(warns("at rem(time, 2) > t0: x = x + 1"));
+        assert!(!warns("x' = piecewise(1, time - t0 >= 0 && time < 2 * t0, 0)"));
+        assert!(!warns("at time > 1: t0 = time"));
+    }
 }

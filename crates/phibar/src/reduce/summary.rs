@@ -51,6 +51,7 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
         runs: Vec::new(),
         warnings: plan.model.warnings().iter().chain(&plan.warnings).cloned().collect(),
     };
+    summary.warnings.extend(outcome.run.obstacle.as_deref().map(remarks::about_obstacle));
     summary.warnings.extend(remarks::about_pulses(model));
     if outcome.steps_given_up > 0 {
         let steps = outcome.steps_given_up;
