@@ -116,10 +116,11 @@ fn kernels() {
 
 /// Threads take chunks from one queue, as in the search. On a shared machine a core's speed drifts
 /// by a third within seconds, so one thread and two take turns, and their total times are compared.
+/// A turn lasts about a second, since the system takes some milliseconds to move a new thread to a core.
 fn threads() {
-    const TURNS: usize = 40;
+    const TURNS: usize = 10;
     const CHUNK: usize = 32;
-    let work = Workload::new(5, 3200);
+    let work = Workload::new(5, 64_000);
     let system = work.system();
     let seconds_with = |threads: usize| {
         let (queue, start) = (Mutex::new(work.jobs.chunks(CHUNK)), Instant::now());
