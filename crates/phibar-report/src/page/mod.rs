@@ -59,6 +59,7 @@ impl Report<'_> {
         context! {
             title => header.label.name.as_deref().or(header.id.as_deref()).unwrap_or(&summary.input.file),
             style => Value::from_safe_string(include_str!("report.css").to_owned()),
+            script => Value::from_safe_string(include_str!("report.js").to_owned()),
             summary => Serde(summary),
             steps => Serde(StepRow::all(steps)),
             curves => Serde(charts.map(|charts| curves::panels(charts, original))),
