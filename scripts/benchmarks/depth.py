@@ -1,20 +1,16 @@
 """The mean share of parameters and ODEs that phibar removes from a folder of models, at 5% error."""
 
-import json
-import tempfile
 from pathlib import Path
 from statistics import mean, median
 
-from measuring import last_changing_curve, measure, models
+from measuring import last_changing_curve, measure_reduction, models
 
 
 def reduce(model: Path, flags: list[object]) -> tuple[float, float, float]:
     """The shares removed, and the seconds taken. A failure removes nothing."""
-    with tempfile.TemporaryDirectory() as out:
-        run = measure("reduce", model, "--time-limit", 60, "-o", out, *flags)
-        if run is None:
-            return 0, 0, 0
-        summary = json.loads(Path(out, "summary.json").read_text())
+    if (result := measure_reduction(model, "--time-limit", 60, *flags)) is None:
+        return 0, 0, 0
+    run, summary = result
     parameters, odes = (
         1 - summary[key]["after"] / summary[key]["before"] if summary[key]["before"] else 0
         for key in ("parameters", "odes")

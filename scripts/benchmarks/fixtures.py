@@ -1,22 +1,17 @@
 """Whole reductions of the fixtures: one run, and the best of eight."""
 
-import json
 import sys
-import tempfile
-from pathlib import Path
 
-from measuring import ROOT, measure
+from measuring import ROOT, measure_reduction
 
 
 def main() -> None:
     print("| Fixture | Runs | Fitness | Parameters | ODEs | Seconds | MB |\n|---|---|---|---|---|---|---|")
     for task in sorted(ROOT.glob("fixtures/*/task.toml")):
         for runs in (1, 8):
-            with tempfile.TemporaryDirectory() as out:
-                run = measure("reduce", task.with_name("model.xml"), "--task", task, "--runs", runs, "-o", out)
-                if run is None:
-                    sys.exit(f"error: cannot reduce {task.parent}")
-                summary = json.loads(Path(out, "summary.json").read_text())
+            if (result := measure_reduction(task.with_name("model.xml"), "--task", task, "--runs", runs)) is None:
+                sys.exit(f"error: cannot reduce {task.parent}")
+            run, summary = result
             changes = [
                 f"{summary[key]['before']:.4g} → {summary[key]['after']:.4g}"
                 for key in ("fitness", "parameters", "odes")

@@ -1,6 +1,7 @@
 """Running phibar with a stopwatch, and choosing what to run it on."""
 
 import csv
+import json
 import os
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import time
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 PHIBAR = os.environ.get("PHIBAR", str(ROOT / "target/release/phibar"))
@@ -33,6 +35,13 @@ def measure(*arguments: object) -> Measured | None:
         output.seek(0)
         kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
         return None if status else Measured(output.read(), seconds, usage.ru_utime + usage.ru_stime, kilobytes / 1024)
+
+
+def measure_reduction(model: Path, *flags: object) -> tuple[Measured, dict[str, Any]] | None:
+    """The run and its `summary.json`."""
+    with tempfile.TemporaryDirectory() as out:
+        run = measure("reduce", model, *flags, "-o", out)
+        return None if run is None else (run, json.loads(Path(out, "summary.json").read_text()))
 
 
 def folder() -> Path:

@@ -1,10 +1,8 @@
 """Single reductions of BioModels' files, from a small one to one of the largest."""
 
-import json
-import tempfile
 from pathlib import Path
 
-from measuring import folder, measure
+from measuring import folder, measure_reduction
 
 CASES = [
     ("BIOMD0000000033", "--observe ErkActive --time 120"),
@@ -16,11 +14,9 @@ CASES = [
 
 def reduce(model: Path, flags: str) -> str:
     """The cells of its row."""
-    with tempfile.TemporaryDirectory() as out:
-        run = measure("reduce", model, *flags.split(), "-o", out)
-        if run is None:
-            return "failed" if model.exists() else "not in the folder"
-        summary = json.loads(Path(out, "summary.json").read_text())
+    if (result := measure_reduction(model, *flags.split())) is None:
+        return "failed" if model.exists() else "not in the folder"
+    run, summary = result
     sizes = [f"{summary[key]['before']} → {summary[key]['after']}" for key in ("parameters", "odes")]
     return f"{' | '.join(sizes)} | {summary['stopped']} | {run.seconds:.1f} | {run.megabytes:.0f}"
 

@@ -107,7 +107,7 @@ fn a_derived_model_is_valid_and_its_archive_opens_ready_to_run() {
 #[test]
 fn copasi_meets_every_pulse_of_the_archive() {
     let pulses = "x' = piecewise(1, 0 < phase && phase < 0.25, 0) \n phase := time - floor(time / 3) * 3 \n x = 0";
-    let folder = Folder::with_model(&write(&model(pulses), None));
+    let folder = Folder::with_notation(pulses);
     let run = folder.run("reduce model.xml --observe x --time 100 --moves exact -o out");
     assert!(run.stderr.contains("may step over a pulse"), "{}", run.stderr);
     let copasi = peers::open_archive(&folder.path("out/reduced.omex"));
@@ -116,7 +116,7 @@ fn copasi_meets_every_pulse_of_the_archive() {
 
 #[test]
 fn copasi_resolves_a_tiny_curve_of_the_archive() {
-    let folder = Folder::with_model(&write(&model("-> A; v \n A -> ; k * A \n v = 1e-19, k = 1"), None));
+    let folder = Folder::with_notation("-> A; v \n A -> ; k * A \n v = 1e-19, k = 1");
     folder.run("reduce model.xml --observe A --time 10 --moves exact -o out").success();
     let scaled: Vec<f64> =
         peers::open_archive(&folder.path("out/reduced.omex")).curves["A"].iter().map(|a| a * 1e19).collect();

@@ -182,7 +182,7 @@ fn a_horizon_that_hides_the_dynamics_and_a_model_at_rest_are_warned_about() {
 fn an_oscillator_that_keeps_its_size_is_pointed_to_the_features_fitness() {
     let warnings = |damping: f64| {
         let text = format!("x' = a * y - b * x \n y' = c * y - x \n x = 1, y = 0, a = 1.5, c = 0.5, b = {damping}");
-        let folder = Folder::with_model(&phibar_sbml::write(&text.parse().unwrap(), None));
+        let folder = Folder::with_notation(&text);
         folder.run("reduce model.xml --observe x --time 60").stderr
     };
     assert!(warnings(0.5).contains("x oscillates"));
@@ -192,7 +192,7 @@ fn an_oscillator_that_keeps_its_size_is_pointed_to_the_features_fitness() {
 #[test]
 fn a_search_that_cannot_start_says_why() {
     let lorenz = "x' = s * (y - x) \n y' = x * (r - z) - y \n z' = x * y - b * z \n x = 1, y = 1, z = 1, s = 10, r = 28, b = 2.7";
-    let folder = Folder::with_model(&phibar_sbml::write(&lorenz.parse().unwrap(), None));
+    let folder = Folder::with_notation(lorenz);
     let run = folder.run("reduce model.xml --observe x --time 60");
     assert!(run.success().contains("unchanged") && run.stderr.contains("no move was tried"), "{}", run.stderr);
 }

@@ -35,6 +35,11 @@ impl Folder {
         folder
     }
 
+    /// A folder whose `model.xml` is the SBML of a model in the short notation.
+    pub fn with_notation(text: &str) -> Self {
+        Self::with_model(&phibar_sbml::write(&text.parse().expect("a model"), None))
+    }
+
     /// A folder with the `model.xml` and `task.toml` of a fixture.
     pub fn with_fixture(name: &str) -> Self {
         let folder = Self::new();

@@ -1,7 +1,7 @@
 "use strict";
 const body = /** @type {HTMLTableSectionElement} */ (document.querySelector("tbody"));
 const rows = [...body.rows];
-const headings = [...document.querySelectorAll("th")].filter((cell) => cell.closest("thead"));
+const headings = /** @type {HTMLTableCellElement[]} */ ([...document.querySelectorAll("thead th")]);
 const collator = new Intl.Collator(undefined, { numeric: true });
 
 /** @param {HTMLTableCellElement} heading */

@@ -84,9 +84,8 @@ pub fn run(
     };
     let mut path = Path::new(State::new(original.clone(), score));
     let tidied = original.tidied();
-    search.charge(&tidied, 1);
     let (mut ending, mut obstacle) = (Ending::Exhausted, None);
-    match fitness.score(&tidied.model, Rigour::Search) {
+    match search.try_score(&tidied) {
         Ok(score) if search.accepts(&score, path.last().score.merit) => {
             search.take(&mut path, Vec::new(), State::new(tidied, score));
             request::fulfil(&search, &mut path)?;
@@ -141,9 +140,13 @@ impl Search<'_> {
         self.effort.fetch_add(((probes + OVERHEAD_PROBES) * nodes * self.fitness.effort()) as u64, Ordering::Relaxed);
     }
 
-    fn score(&self, network: &Network) -> Option<Score> {
+    fn try_score(&self, network: &Network) -> Result<Score, Unfit> {
         self.charge(network, 1);
-        self.fitness.score(&network.model, Rigour::Search).ok()
+        self.fitness.score(&network.model, Rigour::Search)
+    }
+
+    fn score(&self, network: &Network) -> Option<Score> {
+        self.try_score(network).ok()
     }
 
     /// The accept test, given the best merit met so far.
