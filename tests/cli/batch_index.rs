@@ -8,7 +8,10 @@ const NAMES: &str = "tbody th";
 
 fn batch() -> Folder {
     let folder = Folder::with_models(&[&format!("in/{MARKUP}")]);
-    folder.write("in/m10.xml", std::fs::read(repository("fixtures/negative-feedback/model.xml")).unwrap());
+    folder.write(
+        "in/m10.xml",
+        std::fs::read(repository("fixtures/negative-feedback/model.xml")).unwrap(),
+    );
     folder.write("in/m9.xml", "<script>alert(1)</script>");
     folder.run("batch in -o out --time 50").success();
     folder
@@ -19,7 +22,9 @@ fn the_index_sorts_and_filters_and_loads_nothing() {
     let folder = batch();
     let mut page = Page::open(&folder.path("out/index.html"));
     let mut sorted_by = |column: usize| {
-        page.evaluate(&format!("document.querySelectorAll('thead button')[{column}].click()"));
+        page.evaluate(&format!(
+            "document.querySelectorAll('thead button')[{column}].click()"
+        ));
         page.texts(NAMES)
     };
     assert_eq!(sorted_by(0), ["m10.xml", "m9.xml", MARKUP]);
@@ -46,7 +51,12 @@ fn the_index_reads_without_scripts_and_names_stay_text() {
     assert_eq!(page.texts("button, input, img"), [""; 0]);
 
     let link = page.evaluate("decodeURIComponent(document.querySelector('tbody a').pathname)");
-    let report = folder.path("out").join(MARKUP.trim_end_matches(".xml")).canonicalize().unwrap().join("report.html");
+    let report = folder
+        .path("out")
+        .join(MARKUP.trim_end_matches(".xml"))
+        .canonicalize()
+        .unwrap()
+        .join("report.html");
     assert_eq!(link.as_str(), report.to_str());
     page.assert_quiet();
 }

@@ -19,7 +19,8 @@ fn with_endless_model() -> Folder {
 #[test]
 fn killed_at_random_moments_it_ends_as_if_undisturbed() {
     let folder = Folder::new();
-    (1..=24).for_each(|rate| drop(folder.write(&format!("in/{}/m{rate}.xml", rate % 3), decay(rate))));
+    (1..=24)
+        .for_each(|rate| drop(folder.write(&format!("in/{}/m{rate}.xml", rate % 3), decay(rate))));
     folder.write("in/broken.xml", "<sbml");
     let started = Instant::now();
     folder.run("batch in -o calm --save-steps").success();
@@ -29,7 +30,10 @@ fn killed_at_random_moments_it_ends_as_if_undisturbed() {
     for _ in 0..12 {
         let batch = folder.start("batch in -o rough --save-steps");
         std::thread::sleep(duration.mul_f64(random.f64() / 6.0));
-        signal(["KILL", "KILL", "INT", "TERM"][random.usize(..4)], batch.id());
+        signal(
+            ["KILL", "KILL", "INT", "TERM"][random.usize(..4)],
+            batch.id(),
+        );
         let run = batch.finish();
         assert_ne!(run.status, Some(1), "{}", run.stderr);
     }
@@ -44,7 +48,9 @@ fn only_what_changed_or_is_missing_is_redone() {
     folder.write("task.toml", "time = 4");
     folder.write("own.csv", "model,time\na.xml,2");
     let redone = |flags: &str| {
-        let run = folder.run(&format!("batch in -o out --task task.toml --settings own.csv {flags}"));
+        let run = folder.run(&format!(
+            "batch in -o out --task task.toml --settings own.csv {flags}"
+        ));
         let mut models = run.attempted();
         models.sort();
         models.join(" ")
@@ -76,8 +82,14 @@ fn an_earlier_result_is_not_left_looking_current() {
     folder.write("in/breaks.xml", "<sbml");
     folder.write("in/moves.sbml", decay(5));
     folder.run("batch in -o out").success();
-    assert_eq!(folder.results("out/breaks").into_keys().collect::<Vec<_>>(), ["notes.txt"]);
-    assert_eq!(folder.cells("out", &["folder"]), ["", "moves.sbml", "moves.xml"]);
+    assert_eq!(
+        folder.results("out/breaks").into_keys().collect::<Vec<_>>(),
+        ["notes.txt"]
+    );
+    assert_eq!(
+        folder.cells("out", &["folder"]),
+        ["", "moves.sbml", "moves.xml"]
+    );
     assert!(!folder.path("out/moves").exists());
 }
 
@@ -88,9 +100,15 @@ fn a_worker_that_dies_costs_one_row_and_is_tried_again() {
         let batch = folder.start(ENDLESS);
         signal(name, batch.worker("slow.xml"));
         batch.finish().success();
-        assert_eq!(folder.cells("out", &["model", "cause"]), [&format!("slow.xml {cause}"), "small.xml"]);
+        assert_eq!(
+            folder.cells("out", &["model", "cause"]),
+            [&format!("slow.xml {cause}"), "small.xml"]
+        );
         let row = &folder.table("out")[0];
-        assert!(row["status"] == "failed" && row["message"].contains(name), "{row:?}");
+        assert!(
+            row["status"] == "failed" && row["message"].contains(name),
+            "{row:?}"
+        );
     }
 }
 
@@ -101,19 +119,45 @@ fn a_worker_that_hangs_is_a_timeout() {
     let worker = batch.worker("slow.xml");
     signal("STOP", worker);
     batch.finish().success();
-    assert_eq!(folder.cells("out", &["status", "cause"])[0], "timeout out of time");
+    assert_eq!(
+        folder.cells("out", &["status", "cause"])[0],
+        "timeout out of time"
+    );
     wait_until_gone(worker);
 }
 
 #[test]
 fn the_memory_limit_counts_what_is_used_and_costs_one_row() {
     let folder = Folder::with_models(&["in/small.xml"]);
-    let bulk = format!("<annotation>{}</annotation><listOfCompartments>", "<a b='c'/>".repeat(1_500_000));
-    folder.write("in/huge.xml", decay(1).replace("<listOfCompartments>", &bulk).replace("<ci>k</ci>", "<ci>none</ci>"));
-    assert_eq!(folder.run("batch in -o out --memory-limit 80").attempted().len(), 2);
-    assert_eq!(folder.cells("out", &["model", "cause"]), ["huge.xml memory limit", "small.xml"]);
-    assert_eq!(folder.run("batch in -o out --memory-limit 80").attempted(), [""; 0]);
-    assert_eq!(folder.run("batch in -o out --memory-limit 70").attempted(), ["huge.xml"]);
+    let bulk = format!(
+        "<annotation>{}</annotation><listOfCompartments>",
+        "<a b='c'/>".repeat(1_500_000)
+    );
+    folder.write(
+        "in/huge.xml",
+        decay(1)
+            .replace("<listOfCompartments>", &bulk)
+            .replace("<ci>k</ci>", "<ci>none</ci>"),
+    );
+    assert_eq!(
+        folder
+            .run("batch in -o out --memory-limit 80")
+            .attempted()
+            .len(),
+        2
+    );
+    assert_eq!(
+        folder.cells("out", &["model", "cause"]),
+        ["huge.xml memory limit", "small.xml"]
+    );
+    assert_eq!(
+        folder.run("batch in -o out --memory-limit 80").attempted(),
+        [""; 0]
+    );
+    assert_eq!(
+        folder.run("batch in -o out --memory-limit 70").attempted(),
+        ["huge.xml"]
+    );
 }
 
 #[test]
@@ -122,7 +166,9 @@ fn no_worker_outlives_a_killed_batch_and_the_lock_goes_with_them() {
     let batch = folder.start(ENDLESS);
     let worker = batch.worker("slow.xml");
     for other in ["", "--shard 1/2"] {
-        folder.run(&format!("batch in/small.xml -o out {other}")).assert_refused(&["out: another phibar batch"]);
+        folder
+            .run(&format!("batch in/small.xml -o out {other}"))
+            .assert_refused(&["out: another phibar batch"]);
     }
     signal("KILL", batch.id());
     wait_until_gone(worker);
@@ -134,11 +180,18 @@ fn ctrl_c_keeps_what_is_finished_and_nothing_else() {
     let folder = with_endless_model();
     let batch = folder.start(ENDLESS);
     let worker = batch.worker("slow.xml");
-    let records = || fs::read_dir(folder.path("out/.phibar-batch/models")).ok()?.next();
+    let records = || {
+        fs::read_dir(folder.path("out/.phibar-batch/models"))
+            .ok()?
+            .next()
+    };
     wait_for("the small model", records).unwrap();
     signal("INT", batch.id());
     let run = batch.finish();
-    assert!(run.status == Some(130) && run.stderr.contains("1 of 2 models done"), "{run:?}");
+    assert!(
+        run.status == Some(130) && run.stderr.contains("1 of 2 models done"),
+        "{run:?}"
+    );
     wait_until_gone(worker);
     assert!(!folder.path("out/slow").exists() && !folder.path("out/batch.csv").exists());
 
@@ -155,7 +208,9 @@ fn after_writes_have_failed_the_same_command_completes_it() {
     for blocks in [0, 1] {
         let script = format!("ulimit -f {blocks} && exec \"$0\" batch in -o full");
         let mut limited = Command::new("sh");
-        limited.args(["-c", &script, env!("CARGO_BIN_EXE_phibar")]).current_dir(folder.path(""));
+        limited
+            .args(["-c", &script, env!("CARGO_BIN_EXE_phibar")])
+            .current_dir(folder.path(""));
         Run::from(limited.output().unwrap()).assert_refused(&["cannot write here", "free space"]);
         assert!(!folder.path("full/a").exists() && !folder.path("full/batch.csv").exists());
     }
@@ -167,9 +222,16 @@ fn after_writes_have_failed_the_same_command_completes_it() {
 fn a_damaged_record_is_redone_and_a_later_format_is_refused() {
     let folder = Folder::with_models(&["in/a.xml"]);
     folder.run("batch in -o out").success();
-    let record = fs::read_dir(folder.path("out/.phibar-batch/models")).unwrap().next().unwrap().unwrap().path();
+    let record = fs::read_dir(folder.path("out/.phibar-batch/models"))
+        .unwrap()
+        .next()
+        .unwrap()
+        .unwrap()
+        .path();
     fs::write(record, "{\"phibar\"").unwrap();
     assert_eq!(folder.run("batch in -o out").attempted(), ["a.xml"]);
     folder.write("out/.phibar-batch/format", "2\n");
-    folder.run("batch in -o out").assert_refused(&["format 2", "upgrade"]);
+    folder
+        .run("batch in -o out")
+        .assert_refused(&["format 2", "upgrade"]);
 }

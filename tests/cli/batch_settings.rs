@@ -16,9 +16,22 @@ fn the_table_reads_the_same_however_it_was_saved() {
         let settings = &folder.summary(&format!("out/{model}"))["settings"];
         json!([settings["time"], settings["observe"]])
     };
-    assert_eq!(["é/a", "b", "c"].map(used), [json!([2.5, ["A", "B"]]), json!([9.0, ["B"]]), json!([9.0, ["A"]])]);
+    assert_eq!(
+        ["é/a", "b", "c"].map(used),
+        [
+            json!([2.5, ["A", "B"]]),
+            json!([9.0, ["B"]]),
+            json!([9.0, ["A"]])
+        ]
+    );
 
-    let utf16 = |text: &str| "\u{feff}".encode_utf16().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect();
+    let utf16 = |text: &str| {
+        "\u{feff}"
+            .encode_utf16()
+            .chain(text.encode_utf16())
+            .flat_map(u16::to_le_bytes)
+            .collect()
+    };
     let variants: [Vec<u8>; 6] = [
         format!("\u{feff}{}", plain.replace('\n', "\r\n")).into(),
         utf16("model\ttime\tobserve\r\né/a.xml\t2,5\tfructose 1,6-bisphosphate,B\r\nb.xml\t\tB\r\n"),
@@ -31,20 +44,33 @@ fn the_table_reads_the_same_however_it_was_saved() {
     for variant in variants {
         folder.write("own.csv", &variant);
         let run = folder.run(BATCH);
-        assert!(run.attempted().is_empty() && !run.stderr.contains("warning"), "{}", String::from_utf8_lossy(&variant));
+        assert!(
+            run.attempted().is_empty() && !run.stderr.contains("warning"),
+            "{}",
+            String::from_utf8_lossy(&variant)
+        );
     }
 }
 
 #[test]
 fn what_is_not_used_is_reported() {
     let folder = Folder::with_models(&["in/a.xml", "in/b.xml"]);
-    folder.write("own.csv", "model,time,observe,tolerance\n\nz.xml,1,,\na.xml,1,C,0.1\n");
+    folder.write(
+        "own.csv",
+        "model,time,observe,tolerance\n\nz.xml,1,,\na.xml,1,C,0.1\n",
+    );
     let run = folder.run(BATCH);
     run.success();
-    for warning in ["own.csv: line 3: `z.xml` matches no model", "the column `tolerance` is not used"] {
+    for warning in [
+        "own.csv: line 3: `z.xml` matches no model",
+        "the column `tolerance` is not used",
+    ] {
         assert!(run.stderr.contains(warning), "{}", run.stderr);
     }
-    assert_eq!(folder.cells("out", &["status", "cause"])[0], "refused unknown id or name");
+    assert_eq!(
+        folder.cells("out", &["status", "cause"])[0],
+        "refused unknown id or name"
+    );
 }
 
 #[test]
@@ -53,8 +79,14 @@ fn a_table_that_could_be_misread_is_refused() {
     for (table, phrase) in [
         ("b.xml,5,A", "no row names the columns"),
         ("model,time,Time\n", "two columns `time`"),
-        ("model,time,observe\nb.xml,5,A,B", "line 2: `B` is in no column"),
-        ("model,time,observe\nb.xml,5,\"A\nx/a.xml,5,A\n", "a quote is opened"),
+        (
+            "model,time,observe\nb.xml,5,A,B",
+            "line 2: `B` is in no column",
+        ),
+        (
+            "model,time,observe\nb.xml,5,\"A\nx/a.xml,5,A\n",
+            "a quote is opened",
+        ),
         ("model,time\n\n\nb.xml,5 min\n", "line 4: the time `5 min`"),
         ("model;time\nb.xml;1.500", "could be 1.5 or 1500"),
         ("model,time\na.xml,5", "could be x/a.xml or y/a.xml"),

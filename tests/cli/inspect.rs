@@ -6,7 +6,9 @@ use crate::support::{Folder, model_text};
 
 #[test]
 fn json_has_sizes_laws_and_the_odes_that_the_laws_leave() {
-    let json = Folder::with_model(&model_text("decay.xml")).run("inspect model.xml --json").json();
+    let json = Folder::with_model(&model_text("decay.xml"))
+        .run("inspect model.xml --json")
+        .json();
     let size = json!({"parameters": 2, "odes": 1, "reactions": 1, "species": 3, "conservation_laws": 1, "events": 0});
     assert_eq!(json["size"], size);
     let dependent = json!({"variable": "A", "formula": "A_total - B"});
@@ -14,40 +16,77 @@ fn json_has_sizes_laws_and_the_odes_that_the_laws_leave() {
         json["conservation_laws"],
         json!([{"total": "A_total", "sum": "A + B", "value": 4.0, "dependent": dependent}])
     );
-    assert_eq!(json["odes"], json!([{"variable": "B", "formula": "A * cleave.k"}]));
+    assert_eq!(
+        json["odes"],
+        json!([{"variable": "B", "formula": "A * cleave.k"}])
+    );
 }
 
 #[test]
 fn text_shows_the_same() {
     let run = Folder::with_model(&model_text("decay.xml")).run("inspect model.xml --set A=7");
-    for line in ["Décomposition à 37 °C (decay)", "A_total = A + B = 7", "dB/dt = A * cleave.k", "cleave  A -> B"] {
-        assert!(run.success().contains(line), "no `{line}` in:\n{}", run.stdout);
+    for line in [
+        "Décomposition à 37 °C (decay)",
+        "A_total = A + B = 7",
+        "dB/dt = A * cleave.k",
+        "cleave  A -> B",
+    ] {
+        assert!(
+            run.success().contains(line),
+            "no `{line}` in:\n{}",
+            run.stdout
+        );
     }
 }
 
 #[test]
 fn dot_links_species_through_reactions() {
     let run = Folder::with_model(&model_text("decay.xml")).run("inspect model.xml --dot");
-    let edges: Vec<&str> = run.success().lines().filter(|line| line.contains("->")).map(str::trim).collect();
+    let edges: Vec<&str> = run
+        .success()
+        .lines()
+        .filter(|line| line.contains("->"))
+        .map(str::trim)
+        .collect();
     assert_eq!(edges, [r#""A" -> "cleave";"#, r#""cleave" -> "B";"#]);
 }
 
 #[test]
 fn describes_what_simulate_refuses() {
-    let delay =
-        r#"<apply><csymbol definitionURL="http://www.sbml.org/sbml/symbols/delay"/><ci>A</ci><cn>1</cn></apply>"#;
+    let delay = r#"<apply><csymbol definitionURL="http://www.sbml.org/sbml/symbols/delay"/><ci>A</ci><cn>1</cn></apply>"#;
     let rule = "<listOfRules><algebraicRule><math><ci>B</ci></math></algebraicRule></listOfRules><listOfReactions>";
     let edits = [
-        (r#"reversible="false""#, r#"fast="true""#, "the fast reaction `cleave`"),
+        (
+            r#"reversible="false""#,
+            r#"fast="true""#,
+            "the fast reaction `cleave`",
+        ),
         ("<ci>A</ci>", delay, "the function delay()"),
         ("<listOfReactions>", rule, "an algebraic rule"),
-        ("<apply><times/><ci>A</ci><ci>k</ci><ci>cell</ci></apply>", "", "the reaction `cleave`, which has no rate"),
+        (
+            "<apply><times/><ci>A</ci><ci>k</ci><ci>cell</ci></apply>",
+            "",
+            "the reaction `cleave`, which has no rate",
+        ),
     ];
     for (old, new, construct) in edits {
         let folder = Folder::with_model(&model_text("decay.xml").replace(old, new));
-        folder.run("simulate model.xml --time 1").assert_refused(&["model.xml", construct]);
+        folder
+            .run("simulate model.xml --time 1")
+            .assert_refused(&["model.xml", construct]);
         let json = folder.run("inspect model.xml --json").json();
-        assert!(json["unsupported"][0].as_str().unwrap().starts_with(construct), "{json}");
-        assert_eq!(json["reactions"][0]["equation"].as_str().map(|equation| &equation[..1]), Some("A"));
+        assert!(
+            json["unsupported"][0]
+                .as_str()
+                .unwrap()
+                .starts_with(construct),
+            "{json}"
+        );
+        assert_eq!(
+            json["reactions"][0]["equation"]
+                .as_str()
+                .map(|equation| &equation[..1]),
+            Some("A")
+        );
     }
 }

@@ -11,11 +11,21 @@ fn releases() -> Vec<Folder> {
     let copy = |release: std::fs::DirEntry| {
         let folder = Folder::new();
         assert!(
-            Command::new("cp").arg("-R").arg(release.path().join(".")).arg(folder.path("")).status().unwrap().success()
+            Command::new("cp")
+                .arg("-R")
+                .arg(release.path().join("."))
+                .arg(folder.path(""))
+                .status()
+                .unwrap()
+                .success()
         );
         folder
     };
-    let copies: Vec<Folder> = std::fs::read_dir(repository("tests/stored")).unwrap().flatten().map(copy).collect();
+    let copies: Vec<Folder> = std::fs::read_dir(repository("tests/stored"))
+        .unwrap()
+        .flatten()
+        .map(copy)
+        .collect();
     assert!(!copies.is_empty());
     copies
 }
@@ -28,7 +38,9 @@ fn a_stored_batch_resumes_with_nothing_to_redo() {
         let resumed = folder.table("results");
         assert_eq!(resumed.len(), stored.len());
         for (before, after) in stored.iter().zip(resumed) {
-            before.iter().for_each(|(heading, cell)| assert_eq!(after.get(heading), Some(cell), "{heading}"));
+            before.iter().for_each(|(heading, cell)| {
+                assert_eq!(after.get(heading), Some(cell), "{heading}")
+            });
         }
     }
 }
@@ -36,8 +48,16 @@ fn a_stored_batch_resumes_with_nothing_to_redo() {
 #[test]
 fn a_stored_result_is_explained_and_merged() {
     for folder in releases() {
-        assert!(folder.run("explain results/chain").success().contains("dB/dt"));
+        assert!(
+            folder
+                .run("explain results/chain")
+                .success()
+                .contains("dB/dt")
+        );
         folder.run("merge results -o merged").success();
-        assert_eq!(folder.cells("merged", &["model", "status", "odes_after"]), ["chain.xml reduced 1"]);
+        assert_eq!(
+            folder.cells("merged", &["model", "status", "odes_after"]),
+            ["chain.xml reduced 1"]
+        );
     }
 }

@@ -24,7 +24,9 @@ fn with_task(text: impl AsRef<[u8]>) -> Folder {
 #[test]
 fn a_task_holds_the_settings_and_flags_override_it() {
     let folder = with_task(TASK);
-    folder.run("reduce model.xml --task task.toml --tolerance 0.03 --set GAP=5 -o out").success();
+    folder
+        .run("reduce model.xml --task task.toml --tolerance 0.03 --set GAP=5 -o out")
+        .success();
     let settings = &folder.json("out/summary.json")["settings"];
     for (key, expected) in [
         ("observe", json!(["pERK"])),
@@ -32,12 +34,16 @@ fn a_task_holds_the_settings_and_flags_override_it() {
         ("tolerance", json!(0.03)),
         ("set", json!({"GAP": 5.0})),
         ("moves", json!(["exact", "delete", "term"])),
-        ("conditions", json!({"low": {"EGF": 1.0}, "knockout": {"EGF": 100.0, "Raf": 0.0}})),
+        (
+            "conditions",
+            json!({"low": {"EGF": 1.0}, "knockout": {"EGF": 100.0, "Raf": 0.0}}),
+        ),
     ] {
         assert_eq!(settings[key], expected);
     }
-    let knocked_out =
-        folder.run("simulate out/reduced.xml --time 20 --observe pERK --set EGF=100,Raf=0").column("pERK");
+    let knocked_out = folder
+        .run("simulate out/reduced.xml --time 20 --observe pERK --set EGF=100,Raf=0")
+        .column("pERK");
     assert!(knocked_out.iter().all(|value| value.abs() < 1e-6));
 }
 
@@ -45,43 +51,93 @@ fn a_task_holds_the_settings_and_flags_override_it() {
 fn a_task_reads_the_same_however_it_was_saved() {
     let curves = |bytes: &[u8]| {
         let folder = with_task(bytes);
-        folder.run("fitness model.xml --task task.toml --curves curves.csv").success();
+        folder
+            .run("fitness model.xml --task task.toml --curves curves.csv")
+            .success();
         folder.read("curves.csv")
     };
-    let (clean, windows) = (curves(TASK.as_bytes()), format!("\u{feff}{}", TASK.replace('\n', "\r\n")));
+    let (clean, windows) = (
+        curves(TASK.as_bytes()),
+        format!("\u{feff}{}", TASK.replace('\n', "\r\n")),
+    );
     assert!(clean.starts_with("time,pERK,pERK (low),pERK (knockout)\n"));
     assert_eq!(curves(windows.as_bytes()), clean);
-    assert_eq!(curves(&windows.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>()), clean);
+    assert_eq!(
+        curves(
+            &windows
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect::<Vec<u8>>()
+        ),
+        clean
+    );
 }
 
 #[test]
 fn features_and_formulas_are_scored() {
-    let score =
-        |task: &str| with_task(task).run("fitness model.xml --task task.toml").success().trim().parse::<f64>().unwrap();
-    let curve = with_task("").run("simulate model.xml --time 20 --steps 4000 --observe pERK").column("pERK");
+    let score = |task: &str| {
+        with_task(task)
+            .run("fitness model.xml --task task.toml")
+            .success()
+            .trim()
+            .parse::<f64>()
+            .unwrap()
+    };
+    let curve = with_task("")
+        .run("simulate model.xml --time 20 --steps 4000 --observe pERK")
+        .column("pERK");
     let expected = curve.iter().copied().fold(0.0, f64::max) - 0.1 * curve[4000];
     let formula = score(
         "[fitness]\nkind = 'formula'\ntime = 20\nmaximize = 'max(pERK) - 0.1 * abs(final(pERK) - initial(pERK))'",
     );
     assert!((formula / expected - 1.0).abs() < 1e-6);
-    assert!(score("[fitness]\nkind = 'features'\ntime = 20\nfeatures = ['peak_time(pERK)', 'mean(pMEK)']") > 0.9999);
+    assert!(
+        score(
+            "[fitness]\nkind = 'features'\ntime = 20\nfeatures = ['peak_time(pERK)', 'mean(pMEK)']"
+        ) > 0.9999
+    );
 }
 
 #[test]
 fn a_mistake_gets_its_line_and_the_nearest_known_word() {
     for (task, phrases) in [
-        ("time = 1\ntolerence = 0.1", &["line 2", "`tolerence`", "did you mean `tolerance`"][..]),
-        ("time = 1\n\nconditions.low = { EFG = 1 }", &["line 3", "`EFG`", "did you mean `EGF`"]),
+        (
+            "time = 1\ntolerence = 0.1",
+            &["line 2", "`tolerence`", "did you mean `tolerance`"][..],
+        ),
+        (
+            "time = 1\n\nconditions.low = { EFG = 1 }",
+            &["line 3", "`EFG`", "did you mean `EGF`"],
+        ),
         ("time = 'long'", &["line 1", "`time`", "number"]),
         ("time = 1\nobserve = [", &["line 2", "TOML"]),
-        ("[fitness]\nkind = 'feature'", &["line 2", "did you mean `features`"]),
-        ("[fitness]\nkind = 'adaptation'\noutput = 'pERK'", &["lacks the key `input`"]),
-        ("[fitness]\nkind = 'features'\nfeatures = ['perod(pERK)']", &["line 3", "`period(X)`"]),
-        ("[fitness]\nkind = 'formula'\nmaximize = 'max(pEKR)'", &["line 3", "did you mean `pERK`"]),
-        ("[fitness]\nkind = 'formula'\nmaximize = 'pERK'", &["line 3", "feature"]),
+        (
+            "[fitness]\nkind = 'feature'",
+            &["line 2", "did you mean `features`"],
+        ),
+        (
+            "[fitness]\nkind = 'adaptation'\noutput = 'pERK'",
+            &["lacks the key `input`"],
+        ),
+        (
+            "[fitness]\nkind = 'features'\nfeatures = ['perod(pERK)']",
+            &["line 3", "`period(X)`"],
+        ),
+        (
+            "[fitness]\nkind = 'formula'\nmaximize = 'max(pEKR)'",
+            &["line 3", "did you mean `pERK`"],
+        ),
+        (
+            "[fitness]\nkind = 'formula'\nmaximize = 'pERK'",
+            &["line 3", "feature"],
+        ),
     ] {
-        with_task(task).run("reduce model.xml --task task.toml").assert_refused(&[&["task.toml"], phrases].concat());
+        with_task(task)
+            .run("reduce model.xml --task task.toml")
+            .assert_refused(&[&["task.toml"], phrases].concat());
     }
     let steady = "[fitness]\nkind = 'features'\ntime = 20\nfeatures = ['period(pERK)']";
-    with_task(steady).run("reduce model.xml --task task.toml").assert_refused(&["model.xml", "no period(pERK)"]);
+    with_task(steady)
+        .run("reduce model.xml --task task.toml")
+        .assert_refused(&["model.xml", "no period(pERK)"]);
 }

@@ -31,21 +31,38 @@ impl Workshop<'_> {
     /// An error means that not even the record could be written, so there is no point in going on.
     pub fn attempt(&self, job: &Job, slot: usize) -> Result<Option<Row>, Error> {
         let (started, model) = (Instant::now(), job.model);
-        let (folder, unpacked) = (self.store.output.join(&model.folder), self.claim.scratch.join(slot.to_string()));
+        let (folder, unpacked) = (
+            self.store.output.join(&model.folder),
+            self.claim.scratch.join(slot.to_string()),
+        );
         let (input, verdict) = match self.prepare(job, &unpacked) {
             Ok((input, path)) => {
-                let Batch { task, memory_limit, .. } = self.batch;
-                let order = Order { task, own: job.own.clone(), threads: self.threads, memory_limit: *memory_limit };
+                let Batch {
+                    task, memory_limit, ..
+                } = self.batch;
+                let order = Order {
+                    task,
+                    own: job.own.clone(),
+                    threads: self.threads,
+                    memory_limit: *memory_limit,
+                };
                 (input, self.supervisor.run(&path, &folder, &order))
             }
             Err(setback) => (String::new(), Some(Err(setback.passing()))),
         };
         _ = fs::remove_dir_all(&unpacked);
         disk::sweep(&folder);
-        let Some(verdict) = verdict else { return Ok(None) };
+        let Some(verdict) = verdict else {
+            return Ok(None);
+        };
 
         let seconds = started.elapsed().as_millis() as f64 / 1e3;
-        let unreadable = |error| trouble("cannot read", format!("cannot read the summary of its result: {error}"));
+        let unreadable = |error| {
+            trouble(
+                "cannot read",
+                format!("cannot read the summary of its result: {error}"),
+            )
+        };
         let record = match verdict.and_then(|()| results::summary(&folder).map_err(unreadable)) {
             Ok(summary) => {
                 let row = Row::of_summary(&model.name, &model.folder, summary, seconds);
@@ -53,7 +70,12 @@ impl Workshop<'_> {
             }
             Err(setback) => {
                 let setback = without_earlier_result(setback, &folder);
-                Record::new(input, None, setback.retry, Row::of_setback(&model.name, setback, seconds))
+                Record::new(
+                    input,
+                    None,
+                    setback.retry,
+                    Row::of_setback(&model.name, setback, seconds),
+                )
             }
         };
         self.store.keep(&record, self.claim)?;
@@ -88,7 +110,9 @@ fn without_earlier_result(setback: Setback, folder: &Path) -> Setback {
             let folder = folder.display();
             trouble(
                 "cannot write",
-                format!("{folder} holds an outdated result that cannot be removed: {error}; delete it"),
+                format!(
+                    "{folder} holds an outdated result that cannot be removed: {error}; delete it"
+                ),
             )
         }
     }

@@ -24,7 +24,10 @@ impl Digest {
     }
 
     pub fn finish(self) -> String {
-        self.0.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+        self.0.finalize()[..16]
+            .iter()
+            .map(|byte| format!("{byte:02x}"))
+            .collect()
     }
 }
 
@@ -51,7 +54,12 @@ mod tests {
     fn only_the_values_of_settings_count() {
         let of = |settings: Value| Digest::default().and_settings(settings).finish();
         let known = of(json!({ "time": 5.0, "seed": 0 }));
-        assert_eq!(known, of(json!({ "seed": 0, "new": { "list": [], "flag": false, "value": null }, "time": 5.0 })));
+        assert_eq!(
+            known,
+            of(
+                json!({ "seed": 0, "new": { "list": [], "flag": false, "value": null }, "time": 5.0 })
+            )
+        );
         assert_ne!(known, of(json!({ "time": 5.0 })));
     }
 }

@@ -18,25 +18,35 @@ pub struct Error {
 pub(crate) enum Cause {
     #[error("cannot read this: {0}; check the path")]
     Read(io::Error),
-    #[error("cannot write here: {0}; check the free space and the permissions, then run the same command again")]
+    #[error(
+        "cannot write here: {0}; check the free space and the permissions, then run the same command again"
+    )]
     Write(io::Error),
     #[error("found no model here; the extensions looked for are .{}", crate::input::EXTENSIONS.join(", ."))]
     NoModels,
     #[error("the results would be mixed with the models; give them a folder of their own with -o")]
     OutputIsInput,
-    #[error("phibar did not write this file, and will not replace it; move it away, or choose another folder with -o")]
+    #[error(
+        "phibar did not write this file, and will not replace it; move it away, or choose another folder with -o"
+    )]
     NotOurs,
     #[error("another phibar batch{} is writing here; wait for it to end, or choose another folder with -o", .0.aside())]
     Busy(Shard),
-    #[error("this folder has batch format {0}, which a later phibar wrote; upgrade, or choose another folder with -o")]
+    #[error(
+        "this folder has batch format {0}, which a later phibar wrote; upgrade, or choose another folder with -o"
+    )]
     LaterFormat(String),
     #[error(transparent)]
     Settings(#[from] SettingsError),
     #[error("interrupted with {done} of {total} models done; the same command does the rest")]
     Interrupted { done: usize, total: usize },
-    #[error("no batch or shard has finished in this folder; run `phibar batch` with it as -o, to the end")]
+    #[error(
+        "no batch or shard has finished in this folder; run `phibar batch` with it as -o, to the end"
+    )]
     NothingToMerge,
-    #[error("shard {0} was run on other models or settings than shard {1}, or in another split; run them alike")]
+    #[error(
+        "shard {0} was run on other models or settings than shard {1}, or in another split; run them alike"
+    )]
     UnlikeShards(Shard, Shard),
     #[error("shard {0} is here and in {other}; give only one of the two", other = .1.display())]
     RepeatedShard(Shard, PathBuf),
@@ -46,7 +56,10 @@ pub(crate) enum Cause {
 
 impl Cause {
     pub fn at(self, path: &Path) -> Error {
-        Error { path: path.to_owned(), cause: self }
+        Error {
+            path: path.to_owned(),
+            cause: self,
+        }
     }
 }
 

@@ -37,7 +37,10 @@ fn collect(folders: &[PathBuf], output: &Path) -> Result<Vec<(PathBuf, ShardTabl
     // Shards in the output folder take part, or their table would be replaced by one without them.
     let given = folders.iter().map(PathBuf::as_path);
     for folder in given.chain(is_batch_folder(output).then_some(output)) {
-        let (real, tables) = (folder.canonicalize().reading(folder)?, Store::open(folder)?.finished_shards());
+        let (real, tables) = (
+            folder.canonicalize().reading(folder)?,
+            Store::open(folder)?.finished_shards(),
+        );
         if tables.is_empty() && folders.iter().any(|given| given == folder) {
             return Err(Cause::NothingToMerge.at(folder));
         }
@@ -61,6 +64,9 @@ fn collect(folders: &[PathBuf], output: &Path) -> Result<Vec<(PathBuf, ShardTabl
 /// The path from one real folder to another, with a `/` after each part.
 fn way(from: &Path, to: &Path) -> String {
     let shared = from.iter().zip(to).take_while(|(a, b)| a == b).count();
-    let down = to.iter().skip(shared).map(|part| format!("{}/", part.to_string_lossy()));
+    let down = to
+        .iter()
+        .skip(shared)
+        .map(|part| format!("{}/", part.to_string_lossy()));
     "../".repeat(from.iter().count() - shared) + &down.collect::<String>()
 }

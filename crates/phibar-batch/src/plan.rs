@@ -33,17 +33,38 @@ pub(crate) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     /// `own` goes with `models`, which are those of all shards.
-    pub fn new(batch: &Batch, store: &Store, models: &'a [Model], own: &'a [OwnSettings], stop: &AtomicBool) -> Self {
+    pub fn new(
+        batch: &Batch,
+        store: &Store,
+        models: &'a [Model],
+        own: &'a [OwnSettings],
+        stop: &AtomicBool,
+    ) -> Self {
         let mut plan = Self::default();
         let in_use: HashSet<&String> = models.iter().map(|model| &model.folder).collect();
-        let ours = models.iter().zip(own).enumerate().filter(|(position, _)| batch.shard.has(*position));
+        let ours = models
+            .iter()
+            .zip(own)
+            .enumerate()
+            .filter(|(position, _)| batch.shard.has(*position));
         for (_, (model, own)) in ours {
-            let documents = if stop.load(Ordering::Relaxed) { None } else { model.source.documents().ok() };
-            let input = documents.as_ref().map(|documents| input_digest(batch, own, documents));
-            let is_intact =
-                |record: &Record, folder: &str| results::digest(&store.output.join(folder)) == record.results;
+            let documents = if stop.load(Ordering::Relaxed) {
+                None
+            } else {
+                model.source.documents().ok()
+            };
+            let input = documents
+                .as_ref()
+                .map(|documents| input_digest(batch, own, documents));
+            let is_intact = |record: &Record, folder: &str| {
+                results::digest(&store.output.join(folder)) == record.results
+            };
             if let Some(record) = store.record(&model.name) {
-                let folder = record.row.result.as_ref().map_or(&model.folder, |result| &result.folder);
+                let folder = record
+                    .row
+                    .result
+                    .as_ref()
+                    .map_or(&model.folder, |result| &result.folder);
                 if *folder != model.folder {
                     let is_free = !in_use.contains(folder) && is_intact(&record, folder);
                     plan.abandoned.extend(is_free.then(|| folder.clone()));
@@ -55,7 +76,11 @@ impl<'a> Plan<'a> {
                     continue;
                 }
             }
-            plan.jobs.push(Job { model, own, weight: documents.iter().flatten().map(weight).sum() });
+            plan.jobs.push(Job {
+                model,
+                own,
+                weight: documents.iter().flatten().map(weight).sum(),
+            });
         }
         plan.jobs.sort_by_key(|job| Reverse(job.weight));
         plan
@@ -63,21 +88,37 @@ impl<'a> Plan<'a> {
 
     /// Nothing would ever bring these results up to date, and they would look current.
     pub fn clear_abandoned(&self, store: &Store) -> Result<(), Error> {
-        let mut folders = self.abandoned.iter().map(|folder| store.output.join(folder));
+        let mut folders = self
+            .abandoned
+            .iter()
+            .map(|folder| store.output.join(folder));
         folders.try_for_each(|folder| results::clear(&folder).writing(&folder))
     }
 }
 
 /// The hash of all that a model's result depends on.
 pub(crate) fn input_digest(batch: &Batch, own: &OwnSettings, documents: &[Document]) -> String {
-    let settings = Digest::default().and_settings(&batch.task).and_settings(own);
-    documents.iter().fold(settings, |digest, Document { name, bytes }| digest.and(name).and(bytes)).finish()
+    let settings = Digest::default()
+        .and_settings(&batch.task)
+        .and_settings(own);
+    documents
+        .iter()
+        .fold(settings, |digest, Document { name, bytes }| {
+            digest.and(name).and(bytes)
+        })
+        .finish()
 }
 
 /// The hash of all that the shards of one batch must agree on.
 pub(crate) fn batch_digest(batch: &Batch, models: &[Model], own: &[OwnSettings]) -> String {
     let settings = Digest::default().and_settings(&batch.task);
-    models.iter().zip(own).fold(settings, |digest, (model, own)| digest.and(&model.name).and_settings(own)).finish()
+    models
+        .iter()
+        .zip(own)
+        .fold(settings, |digest, (model, own)| {
+            digest.and(&model.name).and_settings(own)
+        })
+        .finish()
 }
 
 fn weight(Document { bytes, .. }: &Document) -> u64 {

@@ -57,12 +57,20 @@ pub(crate) enum Retry {
 impl Setback {
     /// `cause` is a few words, the same for all setbacks of its kind.
     pub fn new(status: Status, cause: &str, message: impl Display) -> Self {
-        Self { status, cause: cause.to_owned(), message: message.to_string(), retry: Retry::Never }
+        Self {
+            status,
+            cause: cause.to_owned(),
+            message: message.to_string(),
+            retry: Retry::Never,
+        }
     }
 
     /// This setback as the machine's doing rather than the model's, so that the next run tries again.
     pub fn passing(self) -> Self {
-        Self { retry: Retry::Always, ..self }
+        Self {
+            retry: Retry::Always,
+            ..self
+        }
     }
 }
 
@@ -91,20 +99,79 @@ pub(crate) struct Figures {
 }
 
 impl Row {
-    pub(crate) fn of_setback(model: &str, Setback { status, cause, message, .. }: Setback, seconds: f64) -> Self {
-        Self { model: model.to_owned(), status, seconds, message, cause: Some(cause), result: None }
+    pub(crate) fn of_setback(
+        model: &str,
+        Setback {
+            status,
+            cause,
+            message,
+            ..
+        }: Setback,
+        seconds: f64,
+    ) -> Self {
+        Self {
+            model: model.to_owned(),
+            status,
+            seconds,
+            message,
+            cause: Some(cause),
+            result: None,
+        }
     }
 
-    pub(crate) fn of_summary(model: &str, folder: &str, summary: summary::Summary, seconds: f64) -> Self {
-        let summary::Summary { parameters, odes, reactions, error, fitness, stopped, .. } = summary;
-        let status = if summary.status == summary::Status::Reduced { Status::Reduced } else { Status::Unchanged };
+    pub(crate) fn of_summary(
+        model: &str,
+        folder: &str,
+        summary: summary::Summary,
+        seconds: f64,
+    ) -> Self {
+        let summary::Summary {
+            parameters,
+            odes,
+            reactions,
+            error,
+            fitness,
+            stopped,
+            ..
+        } = summary;
+        let status = if summary.status == summary::Status::Reduced {
+            Status::Reduced
+        } else {
+            Status::Unchanged
+        };
         let unchanged = "No smaller model was found that still does what was asked.";
-        let remark = stopped.caveat().or((status == Status::Unchanged).then_some(unchanged));
-        let message = remark.map(str::to_owned).into_iter().chain(summary.warnings).collect::<Vec<_>>().join(" | ");
+        let remark = stopped
+            .caveat()
+            .or((status == Status::Unchanged).then_some(unchanged));
+        let message = remark
+            .map(str::to_owned)
+            .into_iter()
+            .chain(summary.warnings)
+            .collect::<Vec<_>>()
+            .join(" | ");
         let (folder, time) = (folder.to_owned(), summary.settings.time);
-        let fitness = Change { before: Some(fitness.before), after: Some(fitness.after) };
-        let result = Figures { folder, parameters, odes, reactions, error, fitness, time, stopped };
-        Self { model: model.to_owned(), status, seconds, message, cause: None, result: Some(result) }
+        let fitness = Change {
+            before: Some(fitness.before),
+            after: Some(fitness.after),
+        };
+        let result = Figures {
+            folder,
+            parameters,
+            odes,
+            reactions,
+            error,
+            fitness,
+            time,
+            stopped,
+        };
+        Self {
+            model: model.to_owned(),
+            status,
+            seconds,
+            message,
+            cause: None,
+            result: Some(result),
+        }
     }
 }
 
@@ -112,17 +179,29 @@ impl Row {
 impl Display for Row {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let outcome = match &self.result {
-            Some(Figures { parameters, odes, stopped, .. }) => format!(
+            Some(Figures {
+                parameters,
+                odes,
+                stopped,
+                ..
+            }) => format!(
                 "{} -> {} parameters, {} -> {} ODEs{}",
                 parameters.before,
                 parameters.after,
                 odes.before,
                 odes.after,
-                if *stopped == Stopped::TimeLimit { ", at the time limit" } else { "" }
+                if *stopped == Stopped::TimeLimit {
+                    ", at the time limit"
+                } else {
+                    ""
+                }
             ),
             None => self.message.clone(),
         };
-        let line = format!("{:<9} {} ({:.1} s): {outcome}", self.status, self.model, self.seconds);
+        let line = format!(
+            "{:<9} {} ({:.1} s): {outcome}",
+            self.status, self.model, self.seconds
+        );
         formatter.write_str(&line.replace(char::is_control, " "))
     }
 }

@@ -41,8 +41,15 @@ pub struct Batch {
 /// What a batch tells while it runs. A weight stands for the work that models take.
 pub enum Event<'a> {
     Warning(String),
-    Planned { done: usize, to_do: usize, weight: u64 },
-    Finished { row: &'a Row, weight: u64 },
+    Planned {
+        done: usize,
+        to_do: usize,
+        weight: u64,
+    },
+    Finished {
+        row: &'a Row,
+        weight: u64,
+    },
 }
 
 impl Batch {
@@ -64,31 +71,65 @@ impl Batch {
             store.gate()?.withdraw(self.shard)?;
             plan.clear_abandoned(&store)?;
         }
-        let Plan { done: mut rows, jobs, .. } = plan;
-        tell(Event::Planned { done: rows.len(), to_do: jobs.len(), weight: jobs.iter().map(|job| job.weight).sum() });
+        let Plan {
+            done: mut rows,
+            jobs,
+            ..
+        } = plan;
+        tell(Event::Planned {
+            done: rows.len(),
+            to_do: jobs.len(),
+            weight: jobs.iter().map(|job| job.weight).sum(),
+        });
 
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
         let slots = self.jobs.unwrap_or(cores).min(jobs.len()).max(1);
-        let threads = self.threads.unwrap_or(cores.div_ceil(slots).max(cores.min(SPARE_THREADS)));
-        let supervisor = Supervisor { program: &program, lock: &claim.lock, time_limit: self.time_limit, stop };
-        let workshop = Workshop { batch: self, store: &store, claim: &claim, supervisor, threads };
+        let threads = self
+            .threads
+            .unwrap_or(cores.div_ceil(slots).max(cores.min(SPARE_THREADS)));
+        let supervisor = Supervisor {
+            program: &program,
+            lock: &claim.lock,
+            time_limit: self.time_limit,
+            stop,
+        };
+        let workshop = Workshop {
+            batch: self,
+            store: &store,
+            claim: &claim,
+            supervisor,
+            threads,
+        };
         work(&workshop, &jobs, slots, |row, weight| {
             tell(Event::Finished { row: &row, weight });
             rows.push(row);
         })?;
         if rows.len() < total {
-            return Err(Cause::Interrupted { done: rows.len(), total }.at(&self.output));
+            return Err(Cause::Interrupted {
+                done: rows.len(),
+                total,
+            }
+            .at(&self.output));
         }
 
         let tally = Tally::of(&rows);
-        let table = ShardTable { shard: self.shard, batch: batch_digest(self, &models, &own), rows };
+        let table = ShardTable {
+            shard: self.shard,
+            batch: batch_digest(self, &models, &own),
+            rows,
+        };
         tables::add_shard(&store, table, &warn)?;
         Ok(tally)
     }
 }
 
 /// Takes the jobs in order, `slots` at a time.
-fn work(workshop: &Workshop, jobs: &[Job], slots: usize, mut finished: impl FnMut(Row, u64)) -> Result<(), Error> {
+fn work(
+    workshop: &Workshop,
+    jobs: &[Job],
+    slots: usize,
+    mut finished: impl FnMut(Row, u64),
+) -> Result<(), Error> {
     let (next, stop) = (&AtomicUsize::new(0), workshop.supervisor.stop);
     std::thread::scope(|scope| {
         let (sender, outcomes) = mpsc::channel();
@@ -102,7 +143,11 @@ fn work(workshop: &Workshop, jobs: &[Job], slots: usize, mut finished: impl FnMu
                 }
             };
             // Where the system allows no more threads, the slots so far do all the work.
-            if std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, take_jobs).is_err() {
+            if std::thread::Builder::new()
+                .stack_size(STACK_SIZE)
+                .spawn_scoped(scope, take_jobs)
+                .is_err()
+            {
                 break;
             }
         }

@@ -18,7 +18,10 @@ pub struct Shard {
 pub struct BadShard;
 
 impl Shard {
-    pub const WHOLE: Self = Self { number: 1, count: 1 };
+    pub const WHOLE: Self = Self {
+        number: 1,
+        count: 1,
+    };
 
     pub(crate) fn has(self, position: usize) -> bool {
         position % usize::from(self.count) + 1 == usize::from(self.number)
@@ -35,12 +38,19 @@ impl Shard {
     }
 
     pub(crate) fn from_stem(stem: &str) -> Option<Self> {
-        stem.strip_prefix("shard-")?.replace("-of-", "/").parse().ok()
+        stem.strip_prefix("shard-")?
+            .replace("-of-", "/")
+            .parse()
+            .ok()
     }
 
     /// For a message that is about the whole batch unless it says otherwise.
     pub(crate) fn aside(self) -> String {
-        if self == Self::WHOLE { String::new() } else { format!(" (shard {self})") }
+        if self == Self::WHOLE {
+            String::new()
+        } else {
+            format!(" (shard {self})")
+        }
     }
 }
 

@@ -51,40 +51,75 @@ pub enum Verdict {
 impl Steady {
     /// Looks at all doses but the lowest `skipped`.
     pub fn mechanism(&self, output: Symbol, skipped: usize) -> Verdict {
-        let (influences, rests) = (Influences::of(&self.model), self.dose_response.get(skipped..).unwrap_or_default());
-        let paths = self.dose().map(|dose| influences.paths_from(dose)).unwrap_or_default();
+        let (influences, rests) = (
+            Influences::of(&self.model),
+            self.dose_response.get(skipped..).unwrap_or_default(),
+        );
+        let paths = self
+            .dose()
+            .map(|dose| influences.paths_from(dose))
+            .unwrap_or_default();
         if rests.len() < 3 || !paths.contains_key(&output) {
             return Verdict::Unknown;
         }
-        let doses = Doses { steady: self, output, rests };
+        let doses = Doses {
+            steady: self,
+            output,
+            rests,
+        };
         let is_level = |symbol: Symbol| {
-            self.balances.contains_key(&symbol) || self.is_computed_species(symbol) || symbol == output
+            self.balances.contains_key(&symbol)
+                || self.is_computed_species(symbol)
+                || symbol == output
         };
         let first = |fold: f64| {
             let mut flat = Vec::new();
-            for (&species, path) in
-                paths.iter().filter(|(symbol, _)| is_level(**symbol) && doses.is_flat(**symbol, fold))
+            for (&species, path) in paths
+                .iter()
+                .filter(|(symbol, _)| is_level(**symbol) && doses.is_flat(**symbol, fold))
             {
                 if let Some(onwards) = influences.paths_from(species).get(&output) {
                     flat.push((path.len() as isize - onwards.len() as isize, species));
                 }
             }
             flat.sort_unstable();
-            flat.into_iter().find_map(|(_, species)| Some((species, doses.classify(species)?)))
+            flat.into_iter()
+                .find_map(|(_, species)| Some((species, doses.classify(species)?)))
         };
         let is_output_flat = doses.is_flat(output, FLAT);
         let Some((species, (mechanism, movers))) =
             first(FLAT).or_else(|| first(is_output_flat.then_some(NEARLY_FLAT)?))
         else {
-            return if is_output_flat { Verdict::Unknown } else { Verdict::DoesNotAdapt };
+            return if is_output_flat {
+                Verdict::Unknown
+            } else {
+                Verdict::DoesNotAdapt
+            };
         };
-        let routes: Vec<&Vec<Symbol>> = movers.iter().filter_map(|mover| paths.get(mover)).collect();
-        let is_shared =
-            |depth: &usize| routes.iter().all(|route| route.get(*depth).is_some_and(|s| *s == routes[0][*depth]));
+        let routes: Vec<&Vec<Symbol>> =
+            movers.iter().filter_map(|mover| paths.get(mover)).collect();
+        let is_shared = |depth: &usize| {
+            routes
+                .iter()
+                .all(|route| route.get(*depth).is_some_and(|s| *s == routes[0][*depth]))
+        };
         let fork = (0..paths.len()).take_while(is_shared).last().unwrap_or(0);
-        let carriers = routes.iter().flat_map(|route| &route[fork..]).copied().filter(|symbol| is_level(*symbol));
-        let module = carriers.chain([species]).collect::<BTreeSet<_>>().into_iter().collect();
-        Verdict::Adapts(Adaptation { mechanism, species, variation: doses.spread(&species.into()).exp_m1(), module })
+        let carriers = routes
+            .iter()
+            .flat_map(|route| &route[fork..])
+            .copied()
+            .filter(|symbol| is_level(*symbol));
+        let module = carriers
+            .chain([species])
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect();
+        Verdict::Adapts(Adaptation {
+            mechanism,
+            species,
+            variation: doses.spread(&species.into()).exp_m1(),
+            module,
+        })
     }
 
     fn is_computed_species(&self, symbol: Symbol) -> bool {
@@ -93,14 +128,30 @@ impl Steady {
 
     /// The gains and losses of a variable in terms of species, or the terms of its formula.
     fn terms(&self, variable: Symbol) -> Vec<Expr> {
-        let written = self.balances.get(&variable).or(self.model[variable].assignment());
-        let inlined = |symbol| (!self.is_computed_species(symbol)).then(|| self.written_out(&Expr::symbol(symbol)));
-        let formula = written.map_or_else(Expr::zero, |formula| formula.substitute(inlined).simplified());
+        let written = self
+            .balances
+            .get(&variable)
+            .or(self.model[variable].assignment());
+        let inlined = |symbol| {
+            (!self.is_computed_species(symbol)).then(|| self.written_out(&Expr::symbol(symbol)))
+        };
+        let formula = written.map_or_else(Expr::zero, |formula| {
+            formula.substitute(inlined).simplified()
+        });
         // `total − A − B` is the level of a free form, not a gain and two losses.
         let is_free_form = |sum: &Expr| {
-            let mut subtracted = sum.terms().iter().filter(|term| term.is_negated()).peekable();
+            let mut subtracted = sum
+                .terms()
+                .iter()
+                .filter(|term| term.is_negated())
+                .peekable();
             subtracted.peek().is_some()
-                && subtracted.all(|term| term.split_count().1.as_symbol().is_some_and(|s| self.states.contains(&s)))
+                && subtracted.all(|term| {
+                    term.split_count()
+                        .1
+                        .as_symbol()
+                        .is_some_and(|s| self.states.contains(&s))
+                })
         };
         Some(expand(&formula, &is_free_form))
             .filter(|terms| terms.len() > 1)
@@ -111,8 +162,14 @@ impl Steady {
     fn own_control(&self, species: Symbol, production: &Expr) -> Option<f64> {
         let responses = self.responses(species)?;
         // A free form gains what the forms that it turns into lose.
-        let partners = self.laws.iter().filter(|(law, _)| law.dependent == species).flat_map(|(law, _)| &law.others);
-        let through_partners = partners.filter_map(|(other, _)| Some(responses.get(other)?.abs())).reduce(f64::max);
+        let partners = self
+            .laws
+            .iter()
+            .filter(|(law, _)| law.dependent == species)
+            .flat_map(|(law, _)| &law.others);
+        let through_partners = partners
+            .filter_map(|(other, _)| Some(responses.get(other)?.abs()))
+            .reduce(f64::max);
         Some(
             responses.get(&species).copied().or(through_partners)? * self.base.evaluate(production)
                 / self.value(species),
@@ -128,25 +185,41 @@ struct Doses<'a> {
 
 impl Doses<'_> {
     fn logarithms(&self, formula: &Expr) -> Vec<f64> {
-        self.rests.iter().map(|rest| rest.evaluate(formula).abs().max(f64::MIN_POSITIVE).ln()).collect()
+        self.rests
+            .iter()
+            .map(|rest| rest.evaluate(formula).abs().max(f64::MIN_POSITIVE).ln())
+            .collect()
     }
 
     /// The logarithm of the highest value over the lowest.
     fn spread(&self, formula: &Expr) -> f64 {
         let values = self.logarithms(formula);
-        values.iter().copied().fold(f64::MIN, f64::max) - values.iter().copied().fold(f64::MAX, f64::min)
+        values.iter().copied().fold(f64::MIN, f64::max)
+            - values.iter().copied().fold(f64::MAX, f64::min)
     }
 
     fn is_flat(&self, species: Symbol, fold: f64) -> bool {
         let Steady { laws, model, .. } = self.steady;
-        let is_reservoir = laws.iter().filter(|(law, _)| law.is_moiety()).any(|(law, total)| {
-            let own = Expr::symbol(species) * law.weight(species) * model[species].amount_factor()
-                / model[law.dependent].amount_factor();
-            let holds_most = |rest: &Rest| rest.evaluate(&own) > RESERVOIR * rest.evaluate(total);
-            // A free form is still the reservoir when the highest doses begin to drain it.
-            if law.dependent == species { self.rests.iter().any(holds_most) } else { self.rests.iter().all(holds_most) }
-        });
-        let is_absent = self.rests.iter().any(|rest| self.steady.is_negligible(rest.of(species), rest));
+        let is_reservoir = laws
+            .iter()
+            .filter(|(law, _)| law.is_moiety())
+            .any(|(law, total)| {
+                let own =
+                    Expr::symbol(species) * law.weight(species) * model[species].amount_factor()
+                        / model[law.dependent].amount_factor();
+                let holds_most =
+                    |rest: &Rest| rest.evaluate(&own) > RESERVOIR * rest.evaluate(total);
+                // A free form is still the reservoir when the highest doses begin to drain it.
+                if law.dependent == species {
+                    self.rests.iter().any(holds_most)
+                } else {
+                    self.rests.iter().all(holds_most)
+                }
+            });
+        let is_absent = self
+            .rests
+            .iter()
+            .any(|rest| self.steady.is_negligible(rest.of(species), rest));
         let spread = self.spread(&species.into());
         // An output may be regulated to a level near its total. Saturation is never that exact.
         let is_regulated = species == self.output && spread < NOISE;
@@ -156,12 +229,25 @@ impl Doses<'_> {
     /// Also gives what moves in the species' equation. `None` if it only inherits its flatness.
     fn classify(&self, species: Symbol) -> Option<(Mechanism, Vec<Symbol>)> {
         let (steady, terms) = (self.steady, self.steady.terms(species));
-        let is_gain = |term: &&Expr| self.rests.iter().map(|rest| rest.evaluate(term)).sum::<f64>() > 0.0;
+        let is_gain = |term: &&Expr| {
+            self.rests
+                .iter()
+                .map(|rest| rest.evaluate(term))
+                .sum::<f64>()
+                > 0.0
+        };
         let production = Expr::sum(terms.iter().filter(is_gain).cloned());
-        let counts =
-            |term: &&Expr| self.rests.iter().any(|rest| rest.evaluate(term).abs() > MINOR * rest.evaluate(&production));
+        let counts = |term: &&Expr| {
+            self.rests
+                .iter()
+                .any(|rest| rest.evaluate(term).abs() > MINOR * rest.evaluate(&production))
+        };
         let least = (2.0 * self.spread(&species.into())).max(NOISE);
-        let mut movers: Vec<Symbol> = terms.iter().filter(counts).flat_map(Expr::symbols).collect();
+        let mut movers: Vec<Symbol> = terms
+            .iter()
+            .filter(counts)
+            .flat_map(Expr::symbols)
+            .collect();
         movers.retain(|symbol| self.spread(&(*symbol).into()) > least);
         movers.first()?;
 
@@ -170,21 +256,38 @@ impl Doses<'_> {
             let levels = self.logarithms(factor);
             levels[levels.len() - 1] - levels[0]
         };
-        let moves = |term: &Expr, sign: f64| term.factors().iter().any(|factor| sign * trend(factor) > least);
+        let moves = |term: &Expr, sign: f64| {
+            term.factors()
+                .iter()
+                .any(|factor| sign * trend(factor) > least)
+        };
         let are_opposed = gains().any(|term| moves(term, 1.0) && moves(term, -1.0));
         let mechanism = if !steady.balances.contains_key(&species) {
             // A quasi-steady level is production over loss, so a species below the line degrades it.
-            let degrades =
-                |(base, power): (&Expr, f64)| power < 0.0 && base.as_symbol().is_some_and(|s| movers.contains(&s));
-            let is_degraded = gains().flat_map(Expr::factors).map(Expr::split_power).any(degrades);
+            let degrades = |(base, power): (&Expr, f64)| {
+                power < 0.0 && base.as_symbol().is_some_and(|s| movers.contains(&s))
+            };
+            let is_degraded = gains()
+                .flat_map(Expr::factors)
+                .map(Expr::split_power)
+                .any(degrades);
             are_opposed.then_some(if is_degraded {
                 Mechanism::DegradationFeedforward
             } else {
                 Mechanism::ProductionFeedforward
             })?
-        } else if steady.own_control(species, &production).is_some_and(|power| power.abs() < FIXED) {
+        } else if steady
+            .own_control(species, &production)
+            .is_some_and(|power| power.abs() < FIXED)
+        {
             Mechanism::IntegralFeedback
-        } else if self.spread(&production) > if are_opposed { least.max(FLAT.ln()) } else { least } {
+        } else if self.spread(&production)
+            > if are_opposed {
+                least.max(FLAT.ln())
+            } else {
+                least
+            }
+        {
             // At rest the loss equals the production, so it varies too.
             Mechanism::DegradationFeedforward
         } else {

@@ -14,13 +14,27 @@ const HIGHEST_POWER: u16 = 64;
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Polynomial(BTreeMap<Monomial, RBig>);
 
-fn combined(a: &Monomial, b: &Monomial, operation: fn(u16, u16) -> Option<u16>) -> Option<Monomial> {
-    let power = |index| operation(power_in(a, index), power_in(b, index)).filter(|power| *power <= HIGHEST_POWER);
-    (0..a.len().max(b.len())).map(power).collect::<Option<_>>().map(trimmed)
+fn combined(
+    a: &Monomial,
+    b: &Monomial,
+    operation: fn(u16, u16) -> Option<u16>,
+) -> Option<Monomial> {
+    let power = |index| {
+        operation(power_in(a, index), power_in(b, index)).filter(|power| *power <= HIGHEST_POWER)
+    };
+    (0..a.len().max(b.len()))
+        .map(power)
+        .collect::<Option<_>>()
+        .map(trimmed)
 }
 
 fn trimmed(mut monomial: Monomial) -> Monomial {
-    monomial.truncate(monomial.iter().rposition(|power| *power > 0).map_or(0, |last| last + 1));
+    monomial.truncate(
+        monomial
+            .iter()
+            .rposition(|power| *power > 0)
+            .map_or(0, |last| last + 1),
+    );
     monomial
 }
 
@@ -36,7 +50,10 @@ impl Polynomial {
     }
 
     pub fn atom(atom: usize) -> Self {
-        Self(BTreeMap::from([((0..=atom).map(|index| u16::from(index == atom)).collect(), RBig::ONE)]))
+        Self(BTreeMap::from([(
+            (0..=atom).map(|index| u16::from(index == atom)).collect(),
+            RBig::ONE,
+        )]))
     }
 
     pub fn len(&self) -> usize {
@@ -45,17 +62,30 @@ impl Polynomial {
 
     /// Each coefficient, with the atoms and their powers.
     pub fn terms(&self) -> impl Iterator<Item = (&RBig, impl Iterator<Item = (usize, u16)>)> {
-        self.0
-            .iter()
-            .map(|(monomial, count)| (count, monomial.iter().copied().enumerate().filter(|(_, power)| *power > 0)))
+        self.0.iter().map(|(monomial, count)| {
+            (
+                count,
+                monomial
+                    .iter()
+                    .copied()
+                    .enumerate()
+                    .filter(|(_, power)| *power > 0),
+            )
+        })
     }
 
     pub fn atoms(&self) -> Vec<usize> {
-        (0..self.0.keys().map(Vec::len).max().unwrap_or(0)).filter(|atom| self.degree(*atom) > 0).collect()
+        (0..self.0.keys().map(Vec::len).max().unwrap_or(0))
+            .filter(|atom| self.degree(*atom) > 0)
+            .collect()
     }
 
     pub fn degree(&self, atom: usize) -> u16 {
-        self.0.keys().map(|monomial| power_in(monomial, atom)).max().unwrap_or(0)
+        self.0
+            .keys()
+            .map(|monomial| power_in(monomial, atom))
+            .max()
+            .unwrap_or(0)
     }
 
     pub fn leading_coefficient(&self) -> RBig {
@@ -82,7 +112,10 @@ impl Polynomial {
 
     /// `None` where the result is too long.
     pub fn plus(mut self, other: Self) -> Option<Self> {
-        other.0.into_iter().for_each(|(monomial, count)| self.add_term(monomial, count));
+        other
+            .0
+            .into_iter()
+            .for_each(|(monomial, count)| self.add_term(monomial, count));
         (self.len() <= MOST_TERMS).then_some(self)
     }
 
@@ -96,12 +129,15 @@ impl Polynomial {
                 .collect::<Option<_>>()
                 .map(Self)
         };
-        self.0.iter().try_fold(Self::default(), |product, term| product.plus(row(term)?))
+        self.0
+            .iter()
+            .try_fold(Self::default(), |product, term| product.plus(row(term)?))
     }
 
     /// `None` where there is a remainder.
     pub fn divided(&self, divisor: &Self) -> Option<Self> {
-        let ((first, unit), mut rest, mut quotient) = (divisor.0.last_key_value()?, self.clone(), Self::default());
+        let ((first, unit), mut rest, mut quotient) =
+            (divisor.0.last_key_value()?, self.clone(), Self::default());
         while let Some((monomial, count)) = rest.0.last_key_value() {
             let (monomial, count) = (combined(monomial, first, u16::checked_sub)?, count / unit);
             quotient = quotient.plus(Self(BTreeMap::from([(monomial.clone(), count.clone())])))?;

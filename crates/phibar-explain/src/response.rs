@@ -15,42 +15,87 @@ impl Steady {
     /// total supplies the flux, so it has no entry.
     pub(crate) fn responses(&self, variable: Symbol) -> Option<BTreeMap<Symbol, f64>> {
         let states: Vec<Symbol> = self.balances.keys().copied().collect();
-        let law_of = |state: Symbol| self.laws.iter().map(|(law, _)| law).find(|law| law.dependent == state);
+        let law_of = |state: Symbol| {
+            self.laws
+                .iter()
+                .map(|(law, _)| law)
+                .find(|law| law.dependent == state)
+        };
         // Relative changes keep the matrix well scaled.
         let gradient = |formula: &Expr| {
             let formula = self.written_out(formula);
-            let size = |state: &Symbol| Some(self.value(*state).abs()).filter(|value| *value > 0.0).unwrap_or(1.0);
+            let size = |state: &Symbol| {
+                Some(self.value(*state).abs())
+                    .filter(|value| *value > 0.0)
+                    .unwrap_or(1.0)
+            };
             DVector::from_iterator(
                 states.len(),
-                states.iter().map(|s| size(s) * self.base.evaluate(&formula.derivative(*s))),
+                states
+                    .iter()
+                    .map(|s| size(s) * self.base.evaluate(&formula.derivative(*s))),
             )
         };
-        let equation =
-            |state: &Symbol| law_of(*state).map_or_else(|| self.balances[state].clone(), |law| law.total(&self.model));
-        let gradients: Vec<DVector<f64>> = states.iter().map(|state| gradient(&equation(state))).collect();
+        let equation = |state: &Symbol| {
+            law_of(*state).map_or_else(
+                || self.balances[state].clone(),
+                |law| law.total(&self.model),
+            )
+        };
+        let gradients: Vec<DVector<f64>> = states
+            .iter()
+            .map(|state| gradient(&equation(state)))
+            .collect();
         let transposed = DMatrix::from_fn(states.len(), states.len(), |row, column| {
             gradients[column][row] / gradients[column].amax()
         });
-        let adjoint =
-            if states.is_empty() { DVector::zeros(0) } else { transposed.lu().solve(&gradient(&variable.into()))? };
-        let shifts =
-            states.iter().enumerate().map(|(index, state)| (*state, -adjoint[index] / gradients[index].amax()));
-        adjoint
+        let adjoint = if states.is_empty() {
+            DVector::zeros(0)
+        } else {
+            transposed.lu().solve(&gradient(&variable.into()))?
+        };
+        let shifts = states
             .iter()
-            .all(|value| value.is_finite())
-            .then(|| shifts.filter(|(state, _)| law_of(*state).is_none()).collect())
+            .enumerate()
+            .map(|(index, state)| (*state, -adjoint[index] / gradients[index].amax()));
+        adjoint.iter().all(|value| value.is_finite()).then(|| {
+            shifts
+                .filter(|(state, _)| law_of(*state).is_none())
+                .collect()
+        })
     }
 
     /// The kinetic sensing module: the variables through whose own equations the quality moves the output.
     pub fn sensing(&self, output: Symbol) -> Vec<Symbol> {
-        let Some(quality) = self.experiment.quality.as_ref().map(|quality| quality.symbol) else { return Vec::new() };
-        let slope =
-            |formula: &Expr| self.value(quality) * self.base.evaluate(&self.written_out(formula).derivative(quality));
+        let Some(quality) = self
+            .experiment
+            .quality
+            .as_ref()
+            .map(|quality| quality.symbol)
+        else {
+            return Vec::new();
+        };
+        let slope = |formula: &Expr| {
+            self.value(quality)
+                * self
+                    .base
+                    .evaluate(&self.written_out(formula).derivative(quality))
+        };
         let responses = self.responses(output).unwrap_or_default();
-        let indirect = responses.iter().map(|(state, shift)| (*state, shift * slope(&self.balances[state])));
-        let effects: Vec<(Symbol, f64)> = indirect.chain([(output, slope(&output.into()))]).collect();
-        let largest = effects.iter().map(|(_, effect)| effect.abs()).fold(0.0, f64::max);
+        let indirect = responses
+            .iter()
+            .map(|(state, shift)| (*state, shift * slope(&self.balances[state])));
+        let effects: Vec<(Symbol, f64)> =
+            indirect.chain([(output, slope(&output.into()))]).collect();
+        let largest = effects
+            .iter()
+            .map(|(_, effect)| effect.abs())
+            .fold(0.0, f64::max);
         let least = (SENSING_SHARE * largest).max(1e-6 * self.value(output).abs());
-        effects.into_iter().filter(|(_, effect)| effect.abs() > least).map(|(state, _)| state).collect()
+        effects
+            .into_iter()
+            .filter(|(_, effect)| effect.abs() > least)
+            .map(|(state, _)| state)
+            .collect()
     }
 }

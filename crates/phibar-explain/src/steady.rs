@@ -70,24 +70,38 @@ impl Steady {
             *symbol = name_input(&mut model, *symbol, values.last().copied().unwrap_or(1.0));
         }
         name_totals(&mut model);
-        let (varies, values) = (model.varying(), model.initial_values().map_err(CompileError::from)?);
-        let is_unit = |symbol| matches!(model[symbol].kind, Kind::Compartment { .. }) && values[symbol] == 1.0;
+        let (varies, values) = (
+            model.varying(),
+            model.initial_values().map_err(CompileError::from)?,
+        );
+        let is_unit = |symbol| {
+            matches!(model[symbol].kind, Kind::Compartment { .. }) && values[symbol] == 1.0
+        };
         let (mut constants, mut states) = (Vec::new(), Vec::new());
-        let (mut meanings, mut starts) = (BTreeMap::<Symbol, Expr>::new(), BTreeMap::<Symbol, Expr>::new());
+        let (mut meanings, mut starts) = (
+            BTreeMap::<Symbol, Expr>::new(),
+            BTreeMap::<Symbol, Expr>::new(),
+        );
         for symbol in model.initial_order().map_err(CompileError::from)? {
             let (variable, is_constant) = (&model[symbol], !varies[symbol.index()]);
             let start = match variable.initial_formula() {
                 _ if is_constant && is_plain(variable) && is_unit(symbol) => Expr::one(),
                 _ if is_constant && is_plain(variable) => {
                     constants.push(symbol);
-                    if values[symbol] == 0.0 { Expr::zero() } else { symbol.into() }
+                    if values[symbol] == 0.0 {
+                        Expr::zero()
+                    } else {
+                        symbol.into()
+                    }
                 }
                 Some(formula) => formula.substitute(|used| starts.get(&used).cloned()),
                 None => f64::NAN.into(),
             };
             let meaning = match variable.assignment() {
                 Some(formula) => formula.substitute(|used| meanings.get(&used).cloned()),
-                None if is_constant => start.replace(&mut |part| (*part == Expr::time()).then(Expr::zero)),
+                None if is_constant => {
+                    start.replace(&mut |part| (*part == Expr::time()).then(Expr::zero))
+                }
                 None => {
                     states.push(symbol);
                     symbol.into()
@@ -102,20 +116,56 @@ impl Steady {
         constants.sort_unstable();
         states.sort_unstable();
         let mut balances = model.amount_derivatives();
-        balances.extend(states.iter().filter_map(|state| Some((*state, model[*state].rate_rule()?.clone()))));
-        let with_total = |law: Law| (law.total(&model).substitute(|symbol| starts.get(&symbol).cloned()), law);
-        let laws = model.conservation_laws().into_iter().map(with_total).map(|(total, law)| (law, total)).collect();
-        let system =
-            System::compile(&model, &constants, &states.iter().copied().map(Expr::symbol).collect::<Vec<_>>())?;
-        let base = Rest((0..model.variables.bound()).map(|index| values[Symbol::from_index(index)]).collect());
+        balances.extend(
+            states
+                .iter()
+                .filter_map(|state| Some((*state, model[*state].rate_rule()?.clone()))),
+        );
+        let with_total = |law: Law| {
+            (
+                law.total(&model)
+                    .substitute(|symbol| starts.get(&symbol).cloned()),
+                law,
+            )
+        };
+        let laws = model
+            .conservation_laws()
+            .into_iter()
+            .map(with_total)
+            .map(|(total, law)| (law, total))
+            .collect();
+        let system = System::compile(
+            &model,
+            &constants,
+            &states.iter().copied().map(Expr::symbol).collect::<Vec<_>>(),
+        )?;
+        let base = Rest(
+            (0..model.variables.bound())
+                .map(|index| values[Symbol::from_index(index)])
+                .collect(),
+        );
         let dose_response = Vec::new();
-        Self { model, experiment, constants, states, balances, laws, meanings, system, base, dose_response }.settled()
+        Self {
+            model,
+            experiment,
+            constants,
+            states,
+            balances,
+            laws,
+            meanings,
+            system,
+            base,
+            dose_response,
+        }
+        .settled()
     }
 
     fn settled(mut self) -> Result<Self, NoSteadyState> {
         if let Some(Input { symbol, values }) = &self.experiment.dose {
-            self.dose_response =
-                values.iter().filter_map(|dose| self.rest(&self.base.with(*symbol, *dose)).ok()).collect();
+            self.dose_response = values
+                .iter()
+                .filter_map(|dose| self.rest(&self.base.with(*symbol, *dose)).ok())
+                .collect();
         }
         self.base = match self.dose_response.get(self.dose_response.len() / 2) {
             Some(rest) => rest.clone(),
@@ -126,15 +176,26 @@ impl Steady {
 
     /// The steady state under the constants of `at`.
     pub(crate) fn rest(&self, at: &Rest) -> Result<Rest, SteadyStage> {
-        let inputs: Vec<f64> = self.constants.iter().map(|constant| at.of(*constant)).collect();
+        let inputs: Vec<f64> = self
+            .constants
+            .iter()
+            .map(|constant| at.of(*constant))
+            .collect();
         let sweep = |engine, accuracy| self.system.sweep(&inputs, &[Vec::new()], engine, &accuracy);
-        let found = sweep(Engine::Lanes, Accuracy::probe()).or_else(|_| sweep(Engine::Cvode, Accuracy::tight()));
+        let found = sweep(Engine::Lanes, Accuracy::probe())
+            .or_else(|_| sweep(Engine::Cvode, Accuracy::tight()));
         let mut rest = at.clone();
-        for (state, value) in self.states.iter().zip(&found.map_err(|failure| failure.stage)?.outputs()[0]) {
+        for (state, value) in self
+            .states
+            .iter()
+            .zip(&found.map_err(|failure| failure.stage)?.outputs()[0])
+        {
             rest.0[state.index()] = *value;
         }
-        for (symbol, meaning) in
-            self.meanings.iter().filter(|(symbol, _)| self.constants.binary_search(symbol).is_err())
+        for (symbol, meaning) in self
+            .meanings
+            .iter()
+            .filter(|(symbol, _)| self.constants.binary_search(symbol).is_err())
         {
             rest.0[symbol.index()] = rest.evaluate(meaning);
         }
@@ -142,11 +203,17 @@ impl Steady {
     }
 
     pub(crate) fn written_out(&self, formula: &Expr) -> Expr {
-        formula.substitute(|symbol| self.meanings.get(&symbol).cloned()).simplified()
+        formula
+            .substitute(|symbol| self.meanings.get(&symbol).cloned())
+            .simplified()
     }
 
     pub(crate) fn is_negligible(&self, value: f64, rest: &Rest) -> bool {
-        let largest = self.states.iter().map(|state| rest.of(*state).abs()).fold(0.0, f64::max);
+        let largest = self
+            .states
+            .iter()
+            .map(|state| rest.of(*state).abs())
+            .fold(0.0, f64::max);
         value.abs() <= (NEGLIGIBLE * largest).max(1e-40)
     }
 
@@ -161,13 +228,32 @@ impl Steady {
 
     /// The constants that are zero. Formulas hold only while they are.
     pub fn zeros(&self) -> Vec<Symbol> {
-        let is_used = |constant: &Symbol| self.model.formulas().any(|formula| formula.contains(*constant));
-        self.constants.iter().copied().filter(|constant| self.base.of(*constant) == 0.0).filter(is_used).collect()
+        let is_used = |constant: &Symbol| {
+            self.model
+                .formulas()
+                .any(|formula| formula.contains(*constant))
+        };
+        self.constants
+            .iter()
+            .copied()
+            .filter(|constant| self.base.of(*constant) == 0.0)
+            .filter(is_used)
+            .collect()
     }
 
     /// The doses of the experiment at which the model has no steady state.
     pub fn missing_doses(&self) -> Vec<f64> {
-        let Some(Input { symbol, values }) = &self.experiment.dose else { return Vec::new() };
-        values.iter().copied().filter(|dose| self.dose_response.iter().all(|rest| rest.of(*symbol) != *dose)).collect()
+        let Some(Input { symbol, values }) = &self.experiment.dose else {
+            return Vec::new();
+        };
+        values
+            .iter()
+            .copied()
+            .filter(|dose| {
+                self.dose_response
+                    .iter()
+                    .all(|rest| rest.of(*symbol) != *dose)
+            })
+            .collect()
     }
 }

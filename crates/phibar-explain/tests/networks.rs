@@ -6,13 +6,27 @@ use phibar_model::{Model, Symbol};
 /// Under doses of `u` from 1 to 16, and with `tau` as the quality if there is one.
 fn steady(text: &str, output: &str) -> (Steady, Symbol) {
     let model: Model = text.parse().unwrap();
-    let input = |id, values: &[f64]| Some(Input { symbol: model.variables.find(id)?, values: values.to_vec() });
-    let experiment = Experiment { dose: input("u", &[1.0, 2.0, 4.0, 8.0, 16.0]), quality: input("tau", &[3.0, 10.0]) };
-    (Steady::new(&model, &experiment).unwrap(), model.variables.find(output).unwrap())
+    let input = |id, values: &[f64]| {
+        Some(Input {
+            symbol: model.variables.find(id)?,
+            values: values.to_vec(),
+        })
+    };
+    let experiment = Experiment {
+        dose: input("u", &[1.0, 2.0, 4.0, 8.0, 16.0]),
+        quality: input("tau", &[3.0, 10.0]),
+    };
+    (
+        Steady::new(&model, &experiment).unwrap(),
+        model.variables.find(output).unwrap(),
+    )
 }
 
 fn ids(steady: &Steady, symbols: &[Symbol]) -> String {
-    let mut ids: Vec<&str> = symbols.iter().map(|symbol| &*steady.model[*symbol].id).collect();
+    let mut ids: Vec<&str> = symbols
+        .iter()
+        .map(|symbol| &*steady.model[*symbol].id)
+        .collect();
     ids.sort_unstable();
     ids.join(" ")
 }
@@ -21,18 +35,31 @@ fn ids(steady: &Steady, symbols: &[Symbol]) -> String {
 fn assert_form(text: &str, output: &str, expected: &str) -> Option<Limit> {
     let (steady, output) = steady(text, output);
     let form = steady.closed_form(output).expect("a closed form");
-    let expected =
-        phibar_expr::parse(expected, &mut |id: &str| steady.model.variables.find(id).map(Into::into)).unwrap();
-    let value = |formula: &phibar_model::Expr| formula.evaluate(0.0, &|symbol| (2.0 + symbol.index() as f64).sqrt());
-    assert!((value(&form.formula) / value(&expected) - 1.0).abs() < 1e-9, "{}", steady.model.infix(&form.formula));
+    let expected = phibar_expr::parse(expected, &mut |id: &str| {
+        steady.model.variables.find(id).map(Into::into)
+    })
+    .unwrap();
+    let value = |formula: &phibar_model::Expr| {
+        formula.evaluate(0.0, &|symbol| (2.0 + symbol.index() as f64).sqrt())
+    };
+    assert!(
+        (value(&form.formula) / value(&expected) - 1.0).abs() < 1e-9,
+        "{}",
+        steady.model.infix(&form.formula)
+    );
     form.limit
 }
 
 #[track_caller]
 fn assert_mechanism(text: &str, output: &str, expected: Mechanism, module: &str) {
     let (steady, output) = steady(text, output);
-    let Verdict::Adapts(found) = steady.mechanism(output, 0) else { panic!("no adaptation") };
-    assert_eq!((found.mechanism, ids(&steady, &found.module).as_str()), (expected, module));
+    let Verdict::Adapts(found) = steady.mechanism(output, 0) else {
+        panic!("no adaptation")
+    };
+    assert_eq!(
+        (found.mechanism, ids(&steady, &found.module).as_str()),
+        (expected, module)
+    );
 }
 
 #[test]
@@ -60,13 +87,20 @@ fn a_consumed_cofactor_is_production_feedforward() {
 
 #[test]
 fn a_switch_does_not_adapt_however_it_is_written() {
-    for switch in ["A -> B; k * u * A \n B -> A; r * B", "A' = r * B - k * u * A \n B' = k * u * A - r * B"] {
+    for switch in [
+        "A -> B; k * u * A \n B -> A; r * B",
+        "A' = r * B - k * u * A \n B' = k * u * A - r * B",
+    ] {
         let text = format!("{switch} \n A = 3, B = 0, k = 0.2, r = 1, u = 1");
         assert_form(&text, "B", "A_total * k * u / (k * u + r)");
         let (steady, output) = steady(&text, "B");
         assert!(matches!(steady.mechanism(output, 0), Verdict::DoesNotAdapt));
         for form in [steady.closed_form(output), None] {
-            let powers: Vec<_> = steady.exponents(output, form.as_ref()).into_iter().map(|(_, power)| power).collect();
+            let powers: Vec<_> = steady
+                .exponents(output, form.as_ref())
+                .into_iter()
+                .map(|(_, power)| power)
+                .collect();
             assert_eq!(powers, [None, None, None, Some(1.0)]);
         }
     }
@@ -74,7 +108,11 @@ fn a_switch_does_not_adapt_however_it_is_written() {
 
 #[test]
 fn roots_are_taken_where_a_balance_is_not_linear() {
-    assert_form("-> A; u \n A ->; k * A^2 \n k = 2, u = 1", "A", "sqrt(u / k)");
+    assert_form(
+        "-> A; u \n A ->; k * A^2 \n k = 2, u = 1",
+        "A",
+        "sqrt(u / k)",
+    );
     assert_form(
         "-> A; u \n A ->; k * A^2 + r * A \n k = 2, r = 1, u = 1",
         "A",
@@ -94,7 +132,10 @@ fn a_transcendental_balance_has_a_form_only_in_a_limit() {
 fn a_cubic_has_a_form_where_its_enzymes_are_abundant() {
     let text = "-> S; u \n S ->; S \n E + S -> C; k * E * S \n C -> E; C \n F + S -> D; h * F * S \n D -> F; D
         E = 1000, F = 2000, k = 0.01, h = 0.03, u = 1";
-    assert!(matches!(assert_form(text, "S", "u / (1 + k * E_total + h * F_total)"), Some(Limit::Abundant(_))));
+    assert!(matches!(
+        assert_form(text, "S", "u / (1 + k * E_total + h * F_total)"),
+        Some(Limit::Abundant(_))
+    ));
 }
 
 #[test]
@@ -112,12 +153,17 @@ fn the_reduced_shp1_models_give_their_published_outputs() {
     let first = "C0' = kappa * R * (u - C0 - C1 - C2 - C3 - C4 - C5) + g * S * C1 - p1 * C0
         C1' = p1 * C0 - (p2 + g * S) * C1 \n C2' = p2 * C1 - p3 * C2 \n C3' = p3 * C2 - p4 * C3
         C4' = p4 * C3 + g5 * S * C5 - (p5 + 1 / tau) * C4 \n C5' = p5 * C4 - g5 * S * C5";
-    let third = "bound := C0 + C1 + C2 + C3 + C4 + C5 \n C0' = kappa * (u - bound) * (R - bound) - p1 * C0
+    let third =
+        "bound := C0 + C1 + C2 + C3 + C4 + C5 \n C0' = kappa * (u - bound) * (R - bound) - p1 * C0
         C1' = p1 * C0 - (p2 + 1 / tau) * C1 \n C2' = p2 * C1 + g * S * C3 - (p3 + 1 / tau) * C2
         C3' = p3 * C2 - g * S * C3 \n C4' = p4 * C3 - p5 * C4 \n C5' = p5 * C4 - C5 / tau";
     for (equations, formula, sensing) in [
         (first, "p2 * p5 * beta * tau / (g5 * ST * alpha)", "C4"),
-        (third, "p2 * p3 * p4 * beta * tau^2 / (g * ST * alpha)", "C2 C5"),
+        (
+            third,
+            "p2 * p3 * p4 * beta * tau^2 / (g * ST * alpha)",
+            "C2 C5",
+        ),
     ] {
         let text = format!("{equations} \n {shared}");
         assert!(assert_form(&text, "C5", formula).is_none());

@@ -23,7 +23,9 @@ fn collect_terms(terms: &mut Vec<(Expr, f64)>, term: &Expr, multiple: f64) {
     let (count, rest) = term.split_count();
     match rest.node() {
         Node::Sum(inner) if count.abs() == 1.0 => {
-            inner.iter().for_each(|term| collect_terms(terms, term, multiple * count));
+            inner
+                .iter()
+                .for_each(|term| collect_terms(terms, term, multiple * count));
         }
         _ => tally(terms, &rest, multiple * count),
     }
@@ -33,7 +35,9 @@ fn collect_factors(powers: &mut Vec<(Expr, f64)>, sign: &mut f64, factor: &Expr,
     let integral = power.fract() == 0.0;
     match factor.node() {
         Node::Product(inner) if integral => {
-            inner.iter().for_each(|factor| collect_factors(powers, sign, factor, power));
+            inner
+                .iter()
+                .for_each(|factor| collect_factors(powers, sign, factor, power));
         }
         Node::Power([base, exponent]) if integral && let Some(exponent) = exponent.as_number() => {
             collect_factors(powers, sign, base, power * exponent);
@@ -48,7 +52,11 @@ fn collect_factors(powers: &mut Vec<(Expr, f64)>, sign: &mut f64, factor: &Expr,
 }
 
 fn product_of_powers(mut powers: Vec<(Expr, f64)>, sign: f64) -> Expr {
-    let numbers = || powers.iter().filter_map(|(base, power)| Some(base.as_number()?.powf(*power)));
+    let numbers = || {
+        powers
+            .iter()
+            .filter_map(|(base, power)| Some(base.as_number()?.powf(*power)))
+    };
     let value: f64 = numbers().product();
     if value == 0.0 || value.is_nan() {
         return Expr::number(value);
@@ -62,7 +70,13 @@ fn product_of_powers(mut powers: Vec<(Expr, f64)>, sign: f64) -> Expr {
     powers.retain(|(_, power)| *power != 0.0);
     let mut factors: Vec<Expr> = powers
         .into_iter()
-        .map(|(base, power)| if power == 1.0 { base } else { Expr::new(Node::Power([base, power.into()])) })
+        .map(|(base, power)| {
+            if power == 1.0 {
+                base
+            } else {
+                Expr::new(Node::Power([base, power.into()]))
+            }
+        })
         .collect();
     match factors.as_slice() {
         [] => return Expr::number(sign),
@@ -90,8 +104,15 @@ impl Expr {
             Node::Number(value) if is_small_integer(*value) => (*value, Expr::one()),
             Node::Number(value) if *value < 0.0 => (-1.0, Expr::number(-value)),
             Node::Product(factors) if factors.iter().any(|factor| count_of(factor).is_some()) => {
-                let rest = factors.iter().filter(|factor| count_of(factor).is_none()).cloned().collect();
-                (factors.iter().filter_map(count_of).product(), Expr::join(rest, Node::Product, 1.0))
+                let rest = factors
+                    .iter()
+                    .filter(|factor| count_of(factor).is_none())
+                    .cloned()
+                    .collect();
+                (
+                    factors.iter().filter_map(count_of).product(),
+                    Expr::join(rest, Node::Product, 1.0),
+                )
             }
             _ => (1.0, self.clone()),
         }
@@ -100,7 +121,9 @@ impl Expr {
     /// Splits off a numeric exponent: `a^-2` is (`a`, -2).
     pub fn split_power(&self) -> (&Expr, f64) {
         match self.node() {
-            Node::Power([base, exponent]) if let Some(power) = exponent.as_number() => (base, power),
+            Node::Power([base, exponent]) if let Some(power) = exponent.as_number() => {
+                (base, power)
+            }
             _ => (self, 1.0),
         }
     }
@@ -110,13 +133,19 @@ impl Expr {
         for term in terms {
             collect_terms(&mut collected, &term, 1.0);
         }
-        let infinite = |(term, _): &&(Expr, f64)| term.as_number().is_some_and(|value| !value.is_finite());
+        let infinite =
+            |(term, _): &&(Expr, f64)| term.as_number().is_some_and(|value| !value.is_finite());
         if let Some((term, count)) = collected.iter().find(infinite) {
             return term * *count;
         }
         collected.retain(|(_, count)| *count != 0.0);
-        let terms =
-            collected.into_iter().map(|(term, count)| if count == 1.0 { term } else { Expr::from(count) * term });
+        let terms = collected.into_iter().map(|(term, count)| {
+            if count == 1.0 {
+                term
+            } else {
+                Expr::from(count) * term
+            }
+        });
         Expr::join(terms.collect(), Node::Sum, 0.0)
     }
 
@@ -187,14 +216,20 @@ impl Expr {
     pub fn simplified(&self) -> Expr {
         match self.operands() {
             [] => self.clone(),
-            operands => Expr::simplify_node(self.node_with(operands.iter().map(Expr::simplified).collect())),
+            operands => {
+                Expr::simplify_node(self.node_with(operands.iter().map(Expr::simplified).collect()))
+            }
         }
     }
 }
 
 fn fold_logic(function: Binary, known: f64, other: &Expr) -> Option<Expr> {
     let decisive = (function == Binary::Or) == (known != 0.0);
-    if decisive { Some(Expr::number(f64::from(known != 0.0))) } else { other.is_condition().then(|| other.clone()) }
+    if decisive {
+        Some(Expr::number(f64::from(known != 0.0)))
+    } else {
+        other.is_condition().then(|| other.clone())
+    }
 }
 
 macro_rules! operator {

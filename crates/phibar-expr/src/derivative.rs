@@ -19,15 +19,32 @@ impl Expr {
         }
         let slope = |part: &Expr| part.derivative_by(variable, varies);
         match self.node() {
-            Node::Number(_) | Node::Symbol(_) | Node::Time => Expr::number(f64::from(self == variable)),
+            Node::Number(_) | Node::Symbol(_) | Node::Time => {
+                Expr::number(f64::from(self == variable))
+            }
             Node::Sum(terms) => Expr::sum(terms.iter().filter(|term| varies(term)).map(slope)),
-            Node::Product(factors) => Expr::sum((0..factors.len()).filter(|&i| varies(&factors[i])).map(|i| {
-                Expr::product(factors.iter().enumerate().map(|(j, f)| if i == j { slope(f) } else { f.clone() }))
-            })),
+            Node::Product(factors) => Expr::sum(
+                (0..factors.len())
+                    .filter(|&i| varies(&factors[i]))
+                    .map(|i| {
+                        Expr::product(
+                            factors
+                                .iter()
+                                .enumerate()
+                                .map(|(j, f)| if i == j { slope(f) } else { f.clone() }),
+                        )
+                    }),
+            ),
             Node::Power([base, exponent]) => {
-                let lowered = exponent.as_number().map_or_else(|| exponent - 1.0, |power| (power - 1.0).into());
+                let lowered = exponent
+                    .as_number()
+                    .map_or_else(|| exponent - 1.0, |power| (power - 1.0).into());
                 let by_base = exponent * base.pow(lowered) * slope(base);
-                if varies(exponent) { by_base + self * call(Unary::Ln, base) * slope(exponent) } else { by_base }
+                if varies(exponent) {
+                    by_base + self * call(Unary::Ln, base) * slope(exponent)
+                } else {
+                    by_base
+                }
             }
             Node::Unary(function, operand) => unary_slope(*function, operand) * slope(operand),
             Node::Binary(function, [a, b]) => {
@@ -40,7 +57,9 @@ impl Expr {
                     _ => Expr::zero(),
                 }
             }
-            Node::If([condition, then, otherwise]) => Expr::if_else(condition.clone(), slope(then), slope(otherwise)),
+            Node::If([condition, then, otherwise]) => {
+                Expr::if_else(condition.clone(), slope(then), slope(otherwise))
+            }
         }
     }
 }
@@ -55,7 +74,11 @@ fn unary_slope(function: Unary, x: &Expr) -> Expr {
         Unary::Exp => call(Unary::Exp, x),
         Unary::Ln => x.pow(-1.0),
         Unary::Log10 => (x * std::f64::consts::LN_10).pow(-1.0),
-        Unary::Abs => Expr::if_else(Expr::binary(Binary::Lt, x.clone(), Expr::zero()), (-1.0).into(), Expr::one()),
+        Unary::Abs => Expr::if_else(
+            Expr::binary(Binary::Lt, x.clone(), Expr::zero()),
+            (-1.0).into(),
+            Expr::one(),
+        ),
         Unary::Floor | Unary::Ceiling | Unary::Factorial | Unary::Not => Expr::zero(),
         Unary::Sin => call(Unary::Cos, x),
         Unary::Cos => -call(Unary::Sin, x),

@@ -10,14 +10,22 @@ impl Expr {
             Node::Symbol(symbol) => value(*symbol),
             Node::Time => time,
             Node::Sum(terms) => terms.iter().fold(0.0, |sum, term| sum + of(term)),
-            Node::Product(factors) => factors.iter().fold(1.0, |product, factor| match factor.split_power() {
-                (divisor, -1.0) => product / of(divisor),
-                _ => product * of(factor),
-            }),
+            Node::Product(factors) => {
+                factors
+                    .iter()
+                    .fold(1.0, |product, factor| match factor.split_power() {
+                        (divisor, -1.0) => product / of(divisor),
+                        _ => product * of(factor),
+                    })
+            }
             Node::Power([base, exponent]) => of(base).powf(of(exponent)),
             Node::Unary(function, operand) => function.apply(of(operand)),
             Node::Binary(function, [left, right]) => function.apply(of(left), of(right)),
-            Node::If([condition, then, otherwise]) => of(if of(condition) != 0.0 { then } else { otherwise }),
+            Node::If([condition, then, otherwise]) => of(if of(condition) != 0.0 {
+                then
+            } else {
+                otherwise
+            }),
         }
     }
 

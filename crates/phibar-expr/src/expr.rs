@@ -56,7 +56,14 @@ impl Node {
     fn tag(&self) -> (u8, u64) {
         match self {
             // Adding zero turns -0 into 0.
-            Node::Number(value) => (0, if value.is_nan() { u64::MAX } else { (value + 0.0).to_bits() }),
+            Node::Number(value) => (
+                0,
+                if value.is_nan() {
+                    u64::MAX
+                } else {
+                    (value + 0.0).to_bits()
+                },
+            ),
             Node::Symbol(symbol) => (1, symbol.0.into()),
             Node::Time => (2, 0),
             Node::Sum(_) => (3, 0),
@@ -101,7 +108,11 @@ impl Expr {
     pub fn new(node: Node) -> Self {
         let (kind, payload) = node.tag();
         let mut hash = mix(mix(u64::from(kind) + 1) ^ payload);
-        let mut symbols = if let Node::Symbol(symbol) = node { symbol.filter_bit() } else { 0 };
+        let mut symbols = if let Node::Symbol(symbol) = node {
+            symbol.filter_bit()
+        } else {
+            0
+        };
         let (mut size, mut depth, mut has_time) = (1u32, 0, matches!(node, Node::Time));
         for Expr(operand) in node.operands() {
             hash = if node.commutes() { hash } else { mix(hash) }.wrapping_add(operand.hash);
@@ -110,7 +121,14 @@ impl Expr {
             depth = depth.max(operand.depth);
             has_time |= operand.has_time;
         }
-        Self(Arc::new(Shared { node, hash: mix(hash), symbols, size, depth: depth + 1, has_time }))
+        Self(Arc::new(Shared {
+            node,
+            hash: mix(hash),
+            symbols,
+            size,
+            depth: depth + 1,
+            has_time,
+        }))
     }
 
     pub fn number(value: f64) -> Self {
@@ -152,11 +170,19 @@ impl Expr {
     }
 
     pub fn as_number(&self) -> Option<f64> {
-        if let Node::Number(value) = self.node() { Some(*value) } else { None }
+        if let Node::Number(value) = self.node() {
+            Some(*value)
+        } else {
+            None
+        }
     }
 
     pub fn as_symbol(&self) -> Option<Symbol> {
-        if let Node::Symbol(symbol) = self.node() { Some(*symbol) } else { None }
+        if let Node::Symbol(symbol) = self.node() {
+            Some(*symbol)
+        } else {
+            None
+        }
     }
 
     pub fn is_zero(&self) -> bool {
@@ -178,12 +204,20 @@ impl Expr {
 
     /// The terms of a sum; any other formula is its own only term.
     pub fn terms(&self) -> &[Expr] {
-        if let Node::Sum(terms) = self.node() { terms } else { std::slice::from_ref(self) }
+        if let Node::Sum(terms) = self.node() {
+            terms
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     /// The factors of a product; any other formula is its own only factor.
     pub fn factors(&self) -> &[Expr] {
-        if let Node::Product(factors) = self.node() { factors } else { std::slice::from_ref(self) }
+        if let Node::Product(factors) = self.node() {
+            factors
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     pub fn has_time(&self) -> bool {
@@ -196,14 +230,24 @@ impl Expr {
 
     pub fn contains(&self, symbol: Symbol) -> bool {
         self.0.symbols & symbol.filter_bit() != 0
-            && (self.as_symbol() == Some(symbol) || self.operands().iter().any(|operand| operand.contains(symbol)))
+            && (self.as_symbol() == Some(symbol)
+                || self
+                    .operands()
+                    .iter()
+                    .any(|operand| operand.contains(symbol)))
     }
 
     /// Whether any symbol in the formula passes `test`.
     pub fn any_symbol(&self, test: &mut impl FnMut(Symbol) -> bool) -> bool {
         match self.node() {
             Node::Symbol(symbol) => test(*symbol),
-            _ => self.has_symbols() && self.operands().iter().any(|operand| operand.any_symbol(test)),
+            _ => {
+                self.has_symbols()
+                    && self
+                        .operands()
+                        .iter()
+                        .any(|operand| operand.any_symbol(test))
+            }
         }
     }
 
@@ -227,7 +271,9 @@ impl Expr {
     /// Calls `visit` for every node, parents first.
     pub fn walk(&self, visit: &mut impl FnMut(&Expr)) {
         visit(self);
-        self.operands().iter().for_each(|operand| operand.walk(visit));
+        self.operands()
+            .iter()
+            .for_each(|operand| operand.walk(visit));
     }
 
     /// Whether both handles point to one node. This implies equality and costs nothing.
@@ -271,7 +317,8 @@ impl Expr {
 
     /// Replaces the outermost parts for which `replacement` has an answer, simplifying above them.
     pub fn replace(&self, replacement: &mut impl FnMut(&Expr) -> Option<Expr>) -> Expr {
-        replacement(self).unwrap_or_else(|| self.map_operands(|operand| operand.replace(replacement)))
+        replacement(self)
+            .unwrap_or_else(|| self.map_operands(|operand| operand.replace(replacement)))
     }
 
     /// Replaces the symbols for which `value` has an answer, simplifying above them.
@@ -294,7 +341,10 @@ impl PartialEq for Expr {
             return true;
         }
         let (mine, theirs) = (self.operands(), other.operands());
-        if self.0.hash != other.0.hash || self.node().tag() != other.node().tag() || mine.len() != theirs.len() {
+        if self.0.hash != other.0.hash
+            || self.node().tag() != other.node().tag()
+            || mine.len() != theirs.len()
+        {
             return false;
         }
         if !self.node().commutes() || mine.iter().zip(theirs).all(|(a, b)| a.0.hash == b.0.hash) {

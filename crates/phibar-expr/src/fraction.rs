@@ -13,8 +13,15 @@ pub struct Fraction {
 impl Fraction {
     /// The fraction without its sign, not simplified.
     pub fn magnitude(&self) -> Expr {
-        let below = self.denominator.iter().map(|factor| Expr::new(Node::Power([factor.clone(), (-1.0).into()])));
-        Expr::join(self.numerator.iter().cloned().chain(below).collect(), Node::Product, 1.0)
+        let below = self
+            .denominator
+            .iter()
+            .map(|factor| Expr::new(Node::Power([factor.clone(), (-1.0).into()])));
+        Expr::join(
+            self.numerator.iter().cloned().chain(below).collect(),
+            Node::Product,
+            1.0,
+        )
     }
 }
 
@@ -27,11 +34,15 @@ impl Expr {
             match (factor.as_number(), factor.split_power()) {
                 (Some(value), _) if value < 0.0 => {
                     fraction.negative ^= true;
-                    fraction.numerator.extend((value != -1.0).then(|| Expr::number(-value)));
+                    fraction
+                        .numerator
+                        .extend((value != -1.0).then(|| Expr::number(-value)));
                 }
                 (_, (base, -1.0)) => fraction.denominator.push(base.clone()),
                 (_, (base, power)) if power < 0.0 => {
-                    fraction.denominator.push(Expr::new(Node::Power([base.clone(), (-power).into()])));
+                    fraction
+                        .denominator
+                        .push(Expr::new(Node::Power([base.clone(), (-power).into()])));
                 }
                 _ => fraction.numerator.push(factor.clone()),
             }
@@ -41,25 +52,48 @@ impl Expr {
 
     /// Whether the formula is written with a leading minus sign.
     pub fn is_negated(&self) -> bool {
-        self.factors().iter().filter(|factor| factor.as_number().is_some_and(|value| value < 0.0)).count() % 2 == 1
+        self.factors()
+            .iter()
+            .filter(|factor| factor.as_number().is_some_and(|value| value < 0.0))
+            .count()
+            % 2
+            == 1
     }
 
     /// The number of operands and operators in the written formula, with every operator binary.
     pub fn written_size(&self) -> usize {
-        let chain = |parts: &[Expr]| parts.iter().map(|part| part.written_size() + 1).sum::<usize>();
+        let chain = |parts: &[Expr]| {
+            parts
+                .iter()
+                .map(|part| part.written_size() + 1)
+                .sum::<usize>()
+        };
         match self.node() {
             Node::Number(_) | Node::Symbol(_) | Node::Time => 1,
             Node::Sum(terms) => {
                 // After the first term, a minus sign takes the place of the plus.
-                let subtracted = terms.iter().skip(1).filter(|term| term.is_negated() && term.as_number().is_none());
+                let subtracted = terms
+                    .iter()
+                    .skip(1)
+                    .filter(|term| term.is_negated() && term.as_number().is_none());
                 chain(terms).saturating_sub(1 + subtracted.count())
             }
             Node::Power(_) if self.split_power().1 >= 0.0 => chain(self.operands()) - 1,
             Node::Product(_) | Node::Power(_) => {
-                let Fraction { negative, numerator, denominator } = self.fraction();
+                let Fraction {
+                    negative,
+                    numerator,
+                    denominator,
+                } = self.fraction();
                 usize::from(negative) + chain(&numerator).max(2) - 1 + chain(&denominator)
             }
-            _ => 1 + self.operands().iter().map(Expr::written_size).sum::<usize>(),
+            _ => {
+                1 + self
+                    .operands()
+                    .iter()
+                    .map(Expr::written_size)
+                    .sum::<usize>()
+            }
         }
     }
 }

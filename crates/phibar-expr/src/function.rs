@@ -113,13 +113,19 @@ impl Unary {
 
 fn factorial(x: f64) -> f64 {
     const FIRST_OVERFLOW: f64 = 171.0;
-    if x >= 0.0 { (1..=x.min(FIRST_OVERFLOW) as u32).map(f64::from).product() } else { f64::NAN }
+    if x >= 0.0 {
+        (1..=x.min(FIRST_OVERFLOW) as u32).map(f64::from).product()
+    } else {
+        f64::NAN
+    }
 }
 
 impl Binary {
     pub const ALL: [Binary; 14] = {
         use Binary::*;
-        [Min, Max, Rem, Quotient, Lt, Leq, Gt, Geq, Eq, Neq, And, Or, Xor, Delay]
+        [
+            Min, Max, Rem, Quotient, Lt, Leq, Gt, Geq, Eq, Neq, And, Or, Xor, Delay,
+        ]
     };
 
     /// The name in SBML's infix syntax. It is also the MathML element, except for `delay`.
@@ -158,7 +164,10 @@ impl Binary {
     }
 
     pub fn is_relation(self) -> bool {
-        matches!(self, Binary::Lt | Binary::Leq | Binary::Gt | Binary::Geq | Binary::Eq | Binary::Neq)
+        matches!(
+            self,
+            Binary::Lt | Binary::Leq | Binary::Gt | Binary::Geq | Binary::Eq | Binary::Neq
+        )
     }
 
     pub fn is_logical(self) -> bool {

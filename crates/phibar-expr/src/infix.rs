@@ -37,32 +37,62 @@ impl Expr {
 impl Printer<'_> {
     fn operand(&self, expr: &Expr, needed: Binding) -> String {
         let (text, binding) = self.text(expr);
-        if binding < needed { format!("({text})") } else { text }
+        if binding < needed {
+            format!("({text})")
+        } else {
+            text
+        }
     }
 
-    fn call<'e>(&self, function: &str, arguments: impl IntoIterator<Item = &'e Expr>) -> (String, Binding) {
-        let arguments: Vec<String> = arguments.into_iter().map(|argument| self.text(argument).0).collect();
-        (format!("{function}({})", arguments.join(", ")), Binding::Atom)
+    fn call<'e>(
+        &self,
+        function: &str,
+        arguments: impl IntoIterator<Item = &'e Expr>,
+    ) -> (String, Binding) {
+        let arguments: Vec<String> = arguments
+            .into_iter()
+            .map(|argument| self.text(argument).0)
+            .collect();
+        (
+            format!("{function}({})", arguments.join(", ")),
+            Binding::Atom,
+        )
     }
 
     fn text(&self, expr: &Expr) -> (String, Binding) {
         match expr.node() {
-            Node::Number(value) => (format_number(*value), if *value < 0.0 { Binding::Sum } else { Binding::Atom }),
+            Node::Number(value) => (
+                format_number(*value),
+                if *value < 0.0 {
+                    Binding::Sum
+                } else {
+                    Binding::Atom
+                },
+            ),
             Node::Symbol(symbol) => ((self.name)(*symbol), Binding::Atom),
             Node::Time => ("time".to_owned(), Binding::Atom),
             Node::Sum(terms) => (self.sum(terms), Binding::Sum),
             Node::Power([base, _]) if expr.split_power().1 == 0.5 => self.call("sqrt", [base]),
-            Node::Power([base, exponent]) if !exponent.as_number().is_some_and(|power| power < 0.0) => {
-                let text = format!("{}^{}", self.operand(base, Binding::Atom), self.operand(exponent, Binding::Atom));
+            Node::Power([base, exponent])
+                if !exponent.as_number().is_some_and(|power| power < 0.0) =>
+            {
+                let text = format!(
+                    "{}^{}",
+                    self.operand(base, Binding::Atom),
+                    self.operand(exponent, Binding::Atom)
+                );
                 (text, Binding::Power)
             }
             Node::Product(_) | Node::Power(_) => match expr.fraction() {
-                fraction if fraction.negative => (format!("-{}", self.magnitude(&fraction)), Binding::Sum),
+                fraction if fraction.negative => {
+                    (format!("-{}", self.magnitude(&fraction)), Binding::Sum)
+                }
                 fraction => (self.magnitude(&fraction), Binding::Product),
             },
-            Node::Unary(Unary::Not, operand) => {
-                (format!("!{}", self.operand(operand, Binding::Atom)), Binding::Relation)
-            }
+            Node::Unary(Unary::Not, operand) => (
+                format!("!{}", self.operand(operand, Binding::Atom)),
+                Binding::Relation,
+            ),
             Node::Unary(function, operand) => self.call(function.name(), [operand]),
             Node::Binary(function, operands) => self.binary(*function, operands),
             Node::If(_) => {
@@ -85,17 +115,32 @@ impl Printer<'_> {
                 (false, false) => " + ",
                 (false, true) => " - ",
             };
-            text +=
-                &if term.is_negated() { self.magnitude(&term.fraction()) } else { self.operand(term, Binding::Sum) };
+            text += &if term.is_negated() {
+                self.magnitude(&term.fraction())
+            } else {
+                self.operand(term, Binding::Sum)
+            };
         }
-        if text.is_empty() { "0".to_owned() } else { text }
+        if text.is_empty() {
+            "0".to_owned()
+        } else {
+            text
+        }
     }
 
     fn magnitude(&self, fraction: &Fraction) -> String {
         let product = |factors: &[Expr]| {
-            factors.iter().map(|factor| self.operand(factor, Binding::Product)).collect::<Vec<_>>().join(" * ")
+            factors
+                .iter()
+                .map(|factor| self.operand(factor, Binding::Product))
+                .collect::<Vec<_>>()
+                .join(" * ")
         };
-        let above = if fraction.numerator.is_empty() { "1".to_owned() } else { product(&fraction.numerator) };
+        let above = if fraction.numerator.is_empty() {
+            "1".to_owned()
+        } else {
+            product(&fraction.numerator)
+        };
         match fraction.denominator.as_slice() {
             [] => above,
             [only] => format!("{above} / {}", self.operand(only, Binding::Power)),
@@ -104,10 +149,17 @@ impl Printer<'_> {
     }
 
     fn binary(&self, function: Binary, operands: &[Expr; 2]) -> (String, Binding) {
-        let Some(operator) = function.operator() else { return self.call(function.name(), operands) };
-        let (binding, needed) =
-            if function.is_logical() { (Binding::Logic, Binding::Relation) } else { (Binding::Relation, Binding::Sum) };
-        let [left, right] = operands.each_ref().map(|operand| self.operand(operand, needed));
+        let Some(operator) = function.operator() else {
+            return self.call(function.name(), operands);
+        };
+        let (binding, needed) = if function.is_logical() {
+            (Binding::Logic, Binding::Relation)
+        } else {
+            (Binding::Relation, Binding::Sum)
+        };
+        let [left, right] = operands
+            .each_ref()
+            .map(|operand| self.operand(operand, needed));
         (format!("{left} {operator} {right}"), binding)
     }
 }

@@ -23,8 +23,19 @@ impl Leading {
     const SAME_ORDER: f64 = 1e-9;
 
     fn new(formula: Expr, order: f64) -> Self {
-        let order = if order.abs() < Self::SAME_ORDER { 0.0 } else { order };
-        Self { order: if formula.is_zero() { f64::NEG_INFINITY } else { order }, formula }
+        let order = if order.abs() < Self::SAME_ORDER {
+            0.0
+        } else {
+            order
+        };
+        Self {
+            order: if formula.is_zero() {
+                f64::NEG_INFINITY
+            } else {
+                order
+            },
+            formula,
+        }
     }
 
     pub fn is_lower_than(&self, order: f64) -> bool {
@@ -37,12 +48,20 @@ impl Leading {
     }
 
     fn at_order(&self, order: f64) -> Expr {
-        if self.is_lower_than(order) { Expr::zero() } else { self.formula.clone() }
+        if self.is_lower_than(order) {
+            Expr::zero()
+        } else {
+            self.formula.clone()
+        }
     }
 
     /// The limit of one side of a comparison. Quantities that grow are taken to be positive.
     fn extended_limit(&self) -> Expr {
-        let infinity = if self.formula.is_negated() { f64::NEG_INFINITY } else { f64::INFINITY };
+        let infinity = if self.formula.is_negated() {
+            f64::NEG_INFINITY
+        } else {
+            f64::INFINITY
+        };
         self.finite_limit().unwrap_or_else(|| infinity.into())
     }
 }
@@ -57,16 +76,31 @@ impl Expr {
         if !self.any_symbol(&mut |symbol| scaling.order(symbol) != Some(0.0)) {
             return Some(Leading::new(self.clone(), 0.0));
         }
-        let parts: Vec<Leading> = self.operands().iter().map(|part| part.leading(scaling)).collect::<Option<_>>()?;
-        let highest = |parts: &[Leading]| parts.iter().map(|part| part.order).fold(f64::NEG_INFINITY, f64::max);
+        let parts: Vec<Leading> = self
+            .operands()
+            .iter()
+            .map(|part| part.leading(scaling))
+            .collect::<Option<_>>()?;
+        let highest = |parts: &[Leading]| {
+            parts
+                .iter()
+                .map(|part| part.order)
+                .fold(f64::NEG_INFINITY, f64::max)
+        };
         Some(match (self.node(), parts.as_slice()) {
             (Node::Sum(_), _) => {
                 let order = highest(&parts);
-                Leading::new(Expr::sum(parts.iter().map(|term| term.at_order(order))), order)
+                Leading::new(
+                    Expr::sum(parts.iter().map(|term| term.at_order(order))),
+                    order,
+                )
             }
             (Node::Product(_), _) => {
                 let order = parts.iter().map(|factor| factor.order).sum();
-                Leading::new(Expr::product(parts.into_iter().map(|factor| factor.formula)), order)
+                Leading::new(
+                    Expr::product(parts.into_iter().map(|factor| factor.formula)),
+                    order,
+                )
             }
             (Node::Power(_), [base, exponent]) => leading_power(base, exponent, scaling)?,
             (Node::Unary(function, _), [operand]) => leading_unary(*function, operand)?,
@@ -76,7 +110,10 @@ impl Expr {
                 decided if decided.as_number().is_some() => then.clone(),
                 condition => {
                     let order = highest(&parts[1..]);
-                    Leading::new(Expr::if_else(condition, then.at_order(order), otherwise.at_order(order)), order)
+                    Leading::new(
+                        Expr::if_else(condition, then.at_order(order), otherwise.at_order(order)),
+                        order,
+                    )
                 }
             },
             _ => return None,
@@ -86,43 +123,70 @@ impl Expr {
 
 fn leading_power(base: &Leading, exponent: &Leading, scaling: &impl Scaling) -> Option<Leading> {
     let exponent = exponent.finite_limit()?;
-    let order = if base.order == 0.0 || exponent.is_zero() { 0.0 } else { base.order * scaling.constant(&exponent)? };
+    let order = if base.order == 0.0 || exponent.is_zero() {
+        0.0
+    } else {
+        base.order * scaling.constant(&exponent)?
+    };
     match order {
         f64::NEG_INFINITY => Some(Leading::new(Expr::zero(), order)),
-        _ => order.is_finite().then(|| Leading::new(base.formula.pow(exponent), order)),
+        _ => order
+            .is_finite()
+            .then(|| Leading::new(base.formula.pow(exponent), order)),
     }
 }
 
 fn leading_unary(function: Unary, operand: &Leading) -> Option<Leading> {
     use Unary::{Abs, Arcsin, Arcsinh, Arctan, Arctanh, Sin, Sinh, Tan, Tanh};
     match function {
-        Abs => Some(Leading::new(Expr::unary(Abs, operand.formula.clone()), operand.order)),
+        Abs => Some(Leading::new(
+            Expr::unary(Abs, operand.formula.clone()),
+            operand.order,
+        )),
         // These equal their argument to first order.
-        Sin | Tan | Sinh | Tanh | Arcsin | Arctan | Arcsinh | Arctanh if operand.order < 0.0 => Some(operand.clone()),
+        Sin | Tan | Sinh | Tanh | Arcsin | Arctan | Arcsinh | Arctanh if operand.order < 0.0 => {
+            Some(operand.clone())
+        }
         _ => {
             let limit = operand.extended_limit();
-            let finite = limit.as_number().is_none_or(|value| function.apply(value).is_finite());
+            let finite = limit
+                .as_number()
+                .is_none_or(|value| function.apply(value).is_finite());
             finite.then(|| Leading::new(Expr::unary(function, limit), 0.0))
         }
     }
 }
 
 fn leading_binary(function: Binary, left: &Leading, right: &Leading) -> Option<Leading> {
-    let (lower, higher) = if left.order < right.order { (left, right) } else { (right, left) };
+    let (lower, higher) = if left.order < right.order {
+        (left, right)
+    } else {
+        (right, left)
+    };
     let alike = !lower.is_lower_than(higher.order);
     let applied = |a: Expr, b: Expr, order| Some(Leading::new(Expr::binary(function, a, b), order));
     match function {
-        Binary::Min | Binary::Max if alike => applied(left.formula.clone(), right.formula.clone(), left.order),
+        Binary::Min | Binary::Max if alike => {
+            applied(left.formula.clone(), right.formula.clone(), left.order)
+        }
         Binary::Min | Binary::Max if lower.formula.is_zero() => {
             applied(left.formula.clone(), right.formula.clone(), higher.order)
         }
         Binary::Min => Some(lower.clone()),
         Binary::Max => Some(higher.clone()),
         _ if function.is_relation() && higher.order > 0.0 && !alike => {
-            let side = |side: &Leading| if side.order == higher.order { side.extended_limit() } else { Expr::zero() };
+            let side = |side: &Leading| {
+                if side.order == higher.order {
+                    side.extended_limit()
+                } else {
+                    Expr::zero()
+                }
+            };
             applied(side(left), side(right), 0.0)
         }
-        _ if function.is_relation() && alike => applied(left.formula.clone(), right.formula.clone(), 0.0),
+        _ if function.is_relation() && alike => {
+            applied(left.formula.clone(), right.formula.clone(), 0.0)
+        }
         _ => applied(left.finite_limit()?, right.finite_limit()?, 0.0),
     }
 }

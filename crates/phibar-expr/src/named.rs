@@ -67,20 +67,27 @@ fn associate(function: Binary, operands: &[Expr]) -> Expr {
         return only.clone();
     }
     let (left, right) = operands.split_at(operands.len().div_ceil(2));
-    Expr::new(Node::Binary(function, [associate(function, left), associate(function, right)]))
+    Expr::new(Node::Binary(
+        function,
+        [associate(function, left), associate(function, right)],
+    ))
 }
 
 fn call_binary(function: Binary, arguments: &[Expr]) -> Option<Expr> {
     let pair = |pair: &[Expr]| associate(function, pair);
     Some(match (function, arguments) {
         (_, [_, _]) => pair(arguments),
-        (Binary::Rem | Binary::Quotient | Binary::Delay | Binary::Neq, _) | (Binary::Min | Binary::Max, []) => {
+        (Binary::Rem | Binary::Quotient | Binary::Delay | Binary::Neq, _)
+        | (Binary::Min | Binary::Max, []) => {
             return None;
         }
         (Binary::Or | Binary::Xor, []) => Expr::zero(),
         (_, []) => Expr::one(),
         (_, [_]) if function.is_relation() => Expr::one(),
-        _ if function.is_relation() => associate(Binary::And, &arguments.windows(2).map(pair).collect::<Vec<_>>()),
+        _ if function.is_relation() => associate(
+            Binary::And,
+            &arguments.windows(2).map(pair).collect::<Vec<_>>(),
+        ),
         (_, [only]) if function.is_logical() && !only.is_condition() => {
             associate(Binary::Neq, &[only.clone(), Expr::zero()])
         }
@@ -91,8 +98,14 @@ fn call_binary(function: Binary, arguments: &[Expr]) -> Option<Expr> {
 /// `value, condition, value, condition, …, otherwise`. Where no piece holds the value is NaN.
 fn piecewise(arguments: &[Expr]) -> Expr {
     let pieces = arguments.chunks_exact(2);
-    let otherwise = pieces.remainder().first().cloned().unwrap_or_else(|| f64::NAN.into());
-    pieces.rev().fold(otherwise, |rest, piece| Expr::new(Node::If([piece[1].clone(), piece[0].clone(), rest])))
+    let otherwise = pieces
+        .remainder()
+        .first()
+        .cloned()
+        .unwrap_or_else(|| f64::NAN.into());
+    pieces.rev().fold(otherwise, |rest, piece| {
+        Expr::new(Node::If([piece[1].clone(), piece[0].clone(), rest]))
+    })
 }
 
 impl Expr {
@@ -104,7 +117,10 @@ impl Expr {
     /// The degree of `root` and the base of `log` are optional first arguments.
     pub fn call(name: &str, arguments: Vec<Expr>) -> Result<Expr, CallError> {
         let name = standard_name(name);
-        let wrong_arity = || CallError::Arity { name: name.to_owned(), given: arguments.len() };
+        let wrong_arity = || CallError::Arity {
+            name: name.to_owned(),
+            given: arguments.len(),
+        };
         Ok(match (name, arguments.as_slice()) {
             ("plus", _) => Expr::join(arguments, Node::Sum, 0.0),
             ("times", _) => Expr::join(arguments, Node::Product, 1.0),
@@ -124,16 +140,25 @@ impl Expr {
             ("minus" | "divide" | "power" | "sqr" | "sqrt" | "root" | "log" | "implies", _) => {
                 return Err(wrong_arity());
             }
-            _ if let Some(function) = Binary::ALL.into_iter().find(|function| function.name() == name) => {
+            _ if let Some(function) = Binary::ALL
+                .into_iter()
+                .find(|function| function.name() == name) =>
+            {
                 call_binary(function, &arguments).ok_or_else(wrong_arity)?
             }
             _ => {
-                let direct = Unary::ALL.into_iter().find(|function| function.name() == name);
+                let direct = Unary::ALL
+                    .into_iter()
+                    .find(|function| function.name() == name);
                 match (direct, reciprocal_function(name), arguments.as_slice()) {
                     (None, None, _) => return Err(CallError::Unknown(name.to_owned())),
                     (Some(function), _, [x]) => unary(function, x),
-                    (_, Some(Reciprocal::OfValue(function)), [x]) => power(&unary(function, x), -1.0),
-                    (_, Some(Reciprocal::OfArgument(function)), [x]) => unary(function, &power(x, -1.0)),
+                    (_, Some(Reciprocal::OfValue(function)), [x]) => {
+                        power(&unary(function, x), -1.0)
+                    }
+                    (_, Some(Reciprocal::OfArgument(function)), [x]) => {
+                        unary(function, &power(x, -1.0))
+                    }
                     _ => return Err(wrong_arity()),
                 }
             }
@@ -158,7 +183,13 @@ impl Expr {
     pub(crate) fn negated_verbatim(&self) -> Expr {
         match self.as_number() {
             Some(value) => Expr::number(-value),
-            None => Expr::new(Node::Product([Expr::number(-1.0)].iter().chain(self.factors()).cloned().collect())),
+            None => Expr::new(Node::Product(
+                [Expr::number(-1.0)]
+                    .iter()
+                    .chain(self.factors())
+                    .cloned()
+                    .collect(),
+            )),
         }
     }
 }

@@ -47,12 +47,26 @@ const MAX_SIZE: usize = 1_000_000;
 
 /// Reads SBML's infix syntax, with no simplification.
 pub fn parse(text: &str, scope: &mut dyn Scope) -> Result<Expr, ParseError> {
-    Parser { text, position: 0, nesting: 0, level1: false, scope }.whole()
+    Parser {
+        text,
+        position: 0,
+        nesting: 0,
+        level1: false,
+        scope,
+    }
+    .whole()
 }
 
 /// Reads a formula of SBML Level 1, where `-a^b` is `(-a)^b`, `a^b^c` is `(a^b)^c` and `log` is `ln`.
 pub fn parse_level1(text: &str, scope: &mut dyn Scope) -> Result<Expr, ParseError> {
-    Parser { text, position: 0, nesting: 0, level1: true, scope }.whole()
+    Parser {
+        text,
+        position: 0,
+        nesting: 0,
+        level1: true,
+        scope,
+    }
+    .whole()
 }
 
 struct Parser<'a> {
@@ -68,7 +82,11 @@ type Parsed = Result<Expr, ParseError>;
 impl<'a> Parser<'a> {
     fn whole(mut self) -> Parsed {
         let formula = self.disjunction()?;
-        if self.rest().is_empty() { Ok(formula) } else { Err(self.error(ParseProblem::Expected("an operator"))) }
+        if self.rest().is_empty() {
+            Ok(formula)
+        } else {
+            Err(self.error(ParseProblem::Expected("an operator")))
+        }
     }
 
     /// The unread text, after white space.
@@ -79,7 +97,10 @@ impl<'a> Parser<'a> {
     }
 
     fn error_at(&self, position: usize, problem: impl Into<ParseProblem>) -> ParseError {
-        ParseError { column: self.text[..position].chars().count() + 1, problem: problem.into() }
+        ParseError {
+            column: self.text[..position].chars().count() + 1,
+            problem: problem.into(),
+        }
     }
 
     fn error(&self, problem: impl Into<ParseProblem>) -> ParseError {
@@ -100,7 +121,11 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn list(&mut self, separator: &str, item: fn(&mut Self) -> Parsed) -> Result<Vec<Expr>, ParseError> {
+    fn list(
+        &mut self,
+        separator: &str,
+        item: fn(&mut Self) -> Parsed,
+    ) -> Result<Vec<Expr>, ParseError> {
         let mut items = vec![item(self)?];
         while self.eat(separator) {
             items.push(item(self)?);
@@ -127,15 +152,28 @@ impl<'a> Parser<'a> {
     }
 
     fn relation(&mut self) -> Parsed {
-        const LONGEST_FIRST: [Binary; 6] = [Binary::Leq, Binary::Geq, Binary::Eq, Binary::Neq, Binary::Lt, Binary::Gt];
+        const LONGEST_FIRST: [Binary; 6] = [
+            Binary::Leq,
+            Binary::Geq,
+            Binary::Eq,
+            Binary::Neq,
+            Binary::Lt,
+            Binary::Gt,
+        ];
         let (mut left, mut links) = (self.sum()?, Vec::new());
-        while let Some(relation) = LONGEST_FIRST.into_iter().find(|r| r.operator().is_some_and(|token| self.eat(token)))
+        while let Some(relation) = LONGEST_FIRST
+            .into_iter()
+            .find(|r| r.operator().is_some_and(|token| self.eat(token)))
         {
             let right = self.sum()?;
             links.push(Expr::new(Node::Binary(relation, [left, right.clone()])));
             left = right;
         }
-        if links.is_empty() { Ok(left) } else { self.logical(Binary::And, links) }
+        if links.is_empty() {
+            Ok(left)
+        } else {
+            self.logical(Binary::And, links)
+        }
     }
 
     fn sum(&mut self) -> Parsed {
@@ -187,14 +225,22 @@ impl<'a> Parser<'a> {
             Expr::new(Node::Unary(Unary::Not, self.signed()?))
         } else {
             let base = self.atom()?;
-            if !self.level1 && self.eat("^") { Expr::new(Node::Power([base, self.signed()?])) } else { base }
+            if !self.level1 && self.eat("^") {
+                Expr::new(Node::Power([base, self.signed()?]))
+            } else {
+                base
+            }
         };
         self.nesting -= 1;
         self.bounded(formula)
     }
 
     fn close(&mut self) -> Result<(), ParseError> {
-        if self.eat(")") { Ok(()) } else { Err(self.error(ParseProblem::Expected("`)`"))) }
+        if self.eat(")") {
+            Ok(())
+        } else {
+            Err(self.error(ParseProblem::Expected("`)`")))
+        }
     }
 
     fn atom(&mut self) -> Parsed {
@@ -216,27 +262,42 @@ impl<'a> Parser<'a> {
             .strip_prefix(['e', 'E'])
             .map(|exponent| exponent.strip_prefix(['+', '-']).unwrap_or(exponent))
             .filter(|digits| digits.starts_with(|c: char| c.is_ascii_digit()))
-            .map_or(after_mantissa, |digits| digits.trim_start_matches(|c: char| c.is_ascii_digit()));
+            .map_or(after_mantissa, |digits| {
+                digits.trim_start_matches(|c: char| c.is_ascii_digit())
+            });
         let literal = &rest[..rest.len() - after.len()];
-        let value = literal.parse().map_err(|_| self.error(ParseProblem::Expected("a number")))?;
+        let value = literal
+            .parse()
+            .map_err(|_| self.error(ParseProblem::Expected("a number")))?;
         self.position += literal.len();
         Ok(Expr::number(value))
     }
 
     fn name_or_call(&mut self) -> Parsed {
         let (rest, start) = (self.rest(), self.position);
-        let name = &rest[..rest.find(|c: char| !c.is_alphanumeric() && c != '_' && c != '.').unwrap_or(rest.len())];
+        let name = &rest[..rest
+            .find(|c: char| !c.is_alphanumeric() && c != '_' && c != '.')
+            .unwrap_or(rest.len())];
         self.position += name.len();
         if !self.eat("(") {
             let meaning = self.scope.name(name).or_else(|| Expr::named_constant(name));
-            return meaning.ok_or_else(|| self.error_at(start, ParseProblem::UnknownName(name.to_owned())));
+            return meaning
+                .ok_or_else(|| self.error_at(start, ParseProblem::UnknownName(name.to_owned())));
         }
-        let arguments = if self.rest().starts_with(')') { Vec::new() } else { self.list(",", Self::disjunction)? };
+        let arguments = if self.rest().starts_with(')') {
+            Vec::new()
+        } else {
+            self.list(",", Self::disjunction)?
+        };
         self.close()?;
         if arguments.len() > 2 * MAX_DEPTH && name == "piecewise" {
             return Err(self.error_at(start, ParseProblem::TooDeep));
         }
-        let name = if self.level1 && name == "log" { "ln" } else { name };
+        let name = if self.level1 && name == "log" {
+            "ln"
+        } else {
+            name
+        };
         match self.scope.call(name, &arguments) {
             Some(meaning) => Ok(meaning),
             None => Expr::call(name, arguments).map_err(|error| self.error_at(start, error)),

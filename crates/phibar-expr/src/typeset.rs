@@ -34,10 +34,17 @@ impl Markup {
             Some(parts) => Some(parts).filter(|(_, index)| !is_digits(index)),
             None => numbered().filter(|(_, index)| is_digits(index)),
         };
-        match (parts.filter(|(base, _)| !base.is_empty() && !id.contains('.')), self) {
+        match (
+            parts.filter(|(base, _)| !base.is_empty() && !id.contains('.')),
+            self,
+        ) {
             (None, _) => self.word(id),
-            (Some((base, index)), Markup::Latex) => format!("{}_{{{}}}", self.word(base), self.word(index)),
-            (Some((base, index)), Markup::MathMl) => format!("<msub>{}{}</msub>", self.word(base), self.word(index)),
+            (Some((base, index)), Markup::Latex) => {
+                format!("{}_{{{}}}", self.word(base), self.word(index))
+            }
+            (Some((base, index)), Markup::MathMl) => {
+                format!("<msub>{}{}</msub>", self.word(base), self.word(index))
+            }
         }
     }
 
@@ -58,18 +65,28 @@ impl Markup {
         let greek = GREEK.iter().find(|(name, _)| *name == word);
         let is_number = word.bytes().all(|byte| byte.is_ascii_digit());
         match (self, greek) {
-            (_, Some((name, letter))) => self.either(format!(r"\{name}"), format!("<mi>{letter}</mi>")),
+            (_, Some((name, letter))) => {
+                self.either(format!(r"\{name}"), format!("<mi>{letter}</mi>"))
+            }
             _ if is_number => self.digits(word),
-            (Markup::Latex, _) if word.len() == 1 && word.starts_with(char::is_alphabetic) => word.to_owned(),
+            (Markup::Latex, _) if word.len() == 1 && word.starts_with(char::is_alphabetic) => {
+                word.to_owned()
+            }
             (Markup::Latex, _) => {
                 let escape = |c: char| match c {
                     '_' | '#' | '$' | '%' | '&' | '{' | '}' => format!(r"\{c}"),
                     '\\' | '^' | '~' => "?".to_owned(),
                     _ => c.to_string(),
                 };
-                format!(r"\mathrm{{{}}}", word.chars().map(escape).collect::<String>())
+                format!(
+                    r"\mathrm{{{}}}",
+                    word.chars().map(escape).collect::<String>()
+                )
             }
-            (Markup::MathMl, _) => format!("<mi>{}</mi>", word.replace('&', "&amp;").replace('<', "&lt;")),
+            (Markup::MathMl, _) => format!(
+                "<mi>{}</mi>",
+                word.replace('&', "&amp;").replace('<', "&lt;")
+            ),
         }
     }
 
@@ -83,23 +100,42 @@ impl Markup {
 
     fn row(self, parts: &[impl AsRef<str>]) -> String {
         let parts: Vec<&str> = parts.iter().map(AsRef::as_ref).collect();
-        if self == Markup::Latex { parts.join(" ") } else { format!("<mrow>{}</mrow>", parts.concat()) }
+        if self == Markup::Latex {
+            parts.join(" ")
+        } else {
+            format!("<mrow>{}</mrow>", parts.concat())
+        }
     }
 
     fn joined(self, parts: impl Iterator<Item = String>, separator: &str) -> String {
-        self.row(&parts.flat_map(|part| [separator.to_owned(), part]).skip(1).collect::<Vec<_>>())
+        self.row(
+            &parts
+                .flat_map(|part| [separator.to_owned(), part])
+                .skip(1)
+                .collect::<Vec<_>>(),
+        )
     }
 
     pub fn bracketed(self, inner: &str) -> String {
-        self.row(&[&self.operator(r"\left(", "("), inner, &self.operator(r"\right)", ")")])
+        self.row(&[
+            &self.operator(r"\left(", "("),
+            inner,
+            &self.operator(r"\right)", ")"),
+        ])
     }
 
     fn over(self, above: &str, below: &str) -> String {
-        self.either(format!(r"\frac{{{above}}}{{{below}}}"), format!("<mfrac>{above}{below}</mfrac>"))
+        self.either(
+            format!(r"\frac{{{above}}}{{{below}}}"),
+            format!("<mfrac>{above}{below}</mfrac>"),
+        )
     }
 
     fn raised(self, base: &str, exponent: &str) -> String {
-        self.either(format!("{{{base}}}^{{{exponent}}}"), format!("<msup>{base}{exponent}</msup>"))
+        self.either(
+            format!("{{{base}}}^{{{exponent}}}"),
+            format!("<msup>{base}{exponent}</msup>"),
+        )
     }
 
     fn number(self, value: f64) -> String {
@@ -130,10 +166,16 @@ impl Typesetter<'_> {
             Node::Time => markup.word("time"),
             Node::Power([base, _]) if expr.split_power().1 == 0.5 => {
                 let base = self.formula(base);
-                markup.either(format!(r"\sqrt{{{base}}}"), format!("<msqrt>{base}</msqrt>"))
+                markup.either(
+                    format!(r"\sqrt{{{base}}}"),
+                    format!("<msqrt>{base}</msqrt>"),
+                )
             }
-            Node::Power([base, exponent]) if !exponent.as_number().is_some_and(|power| power < 0.0) => {
-                let is_plain = base.as_symbol().is_some() || base.as_number().is_some_and(|n| (1e-4..1e9).contains(&n));
+            Node::Power([base, exponent])
+                if !exponent.as_number().is_some_and(|power| power < 0.0) =>
+            {
+                let is_plain = base.as_symbol().is_some()
+                    || base.as_number().is_some_and(|n| (1e-4..1e9).contains(&n));
                 markup.raised(&self.operand(base, is_plain), &self.formula(exponent))
             }
             Node::Sum(terms) if terms.is_empty() => markup.number(0.0),
@@ -148,7 +190,11 @@ impl Typesetter<'_> {
     }
 
     fn operand(&self, expr: &Expr, is_plain: bool) -> String {
-        if is_plain { self.formula(expr) } else { self.markup.bracketed(&self.formula(expr)) }
+        if is_plain {
+            self.formula(expr)
+        } else {
+            self.markup.bracketed(&self.formula(expr))
+        }
     }
 
     fn sum(&self, terms: &[Expr]) -> String {
@@ -164,7 +210,14 @@ impl Typesetter<'_> {
         self.markup.row(&parts)
     }
 
-    fn magnitude(&self, Fraction { numerator, denominator, .. }: &Fraction) -> String {
+    fn magnitude(
+        &self,
+        Fraction {
+            numerator,
+            denominator,
+            ..
+        }: &Fraction,
+    ) -> String {
         let product = |factors: &[Expr]| match factors {
             [] => self.markup.number(1.0),
             [only] if !denominator.is_empty() => self.formula(only),
@@ -174,8 +227,11 @@ impl Typesetter<'_> {
                         && !factor.is_condition()
                         && !factor.is_negated()
                 };
-                let factors = factors.iter().map(|factor| self.operand(factor, is_plain(factor)));
-                self.markup.joined(factors, &self.markup.operator(r"\cdot", "·"))
+                let factors = factors
+                    .iter()
+                    .map(|factor| self.operand(factor, is_plain(factor)));
+                self.markup
+                    .joined(factors, &self.markup.operator(r"\cdot", "·"))
             }
         };
         if denominator.is_empty() {
@@ -187,7 +243,10 @@ impl Typesetter<'_> {
 
     fn call(&self, function: &str, arguments: &[Expr]) -> String {
         let markup = self.markup;
-        let arguments = markup.joined(arguments.iter().map(|part| self.formula(part)), &markup.operator(",", ","));
+        let arguments = markup.joined(
+            arguments.iter().map(|part| self.formula(part)),
+            &markup.operator(",", ","),
+        );
         markup.row(&[markup.word(function), markup.bracketed(&arguments)])
     }
 
@@ -203,8 +262,11 @@ impl Typesetter<'_> {
             Binary::Or => (r"\lor", "∨"),
             _ => return self.call(function.name(), operands),
         };
-        let sides = operands.iter().map(|side| self.operand(side, !side.is_condition()));
-        self.markup.joined(sides, &self.markup.operator(latex, mathml))
+        let sides = operands
+            .iter()
+            .map(|side| self.operand(side, !side.is_condition()));
+        self.markup
+            .joined(sides, &self.markup.operator(latex, mathml))
     }
 
     fn cases(&self, mut rest: &Expr) -> String {
@@ -234,16 +296,24 @@ mod tests {
 
     fn typeset(text: &str, markup: Markup) -> String {
         let mut names = Vocabulary::default();
-        crate::parse(text, &mut names).unwrap().typeset(markup, &|symbol| names.id(symbol))
+        crate::parse(text, &mut names)
+            .unwrap()
+            .typeset(markup, &|symbol| names.id(symbol))
     }
 
     #[test]
     fn brackets_stay_where_the_value_needs_them() {
         for (text, latex) in [
-            ("k_on * (C1 + 1) / tau^2", r"\frac{k_{\mathrm{on}} \cdot \left( C_{1} + 1 \right)}{{\tau}^{2}}"),
+            (
+                "k_on * (C1 + 1) / tau^2",
+                r"\frac{k_{\mathrm{on}} \cdot \left( C_{1} + 1 \right)}{{\tau}^{2}}",
+            ),
             ("a - (b - c)", r"a - \left( b - c \right)"),
             ("(a * b)^n", r"{\left( a \cdot b \right)}^{n}"),
-            ("-(sqrt(C_1) / (a + 2e-7))", r"- \frac{\sqrt{\mathrm{C\_1}}}{a + 2 \times {10}^{-7}}"),
+            (
+                "-(sqrt(C_1) / (a + 2e-7))",
+                r"- \frac{\sqrt{\mathrm{C\_1}}}{a + 2 \times {10}^{-7}}",
+            ),
         ] {
             assert_eq!(typeset(text, Markup::Latex), latex);
         }
@@ -251,7 +321,10 @@ mod tests {
 
     #[test]
     fn mathml_has_no_markup_from_names_or_operators() {
-        assert_eq!(typeset("x < 1", Markup::MathMl), "<mrow><mi>x</mi><mo>&lt;</mo><mn>1</mn></mrow>");
+        assert_eq!(
+            typeset("x < 1", Markup::MathMl),
+            "<mrow><mi>x</mi><mo>&lt;</mo><mn>1</mn></mrow>"
+        );
         assert_eq!(Markup::MathMl.name("<b>&"), "<mi>&lt;b>&amp;</mi>");
     }
 }

@@ -8,10 +8,15 @@ pub struct Vocabulary(Vec<String>);
 
 impl Vocabulary {
     pub fn symbol(&mut self, id: &str) -> Symbol {
-        Symbol::from_index(self.0.iter().position(|known| known == id).unwrap_or_else(|| {
-            self.0.push(id.to_owned());
-            self.0.len() - 1
-        }))
+        Symbol::from_index(
+            self.0
+                .iter()
+                .position(|known| known == id)
+                .unwrap_or_else(|| {
+                    self.0.push(id.to_owned());
+                    self.0.len() - 1
+                }),
+        )
     }
 
     pub fn id(&self, symbol: Symbol) -> String {

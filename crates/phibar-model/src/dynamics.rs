@@ -21,19 +21,29 @@ impl Model {
 
     /// The variables that some event assigns.
     pub fn event_targets(&self) -> BTreeSet<Symbol> {
-        self.events.iter().flat_map(|event| &event.assignments).map(|assignment| assignment.variable).collect()
+        self.events
+            .iter()
+            .flat_map(|event| &event.assignments)
+            .map(|assignment| assignment.variable)
+            .collect()
     }
 
     /// Whether each symbol's value can change over time, by [`Symbol::index`].
     pub fn varying(&self) -> Vec<bool> {
         let mut varies = vec![false; self.variables.bound()];
         let mut users = vec![Vec::new(); self.variables.bound()];
-        let mut changing: Vec<Symbol> = self.stoichiometry().into_keys().chain(self.event_targets()).collect();
+        let mut changing: Vec<Symbol> = self
+            .stoichiometry()
+            .into_keys()
+            .chain(self.event_targets())
+            .collect();
         for (symbol, variable) in self.variables.iter() {
             match (&variable.rule, variable.species()) {
                 (Rule::Rate(_), _) => changing.push(symbol),
                 (Rule::Assignment(formula), _) if formula.has_time() => changing.push(symbol),
-                (Rule::Assignment(formula), _) => formula.for_each_symbol(|used| users[used.index()].push(symbol)),
+                (Rule::Assignment(formula), _) => {
+                    formula.for_each_symbol(|used| users[used.index()].push(symbol))
+                }
                 // Its amount stays when its compartment changes size.
                 (Rule::None, Some(species)) if !species.is_amount && !species.constant => {
                     users[species.compartment.index()].push(symbol);
@@ -52,12 +62,21 @@ impl Model {
     /// The rate at which reactions change the amount of each species that they change.
     pub fn amount_derivatives(&self) -> BTreeMap<Symbol, Expr> {
         let balance = |species: Symbol, row: Vec<(usize, Expr)>| {
-            let net = Expr::sum(row.into_iter().map(|(reaction, change)| change * &self.reactions[reaction].rate));
-            match self[species].species().and_then(|species| species.conversion_factor) {
+            let net = Expr::sum(
+                row.into_iter()
+                    .map(|(reaction, change)| change * &self.reactions[reaction].rate),
+            );
+            match self[species]
+                .species()
+                .and_then(|species| species.conversion_factor)
+            {
                 Some(factor) => Expr::symbol(factor) * net,
                 None => net,
             }
         };
-        self.stoichiometry().into_iter().map(|(species, row)| (species, balance(species, row))).collect()
+        self.stoichiometry()
+            .into_iter()
+            .map(|(species, row)| (species, balance(species, row)))
+            .collect()
     }
 }

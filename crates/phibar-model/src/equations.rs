@@ -41,21 +41,39 @@ impl Model {
 
     /// The balances of the species that none of `laws` gives, then the rate rules.
     pub fn odes(&self, laws: &[Law]) -> Vec<Equation> {
-        let (varying, dependent) = (self.varying(), laws.iter().map(|law| law.dependent).collect::<BTreeSet<_>>());
+        let (varying, dependent) = (
+            self.varying(),
+            laws.iter()
+                .map(|law| law.dependent)
+                .collect::<BTreeSet<_>>(),
+        );
         let balance = |(species, gain): (Symbol, Expr)| {
             let volume = self[species].amount_factor();
             if volume.any_symbol(&mut |compartment| varying[compartment.index()]) {
                 // In a compartment that changes size, it is the amount that obeys the balance.
                 return (Expr::symbol(species) * volume, gain);
             }
-            (species.into(), Expr::sum(gain.terms().iter().map(|term| term / &volume)))
+            (
+                species.into(),
+                Expr::sum(gain.terms().iter().map(|term| term / &volume)),
+            )
         };
-        let balances = self.amount_derivatives().into_iter().filter(|(species, _)| !dependent.contains(species));
-        let rules = self.variables.iter().filter_map(|(symbol, v)| Some((symbol.into(), v.rate_rule()?.clone())));
+        let balances = self
+            .amount_derivatives()
+            .into_iter()
+            .filter(|(species, _)| !dependent.contains(species));
+        let rules = self
+            .variables
+            .iter()
+            .filter_map(|(symbol, v)| Some((symbol.into(), v.rate_rule()?.clone())));
         balances
             .map(balance)
             .chain(rules)
-            .map(|(left, right)| Equation { left, is_differential: true, right })
+            .map(|(left, right)| Equation {
+                left,
+                is_differential: true,
+                right,
+            })
             .collect()
     }
 
@@ -65,16 +83,31 @@ impl Model {
         let (laws, mut named) = (self.conservation_laws(), self.clone());
         let mut equations = self.odes(&laws);
         for Equation { right, .. } in &mut equations {
-            let (losses, gains): (Vec<Expr>, _) = right.terms().iter().cloned().partition(Expr::is_negated);
+            let (losses, gains): (Vec<Expr>, _) =
+                right.terms().iter().cloned().partition(Expr::is_negated);
             *right = Expr::sum([gains, losses].concat());
         }
-        let identity = |left: Symbol, right| Equation { left: left.into(), is_differential: false, right };
+        let identity = |left: Symbol, right| Equation {
+            left: left.into(),
+            is_differential: false,
+            right,
+        };
         for law in &laws {
             let sum = law.total(self);
-            let total = Variable::new(&law.total_id(self), Kind::Parameter, Initial::Formula(sum.clone()));
-            equations.push(identity(law.dependent, Expr::symbol(named.variables.add(total)) - (sum - law.dependent)));
+            let total = Variable::new(
+                &law.total_id(self),
+                Kind::Parameter,
+                Initial::Formula(sum.clone()),
+            );
+            equations.push(identity(
+                law.dependent,
+                Expr::symbol(named.variables.add(total)) - (sum - law.dependent),
+            ));
         }
-        let rules = self.variables.iter().filter_map(|(symbol, v)| Some(identity(symbol, v.assignment()?.clone())));
+        let rules = self
+            .variables
+            .iter()
+            .filter_map(|(symbol, v)| Some(identity(symbol, v.assignment()?.clone())));
         equations.extend(rules);
         (named, equations)
     }

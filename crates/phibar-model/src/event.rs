@@ -44,11 +44,22 @@ impl Event {
 
     pub fn formulas(&self) -> impl Iterator<Item = &Expr> {
         let values = self.assignments.iter().map(|assignment| &assignment.value);
-        [&self.trigger].into_iter().chain(&self.delay).chain(&self.priority).chain(values)
+        [&self.trigger]
+            .into_iter()
+            .chain(&self.delay)
+            .chain(&self.priority)
+            .chain(values)
     }
 
     pub fn formulas_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
-        let values = self.assignments.iter_mut().map(|assignment| &mut assignment.value);
-        [&mut self.trigger].into_iter().chain(&mut self.delay).chain(&mut self.priority).chain(values)
+        let values = self
+            .assignments
+            .iter_mut()
+            .map(|assignment| &mut assignment.value);
+        [&mut self.trigger]
+            .into_iter()
+            .chain(&mut self.delay)
+            .chain(&mut self.priority)
+            .chain(values)
     }
 }

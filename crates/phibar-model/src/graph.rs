@@ -28,12 +28,19 @@ pub type ReactionGraph = DiGraph<Vertex, Link>;
 impl Model {
     pub fn reaction_graph(&self) -> ReactionGraph {
         let (mut graph, varies) = (ReactionGraph::new(), self.varying());
-        let shown =
-            self.variables.iter().filter(|(symbol, variable)| variable.species().is_some() || varies[symbol.index()]);
-        let nodes: FxHashMap<Symbol, NodeIndex> =
-            shown.map(|(symbol, _)| (symbol, graph.add_node(Vertex::Variable(symbol)))).collect();
+        let shown = self
+            .variables
+            .iter()
+            .filter(|(symbol, variable)| variable.species().is_some() || varies[symbol.index()]);
+        let nodes: FxHashMap<Symbol, NodeIndex> = shown
+            .map(|(symbol, _)| (symbol, graph.add_node(Vertex::Variable(symbol))))
+            .collect();
         let add_influences = |graph: &mut ReactionGraph, formula: &Expr, target: NodeIndex| {
-            for &source in formula.symbols().iter().filter_map(|symbol| nodes.get(symbol)) {
+            for &source in formula
+                .symbols()
+                .iter()
+                .filter_map(|symbol| nodes.get(symbol))
+            {
                 if source != target && !graph.contains_edge(source, target) {
                     graph.add_edge(source, target, Link::Influence);
                 }
@@ -50,7 +57,8 @@ impl Model {
             add_influences(&mut graph, &reaction.rate, node);
         }
         for (symbol, variable) in self.variables.iter() {
-            if let (Rule::Assignment(formula) | Rule::Rate(formula), Some(&node)) = (&variable.rule, nodes.get(&symbol))
+            if let (Rule::Assignment(formula) | Rule::Rate(formula), Some(&node)) =
+                (&variable.rule, nodes.get(&symbol))
             {
                 add_influences(&mut graph, formula, node);
             }

@@ -25,11 +25,16 @@ pub(crate) fn sparse(entries: &[(usize, f64)]) -> Sparse {
     for &(index, value) in entries {
         *sums.entry(index).or_default() += exact(value);
     }
-    sums.into_iter().filter(|(_, value)| !value.is_zero()).collect()
+    sums.into_iter()
+        .filter(|(_, value)| !value.is_zero())
+        .collect()
 }
 
 pub(crate) fn entry(vector: &Sparse, index: usize) -> Option<&RBig> {
-    vector.binary_search_by_key(&index, |(index, _)| *index).ok().map(|position| &vector[position].1)
+    vector
+        .binary_search_by_key(&index, |(index, _)| *index)
+        .ok()
+        .map(|position| &vector[position].1)
 }
 
 /// `a + multiple · b`
@@ -76,7 +81,12 @@ impl Echelon {
             match self.rows.get(column) {
                 Some(pivot) => row = add_multiple(&row, &-lead, pivot),
                 None => {
-                    self.rows.insert(*column, row.iter().map(|(index, value)| (*index, value / lead)).collect());
+                    self.rows.insert(
+                        *column,
+                        row.iter()
+                            .map(|(index, value)| (*index, value / lead))
+                            .collect(),
+                    );
                     return true;
                 }
             }
@@ -89,8 +99,12 @@ impl Echelon {
     pub(crate) fn null_space(mut self, columns: usize) -> Vec<Sparse> {
         let mut reduced: BTreeMap<usize, Sparse> = BTreeMap::new();
         while let Some((column, row)) = self.rows.pop_last() {
-            let later = row.iter().filter_map(|(index, value)| Some((value, reduced.get(index)?)));
-            let cleared = later.fold(row.clone(), |row, (value, pivot)| add_multiple(&row, &-value, pivot));
+            let later = row
+                .iter()
+                .filter_map(|(index, value)| Some((value, reduced.get(index)?)));
+            let cleared = later.fold(row.clone(), |row, (value, pivot)| {
+                add_multiple(&row, &-value, pivot)
+            });
             reduced.insert(column, cleared);
         }
         let mut basis: Vec<Sparse> = vec![Vec::new(); columns];
@@ -99,8 +113,12 @@ impl Echelon {
                 basis[*free].push((*column, -value));
             }
         }
-        let free = basis.into_iter().enumerate().filter(|(column, _)| !reduced.contains_key(column));
-        free.map(|(column, vector)| vector.into_iter().chain([(column, RBig::ONE)]).collect()).collect()
+        let free = basis
+            .into_iter()
+            .enumerate()
+            .filter(|(column, _)| !reduced.contains_key(column));
+        free.map(|(column, vector)| vector.into_iter().chain([(column, RBig::ONE)]).collect())
+            .collect()
     }
 }
 
@@ -115,5 +133,13 @@ pub fn rank(rows: &[Vec<(usize, f64)>]) -> usize {
 /// they can be, so a caller states its preference by how it numbers them.
 pub fn null_space(rows: &[Vec<(usize, f64)>], columns: usize) -> Vec<Vec<(usize, f64)>> {
     let basis = Echelon::of(rows.iter().map(|row| sparse(row))).null_space(columns);
-    basis.iter().map(|vector| vector.iter().map(|(column, value)| (*column, approximate(value))).collect()).collect()
+    basis
+        .iter()
+        .map(|vector| {
+            vector
+                .iter()
+                .map(|(column, value)| (*column, approximate(value)))
+                .collect()
+        })
+        .collect()
 }

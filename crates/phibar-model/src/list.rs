@@ -5,7 +5,9 @@ use std::borrow::Borrow;
 /// At most `most` of the items, and how many more there are.
 pub fn abridged(items: &[impl Borrow<str>], most: usize, separator: &str) -> String {
     match items.split_at_checked(most) {
-        Some((shown, rest)) if !rest.is_empty() => format!("{} and {} more", shown.join(separator), rest.len()),
+        Some((shown, rest)) if !rest.is_empty() => {
+            format!("{} and {} more", shown.join(separator), rest.len())
+        }
         _ => items.join(separator),
     }
 }

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::{Event, Expr, Initial, Kind, Label, ModelUnits, Reaction, Rule, Symbol, Variable, Variables};
+use crate::{
+    Event, Expr, Initial, Kind, Label, ModelUnits, Reaction, Rule, Symbol, Variable, Variables,
+};
 
 /// Cloning is cheap: formulas and descriptions are shared.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -39,7 +41,11 @@ pub enum Unsupported {
 impl Unsupported {
     /// The formula that the construct has apart from those of [`Model::formulas`].
     pub fn formula(&self) -> Option<&Expr> {
-        if let Unsupported::AlgebraicRule(formula) = self { Some(formula) } else { None }
+        if let Unsupported::AlgebraicRule(formula) = self {
+            Some(formula)
+        } else {
+            None
+        }
     }
 }
 
@@ -65,13 +71,22 @@ impl Model {
                 Initial::Formula(formula) if variable.assignment().is_none() => Some(formula),
                 _ => None,
             };
-            initial.into_iter().chain(variable.assignment()).chain(variable.rate_rule())
+            initial
+                .into_iter()
+                .chain(variable.assignment())
+                .chain(variable.rate_rule())
         });
         let of_reactions = self.reactions.iter().flat_map(|reaction| {
-            let counts = reaction.participants().map(|(participant, _)| &participant.count);
-            [&reaction.rate].into_iter().chain(counts.filter(|count| count.as_number().is_none()))
+            let counts = reaction
+                .participants()
+                .map(|(participant, _)| &participant.count);
+            [&reaction.rate]
+                .into_iter()
+                .chain(counts.filter(|count| count.as_number().is_none()))
         });
-        of_variables.chain(of_reactions).chain(self.events.iter().flat_map(Event::formulas))
+        of_variables
+            .chain(of_reactions)
+            .chain(self.events.iter().flat_map(Event::formulas))
     }
 
     /// Replaces every formula by what `change` makes of it.
@@ -85,12 +100,26 @@ impl Model {
                 update(formula);
             }
         }
-        for Reaction { reactants, products, rate, .. } in &mut self.reactions {
+        for Reaction {
+            reactants,
+            products,
+            rate,
+            ..
+        } in &mut self.reactions
+        {
             update(rate);
-            let counts = reactants.iter_mut().chain(products).map(|participant| &mut participant.count);
-            counts.filter(|count| count.as_number().is_none()).for_each(&mut update);
+            let counts = reactants
+                .iter_mut()
+                .chain(products)
+                .map(|participant| &mut participant.count);
+            counts
+                .filter(|count| count.as_number().is_none())
+                .for_each(&mut update);
         }
-        self.events.iter_mut().flat_map(Event::formulas_mut).for_each(update);
+        self.events
+            .iter_mut()
+            .flat_map(Event::formulas_mut)
+            .for_each(update);
     }
 
     /// The formula as infix text, in this model's ids.
@@ -101,7 +130,8 @@ impl Model {
     /// The reaction's rate as a formula, even where it has a [`Kind::Rate`] variable for it.
     pub fn kinetic_law<'a>(&'a self, reaction: &'a Reaction) -> &'a Expr {
         let named = reaction.rate.as_symbol().map(|symbol| &self[symbol]);
-        let own = named.filter(|variable| variable.kind == Kind::Rate && variable.id == reaction.id);
+        let own =
+            named.filter(|variable| variable.kind == Kind::Rate && variable.id == reaction.id);
         own.and_then(Variable::assignment).unwrap_or(&reaction.rate)
     }
 
@@ -109,7 +139,10 @@ impl Model {
     pub fn modifiers(&self, reaction: &Reaction) -> Vec<Symbol> {
         let mut symbols = reaction.rate.symbols();
         symbols.retain(|&symbol| {
-            self[symbol].species().is_some() && reaction.participants().all(|(other, _)| other.species != symbol)
+            self[symbol].species().is_some()
+                && reaction
+                    .participants()
+                    .all(|(other, _)| other.species != symbol)
         });
         symbols
     }
@@ -117,14 +150,31 @@ impl Model {
     /// The reaction as a chemist writes it: `2 A + B -> C`.
     pub fn equation(&self, reaction: &Reaction) -> String {
         let side = |participants: &[crate::Participant]| {
-            let terms = participants.iter().map(|participant| match participant.count.as_number() {
-                Some(1.0) => self[participant.species].id.to_string(),
-                Some(_) => format!("{} {}", self.infix(&participant.count), self[participant.species].id),
-                None => format!("({}) {}", self.infix(&participant.count), self[participant.species].id),
-            });
+            let terms =
+                participants
+                    .iter()
+                    .map(|participant| match participant.count.as_number() {
+                        Some(1.0) => self[participant.species].id.to_string(),
+                        Some(_) => format!(
+                            "{} {}",
+                            self.infix(&participant.count),
+                            self[participant.species].id
+                        ),
+                        None => format!(
+                            "({}) {}",
+                            self.infix(&participant.count),
+                            self[participant.species].id
+                        ),
+                    });
             terms.collect::<Vec<_>>().join(" + ")
         };
         let arrow = if reaction.reversible { "<->" } else { "->" };
-        format!("{} {arrow} {}", side(&reaction.reactants), side(&reaction.products)).trim().to_owned()
+        format!(
+            "{} {arrow} {}",
+            side(&reaction.reactants),
+            side(&reaction.products)
+        )
+        .trim()
+        .to_owned()
     }
 }

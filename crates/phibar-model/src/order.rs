@@ -40,18 +40,24 @@ enum Visit {
 impl Model {
     /// The variables that have an assignment rule, each after those that its rule uses.
     pub fn assignment_order(&self) -> Result<Vec<Symbol>, Cycle> {
-        let mut order =
-            self.dependency_order(|variable| variable.assignment().map(Expr::symbols).unwrap_or_default())?;
+        let mut order = self.dependency_order(|variable| {
+            variable.assignment().map(Expr::symbols).unwrap_or_default()
+        })?;
         order.retain(|&symbol| self[symbol].assignment().is_some());
         Ok(order)
     }
 
     /// All variables, each after those that its [`Variable::initial_formula`] uses.
     pub fn initial_order(&self) -> Result<Vec<Symbol>, Cycle> {
-        self.dependency_order(|variable| match (&variable.initial, variable.assignment()) {
-            (crate::Initial::Value(_), None) => Vec::new(),
-            _ => variable.initial_formula().map(|formula| formula.symbols()).unwrap_or_default(),
-        })
+        self.dependency_order(
+            |variable| match (&variable.initial, variable.assignment()) {
+                (crate::Initial::Value(_), None) => Vec::new(),
+                _ => variable
+                    .initial_formula()
+                    .map(|formula| formula.symbols())
+                    .unwrap_or_default(),
+            },
+        )
     }
 
     /// The value of every symbol at time 0, before any event.
@@ -66,7 +72,10 @@ impl Model {
     }
 
     /// A depth-first search with its own stack, since chains of rules can be long.
-    fn dependency_order(&self, needs: impl Fn(&Variable) -> Vec<Symbol>) -> Result<Vec<Symbol>, Cycle> {
+    fn dependency_order(
+        &self,
+        needs: impl Fn(&Variable) -> Vec<Symbol>,
+    ) -> Result<Vec<Symbol>, Cycle> {
         let mut visits = vec![Visit::Pending; self.variables.bound()];
         let (mut order, mut path) = (Vec::new(), Vec::<(Symbol, Vec<Symbol>)>::new());
         for root in self.variables.symbols() {
@@ -78,15 +87,27 @@ impl Model {
                         path.push((symbol, needs(&self[symbol])));
                     }
                     Some((symbol, Visit::Open)) => {
-                        let cycle = path.iter().map(|(member, _)| *member).skip_while(|member| *member != symbol);
-                        return Err(Cycle { ids: cycle.chain([symbol]).map(|s| self[s].id.to_string()).collect() });
+                        let cycle = path
+                            .iter()
+                            .map(|(member, _)| *member)
+                            .skip_while(|member| *member != symbol);
+                        return Err(Cycle {
+                            ids: cycle
+                                .chain([symbol])
+                                .map(|s| self[s].id.to_string())
+                                .collect(),
+                        });
                     }
                     Some((_, Visit::Done)) => {}
-                    None => {
-                        order.extend(path.pop().map(|(symbol, _)| symbol).inspect(|s| visits[s.index()] = Visit::Done))
-                    }
+                    None => order.extend(
+                        path.pop()
+                            .map(|(symbol, _)| symbol)
+                            .inspect(|s| visits[s.index()] = Visit::Done),
+                    ),
                 }
-                let Some((_, waiting)) = path.last_mut() else { break };
+                let Some((_, waiting)) = path.last_mut() else {
+                    break;
+                };
                 next = waiting.pop();
             }
         }

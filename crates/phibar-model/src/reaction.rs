@@ -25,21 +25,29 @@ pub struct Participant {
 
 impl Participant {
     pub fn new(species: Symbol, count: f64) -> Self {
-        Self { species, count: count.into() }
+        Self {
+            species,
+            count: count.into(),
+        }
     }
 }
 
 impl Reaction {
     /// Every participant, with −1 for a reactant and 1 for a product.
     pub fn participants(&self) -> impl Iterator<Item = (&Participant, f64)> {
-        self.reactants.iter().map(|reactant| (reactant, -1.0)).chain(self.products.iter().map(|product| (product, 1.0)))
+        self.reactants
+            .iter()
+            .map(|reactant| (reactant, -1.0))
+            .chain(self.products.iter().map(|product| (product, 1.0)))
     }
 
     /// The net stoichiometry of each participant for which it is not zero, in order of appearance.
     pub fn changes(&self) -> Vec<(Symbol, Expr)> {
         let mut changes: Vec<(Symbol, Expr)> = Vec::new();
         for (Participant { species, count }, sign) in self.participants() {
-            let change = count.as_number().map_or_else(|| count * sign, |count| (count * sign).into());
+            let change = count
+                .as_number()
+                .map_or_else(|| count * sign, |count| (count * sign).into());
             match changes.iter_mut().find(|(known, _)| known == species) {
                 Some((_, net)) => {
                     *net = net

@@ -27,9 +27,17 @@ pub struct Literals(BTreeSet<u64>);
 impl Literals {
     pub fn of(model: &Model) -> Self {
         let mut literals = Self::default();
-        model.formulas().for_each(|formula| literals.add_from(formula));
-        let changes = model.reactions.iter().flat_map(|reaction| reaction.changes());
-        for change in changes.filter_map(|(_, change)| change.as_number()).filter(|change| change.fract() != 0.0) {
+        model
+            .formulas()
+            .for_each(|formula| literals.add_from(formula));
+        let changes = model
+            .reactions
+            .iter()
+            .flat_map(|reaction| reaction.changes());
+        for change in changes
+            .filter_map(|(_, change)| change.as_number())
+            .filter(|change| change.fract() != 0.0)
+        {
             literals.add(change);
         }
         literals
@@ -46,7 +54,10 @@ impl Literals {
             Node::Number(value) => self.add(*value),
             // A square root is written without a number.
             Node::Power([base, _]) if formula.split_power().1.abs() == 0.5 => self.add_from(base),
-            _ => formula.operands().iter().for_each(|operand| self.add_from(operand)),
+            _ => formula
+                .operands()
+                .iter()
+                .for_each(|operand| self.add_from(operand)),
         }
     }
 }
@@ -55,8 +66,11 @@ impl Model {
     /// The parameters and unreacting species that have a plain value and that some formula uses.
     pub fn constants(&self) -> Vec<Symbol> {
         let mut used = vec![false; self.variables.bound()];
-        self.formulas().for_each(|formula| formula.for_each_symbol(|symbol| used[symbol.index()] = true));
-        self.stoichiometry().into_keys().for_each(|species| used[species.index()] = false);
+        self.formulas()
+            .for_each(|formula| formula.for_each_symbol(|symbol| used[symbol.index()] = true));
+        self.stoichiometry()
+            .into_keys()
+            .for_each(|species| used[species.index()] = false);
         let constants = self.variables.iter().filter(|(symbol, variable)| {
             used[symbol.index()]
                 && matches!(variable.kind, Kind::Parameter | Kind::Species(_))
@@ -74,13 +88,23 @@ impl Model {
     /// The size of a model derived from one that had the numbers `original`.
     pub fn size_against(&self, original: &Literals, inputs: &[Symbol]) -> Size {
         let rows = self.stoichiometry();
-        let computed = rows.values().flatten().any(|(_, change)| change.as_number().is_none());
-        let values = if computed { self.initial_values().unwrap_or_default() } else { Default::default() };
+        let computed = rows
+            .values()
+            .flatten()
+            .any(|(_, change)| change.as_number().is_none());
+        let values = if computed {
+            self.initial_values().unwrap_or_default()
+        } else {
+            Default::default()
+        };
         let mut reactions = vec![Vec::new(); self.reactions.len()];
         for (species, row) in &rows {
             for (reaction, change) in row {
                 let change = values.evaluate(change);
-                reactions[*reaction].push((species.index(), if change.is_finite() { change } else { 1.0 }));
+                reactions[*reaction].push((
+                    species.index(),
+                    if change.is_finite() { change } else { 1.0 },
+                ));
             }
         }
         let rank = rank(&reactions);
@@ -88,10 +112,19 @@ impl Model {
         // A total that is set through parameters has been counted with them.
         let is_set = |species: &&Symbol| matches!(&self[**species].initial, Initial::Formula(f) if f.has_symbols());
         let totals = (rows.len() - rank).saturating_sub(rows.keys().filter(is_set).count());
-        let constants = self.constants().iter().filter(|constant| !inputs.contains(constant)).count();
+        let constants = self
+            .constants()
+            .iter()
+            .filter(|constant| !inputs.contains(constant))
+            .count();
         Size {
             parameters: constants + totals + Literals::of(self).0.difference(&original.0).count(),
-            odes: rank + self.variables.iter().filter(|(_, variable)| variable.rate_rule().is_some()).count(),
+            odes: rank
+                + self
+                    .variables
+                    .iter()
+                    .filter(|(_, variable)| variable.rate_rule().is_some())
+                    .count(),
             reactions: self.reactions.len(),
             formula_nodes: self.formulas().map(Expr::written_size).sum(),
         }

@@ -13,7 +13,8 @@
 use std::sync::Arc;
 
 use crate::{
-    Event, EventAssignment, Expr, Initial, Kind, Model, Participant, Reaction, Rule, Species, Symbol, Variable,
+    Event, EventAssignment, Expr, Initial, Kind, Model, Participant, Reaction, Rule, Species,
+    Symbol, Variable,
 };
 
 #[derive(Debug, thiserror::Error)]
@@ -25,12 +26,26 @@ impl std::str::FromStr for Model {
 
     fn from_str(text: &str) -> Result<Self, TextError> {
         let mut model = Model::default();
-        let cell = Variable::new("cell", Kind::Compartment { dimensions: Some(3.0) }, Initial::Value(1.0));
-        let mut reader = Reader { cell: model.variables.add(cell), model };
-        for line in
-            text.lines().filter_map(|line| line.split('#').next()).map(str::trim).filter(|line| !line.is_empty())
+        let cell = Variable::new(
+            "cell",
+            Kind::Compartment {
+                dimensions: Some(3.0),
+            },
+            Initial::Value(1.0),
+        );
+        let mut reader = Reader {
+            cell: model.variables.add(cell),
+            model,
+        };
+        for line in text
+            .lines()
+            .filter_map(|line| line.split('#').next())
+            .map(str::trim)
+            .filter(|line| !line.is_empty())
         {
-            reader.line(line).ok_or_else(|| TextError(line.to_owned()))?;
+            reader
+                .line(line)
+                .ok_or_else(|| TextError(line.to_owned()))?;
         }
         Ok(reader.model)
     }
@@ -43,10 +58,15 @@ struct Reader {
 
 impl Reader {
     fn line(&mut self, line: &str) -> Option<()> {
-        if let Some((trigger, assignments)) = line.strip_prefix("at ").and_then(|event| event.split_once(':')) {
+        if let Some((trigger, assignments)) = line
+            .strip_prefix("at ")
+            .and_then(|event| event.split_once(':'))
+        {
             let trigger = self.formula(trigger)?;
             let assignments = self.equations(assignments)?.into_iter();
-            let assignments = assignments.map(|(variable, value)| EventAssignment { variable, value }).collect();
+            let assignments = assignments
+                .map(|(variable, value)| EventAssignment { variable, value })
+                .collect();
             self.model.events.push(Event::new(trigger, assignments));
         } else if let Some((id, formula)) = line.split_once(":=") {
             let symbol = self.symbol(id);
@@ -58,7 +78,9 @@ impl Reader {
             self.reaction(equation, rate)?;
         } else {
             for (symbol, value) in self.equations(line)? {
-                self.model[symbol].initial = value.as_number().map_or(Initial::Formula(value), Initial::Value);
+                self.model[symbol].initial = value
+                    .as_number()
+                    .map_or(Initial::Formula(value), Initial::Value);
             }
         }
         Some(())
@@ -66,11 +88,14 @@ impl Reader {
 
     fn symbol(&mut self, id: &str) -> Symbol {
         let (variables, id) = (&mut self.model.variables, id.trim());
-        variables.find(id).unwrap_or_else(|| variables.add(Variable::new(id, Kind::Parameter, Initial::Missing)))
+        variables
+            .find(id)
+            .unwrap_or_else(|| variables.add(Variable::new(id, Kind::Parameter, Initial::Missing)))
     }
 
     fn formula(&mut self, text: &str) -> Option<Expr> {
-        let mut meaning = |name: &str| Expr::named_constant(name).or_else(|| Some(self.symbol(name).into()));
+        let mut meaning =
+            |name: &str| Expr::named_constant(name).or_else(|| Some(self.symbol(name).into()));
         phibar_expr::parse(text, &mut meaning).ok()
     }
 
@@ -81,14 +106,20 @@ impl Reader {
             depth += i32::from(c == '(') - i32::from(c == ')');
             c == ',' && depth == 0
         };
-        let equations = text.split(outer_comma).map(|equation| equation.split_once('='));
-        equations.map(|equation| Some((self.symbol(equation?.0), self.formula(equation?.1)?))).collect()
+        let equations = text
+            .split(outer_comma)
+            .map(|equation| equation.split_once('='));
+        equations
+            .map(|equation| Some((self.symbol(equation?.0), self.formula(equation?.1)?)))
+            .collect()
     }
 
     fn reaction(&mut self, equation: &str, rate: &str) -> Option<()> {
         let numbered = format!("r{}", self.model.reactions.len() + 1);
         let (id, equation) = equation.split_once(':').unwrap_or((&numbered, equation));
-        let (left, right) = equation.split_once("<->").or_else(|| equation.split_once("->"))?;
+        let (left, right) = equation
+            .split_once("<->")
+            .or_else(|| equation.split_once("->"))?;
         let reaction = Reaction {
             id: id.trim().into(),
             reactants: self.side(left)?,
@@ -102,7 +133,10 @@ impl Reader {
     }
 
     fn side(&mut self, text: &str) -> Option<Vec<Participant>> {
-        let terms = text.split('+').map(str::trim).filter(|term| !term.is_empty());
+        let terms = text
+            .split('+')
+            .map(str::trim)
+            .filter(|term| !term.is_empty());
         let participants = terms.map(|term| {
             let (count, id) = term.split_once(' ').unwrap_or(("1", term));
             let (symbol, boundary) = (self.symbol(id.trim_start_matches('$')), id.starts_with('$'));

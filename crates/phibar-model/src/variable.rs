@@ -68,7 +68,13 @@ pub enum Rule {
 
 impl Variable {
     pub fn new(id: &str, kind: Kind, initial: Initial) -> Self {
-        Self { id: id.into(), kind, initial, rule: Rule::None, label: Arc::default() }
+        Self {
+            id: id.into(),
+            kind,
+            initial,
+            rule: Rule::None,
+            label: Arc::default(),
+        }
     }
 
     pub fn parameter(id: &str, value: f64) -> Self {
@@ -76,20 +82,35 @@ impl Variable {
     }
 
     pub fn species(&self) -> Option<&Species> {
-        if let Kind::Species(species) = &self.kind { Some(species) } else { None }
+        if let Kind::Species(species) = &self.kind {
+            Some(species)
+        } else {
+            None
+        }
     }
 
     /// Whether this is a species that reactions may change.
     pub fn reacts(&self) -> bool {
-        self.rule == Rule::None && self.species().is_some_and(|species| !species.boundary && !species.constant)
+        self.rule == Rule::None
+            && self
+                .species()
+                .is_some_and(|species| !species.boundary && !species.constant)
     }
 
     pub fn assignment(&self) -> Option<&Expr> {
-        if let Rule::Assignment(formula) = &self.rule { Some(formula) } else { None }
+        if let Rule::Assignment(formula) = &self.rule {
+            Some(formula)
+        } else {
+            None
+        }
     }
 
     pub fn rate_rule(&self) -> Option<&Expr> {
-        if let Rule::Rate(formula) = &self.rule { Some(formula) } else { None }
+        if let Rule::Rate(formula) = &self.rule {
+            Some(formula)
+        } else {
+            None
+        }
     }
 
     /// The reaction's id and the parameter's own, if this is a local parameter.
@@ -99,18 +120,25 @@ impl Variable {
 
     /// What the symbol is multiplied by to give an amount: its compartment, or 1.
     pub fn amount_factor(&self) -> Expr {
-        self.species().filter(|species| !species.is_amount).map_or_else(Expr::one, |species| species.compartment.into())
+        self.species()
+            .filter(|species| !species.is_amount)
+            .map_or_else(Expr::one, |species| species.compartment.into())
     }
 
     /// The value of the symbol at time 0, in terms of the other symbols' values then.
     pub fn initial_formula(&self) -> Option<Expr> {
-        let compartment = || self.species().map_or_else(Expr::one, |species| species.compartment.into());
+        let compartment = || {
+            self.species()
+                .map_or_else(Expr::one, |species| species.compartment.into())
+        };
         Some(match (&self.rule, &self.initial) {
             (Rule::Assignment(formula), _) | (_, Initial::Formula(formula)) => formula.clone(),
             (_, Initial::Missing) => return None,
             (_, Initial::Value(value)) => Expr::number(*value),
             (_, Initial::Amount(amount)) => Expr::number(*amount) / compartment(),
-            (_, Initial::Concentration(concentration)) => Expr::number(*concentration) * compartment(),
+            (_, Initial::Concentration(concentration)) => {
+                Expr::number(*concentration) * compartment()
+            }
         })
     }
 }
@@ -144,7 +172,9 @@ impl Variables {
 
     /// Looks through all variables; build a map for many look-ups.
     pub fn find(&self, id: &str) -> Option<Symbol> {
-        self.iter().find(|(_, variable)| &*variable.id == id).map(|(symbol, _)| symbol)
+        self.iter()
+            .find(|(_, variable)| &*variable.id == id)
+            .map(|(symbol, _)| symbol)
     }
 
     /// One more than the highest index that a symbol has had: the length of a table by symbol.
@@ -153,11 +183,17 @@ impl Variables {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Symbol, &Variable)> {
-        self.0.iter().enumerate().filter_map(|(index, slot)| Some((Symbol::from_index(index), slot.as_ref()?)))
+        self.0
+            .iter()
+            .enumerate()
+            .filter_map(|(index, slot)| Some((Symbol::from_index(index), slot.as_ref()?)))
     }
 
     pub fn iter_mut(&mut self) -> impl Iterator<Item = (Symbol, &mut Variable)> {
-        self.0.iter_mut().enumerate().filter_map(|(index, slot)| Some((Symbol::from_index(index), slot.as_mut()?)))
+        self.0
+            .iter_mut()
+            .enumerate()
+            .filter_map(|(index, slot)| Some((Symbol::from_index(index), slot.as_mut()?)))
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
@@ -175,6 +211,8 @@ impl Index<Symbol> for Variables {
 
 impl IndexMut<Symbol> for Variables {
     fn index_mut(&mut self, symbol: Symbol) -> &mut Variable {
-        self.0[symbol.index()].as_mut().expect("the symbol belongs to this model")
+        self.0[symbol.index()]
+            .as_mut()
+            .expect("the symbol belongs to this model")
     }
 }

@@ -7,7 +7,11 @@ pub fn peak(curve: &[f64]) -> f64 {
 
 /// The lowest and the highest value.
 pub fn extremes(curve: &[f64]) -> (f64, f64) {
-    curve.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(*value), high.max(*value)))
+    curve
+        .iter()
+        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
+            (low.min(*value), high.max(*value))
+        })
 }
 
 pub fn range(curve: &[f64]) -> f64 {

@@ -28,21 +28,35 @@ pub(crate) struct Flux {
 
 /// `None` where a stoichiometry is computed.
 pub(crate) fn changes_of(model: &Model, reaction: &Reaction) -> Option<Changes> {
-    let changes = reaction.changes().into_iter().filter(|(species, _)| model[*species].reacts());
-    changes.map(|(species, change)| Some((species, change.as_number()?))).collect()
+    let changes = reaction
+        .changes()
+        .into_iter()
+        .filter(|(species, _)| model[*species].reacts());
+    changes
+        .map(|(species, change)| Some((species, change.as_number()?)))
+        .collect()
 }
 
 pub(crate) fn change_in(changes: &[(Symbol, f64)], species: Symbol) -> f64 {
-    changes.iter().find(|(changed, _)| *changed == species).map_or(0.0, |(_, change)| *change)
+    changes
+        .iter()
+        .find(|(changed, _)| *changed == species)
+        .map_or(0.0, |(_, change)| *change)
 }
 
 pub(crate) fn scaled(changes: &[(Symbol, f64)], multiple: f64) -> Changes {
-    changes.iter().map(|(species, change)| (*species, change * multiple)).collect()
+    changes
+        .iter()
+        .map(|(species, change)| (*species, change * multiple))
+        .collect()
 }
 
 /// `a + multiple · b`
 pub(crate) fn combined(a: &[(Symbol, f64)], multiple: f64, b: &[(Symbol, f64)]) -> Changes {
-    let only_in_b = b.iter().filter(|(species, _)| change_in(a, *species) == 0.0).map(|(species, _)| (*species, 0.0));
+    let only_in_b = b
+        .iter()
+        .filter(|(species, _)| change_in(a, *species) == 0.0)
+        .map(|(species, _)| (*species, 0.0));
     let sums = a
         .iter()
         .copied()
@@ -55,10 +69,15 @@ pub(crate) fn combined(a: &[(Symbol, f64)], multiple: f64, b: &[(Symbol, f64)]) 
 pub(crate) fn set_changes(reaction: &mut Reaction, changes: &[(Symbol, f64)]) {
     let side = |sign: f64| {
         let members = changes.iter().filter(|(_, change)| change * sign > 0.0);
-        members.map(|(species, change)| Participant::new(*species, change.abs())).collect()
+        members
+            .map(|(species, change)| Participant::new(*species, change.abs()))
+            .collect()
     };
     (reaction.reactants, reaction.products) = (side(-1.0), side(1.0));
-    reaction.label = Arc::new(Label { name: reaction.label.name.clone(), ..Label::default() });
+    reaction.label = Arc::new(Label {
+        name: reaction.label.name.clone(),
+        ..Label::default()
+    });
 }
 
 impl Network {
@@ -66,16 +85,33 @@ impl Network {
     pub(crate) fn fluxes(&self) -> Vec<Flux> {
         let model = &self.model;
         let reactions = (model.reactions.iter().enumerate()).filter_map(|(index, reaction)| {
-            Some((Process::Reaction(index), &reaction.rate, changes_of(model, reaction)?))
+            Some((
+                Process::Reaction(index),
+                &reaction.rate,
+                changes_of(model, reaction)?,
+            ))
         });
         let rules = (model.variables.iter()).filter_map(|(symbol, variable)| {
-            Some((Process::RateRule(symbol), variable.rate_rule()?, vec![(symbol, 1.0)]))
+            Some((
+                Process::RateRule(symbol),
+                variable.rate_rule()?,
+                vec![(symbol, 1.0)],
+            ))
         });
         let mut fluxes = Vec::new();
         for (process, rate, changes) in reactions.chain(rules) {
             for term in signed_terms(rate) {
-                let (direction, rate) = if term.is_negated() { (-1.0, -term) } else { (1.0, term) };
-                fluxes.push(Flux { process, direction, rate, changes: scaled(&changes, direction) });
+                let (direction, rate) = if term.is_negated() {
+                    (-1.0, -term)
+                } else {
+                    (1.0, term)
+                };
+                fluxes.push(Flux {
+                    process,
+                    direction,
+                    rate,
+                    changes: scaled(&changes, direction),
+                });
             }
         }
         fluxes
@@ -84,10 +120,20 @@ impl Network {
     /// Replaces `process` by `fluxes`. Those that still share a stoichiometry are joined again,
     /// and each other group becomes a reaction of its own, at the end of the list.
     pub(crate) fn rebuild(&mut self, process: Process, fluxes: &[Flux]) {
-        let net_rate = |fluxes: &[&Flux]| fluxes.iter().map(|flux| &flux.rate * flux.direction).collect::<Vec<_>>();
-        let mut rest: Vec<&Flux> = fluxes.iter().filter(|flux| !flux.changes.is_empty()).collect();
+        let net_rate = |fluxes: &[&Flux]| {
+            fluxes
+                .iter()
+                .map(|flux| &flux.rate * flux.direction)
+                .collect::<Vec<_>>()
+        };
+        let mut rest: Vec<&Flux> = fluxes
+            .iter()
+            .filter(|flux| !flux.changes.is_empty())
+            .collect();
         let index = match process {
-            Process::RateRule(symbol) => return self.model[symbol].rule = Rule::Rate(Expr::sum(net_rate(&rest))),
+            Process::RateRule(symbol) => {
+                return self.model[symbol].rule = Rule::Rate(Expr::sum(net_rate(&rest)));
+            }
             Process::Reaction(index) => index,
         };
         let old = self.model.reactions[index].clone();
@@ -96,10 +142,14 @@ impl Network {
         while let Some(first) = rest.first() {
             let (changes, direction) = (scaled(&first.changes, first.direction), first.direction);
             let group: Vec<&Flux>;
-            (group, rest) =
-                rest.into_iter().partition(|flux| combined(&changes, -flux.direction, &flux.changes).is_empty());
+            (group, rest) = rest
+                .into_iter()
+                .partition(|flux| combined(&changes, -flux.direction, &flux.changes).is_empty());
             let one_way = group.iter().all(|flux| flux.direction == direction);
-            let mut reaction = Reaction { rate: factored_sum(net_rate(&group)), ..old.clone() };
+            let mut reaction = Reaction {
+                rate: factored_sum(net_rate(&group)),
+                ..old.clone()
+            };
             reaction.reversible &= !one_way || signed_terms(&old.rate).len() == 1;
             if one_way && direction < 0.0 {
                 reaction.rate = -reaction.rate;

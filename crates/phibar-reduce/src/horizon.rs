@@ -38,12 +38,22 @@ fn survey(system: &System) -> Result<Survey, Unfit> {
     let run = |last: i32, max_steps: usize| {
         let decades = (FIRST_DECADE..last).map(|decade| 10f64.powi(decade));
         let within = |start: f64| {
-            (1..=SAMPLES_PER_DECADE).map(move |i| start * (1.0 + 9.0 * i as f64 / SAMPLES_PER_DECADE as f64))
+            (1..=SAMPLES_PER_DECADE)
+                .map(move |i| start * (1.0 + 9.0 * i as f64 / SAMPLES_PER_DECADE as f64))
         };
         let times: Vec<f64> = [0.0].into_iter().chain(decades.flat_map(within)).collect();
-        let accuracy = Accuracy { relative: 1e-5, max_steps, ..Accuracy::probe() };
-        let course = system.probe_curves(&[Vec::new()], &times, &accuracy).remove(0)?;
-        Ok(Survey { times, curves: course.curves })
+        let accuracy = Accuracy {
+            relative: 1e-5,
+            max_steps,
+            ..Accuracy::probe()
+        };
+        let course = system
+            .probe_curves(&[Vec::new()], &times, &accuracy)
+            .remove(0)?;
+        Ok(Survey {
+            times,
+            curves: course.curves,
+        })
     };
     let (mut works, mut fails, mut best) = (FIRST_DECADE + 2, LAST_DECADE + 1, None);
     let mut last = LAST_DECADE;
@@ -59,7 +69,8 @@ fn survey(system: &System) -> Result<Survey, Unfit> {
 
 impl Survey {
     fn until(&self, time: f64) -> usize {
-        self.times.partition_point(|known| *known <= time * (1.0 + 1e-9))
+        self.times
+            .partition_point(|known| *known <= time * (1.0 + 1e-9))
     }
 
     /// Exponential growth ends in overflow, or in a solver's nonsense. A curve that passes all
@@ -67,13 +78,21 @@ impl Survey {
     fn end_at_explosion(&mut self) {
         const FAR: f64 = 1e3;
         const IMPLAUSIBLE: f64 = 1e12;
-        let start = self.curves.iter().map(|curve| curve[0].abs()).filter(|size| size.is_finite()).fold(0.0, f64::max);
+        let start = self
+            .curves
+            .iter()
+            .map(|curve| curve[0].abs())
+            .filter(|size| size.is_finite())
+            .fold(0.0, f64::max);
         let explodes = |curve: &&Vec<f64>| {
             let passes = |bound: f64| curve.iter().any(|value| value / (bound * start) > 1.0);
-            (passes(IMPLAUSIBLE) && self.runs_away(curve)) || (curve[0] > 0.0 && passes(FAR) && passes(-FAR))
+            (passes(IMPLAUSIBLE) && self.runs_away(curve))
+                || (curve[0] > 0.0 && passes(FAR) && passes(-FAR))
         };
         let exploding = self.curves.iter().filter(|_| start > 0.0).filter(explodes);
-        let end = exploding.filter_map(|curve| curve.iter().position(|value| value.abs() > FAR * start)).min();
+        let end = exploding
+            .filter_map(|curve| curve.iter().position(|value| value.abs() > FAR * start))
+            .min();
         if let Some(end) = end.filter(|end| *end > 3 * SAMPLES_PER_DECADE) {
             self.times.truncate(end);
             self.curves.iter_mut().for_each(|curve| curve.truncate(end));
@@ -92,8 +111,8 @@ impl Survey {
         // The survey's own end must not pass for the end of an oscillation.
         let rest = end.min(self.until(self.times[self.times.len() - 1] / 3.0));
         let shown = |curve: &&Vec<f64>| {
-            let [early, within, late] =
-                [&curve[..=start], &curve[start..=end], &curve[rest..]].map(|part| range(part) / range(curve));
+            let [early, within, late] = [&curve[..=start], &curve[start..=end], &curve[rest..]]
+                .map(|part| range(part) / range(curve));
             // The root favours showing part of every curve over showing all of a few.
             within.sqrt() + UNSEEN * (2.0 - early - late)
         };
@@ -105,14 +124,18 @@ impl Survey {
         let late = &curve[self.until(from / 2.0)..self.until(from * 10.0)];
         let middle = extremes(late).0 + range(late) / 2.0;
         let mut rises = (1..curve.len()).filter(|&i| curve[i - 1] < middle && curve[i] >= middle);
-        rises.nth(PERIODS - 1).filter(|_| range(late) > 0.2 * range(curve)).map(|index| self.times[index])
+        rises
+            .nth(PERIODS - 1)
+            .filter(|_| range(late) > 0.2 * range(curve))
+            .map(|index| self.times[index])
     }
 }
 
 /// 1, 2 and 5 times the powers of ten.
 fn round_numbers() -> impl Iterator<Item = f64> {
-    (FIRST_DECADE + 2..=LAST_DECADE + 3)
-        .flat_map(|decade| [1, 2, 5].map(|digit| format!("{digit}e{decade}").parse().unwrap_or(FALLBACK)))
+    (FIRST_DECADE + 2..=LAST_DECADE + 3).flat_map(|decade| {
+        [1, 2, 5].map(|digit| format!("{digit}e{decade}").parse().unwrap_or(FALLBACK))
+    })
 }
 
 /// The constant times that triggers and switches compare the time with.
@@ -120,7 +143,9 @@ fn scheduled_times(model: &Model) -> Vec<f64> {
     let (values, mut times) = (model.initial_values().unwrap_or_default(), Vec::new());
     for formula in model.formulas() {
         formula.walk(&mut |part| match part.node() {
-            Node::Binary(relation, [a, b]) if relation.is_relation() && a.has_time() != b.has_time() => {
+            Node::Binary(relation, [a, b])
+                if relation.is_relation() && a.has_time() != b.has_time() =>
+            {
                 let (clock, moment) = if a.has_time() { (a, b) } else { (b, a) };
                 times.extend((*clock == Expr::time()).then(|| values.evaluate(moment)));
             }
@@ -133,36 +158,62 @@ fn scheduled_times(model: &Model) -> Vec<f64> {
 pub fn choose_horizon(model: &Model, observed: &[Expr]) -> Result<f64, Unfit> {
     let mut survey = survey(&System::compile(model, &[], observed)?)?;
     survey.end_at_explosion();
-    survey.curves.retain(|curve| curve.iter().all(|value| value.is_finite()) && range(curve) > FLAT * peak(curve));
+    survey.curves.retain(|curve| {
+        curve.iter().all(|value| value.is_finite()) && range(curve) > FLAT * peak(curve)
+    });
     if survey.curves.is_empty() {
         return Ok(FALLBACK);
     }
     let end = survey.times[survey.times.len() - 1];
-    let bounded: Vec<&Vec<f64>> = survey.curves.iter().filter(|curve| !survey.runs_away(curve)).collect();
+    let bounded: Vec<&Vec<f64>> = survey
+        .curves
+        .iter()
+        .filter(|curve| !survey.runs_away(curve))
+        .collect();
     let mut time = if bounded.is_empty() {
         growth_horizon(&survey).min(end)
     } else {
-        let scored: Vec<(f64, f64)> =
-            round_numbers().take_while(|t| *t <= end).map(|t| (t, survey.coverage(&bounded, t))).collect();
-        let best = scored.iter().fold(0.0, |best: f64, (_, coverage)| best.max(*coverage));
-        scored.iter().find(|(_, coverage)| *coverage >= NEARLY_BEST * best).map_or(FALLBACK, |(time, _)| *time)
+        let scored: Vec<(f64, f64)> = round_numbers()
+            .take_while(|t| *t <= end)
+            .map(|t| (t, survey.coverage(&bounded, t)))
+            .collect();
+        let best = scored
+            .iter()
+            .fold(0.0, |best: f64, (_, coverage)| best.max(*coverage));
+        scored
+            .iter()
+            .find(|(_, coverage)| *coverage >= NEARLY_BEST * best)
+            .map_or(FALLBACK, |(time, _)| *time)
     };
-    let mut cycles: Vec<f64> =
-        bounded.iter().filter_map(|curve| survey.after_periods(curve, time.min(end / 10.0))).collect();
+    let mut cycles: Vec<f64> = bounded
+        .iter()
+        .filter_map(|curve| survey.after_periods(curve, time.min(end / 10.0)))
+        .collect();
     if 3 * cycles.len() >= bounded.len().max(1) {
         cycles.sort_by(f64::total_cmp);
         time = time.max(cycles[cycles.len() / 2].min(10.0 * time));
     }
-    let events = scheduled_times(model).into_iter().filter(|moment| *moment < FURTHEST_EVENT * time && *moment < end);
+    let events = scheduled_times(model)
+        .into_iter()
+        .filter(|moment| *moment < FURTHEST_EVENT * time && *moment < end);
     let needed = events.map(|moment| 1.2 * moment).fold(time, f64::max);
-    Ok(round_numbers().find(|time| *time >= needed * (1.0 - 1e-9)).unwrap_or(needed))
+    Ok(round_numbers()
+        .find(|time| *time >= needed * (1.0 - 1e-9))
+        .unwrap_or(needed))
 }
 
 /// For curves that all grow without bound: when the typical one has grown to ten times its start.
 fn growth_horizon(survey: &Survey) -> f64 {
-    let grown = survey.curves.iter().filter(|curve| curve[0] != 0.0).filter_map(|curve| {
-        curve.iter().position(|value| (value - curve[0]).abs() > 10.0 * curve[0].abs()).map(|index| survey.times[index])
-    });
+    let grown = survey
+        .curves
+        .iter()
+        .filter(|curve| curve[0] != 0.0)
+        .filter_map(|curve| {
+            curve
+                .iter()
+                .position(|value| (value - curve[0]).abs() > 10.0 * curve[0].abs())
+                .map(|index| survey.times[index])
+        });
     let mut times: Vec<f64> = grown.collect();
     times.sort_by(f64::total_cmp);
     times.get(times.len() / 2).copied().unwrap_or(FALLBACK)

@@ -35,14 +35,27 @@ pub fn fitness_map(
     mut receive: impl FnMut(&[MapEntry]) -> ControlFlow<()>,
 ) -> Result<(), Unfit> {
     let symbols: Vec<Symbol> = knobs.iter().map(|knob| knob.symbol).collect();
-    let prober = fitness.prober(model, &symbols, Reach { give_up: GIVE_UP, patience: MAP_PATIENCE, ..Reach::WHOLE })?;
-    let turns = |from: usize| (from..knobs.len()).flat_map(move |knob| [(knob, factor), (knob, 1.0 / factor)]);
+    let prober = fitness.prober(
+        model,
+        &symbols,
+        Reach {
+            give_up: GIVE_UP,
+            patience: MAP_PATIENCE,
+            ..Reach::WHOLE
+        },
+    )?;
+    let turns = |from: usize| {
+        (from..knobs.len()).flat_map(move |knob| [(knob, factor), (knob, 1.0 / factor)])
+    };
     let mut entries = turns(0).flat_map(|first| {
-        [None].into_iter().chain(turns(first.0 + 1).map(Some)).map(move |second| MapEntry {
-            first,
-            second,
-            fitness: None,
-        })
+        [None]
+            .into_iter()
+            .chain(turns(first.0 + 1).map(Some))
+            .map(move |second| MapEntry {
+                first,
+                second,
+                fitness: None,
+            })
     });
     let setting = |entry: &MapEntry| -> Setting {
         [entry.first]
@@ -55,7 +68,10 @@ pub fn fitness_map(
         let mut batch: Vec<MapEntry> = entries.by_ref().take(BATCH).collect();
         batch.par_chunks_mut(CHUNK).for_each(|chunk| {
             let scores = prober.probe(&chunk.iter().map(setting).collect::<Vec<_>>());
-            chunk.iter_mut().zip(scores).for_each(|(entry, score)| entry.fitness = score.map(|score| score.value));
+            chunk
+                .iter_mut()
+                .zip(scores)
+                .for_each(|(entry, score)| entry.fitness = score.map(|score| score.value));
         });
         if batch.is_empty() || receive(&batch).is_break() {
             return Ok(());

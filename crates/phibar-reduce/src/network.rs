@@ -46,18 +46,41 @@ pub struct Network {
 impl Network {
     /// The original model, untouched.
     pub fn new(model: Model, mut roles: Roles) -> Self {
-        let protected: FxHashSet<Symbol> =
-            [&roles.observed, &roles.inputs, &roles.kept].into_iter().flatten().copied().collect();
-        // A local parameter has its id only as long as its reaction exists.
-        let owners = protected.iter().filter_map(|&symbol| model[symbol].local_scope());
-        roles.kept_reactions.extend(owners.map(|(reaction, _)| reaction.into()));
-        let ids = (model.variables.iter().map(|(_, variable)| variable.id.clone()))
-            .chain(model.reactions.iter().map(|reaction| reaction.id.clone()))
-            .chain(model.events.iter().filter_map(|event| event.id.clone()))
+        let protected: FxHashSet<Symbol> = [&roles.observed, &roles.inputs, &roles.kept]
+            .into_iter()
+            .flatten()
+            .copied()
             .collect();
+        // A local parameter has its id only as long as its reaction exists.
+        let owners = protected
+            .iter()
+            .filter_map(|&symbol| model[symbol].local_scope());
+        roles
+            .kept_reactions
+            .extend(owners.map(|(reaction, _)| reaction.into()));
+        let ids = (model
+            .variables
+            .iter()
+            .map(|(_, variable)| variable.id.clone()))
+        .chain(model.reactions.iter().map(|reaction| reaction.id.clone()))
+        .chain(model.events.iter().filter_map(|event| event.id.clone()))
+        .collect();
         let (literals, size) = (Literals::of(&model), model.size(&roles.inputs));
-        let source = Arc::new(Source { model: model.clone(), roles, protected, ids, literals, size });
-        Self { model, source, origins: BTreeMap::new(), frozen: BTreeSet::new(), fits: 0 }
+        let source = Arc::new(Source {
+            model: model.clone(),
+            roles,
+            protected,
+            ids,
+            literals,
+            size,
+        });
+        Self {
+            model,
+            source,
+            origins: BTreeMap::new(),
+            frozen: BTreeSet::new(),
+            fits: 0,
+        }
     }
 
     pub fn original(&self) -> &Model {
@@ -69,7 +92,8 @@ impl Network {
     }
 
     pub fn size(&self) -> Size {
-        self.model.size_against(&self.source.literals, &self.roles().inputs)
+        self.model
+            .size_against(&self.source.literals, &self.roles().inputs)
     }
 
     pub fn original_size(&self) -> Size {
@@ -82,7 +106,8 @@ impl Network {
 
     /// Whether the user may set this symbol, so that no formula may assume its value.
     pub(crate) fn is_settable(&self, symbol: Symbol) -> bool {
-        self.is_protected(symbol) && (self.roles().inputs.contains(&symbol) || self.roles().kept.contains(&symbol))
+        self.is_protected(symbol)
+            && (self.roles().inputs.contains(&symbol) || self.roles().kept.contains(&symbol))
     }
 
     pub(crate) fn keeps_reaction(&self, id: &str) -> bool {
@@ -99,7 +124,10 @@ impl Network {
     }
 
     pub(crate) fn reaction_index(&self, id: &str) -> Option<usize> {
-        self.model.reactions.iter().position(|reaction| *reaction.id == *id)
+        self.model
+            .reactions
+            .iter()
+            .position(|reaction| *reaction.id == *id)
     }
 
     /// The values at time 0. A cycle, which only a bad move can make, leaves them all NaN.
@@ -117,7 +145,11 @@ impl Network {
                 && !varies[symbol.index()]
                 && !self.is_protected(symbol);
         }
-        let species = self.model.variables.iter().filter_map(|(_, variable)| variable.species());
+        let species = self
+            .model
+            .variables
+            .iter()
+            .filter_map(|(_, variable)| variable.species());
         for factor in species.filter_map(|species| species.conversion_factor) {
             free[factor.index()] = false;
         }
@@ -135,7 +167,12 @@ impl Network {
                 return true;
             }
             if seen.insert(symbol) {
-                pending.extend(self.model[symbol].initial_formula().iter().flat_map(Expr::symbols));
+                pending.extend(
+                    self.model[symbol]
+                        .initial_formula()
+                        .iter()
+                        .flat_map(Expr::symbols),
+                );
             }
         }
         false
@@ -145,8 +182,13 @@ impl Network {
     pub fn origin(&self, formula: &Expr) -> Expr {
         formula.replace(&mut |part| match part.node() {
             Node::Time => Some(Expr::zero()),
-            Node::Symbol(symbol) => match (self.model[*symbol].assignment(), &self.model[*symbol].initial) {
-                (Some(formula), _) | (None, Initial::Formula(formula)) if !self.is_settable(*symbol) => {
+            Node::Symbol(symbol) => match (
+                self.model[*symbol].assignment(),
+                &self.model[*symbol].initial,
+            ) {
+                (Some(formula), _) | (None, Initial::Formula(formula))
+                    if !self.is_settable(*symbol) =>
+                {
                     Some(self.origin(formula))
                 }
                 _ => self.origins.get(symbol).cloned(),
@@ -163,8 +205,13 @@ impl Network {
                 .get(symbol)
                 .is_some_and(|v| v.assignment().is_none() && matches!(v.initial, Initial::Value(_)))
         };
-        let definitions = self.origins.iter().map(|(symbol, origin)| (*symbol, origin));
-        definitions.filter(move |(symbol, origin)| has_value(*symbol) && origin.as_symbol() != Some(*symbol))
+        let definitions = self
+            .origins
+            .iter()
+            .map(|(symbol, origin)| (*symbol, origin));
+        definitions.filter(move |(symbol, origin)| {
+            has_value(*symbol) && origin.as_symbol() != Some(*symbol)
+        })
     }
 
     /// Gives `symbol` the plain initial value `value`, which `origin` explains.
@@ -187,14 +234,34 @@ impl Network {
     pub(crate) fn fingerprint(&self) -> u64 {
         let (values, varies) = (self.values(), self.model.varying());
         // New parameters differ in their symbols, so constants go by value.
-        let by_value =
-            |formula: &Expr| formula.substitute(|s| (!varies[s.index()]).then(|| f64::from(values[s] as f32).into()));
-        let starts = self.model.variables.iter().filter(|(symbol, _)| varies[symbol.index()]);
+        let by_value = |formula: &Expr| {
+            formula.substitute(|s| (!varies[s.index()]).then(|| f64::from(values[s] as f32).into()))
+        };
+        let starts = self
+            .model
+            .variables
+            .iter()
+            .filter(|(symbol, _)| varies[symbol.index()]);
         let starts: Vec<_> = starts
-            .map(|(symbol, variable)| (symbol, variable.assignment().is_some(), values[symbol].to_bits()))
+            .map(|(symbol, variable)| {
+                (
+                    symbol,
+                    variable.assignment().is_some(),
+                    values[symbol].to_bits(),
+                )
+            })
             .collect();
-        let changes: Vec<_> = self.model.reactions.iter().map(|reaction| reaction.changes()).collect();
-        FxBuildHasher.hash_one((starts, changes, self.model.formulas().map(by_value).collect::<Vec<_>>()))
+        let changes: Vec<_> = self
+            .model
+            .reactions
+            .iter()
+            .map(|reaction| reaction.changes())
+            .collect();
+        FxBuildHasher.hash_one((
+            starts,
+            changes,
+            self.model.formulas().map(by_value).collect::<Vec<_>>(),
+        ))
     }
 
     /// Starts `symbol` at the value that `formula` has at time 0.
@@ -204,7 +271,9 @@ impl Network {
         }
         // The formula has to stay, and must not name species whose meaning is about to change.
         let start = |species: Symbol| match &self.model[species] {
-            variable if variable.species().is_some() && !self.is_settable(species) => variable.initial_formula(),
+            variable if variable.species().is_some() && !self.is_settable(species) => {
+                variable.initial_formula()
+            }
             _ => None,
         };
         self.model[symbol].initial = Initial::Formula(formula.substitute(start));
@@ -218,8 +287,12 @@ impl Network {
                 && self.model.variables.find(id).is_none()
                 && self.reaction_index(id).is_none()
         };
-        let mut candidates = [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}_{number}")));
-        candidates.find(is_free).expect("the numbers do not run out")
+        let mut candidates = [stem.clone()]
+            .into_iter()
+            .chain((2..).map(|number| format!("{stem}_{number}")));
+        candidates
+            .find(is_free)
+            .expect("the numbers do not run out")
     }
 
     /// A variable with no value yet, named after `stem`.
@@ -235,10 +308,18 @@ impl Network {
             self.origins.remove(symbol);
             self.frozen.remove(symbol);
         }
-        let Model { variables, reactions, .. } = &mut self.model;
+        let Model {
+            variables,
+            reactions,
+            ..
+        } = &mut self.model;
         for reaction in reactions {
-            reaction.reactants.retain(|reactant| variables.get(reactant.species).is_some());
-            reaction.products.retain(|product| variables.get(product.species).is_some());
+            reaction
+                .reactants
+                .retain(|reactant| variables.get(reactant.species).is_some());
+            reaction
+                .products
+                .retain(|product| variables.get(product.species).is_some());
         }
     }
 
@@ -256,20 +337,32 @@ impl Network {
         let variable = &mut self.model[symbol];
         (variable.rule, variable.initial) = (Rule::Assignment(formula), Initial::Missing);
         if let Kind::Species(species) = &mut variable.kind {
-            (species.boundary, species.constant, species.conversion_factor) = (true, false, None);
+            (
+                species.boundary,
+                species.constant,
+                species.conversion_factor,
+            ) = (true, false, None);
         }
     }
 
     /// Puts `new` wherever a reaction consumes or produces `old`.
     pub(crate) fn replace_participant(&mut self, old: Symbol, new: Symbol) {
-        let participants = self.model.reactions.iter_mut().flat_map(|r| r.reactants.iter_mut().chain(&mut r.products));
-        participants.filter(|participant| participant.species == old).for_each(|participant| participant.species = new);
+        let participants = self
+            .model
+            .reactions
+            .iter_mut()
+            .flat_map(|r| r.reactants.iter_mut().chain(&mut r.products));
+        participants
+            .filter(|participant| participant.species == old)
+            .for_each(|participant| participant.species = new);
     }
 
     /// How often each symbol occurs in the formulas.
     pub(crate) fn occurrences(&self) -> Vec<u32> {
         let mut counts = vec![0; self.model.variables.bound()];
-        self.model.formulas().for_each(|formula| formula.for_each_symbol(|symbol| counts[symbol.index()] += 1));
+        self.model
+            .formulas()
+            .for_each(|formula| formula.for_each_symbol(|symbol| counts[symbol.index()] += 1));
         counts
     }
 }

@@ -35,18 +35,38 @@ pub struct Trials {
 /// initial values, and the kept parameters.
 fn changes(network: &Network, objective: &Objective, protocol: &Protocol) -> Vec<(Symbol, f64)> {
     let (original, roles) = (network.original(), network.roles());
-    let (values, varies) = (original.initial_values().unwrap_or_default(), original.varying());
+    let (values, varies) = (
+        original.initial_values().unwrap_or_default(),
+        original.varying(),
+    );
     let mut changes = Vec::new();
-    for &input in roles.inputs.iter().filter(|input| !objective.inputs().contains(input)) {
-        let settings = protocol.conditions.iter().flat_map(|condition| &condition.values);
-        let mut seen: Vec<f64> = settings.filter(|(symbol, _)| *symbol == input).map(|(_, value)| *value).collect();
+    for &input in roles
+        .inputs
+        .iter()
+        .filter(|input| !objective.inputs().contains(input))
+    {
+        let settings = protocol
+            .conditions
+            .iter()
+            .flat_map(|condition| &condition.values);
+        let mut seen: Vec<f64> = settings
+            .filter(|(symbol, _)| *symbol == input)
+            .map(|(_, value)| *value)
+            .collect();
         seen.push(values[input]);
         seen.retain(|value| *value > 0.0);
         seen.sort_by(f64::total_cmp);
         seen.dedup();
         let between = seen.windows(2).map(|pair| (pair[0] * pair[1]).sqrt());
-        let beyond =
-            FACTORS.iter().filter_map(|factor| Some(if *factor < 1.0 { seen.first()? } else { seen.last()? } * factor));
+        let beyond = FACTORS.iter().filter_map(|factor| {
+            Some(
+                if *factor < 1.0 {
+                    seen.first()?
+                } else {
+                    seen.last()?
+                } * factor,
+            )
+        });
         let mut unseen: Vec<f64> = between.chain(beyond).collect();
         unseen.sort_by(f64::total_cmp);
         changes.extend(unseen.into_iter().map(|value| (input, value)));
@@ -54,35 +74,66 @@ fn changes(network: &Network, objective: &Objective, protocol: &Protocol) -> Vec
     let is_start = |symbol: &Symbol| {
         let variable = &original[*symbol];
         // Overriding a start that follows from an input would cut the model off from that input.
-        let follows_input =
-            variable.initial_formula().is_some_and(|start| start.any_symbol(&mut |s| roles.inputs.contains(&s)));
-        (varies[symbol.index()] || variable.species().is_some()) && variable.assignment().is_none() && !follows_input
+        let follows_input = variable
+            .initial_formula()
+            .is_some_and(|start| start.any_symbol(&mut |s| roles.inputs.contains(&s)));
+        (varies[symbol.index()] || variable.species().is_some())
+            && variable.assignment().is_none()
+            && !follows_input
     };
-    let mut others: Vec<Symbol> =
-        original.variables.symbols().filter(is_start).filter(|_| changes.is_empty()).collect();
+    let mut others: Vec<Symbol> = original
+        .variables
+        .symbols()
+        .filter(is_start)
+        .filter(|_| changes.is_empty())
+        .collect();
     others.sort_by(|a, b| values[*b].abs().total_cmp(&values[*a].abs()));
-    let others = roles.kept.iter().copied().filter(|kept| original[*kept].assignment().is_none()).chain(others);
+    let others = roles
+        .kept
+        .iter()
+        .copied()
+        .filter(|kept| original[*kept].assignment().is_none())
+        .chain(others);
     let mut quantities: Vec<Symbol> = Vec::new();
-    for symbol in others.filter(|symbol| values[*symbol].is_normal() && !roles.inputs.contains(symbol)) {
+    for symbol in
+        others.filter(|symbol| values[*symbol].is_normal() && !roles.inputs.contains(symbol))
+    {
         if quantities.len() < MOST_QUANTITIES && !quantities.contains(&symbol) {
             quantities.push(symbol);
         }
     }
-    changes.extend(quantities.into_iter().flat_map(|symbol| FACTORS.map(|factor| (symbol, values[symbol] * factor))));
+    changes.extend(
+        quantities
+            .into_iter()
+            .flat_map(|symbol| FACTORS.map(|factor| (symbol, values[symbol] * factor))),
+    );
     changes
 }
 
 /// The reduced model with each value scaled as its definition scales in `changed`.
 fn following(network: &Network, changed: &Model) -> Option<Model> {
-    let (before, after) = (network.original().initial_values().ok()?, changed.initial_values().ok()?);
+    let (before, after) = (
+        network.original().initial_values().ok()?,
+        changed.initial_values().ok()?,
+    );
     let mut model = network.model.clone();
     for (symbol, variable) in model.variables.iter_mut() {
         if let (Initial::Value(value), None) = (variable.initial.clone(), variable.assignment()) {
             let origin = network.origin(&symbol.into());
             let (old, new) = (before.evaluate(&origin), after.evaluate(&origin));
-            let followed = if old == 0.0 { value + new } else { value * new / old };
-            variable.initial = Initial::Value(if followed.is_finite() { followed } else { value });
-        } else if network.is_settable(symbol) && changed[symbol].initial != network.original()[symbol].initial {
+            let followed = if old == 0.0 {
+                value + new
+            } else {
+                value * new / old
+            };
+            variable.initial = Initial::Value(if followed.is_finite() {
+                followed
+            } else {
+                value
+            });
+        } else if network.is_settable(symbol)
+            && changed[symbol].initial != network.original()[symbol].initial
+        {
             variable.initial = changed[symbol].initial.clone();
         }
     }
@@ -92,25 +143,44 @@ fn following(network: &Network, changed: &Model) -> Option<Model> {
 /// Leaves out the changes under which the original has no score. `protocol.stop` ends the trials.
 pub fn perturb(network: &Network, objective: &Objective, protocol: &Protocol) -> Trials {
     let nominal = network.original().initial_values().unwrap_or_default();
-    let quick = Protocol { conditions: Vec::new(), rigour: Rigour::Search, ..protocol.clone() };
+    let quick = Protocol {
+        conditions: Vec::new(),
+        rigour: Rigour::Search,
+        ..protocol.clone()
+    };
     let test = |(symbol, value): (Symbol, f64)| {
         let mut original = network.original().clone();
         original[symbol].initial = Initial::Value(value);
         let fitness = objective.fitness(&original, &quick).ok()?;
-        let reduced = fitness.score(&following(network, &original)?, Rigour::Search).ok();
+        let reduced = fitness
+            .score(&following(network, &original)?, Rigour::Search)
+            .ok();
         let loss = match fitness.goal() {
             Goal::Within(_) => reduced.map(|score| score.error()),
             Goal::Highest { .. } => {
                 let wanted = fitness.score(&original, Rigour::Search).ok()?.value;
-                reduced.map(|score| ((wanted - score.value) / wanted.abs().max(f64::MIN_POSITIVE)).max(0.0))
+                reduced.map(|score| {
+                    ((wanted - score.value) / wanted.abs().max(f64::MIN_POSITIVE)).max(0.0)
+                })
             }
         };
-        Some(Perturbation { symbol, value, factor: Some(value / nominal[symbol]).filter(|f| f.is_finite()), loss })
+        Some(Perturbation {
+            symbol,
+            value,
+            factor: Some(value / nominal[symbol]).filter(|f| f.is_finite()),
+            loss,
+        })
     };
     // A run that was cut off would pass for a failure.
     let has_time = || !protocol.stop.load(Ordering::Relaxed);
     let in_time = |change| has_time().then(|| test(change)).filter(|_| has_time());
-    let results: Vec<_> = changes(network, objective, protocol).into_par_iter().map(in_time).collect();
+    let results: Vec<_> = changes(network, objective, protocol)
+        .into_par_iter()
+        .map(in_time)
+        .collect();
     let skipped = results.iter().filter(|result| result.is_none()).count();
-    Trials { done: results.into_iter().flatten().flatten().collect(), skipped }
+    Trials {
+        done: results.into_iter().flatten().flatten().collect(),
+        skipped,
+    }
 }

@@ -4,7 +4,11 @@ use phibar_expr::format_number;
 
 /// `value` to so many significant digits.
 pub fn rounded(value: f64, digits: usize) -> String {
-    format_number(format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value))
+    format_number(
+        format!("{value:.*e}", digits.saturating_sub(1))
+            .parse()
+            .unwrap_or(value),
+    )
 }
 
 pub fn percent(share: f64) -> String {

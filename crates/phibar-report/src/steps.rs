@@ -34,19 +34,30 @@ impl StepRow {
     }
 
     pub fn read(csv: &str) -> std::io::Result<Vec<Self>> {
-        Ok(csv::Reader::from_reader(csv.as_bytes()).deserialize().collect::<Result<_, _>>()?)
+        Ok(csv::Reader::from_reader(csv.as_bytes())
+            .deserialize()
+            .collect::<Result<_, _>>()?)
     }
 
     /// Each parameter that the step takes to a limit, with whether that is infinity rather than zero.
     pub fn limits(&self) -> Vec<(&str, bool)> {
-        let (targets, limits): (Vec<_>, Vec<_>) =
-            (self.targets.split(", ").collect(), self.limit.split([',', ';']).collect());
-        let pairs = targets.iter().zip(&limits).filter_map(|(target, limit)| match limit.trim() {
-            "infinity" => Some((*target, true)),
-            "0" => Some((*target, false)),
-            _ => None,
-        });
+        let (targets, limits): (Vec<_>, Vec<_>) = (
+            self.targets.split(", ").collect(),
+            self.limit.split([',', ';']).collect(),
+        );
+        let pairs = targets
+            .iter()
+            .zip(&limits)
+            .filter_map(|(target, limit)| match limit.trim() {
+                "infinity" => Some((*target, true)),
+                "0" => Some((*target, false)),
+                _ => None,
+            });
         // Where a step joins moves of different kinds, targets and limits may not pair up.
-        if self.kind.contains("limit") && targets.len() == limits.len() { pairs.collect() } else { Vec::new() }
+        if self.kind.contains("limit") && targets.len() == limits.len() {
+            pairs.collect()
+        } else {
+            Vec::new()
+        }
     }
 }

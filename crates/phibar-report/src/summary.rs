@@ -83,9 +83,15 @@ impl Stopped {
     pub fn caveat(self) -> Option<&'static str> {
         match self {
             Stopped::NoMoveLeft => None,
-            Stopped::WorkLimit => Some("Refitting used up its allowance of work, so a smaller model may exist."),
-            Stopped::TimeLimit => Some("The time limit ended the search, so a smaller model may exist."),
-            Stopped::Interrupted => Some("The search was interrupted, so a smaller model may exist."),
+            Stopped::WorkLimit => {
+                Some("Refitting used up its allowance of work, so a smaller model may exist.")
+            }
+            Stopped::TimeLimit => {
+                Some("The time limit ended the search, so a smaller model may exist.")
+            }
+            Stopped::Interrupted => {
+                Some("The search was interrupted, so a smaller model may exist.")
+            }
         }
     }
 }

@@ -50,13 +50,16 @@ impl Cell<'_> {
         match self {
             Cell::Empty => "".into(),
             Cell::Text(text)
-                if text.starts_with(['\t', '\r']) || text.trim_start().starts_with(Self::FORMULA_STARTS) =>
+                if text.starts_with(['\t', '\r'])
+                    || text.trim_start().starts_with(Self::FORMULA_STARTS) =>
             {
                 format!("'{text}").into()
             }
             Cell::Text(text) => text.as_ref().into(),
             Cell::Count(count) => count.to_string().into(),
-            Cell::Number(number) if number.is_finite() => phibar_expr::format_number(*number).into(),
+            Cell::Number(number) if number.is_finite() => {
+                phibar_expr::format_number(*number).into()
+            }
             Cell::Number(number) => number.to_string().into(),
         }
     }
@@ -72,7 +75,10 @@ impl<W: io::Write> Table<W> {
     }
 
     pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) -> io::Result<()> {
-        cells.into_iter().try_for_each(|cell| self.0.write_field(cell.text().as_bytes())).map_err(io_error)?;
+        cells
+            .into_iter()
+            .try_for_each(|cell| self.0.write_field(cell.text().as_bytes()))
+            .map_err(io_error)?;
         self.0.write_record(None::<&[u8]>).map_err(io_error)
     }
 
@@ -105,8 +111,17 @@ mod tests {
 
     #[test]
     fn text_that_looks_like_a_formula_stays_text_and_numbers_stay_numbers() {
-        let row = vec!["=SUM(A1)".into(), " -2+3".into(), "a, \"b\"".into(), (-0.5).into(), Cell::Empty];
+        let row = vec![
+            "=SUM(A1)".into(),
+            " -2+3".into(),
+            "a, \"b\"".into(),
+            (-0.5).into(),
+            Cell::Empty,
+        ];
         let text = String::from_utf8(csv(&["@a", "b", "c", "d", "e"], [row])).unwrap();
-        assert_eq!(text, "'@a,b,c,d,e\n'=SUM(A1),' -2+3,\"a, \"\"b\"\"\",-0.5,\n");
+        assert_eq!(
+            text,
+            "'@a,b,c,d,e\n'=SUM(A1),' -2+3,\"a, \"\"b\"\"\",-0.5,\n"
+        );
     }
 }

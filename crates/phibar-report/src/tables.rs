@@ -74,10 +74,17 @@ pub fn runs_csv(runs: &[RunSummary]) -> Vec<u8> {
 }
 
 pub fn chart_csv(chart: &Chart) -> Vec<u8> {
-    let header: Vec<&str> =
-        [&chart.axis].into_iter().chain(chart.curves.iter().map(|(name, _)| name)).map(String::as_str).collect();
+    let header: Vec<&str> = [&chart.axis]
+        .into_iter()
+        .chain(chart.curves.iter().map(|(name, _)| name))
+        .map(String::as_str)
+        .collect();
     let row = |(index, point): (usize, &f64)| {
-        [*point].into_iter().chain(chart.curves.iter().map(|(_, curve)| curve[index])).map(Cell::from).collect()
+        [*point]
+            .into_iter()
+            .chain(chart.curves.iter().map(|(_, curve)| curve[index]))
+            .map(Cell::from)
+            .collect()
     };
     csv(&header, chart.points.iter().enumerate().map(row))
 }

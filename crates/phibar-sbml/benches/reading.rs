@@ -17,14 +17,23 @@ fn annotated(id: &str) -> Arc<Label> {
 <rdf:Description rdf:about="#meta_{id}"><bqbiol:is><rdf:Bag><rdf:li rdf:resource="urn:example:{id}"/></rdf:Bag></bqbiol:is>
 </rdf:Description></rdf:RDF>"##
     );
-    Arc::new(Label { metaid: Some(format!("meta_{id}")), rdf: Some(rdf), ..Label::default() })
+    Arc::new(Label {
+        metaid: Some(format!("meta_{id}")),
+        rdf: Some(rdf),
+        ..Label::default()
+    })
 }
 
 /// A ring of Michaelis–Menten conversions, each with two local parameters.
 fn ring(reactions: usize) -> Model {
     let mut model = Model::default();
-    let compartment =
-        model.variables.add(Variable::new("cell", Kind::Compartment { dimensions: Some(3.0) }, Initial::Value(1.0)));
+    let compartment = model.variables.add(Variable::new(
+        "cell",
+        Kind::Compartment {
+            dimensions: Some(3.0),
+        },
+        Initial::Value(1.0),
+    ));
     let kind = Kind::Species(Species {
         compartment,
         is_amount: false,
@@ -33,13 +42,24 @@ fn ring(reactions: usize) -> Model {
         conversion_factor: None,
     });
     let add_species = |id: String| {
-        model.variables.add(Variable { label: annotated(&id), ..Variable::new(&id, kind, Initial::Value(1.0)) })
+        model.variables.add(Variable {
+            label: annotated(&id),
+            ..Variable::new(&id, kind, Initial::Value(1.0))
+        })
     };
-    let species: Vec<_> = (0..reactions).map(|index| format!("S{index}")).map(add_species).collect();
+    let species: Vec<_> = (0..reactions)
+        .map(|index| format!("S{index}"))
+        .map(add_species)
+        .collect();
     for (index, &substrate) in species.iter().enumerate() {
         let id = format!("r{index}");
-        let [v, k] =
-            ["V", "K"].map(|name| Expr::symbol(model.variables.add(Variable::parameter(&format!("{id}.{name}"), 0.5))));
+        let [v, k] = ["V", "K"].map(|name| {
+            Expr::symbol(
+                model
+                    .variables
+                    .add(Variable::parameter(&format!("{id}.{name}"), 0.5)),
+            )
+        });
         model.reactions.push(Reaction {
             label: annotated(&id),
             id: id.into(),
@@ -64,7 +84,13 @@ fn fastest<T>(work: impl Fn() -> T) -> Duration {
 /// The most memory that this process has had, where the system says.
 fn peak_megabytes() -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes: f64 = status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse().ok()?;
+    let kibibytes: f64 = status
+        .split("VmHWM:")
+        .nth(1)?
+        .split_whitespace()
+        .next()?
+        .parse()
+        .ok()?;
     Some(kibibytes * 1024.0 / 1e6)
 }
 
@@ -74,7 +100,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         && flag == "--memory-of"
     {
         phibar_sbml::read_file(path.as_ref())?;
-        print!("{}", peak_megabytes().map_or_else(|| "unknown".to_owned(), |peak| format!("{peak:.0} MB")));
+        print!(
+            "{}",
+            peak_megabytes().map_or_else(|| "unknown".to_owned(), |peak| format!("{peak:.0} MB"))
+        );
         return Ok(());
     }
     println!("| Reactions | File | Reading | Peak memory | Writing |\n|--:|--:|--:|--:|--:|");
@@ -82,13 +111,24 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let (model, file) = (ring(size), tempfile::NamedTempFile::new()?);
         let sbml = phibar_sbml::write(&model, None);
         std::fs::write(&file, &sbml)?;
-        assert_eq!(phibar_sbml::read_file(file.path())?.model.reactions.len(), size);
-        let (reading, writing) =
-            (fastest(|| phibar_sbml::read_file(file.path())), fastest(|| phibar_sbml::write(&model, None)));
-        let memory =
-            std::process::Command::new(std::env::current_exe()?).arg("--memory-of").arg(file.path()).output()?;
+        assert_eq!(
+            phibar_sbml::read_file(file.path())?.model.reactions.len(),
+            size
+        );
+        let (reading, writing) = (
+            fastest(|| phibar_sbml::read_file(file.path())),
+            fastest(|| phibar_sbml::write(&model, None)),
+        );
+        let memory = std::process::Command::new(std::env::current_exe()?)
+            .arg("--memory-of")
+            .arg(file.path())
+            .output()?;
         let (megabytes, memory) = (sbml.len() as f64 / 1e6, String::from_utf8(memory.stdout)?);
-        println!("| {size} | {megabytes:.1} MB | {} ms | {memory} | {} ms |", reading.as_millis(), writing.as_millis());
+        println!(
+            "| {size} | {megabytes:.1} MB | {} ms | {memory} | {} ms |",
+            reading.as_millis(),
+            writing.as_millis()
+        );
     }
     Ok(())
 }

@@ -12,9 +12,17 @@ pub fn after_reading(model: &mut Model) {
 /// COPASI dilutes a species in spite of one.
 pub fn before_writing(model: &mut Model) {
     for species in release(model) {
-        let formula = model[species].initial_formula().unwrap_or_else(|| 0.0.into());
-        let initial = formula.as_number().map_or(Initial::Formula(formula), Initial::Value);
-        let level = Variable::new(&format!("{}_level", model[species].id), Kind::Parameter, initial);
+        let formula = model[species]
+            .initial_formula()
+            .unwrap_or_else(|| 0.0.into());
+        let initial = formula
+            .as_number()
+            .map_or(Initial::Formula(formula), Initial::Value);
+        let level = Variable::new(
+            &format!("{}_level", model[species].id),
+            Kind::Parameter,
+            initial,
+        );
         model[species].rule = Rule::Assignment(model.variables.add(level).into());
     }
 }

@@ -41,6 +41,15 @@ fn read(bytes: &[u8], folder: Option<&Path>) -> Result<Document> {
     let bundle = Bundle::open(bytes, folder, &mut warnings)?;
     let (model, level) = read::model(&bundle, &mut warnings)?;
     let experiment = sedml::experiment(&bundle, &model, &mut warnings);
-    let sha256 = Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
-    Ok(Document { model, warnings, experiment, sha256, level })
+    let sha256 = Sha256::digest(bytes)
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect();
+    Ok(Document {
+        model,
+        warnings,
+        experiment,
+        sha256,
+        level,
+    })
 }

@@ -31,23 +31,31 @@ pub enum Problem {
     Io(#[from] std::io::Error),
     #[error("the file is empty; download or export the model again")]
     Empty,
-    #[error("this is a web page, not SBML; download the model's own file rather than the page that links to it")]
+    #[error(
+        "this is a web page, not SBML; download the model's own file rather than the page that links to it"
+    )]
     WebPage,
     #[error("this is CellML, not SBML; convert it to SBML first, for example with Antimony")]
     CellMl,
-    #[error("this is SED-ML, which describes a simulation; give the SBML model, or a COMBINE archive with both")]
+    #[error(
+        "this is SED-ML, which describes a simulation; give the SBML model, or a COMBINE archive with both"
+    )]
     SedMl,
     #[error("this is a COPASI file, not SBML; export it with File > Export SBML")]
     Copasi,
     #[error("this is XML with the root element <{0}>, not SBML; export the model as SBML")]
     OtherXml(String),
-    #[error("this is not XML, so it is not SBML; give an SBML file, plain or in a .gz, .zip or COMBINE archive")]
+    #[error(
+        "this is not XML, so it is not SBML; give an SBML file, plain or in a .gz, .zip or COMBINE archive"
+    )]
     NotXml,
     #[error("the file is cut off before its end; download or copy it again")]
     CutOff,
     #[error("the XML is malformed: {0}; correct it or export the model again")]
     MalformedXml(String),
-    #[error("the archive is damaged or cut off ({0}); download it again, or unpack it and give the model's file")]
+    #[error(
+        "the archive is damaged or cut off ({0}); download it again, or unpack it and give the model's file"
+    )]
     DamagedArchive(String),
     #[error("the archive holds no SBML model; give the model's own file")]
     NoModelInArchive,
@@ -56,22 +64,37 @@ pub enum Problem {
     #[error("{0}, which is past the limit of what can be read")]
     Limit(Limit),
 
-    #[error("SBML Level {level} Version {version} is not known; export the model as Level 3 Version 2 or earlier")]
+    #[error(
+        "SBML Level {level} Version {version} is not known; export the model as Level 3 Version 2 or earlier"
+    )]
     UnknownLevel { level: String, version: String },
-    #[error("this is {kind} (SBML package `{name}`); only kinetic models of well-mixed compartments can be read")]
+    #[error(
+        "this is {kind} (SBML package `{name}`); only kinetic models of well-mixed compartments can be read"
+    )]
     KindOfModel { name: String, kind: &'static str },
-    #[error("the model requires the SBML package `{0}`, which is not supported; export it as plain SBML")]
+    #[error(
+        "the model requires the SBML package `{0}`, which is not supported; export it as plain SBML"
+    )]
     RequiredPackage(String),
-    #[error("<{child}> is not allowed inside <{parent}>; check its spelling, its namespace and its place")]
+    #[error(
+        "<{child}> is not allowed inside <{parent}>; check its spelling, its namespace and its place"
+    )]
     UnexpectedElement { parent: String, child: String },
     #[error("<{parent}> has more than one <{child}>; remove all but one")]
     RepeatedElement { parent: String, child: String },
     #[error("<{parent}> has no <{child}>; add one")]
     MissingElement { parent: String, child: &'static str },
     #[error("<{element}> lacks the attribute `{attribute}`; add it")]
-    MissingAttribute { element: String, attribute: &'static str },
+    MissingAttribute {
+        element: String,
+        attribute: &'static str,
+    },
     #[error("`{value}` is not {expected}; correct {place}")]
-    BadValue { value: String, expected: &'static str, place: String },
+    BadValue {
+        value: String,
+        expected: &'static str,
+        place: String,
+    },
     #[error("the id `{0}` is defined twice; rename one of the two")]
     DuplicateId(String),
     #[error("`{id}` is not defined as {expected}; define it or correct the id")]
@@ -88,7 +111,9 @@ pub enum Problem {
     Cycle(#[from] Cycle),
     #[error("`{0}` is replaced in ways that contradict each other; keep one replacement")]
     ConflictingReplacement(String),
-    #[error("the external model `{0}` is not a file beside this one; copy it there and refer to it by its name")]
+    #[error(
+        "the external model `{0}` is not a file beside this one; copy it there and refer to it by its name"
+    )]
     ExternalNotBeside(String),
 }
 
@@ -97,17 +122,27 @@ impl Position {
     pub(crate) fn in_text(text: &str, offset: usize) -> Self {
         let before = &text[..text.floor_char_boundary(offset)];
         let line_start = before.rfind('\n').map_or(0, |end| end + 1);
-        Self { line: before.matches('\n').count() + 1, column: before[line_start..].chars().count() + 1 }
+        Self {
+            line: before.matches('\n').count() + 1,
+            column: before[line_start..].chars().count() + 1,
+        }
     }
 }
 
 impl Problem {
     pub(crate) fn at_position(self, position: Position) -> ReadError {
-        ReadError(Box::new(Details { problem: self, position: Some(position), part: None }))
+        ReadError(Box::new(Details {
+            problem: self,
+            position: Some(position),
+            part: None,
+        }))
     }
 
     pub(crate) fn at(self, node: roxmltree::Node) -> ReadError {
-        self.at_position(Position::in_text(node.document().input_text(), node.range().start))
+        self.at_position(Position::in_text(
+            node.document().input_text(),
+            node.range().start,
+        ))
     }
 }
 
@@ -131,7 +166,11 @@ impl ReadError {
 
 impl From<Problem> for ReadError {
     fn from(problem: Problem) -> Self {
-        Self(Box::new(Details { problem, position: None, part: None }))
+        Self(Box::new(Details {
+            problem,
+            position: None,
+            part: None,
+        }))
     }
 }
 

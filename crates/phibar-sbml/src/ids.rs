@@ -13,7 +13,16 @@ pub fn is_valid(id: &str) -> bool {
 
 /// The valid id that looks most like `text`.
 pub fn sanitized(text: &str) -> String {
-    let id: String = text.chars().map(|character| if is_id_character(character) { character } else { '_' }).collect();
+    let id: String = text
+        .chars()
+        .map(|character| {
+            if is_id_character(character) {
+                character
+            } else {
+                '_'
+            }
+        })
+        .collect();
     if is_valid(&id) { id } else { format!("_{id}") }
 }
 

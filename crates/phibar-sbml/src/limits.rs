@@ -39,7 +39,11 @@ impl Limit {
     }
 
     pub(crate) fn check(self, amount: usize) -> Result<(), Problem> {
-        if amount > self.most() { Err(Problem::Limit(self)) } else { Ok(()) }
+        if amount > self.most() {
+            Err(Problem::Limit(self))
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -52,14 +56,26 @@ impl std::fmt::Display for Limit {
             Limit::ArchiveEntries => write!(formatter, "the archive has more than {most} entries"),
             Limit::Elements => write!(formatter, "the file has more than {most} XML elements"),
             Limit::Depth => write!(formatter, "elements or formulas nest more than {most} deep"),
-            Limit::Attributes => write!(formatter, "an element and its ancestors have more than {most} attributes"),
+            Limit::Attributes => write!(
+                formatter,
+                "an element and its ancestors have more than {most} attributes"
+            ),
             Limit::EntityExpansion => {
-                write!(formatter, "XML entities nest, hold markup or may expand to more than {megabytes} MB")
+                write!(
+                    formatter,
+                    "XML entities nest, hold markup or may expand to more than {megabytes} MB"
+                )
             }
             Limit::IdLength => write!(formatter, "an id is longer than {most} characters"),
-            Limit::Operations => write!(formatter, "the formulas expand to more than {most} operations"),
+            Limit::Operations => write!(
+                formatter,
+                "the formulas expand to more than {most} operations"
+            ),
             Limit::Submodels => write!(formatter, "the model has more than {most} submodels"),
-            Limit::FlattenedSize => write!(formatter, "the submodels expand to more than {megabytes} MB"),
+            Limit::FlattenedSize => write!(
+                formatter,
+                "the submodels expand to more than {megabytes} MB"
+            ),
         }
     }
 }

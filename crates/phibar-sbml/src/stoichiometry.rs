@@ -5,18 +5,31 @@ use phibar_model::{Initial, Kind, Model, Rule, Symbol, Unsupported};
 /// Puts numbers in place of the stoichiometry variables that nothing sets and no other formula
 /// uses, and returns those variables.
 pub fn inline_fixed(model: &mut Model) -> Vec<Symbol> {
-    if !model.variables.iter().any(|(_, variable)| variable.kind == Kind::Stoichiometry) {
+    if !model
+        .variables
+        .iter()
+        .any(|(_, variable)| variable.kind == Kind::Stoichiometry)
+    {
         return Vec::new();
     }
     let mut uses = vec![0; model.variables.bound()];
     let algebraic = model.unsupported.iter().filter_map(Unsupported::formula);
-    model.formulas().chain(algebraic).for_each(|formula| formula.for_each_symbol(|used| uses[used.index()] += 1));
-    model.event_targets().into_iter().for_each(|target| uses[target.index()] += 1);
+    model
+        .formulas()
+        .chain(algebraic)
+        .for_each(|formula| formula.for_each_symbol(|used| uses[used.index()] += 1));
+    model
+        .event_targets()
+        .into_iter()
+        .for_each(|target| uses[target.index()] += 1);
 
     let mut inlined = Vec::new();
     for reaction in &mut model.reactions {
         for participant in reaction.reactants.iter_mut().chain(&mut reaction.products) {
-            if let Some(symbol) = participant.count.as_symbol().filter(|symbol| uses[symbol.index()] == 1)
+            if let Some(symbol) = participant
+                .count
+                .as_symbol()
+                .filter(|symbol| uses[symbol.index()] == 1)
                 && let variable = &model.variables[symbol]
                 && let (Kind::Stoichiometry, Rule::None, Initial::Value(count)) =
                     (variable.kind, &variable.rule, &variable.initial)

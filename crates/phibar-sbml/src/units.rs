@@ -13,5 +13,10 @@ pub fn is_base_unit(name: &str) -> bool {
 
 /// The base unit `kind`, to the power `exponent`.
 pub fn base_unit(kind: &str, exponent: f64) -> phibar_model::Unit {
-    phibar_model::Unit { kind: kind.to_owned(), exponent, scale: 0, multiplier: 1.0 }
+    phibar_model::Unit {
+        kind: kind.to_owned(),
+        exponent,
+        scale: 0,
+        multiplier: 1.0,
+    }
 }

@@ -47,17 +47,24 @@ impl Workload {
         let inputs = model.constants();
         let system = compile(&model, &inputs);
         let times: Vec<f64> = (10..=1000).map(|step| f64::from(step) / 50.0).collect();
-        let course = system.simulate(system.defaults(), &times, &Accuracy::tight()).expect("the cascade integrates");
+        let course = system
+            .simulate(system.defaults(), &times, &Accuracy::tight())
+            .expect("the cascade integrates");
         let mut random = fastrand::Rng::with_seed(0);
         let job = |_| {
             let mut job = system.defaults().to_vec();
-            [10.0, 0.1].into_iter().for_each(|factor| job[random.usize(..inputs.len())] *= factor);
+            [10.0, 0.1]
+                .into_iter()
+                .for_each(|factor| job[random.usize(..inputs.len())] *= factor);
             job
         };
         Self {
             jobs: (0..jobs).map(job).collect(),
             accuracy: Accuracy {
-                absolute: Absolute::OfPeaks { fraction: 1e-7, peaks: course.peaks },
+                absolute: Absolute::OfPeaks {
+                    fraction: 1e-7,
+                    peaks: course.peaks,
+                },
                 ..Accuracy::probe()
             },
             target: Target {
@@ -77,7 +84,12 @@ impl Workload {
     }
 
     fn probe(&self, system: &System, jobs: &[Vec<f64>]) {
-        assert!(system.probe_errors(jobs, &self.target, &self.accuracy).iter().all(Result::is_ok));
+        assert!(
+            system
+                .probe_errors(jobs, &self.target, &self.accuracy)
+                .iter()
+                .all(Result::is_ok)
+        );
     }
 
     fn microseconds_a_probe(&self, system: &System) -> f64 {
@@ -100,18 +112,42 @@ fn kernels() {
     let row = |name: &str, time: f64| println!("  {name:<34}{time:>9.1} µs");
     println!("A cascade of {} species", 5 * SPECIES_PER_TIER + 1);
     row("compile", microseconds(|| work.system()));
-    row("CVODE, tight", microseconds(|| system.simulate(&work.jobs[0], &work.target.times, &Accuracy::tight())));
-    row("CVODE, as a probe", microseconds(|| system.simulate(&work.jobs[0], &work.target.times, &work.accuracy)));
+    row(
+        "CVODE, tight",
+        microseconds(|| system.simulate(&work.jobs[0], &work.target.times, &Accuracy::tight())),
+    );
+    row(
+        "CVODE, as a probe",
+        microseconds(|| system.simulate(&work.jobs[0], &work.target.times, &work.accuracy)),
+    );
     for kernel in Kernel::available() {
-        row(&format!("probe, {kernel}"), work.microseconds_a_probe(&work.system().with_kernel(kernel)));
+        row(
+            &format!("probe, {kernel}"),
+            work.microseconds_a_probe(&work.system().with_kernel(kernel)),
+        );
     }
-    let points: Vec<_> = (0..100).map(|step| vec![(0, 10f64.powf(f64::from(step) / 50.0))]).collect();
-    let sweep = |engine, accuracy| system.sweep(system.defaults(), &points, engine, &accuracy).expect("it settles");
-    row("100 steady states, CVODE", microseconds(|| sweep(Engine::Cvode, Accuracy::tight())));
-    row("100 steady states, lanes", microseconds(|| sweep(Engine::Lanes, Accuracy::probe())));
+    let points: Vec<_> = (0..100)
+        .map(|step| vec![(0, 10f64.powf(f64::from(step) / 50.0))])
+        .collect();
+    let sweep = |engine, accuracy| {
+        system
+            .sweep(system.defaults(), &points, engine, &accuracy)
+            .expect("it settles")
+    };
+    row(
+        "100 steady states, CVODE",
+        microseconds(|| sweep(Engine::Cvode, Accuracy::tight())),
+    );
+    row(
+        "100 steady states, lanes",
+        microseconds(|| sweep(Engine::Lanes, Accuracy::probe())),
+    );
     let known = sweep(Engine::Lanes, Accuracy::probe());
     let time = microseconds(|| system.probe_steady(&work.jobs, &known, &Accuracy::probe()));
-    row("100 steady states, as a probe", time / work.jobs.len() as f64);
+    row(
+        "100 steady states, as a probe",
+        time / work.jobs.len() as f64,
+    );
 }
 
 /// Threads take chunks from one queue, as in the search. On a shared machine a core's speed drifts
@@ -129,7 +165,9 @@ fn threads() {
         std::thread::scope(|scope| (0..threads).for_each(|_| drop(scope.spawn(drain))));
         start.elapsed().as_secs_f64()
     };
-    let (one, two) = (0..TURNS).fold((0.0, 0.0), |(one, two), _| (one + seconds_with(1), two + seconds_with(2)));
+    let (one, two) = (0..TURNS).fold((0.0, 0.0), |(one, two), _| {
+        (one + seconds_with(1), two + seconds_with(2))
+    });
     println!("Two threads do {:.2} times the probes of one", one / two);
 }
 
@@ -143,13 +181,23 @@ fn megabytes(field: &str) -> Option<f64> {
 fn size(tiers: usize) {
     let before = megabytes("VmRSS:");
     let work = Workload::new(tiers, 64);
-    let (compiling, probing) = (microseconds(|| work.system()), work.microseconds_a_probe(&work.system()));
-    let memory = megabytes("VmHWM:").zip(before).map_or(f64::NAN, |(peak, before)| peak - before);
-    println!("{:>9}{compiling:>14.0}{probing:>12.0}{memory:>13.1}", tiers * SPECIES_PER_TIER + 1);
+    let (compiling, probing) = (
+        microseconds(|| work.system()),
+        work.microseconds_a_probe(&work.system()),
+    );
+    let memory = megabytes("VmHWM:")
+        .zip(before)
+        .map_or(f64::NAN, |(peak, before)| peak - before);
+    println!(
+        "{:>9}{compiling:>14.0}{probing:>12.0}{memory:>13.1}",
+        tiers * SPECIES_PER_TIER + 1
+    );
 }
 
 fn main() -> std::io::Result<()> {
-    if let Some(tiers) = std::env::args().find_map(|argument| argument.strip_prefix("--tiers=")?.parse().ok()) {
+    if let Some(tiers) =
+        std::env::args().find_map(|argument| argument.strip_prefix("--tiers=")?.parse().ok())
+    {
         size(tiers);
         return Ok(());
     }
@@ -158,7 +206,9 @@ fn main() -> std::io::Result<()> {
     println!("  species  compile (µs)  probe (µs)  memory (MB)");
     // A process for each size, so that each has its own peak of memory.
     for tiers in [5, 50, 500] {
-        Command::new(std::env::current_exe()?).arg(format!("--tiers={tiers}")).status()?;
+        Command::new(std::env::current_exe()?)
+            .arg(format!("--tiers={tiers}"))
+            .status()?;
     }
     Ok(())
 }

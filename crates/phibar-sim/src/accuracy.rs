@@ -38,7 +38,10 @@ pub struct Peaks(Arc<[f64]>);
 impl Peaks {
     /// `None` for a symbol that was not integrated, or that stayed at zero.
     pub fn get(&self, symbol: Symbol) -> Option<f64> {
-        self.0.get(symbol.index()).copied().filter(|peak| *peak > 0.0 && peak.is_finite())
+        self.0
+            .get(symbol.index())
+            .copied()
+            .filter(|peak| *peak > 0.0 && peak.is_finite())
     }
 
     pub(crate) fn of(run: &Run) -> Self {
@@ -53,25 +56,42 @@ impl Peaks {
 impl Accuracy {
     /// For published numbers and final verdicts.
     pub fn tight() -> Self {
-        Self { relative: 1e-9, absolute: Absolute::Automatic, max_steps: 10_000_000, stop: None }
+        Self {
+            relative: 1e-9,
+            absolute: Absolute::Automatic,
+            max_steps: 10_000_000,
+            stop: None,
+        }
     }
 
     /// For probes, which only nominate.
     pub fn probe() -> Self {
-        Self { relative: 1e-4, absolute: Absolute::Automatic, max_steps: 20_000, stop: None }
+        Self {
+            relative: 1e-4,
+            absolute: Absolute::Automatic,
+            max_steps: 20_000,
+            stop: None,
+        }
     }
 
     pub(crate) fn check(&self) -> Result<(), Failure> {
         let absolute = match self.absolute {
             Absolute::Automatic => 1.0,
-            Absolute::Fixed(tolerance) | Absolute::OfPeaks { fraction: tolerance, .. } => tolerance,
+            Absolute::Fixed(tolerance)
+            | Absolute::OfPeaks {
+                fraction: tolerance,
+                ..
+            } => tolerance,
         };
-        let is_valid = self.relative > 0.0 && self.relative < 1.0 && absolute > 0.0 && absolute.is_finite();
+        let is_valid =
+            self.relative > 0.0 && self.relative < 1.0 && absolute > 0.0 && absolute.is_finite();
         is_valid.then_some(()).ok_or(Failure::BadAccuracy)
     }
 
     pub(crate) fn is_stopped(&self) -> bool {
-        self.stop.as_ref().is_some_and(|stop| stop.load(Ordering::Relaxed))
+        self.stop
+            .as_ref()
+            .is_some_and(|stop| stop.load(Ordering::Relaxed))
     }
 
     /// The share of its peak below which a state's error no longer counts.
@@ -126,7 +146,8 @@ impl Tolerances {
                     *guess.get_or_insert_with(|| 1e-3 * typical_size(run.states()))
                 }
             };
-            self.floors.push((self.fraction * scale).max(SMALLEST_FLOOR));
+            self.floors
+                .push((self.fraction * scale).max(SMALLEST_FLOOR));
         }
     }
 
@@ -141,17 +162,24 @@ impl Tolerances {
     /// Resolves the `dips` from which states have grown back, and says if any was not resolved.
     /// What grows from a dip, as an epidemic does, inherits the relative error that it had there.
     pub fn deepen(&mut self, peaks: &[f64], dips: &[f64]) -> bool {
-        let is_coarse = |state: usize| self.absolute(state, peaks[state]) > 1e3 * self.relative * dips[state];
+        let is_coarse =
+            |state: usize| self.absolute(state, peaks[state]) > 1e3 * self.relative * dips[state];
         let coarse: Vec<usize> = (0..dips.len()).filter(|&state| is_coarse(state)).collect();
         if coarse.is_empty() || self.refinements >= MOST_REFINEMENTS {
             return false;
         }
-        self.floors = (0..peaks.len()).map(|state| self.absolute(state, peaks[state])).collect();
+        self.floors = (0..peaks.len())
+            .map(|state| self.absolute(state, peaks[state]))
+            .collect();
         (self.fraction, self.refinements) = (0.0, self.refinements + 1);
         for state in coarse {
             // A dip below the tolerance may really be far deeper.
             let is_seen = dips[state] > 10.0 * self.floors[state];
-            let floor = if is_seen { self.relative * dips[state] } else { 1e-20 * self.floors[state] };
+            let floor = if is_seen {
+                self.relative * dips[state]
+            } else {
+                1e-20 * self.floors[state]
+            };
             self.floors[state] = floor.max(SMALLEST_FLOOR);
         }
         true
@@ -165,8 +193,14 @@ impl Tolerances {
         };
         let any_coarse = self.refinements < MOST_REFINEMENTS && self.guessed.iter().any(is_coarse);
         self.refinements += usize::from(any_coarse);
-        for &state in self.guessed.iter().filter(|&&state| any_coarse && peaks[state] > 0.0) {
-            self.floors[state] = self.floors[state].min(self.fraction * peaks[state]).max(SMALLEST_FLOOR);
+        for &state in self
+            .guessed
+            .iter()
+            .filter(|&&state| any_coarse && peaks[state] > 0.0)
+        {
+            self.floors[state] = self.floors[state]
+                .min(self.fraction * peaks[state])
+                .max(SMALLEST_FLOOR);
         }
         any_coarse
     }
@@ -176,7 +210,9 @@ impl Tolerances {
     pub fn excuse(&mut self, state: usize, peaks: &[f64]) -> bool {
         let noise = 8.0 * f64::EPSILON * peaks.iter().copied().fold(0.0, f64::max);
         // A state with a value of its own is real, however far others have outgrown it.
-        let is_noise = self.guessed.contains(&state) && self.floors[state] < noise && peaks[state] < 1e3 * noise;
+        let is_noise = self.guessed.contains(&state)
+            && self.floors[state] < noise
+            && peaks[state] < 1e3 * noise;
         if is_noise {
             self.floors[state] = noise;
         }
@@ -186,7 +222,15 @@ impl Tolerances {
 
 /// The median magnitude of the values that are not zero, or 1 without any.
 fn typical_size(values: &[f64]) -> f64 {
-    let mut sizes: Vec<f64> = values.iter().map(|value| value.abs()).filter(|size| size.is_normal()).collect();
+    let mut sizes: Vec<f64> = values
+        .iter()
+        .map(|value| value.abs())
+        .filter(|size| size.is_normal())
+        .collect();
     let middle = sizes.len() / 2;
-    if sizes.is_empty() { 1.0 } else { *sizes.select_nth_unstable_by(middle, f64::total_cmp).1 }
+    if sizes.is_empty() {
+        1.0
+    } else {
+        *sizes.select_nth_unstable_by(middle, f64::total_cmp).1
+    }
 }

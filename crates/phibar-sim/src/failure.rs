@@ -65,7 +65,11 @@ pub enum Failure {
          time or looser tolerances",
         brief(*time)
     )]
-    TooManySteps { time: f64, steps: usize, suspect: Suspect },
+    TooManySteps {
+        time: f64,
+        steps: usize,
+        suspect: Suspect,
+    },
     #[error(
         "at time {}, `{variable}` is negative and is raised to a fractional power; check what consumes it once it \
          has run out",

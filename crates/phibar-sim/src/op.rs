@@ -100,7 +100,12 @@ impl Op {
 
 /// What a register holds: one value, a vector of lanes, or a range.
 pub(crate) trait Number:
-    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
 {
     fn splat(value: f64) -> Self;
     /// The power, or `undefined` for a negative base under a fractional exponent.
@@ -118,7 +123,11 @@ impl Number for f64 {
 
     #[inline(always)]
     fn pow(self, exponent: f64, undefined: f64) -> f64 {
-        if self < 0.0 && exponent.fract().abs() > 0.0 { undefined } else { self.powf(exponent) }
+        if self < 0.0 && exponent.fract().abs() > 0.0 {
+            undefined
+        } else {
+            self.powf(exponent)
+        }
     }
 
     #[inline(always)]

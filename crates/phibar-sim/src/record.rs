@@ -70,7 +70,11 @@ impl Recorder for Curves {
     }
 
     fn finish(self, run: &Run) -> Result<TimeCourse, Failure> {
-        Ok(TimeCourse { curves: self.0, steps: run.steps, peaks: Peaks::of(run) })
+        Ok(TimeCourse {
+            curves: self.0,
+            steps: run.steps,
+            peaks: Peaks::of(run),
+        })
     }
 }
 
@@ -78,7 +82,10 @@ impl Target {
     pub(crate) fn check(&self, outputs: usize) -> Result<(), Failure> {
         let fits = self.curves.len() == outputs
             && self.scales.len() == outputs
-            && self.curves.iter().all(|curve| curve.len() == self.times.len())
+            && self
+                .curves
+                .iter()
+                .all(|curve| curve.len() == self.times.len())
             && self.residual_stride != Some(0);
         fits.then_some(()).ok_or(Failure::BadShape)
     }
@@ -96,8 +103,16 @@ pub(crate) struct Comparison<'a> {
 
 impl<'a> Comparison<'a> {
     pub fn new(target: &'a Target, weights: &'a [f64]) -> Self {
-        let kept = target.residual_stride.map_or(0, |stride| target.times.len().div_ceil(stride));
-        Self { target, weights, worst: Lanes::ZERO, last_recorded: 0, residuals: vec![0.0; kept * weights.len()] }
+        let kept = target
+            .residual_stride
+            .map_or(0, |stride| target.times.len().div_ceil(stride));
+        Self {
+            target,
+            weights,
+            worst: Lanes::ZERO,
+            last_recorded: 0,
+            residuals: vec![0.0; kept * weights.len()],
+        }
     }
 
     fn keep_residuals(&mut self, stride: usize, output: usize, first: usize, residuals: &[f64]) {
@@ -131,9 +146,16 @@ impl Recorder for Comparison<'_> {
     fn finish(self, _: &Run) -> Result<Deviation, Failure> {
         let error = self.worst.0.into_iter().fold(0.0, f64::max);
         if error.is_infinite() {
-            return Err(Failure::NotFinite { time: self.target.times[self.last_recorded], suspect: Suspect::Output });
+            return Err(Failure::NotFinite {
+                time: self.target.times[self.last_recorded],
+                suspect: Suspect::Output,
+            });
         }
-        Ok(Deviation { error, hopeless: error > self.target.give_up, residuals: self.residuals })
+        Ok(Deviation {
+            error,
+            hopeless: error > self.target.give_up,
+            residuals: self.residuals,
+        })
     }
 }
 
@@ -153,6 +175,10 @@ impl<F> Task<'_, F> {
 
     pub fn check(&self) -> Result<(), Failure> {
         let ascend = self.times.is_sorted() && self.times.first().is_none_or(|first| *first >= 0.0);
-        if ascend && self.horizon().is_finite() { self.accuracy.check() } else { Err(Failure::BadTimes) }
+        if ascend && self.horizon().is_finite() {
+            self.accuracy.check()
+        } else {
+            Err(Failure::BadTimes)
+        }
     }
 }

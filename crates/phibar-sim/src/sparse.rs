@@ -48,28 +48,49 @@ impl Pattern {
     pub fn new(jacobian: &[(usize, usize, Slot)], turns: &[Turn]) -> Self {
         let (order, mut filled) = eliminate(jacobian, turns);
         let mut ranks = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(rank, &row)| ranks[row as usize] = rank);
-        let (mut rows, mut entries) = (vec![Row::default(); order.len()], Vec::with_capacity(2 * jacobian.len()));
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(rank, &row)| ranks[row as usize] = rank);
+        let (mut rows, mut entries) = (
+            vec![Row::default(); order.len()],
+            Vec::with_capacity(2 * jacobian.len()),
+        );
         for &row in &order {
             let columns = &mut filled[row as usize];
             columns.push(row);
             columns.sort_unstable_by_key(|&column| ranks[column as usize]);
             let start = entries.len() as u32;
-            let before = columns.partition_point(|&column| ranks[column as usize] < ranks[row as usize]);
+            let before =
+                columns.partition_point(|&column| ranks[column as usize] < ranks[row as usize]);
             entries.extend(columns.iter().map(|&column| {
-                let found = jacobian.binary_search_by_key(&(row as usize, column as usize), |&(i, j, _)| (i, j));
-                Entry { column, source: found.map_or(Slot::ZERO, |position| jacobian[position].2) }
+                let found = jacobian
+                    .binary_search_by_key(&(row as usize, column as usize), |&(i, j, _)| (i, j));
+                Entry {
+                    column,
+                    source: found.map_or(Slot::ZERO, |position| jacobian[position].2),
+                }
             }));
-            rows[row as usize] = Row { start, pivot: start + before as u32, end: entries.len() as u32 };
+            rows[row as usize] = Row {
+                start,
+                pivot: start + before as u32,
+                end: entries.len() as u32,
+            };
         }
-        Self { order, rows, entries }
+        Self {
+            order,
+            rows,
+            entries,
+        }
     }
 
     /// The row, the column and the register of each entry.
     pub fn entries(&self) -> impl Iterator<Item = (usize, usize, Slot)> {
         self.rows.iter().enumerate().flat_map(|(index, row)| {
             let entries = &self.entries[row.start as usize..row.end as usize];
-            entries.iter().map(move |entry| (index, entry.column as usize, entry.source))
+            entries
+                .iter()
+                .map(move |entry| (index, entry.column as usize, entry.source))
         })
     }
 }
@@ -77,7 +98,11 @@ impl Pattern {
 /// Markowitz's order, and the columns that each row then has beside its diagonal.
 fn eliminate(jacobian: &[(usize, usize, Slot)], turns: &[Turn]) -> (Vec<u32>, Vec<Vec<u32>>) {
     let size = turns.len();
-    let lists = || (0..size).map(|_| Vec::with_capacity(8)).collect::<Vec<Vec<u32>>>();
+    let lists = || {
+        (0..size)
+            .map(|_| Vec::with_capacity(8))
+            .collect::<Vec<Vec<u32>>>()
+    };
     let (mut rows, mut columns) = (lists(), lists());
     let mut present = FxHashSet::with_capacity_and_hasher(2 * jacobian.len(), Default::default());
     for &(row, column, _) in jacobian.iter().filter(|(row, column, _)| row != column) {
@@ -86,7 +111,9 @@ fn eliminate(jacobian: &[(usize, usize, Slot)], turns: &[Turn]) -> (Vec<u32>, Ve
         columns[column].push(row as u32);
     }
     // The entries that are left in each row and each column.
-    let mut counts: Vec<[usize; 2]> = (0..size).map(|i| [rows[i].len(), columns[i].len()]).collect();
+    let mut counts: Vec<[usize; 2]> = (0..size)
+        .map(|i| [rows[i].len(), columns[i].len()])
+        .collect();
     let key = |counts: &[[usize; 2]], i: usize| Reverse((turns[i], counts[i][0] * counts[i][1], i));
     let mut queue: BinaryHeap<_> = (0..size).map(|i| key(&counts, i)).collect();
     let (mut order, mut done) = (Vec::with_capacity(size), vec![false; size]);
@@ -102,7 +129,10 @@ fn eliminate(jacobian: &[(usize, usize, Slot)], turns: &[Turn]) -> (Vec<u32>, Ve
             active.extend(all.iter().copied().filter(|&other| !done[other as usize]));
         }
         for &row in &below {
-            for &column in right.iter().filter(|&&column| column != row && present.insert((row, column))) {
+            for &column in right
+                .iter()
+                .filter(|&&column| column != row && present.insert((row, column)))
+            {
                 rows[row as usize].push(column);
                 columns[column as usize].push(row);
                 counts[row as usize][0] += 1;
@@ -110,8 +140,15 @@ fn eliminate(jacobian: &[(usize, usize, Slot)], turns: &[Turn]) -> (Vec<u32>, Ve
             }
         }
         below.iter().for_each(|&row| counts[row as usize][0] -= 1);
-        right.iter().for_each(|&column| counts[column as usize][1] -= 1);
-        queue.extend(below.iter().chain(&right).map(|&other| key(&counts, other as usize)));
+        right
+            .iter()
+            .for_each(|&column| counts[column as usize][1] -= 1);
+        queue.extend(
+            below
+                .iter()
+                .chain(&right)
+                .map(|&other| key(&counts, other as usize)),
+        );
     }
     (order, rows)
 }
@@ -126,13 +163,21 @@ pub(crate) struct Factors<'a, const W: usize> {
 
 impl<'a, const W: usize> Factors<'a, W> {
     pub fn new(pattern: &'a Pattern) -> Self {
-        Self { pattern, values: Buffer::zeros(pattern.entries.len()), work: Buffer::zeros(pattern.rows.len()) }
+        Self {
+            pattern,
+            values: Buffer::zeros(pattern.entries.len()),
+            work: Buffer::zeros(pattern.rows.len()),
+        }
     }
 
     /// An entry that is not finite, such as the slope of a root at zero, counts as zero.
     #[inline(always)]
     pub fn factor(&mut self, shift: Lanes<W>, register: impl Fn(Slot) -> Lanes<W>) {
-        let Pattern { order, rows, entries } = self.pattern;
+        let Pattern {
+            order,
+            rows,
+            entries,
+        } = self.pattern;
         let (values, work) = (&mut *self.values, &mut *self.work);
         for &index in order {
             let Row { start, pivot, end } = rows[index as usize];
@@ -145,13 +190,19 @@ impl<'a, const W: usize> Factors<'a, W> {
                 let (its_pivot, its_end) = (rows[column].pivot as usize, rows[column].end as usize);
                 let multiple = work[column] * values[its_pivot];
                 values[position] = multiple;
-                for (entry, &value) in entries[its_pivot + 1..its_end].iter().zip(&values[its_pivot + 1..its_end]) {
+                for (entry, &value) in entries[its_pivot + 1..its_end]
+                    .iter()
+                    .zip(&values[its_pivot + 1..its_end])
+                {
                     let target = &mut work[entry.column as usize];
                     *target = *target - multiple * value;
                 }
             }
             values[pivot] = Lanes::splat(1.0) / (work[index as usize] + shift);
-            for (entry, value) in entries[pivot + 1..end].iter().zip(&mut values[pivot + 1..end]) {
+            for (entry, value) in entries[pivot + 1..end]
+                .iter()
+                .zip(&mut values[pivot + 1..end])
+            {
                 *value = work[entry.column as usize];
             }
         }
@@ -164,7 +215,8 @@ impl<'a, const W: usize> Factors<'a, W> {
         for &index in order {
             let Row { start, pivot, .. } = rows[index as usize];
             if start < pivot {
-                vector[index as usize] = self.remainder::<false>(vector, index, start as usize..pivot as usize);
+                vector[index as usize] =
+                    self.remainder::<false>(vector, index, start as usize..pivot as usize);
             }
         }
         for &index in order.iter().rev() {
@@ -176,11 +228,20 @@ impl<'a, const W: usize> Factors<'a, W> {
 
     /// The unknown that was found last is used last, so that the rest need not wait for it.
     #[inline(always)]
-    fn remainder<const BACKWARD: bool>(&self, vector: &[Lanes<W>], row: u32, part: std::ops::Range<usize>) -> Lanes<W> {
+    fn remainder<const BACKWARD: bool>(
+        &self,
+        vector: &[Lanes<W>],
+        row: u32,
+        part: std::ops::Range<usize>,
+    ) -> Lanes<W> {
         let mut remainder = vector[row as usize];
         let (entries, values) = (&self.pattern.entries[part.clone()], &self.values[part]);
         for term in 0..entries.len() {
-            let term = if BACKWARD { entries.len() - 1 - term } else { term };
+            let term = if BACKWARD {
+                entries.len() - 1 - term
+            } else {
+                term
+            };
             remainder = remainder - values[term] * vector[entries[term].column as usize];
         }
         remainder
@@ -191,8 +252,14 @@ impl<'a, const W: usize> Factors<'a, W> {
     pub fn determinant_sign(&self) -> Lanes<W> {
         let mut sign = Lanes::splat(1.0);
         for row in &self.pattern.rows {
-            sign =
-                sign * self.values[row.pivot as usize].map(|x| if x.is_finite() { 1f64.copysign(x) } else { f64::NAN });
+            sign = sign
+                * self.values[row.pivot as usize].map(|x| {
+                    if x.is_finite() {
+                        1f64.copysign(x)
+                    } else {
+                        f64::NAN
+                    }
+                });
         }
         sign
     }

@@ -8,7 +8,10 @@ use crate::compile::Program;
 use crate::cvode::Cvode;
 use crate::record::{Comparison, Curves, Recorder, Task};
 use crate::steady::Steady;
-use crate::{Accuracy, CompileError, Deviation, Engine, Failure, Kernel, SteadyFailure, Sweep, Target, TimeCourse};
+use crate::{
+    Accuracy, CompileError, Deviation, Engine, Failure, Kernel, SteadyFailure, Sweep, Target,
+    TimeCourse,
+};
 
 /// A model as a function from inputs to outputs. It is immutable, so threads can share it.
 ///
@@ -26,23 +29,45 @@ pub struct System {
 impl System {
     /// An input replaces its symbol's value at time 0, even an initial assignment, and all initial
     /// values that depend on it follow. Outputs are any formulas of the model's symbols.
-    pub fn compile(model: &Model, inputs: &[Symbol], outputs: &[Expr]) -> Result<System, CompileError> {
+    pub fn compile(
+        model: &Model,
+        inputs: &[Symbol],
+        outputs: &[Expr],
+    ) -> Result<System, CompileError> {
         if let Some(construct) = model.unsupported.first() {
             return Err(CompileError::Unsupported(construct.clone()));
         }
         let program = Program::compile(&Arc::new(model.clone()), inputs, outputs, &[])?;
-        let plain = |&input: &Symbol| if let Initial::Value(value) = model[input].initial { Some(value) } else { None };
+        let plain = |&input: &Symbol| {
+            if let Initial::Value(value) = model[input].initial {
+                Some(value)
+            } else {
+                None
+            }
+        };
         let defaults = match inputs.iter().map(plain).collect() {
             Some(defaults) => defaults,
-            None => model.initial_values().map(|values| inputs.iter().map(|&input| values[input]).collect())?,
+            None => model
+                .initial_values()
+                .map(|values| inputs.iter().map(|&input| values[input]).collect())?,
         };
         let (inputs, outputs) = (inputs.to_vec(), outputs.to_vec());
-        Ok(Self { program, defaults, inputs, outputs, with_laws: OnceLock::new(), kernel: None })
+        Ok(Self {
+            program,
+            defaults,
+            inputs,
+            outputs,
+            with_laws: OnceLock::new(),
+            kernel: None,
+        })
     }
 
     /// Fixes the kernel, which is otherwise the fastest for each batch. It changes no result.
     pub fn with_kernel(self, kernel: Kernel) -> Self {
-        Self { kernel: Some(kernel), ..self }
+        Self {
+            kernel: Some(kernel),
+            ..self
+        }
     }
 
     /// The model's own values of the inputs; NaN where it has none.
@@ -52,8 +77,17 @@ impl System {
 
     /// Integrates from time 0 with CVODE. `times` ascend, and need not be even. An output at the
     /// time of an event has its value after the event.
-    pub fn simulate(&self, inputs: &[f64], times: &[f64], accuracy: &Accuracy) -> Result<TimeCourse, Failure> {
-        let task = Task { times, accuracy, recorder: || Curves::new(self.program.outputs.len(), times.len()) };
+    pub fn simulate(
+        &self,
+        inputs: &[f64],
+        times: &[f64],
+        accuracy: &Accuracy,
+    ) -> Result<TimeCourse, Failure> {
+        let task = Task {
+            times,
+            accuracy,
+            recorder: || Curves::new(self.program.outputs.len(), times.len()),
+        };
         task.check()?;
         Cvode::new(&self.program).run(inputs, &task)
     }
@@ -65,7 +99,14 @@ impl System {
         times: &[f64],
         accuracy: &Accuracy,
     ) -> Vec<Result<TimeCourse, Failure>> {
-        self.probe(jobs, &Task { times, accuracy, recorder: || Curves::new(self.program.outputs.len(), times.len()) })
+        self.probe(
+            jobs,
+            &Task {
+                times,
+                accuracy,
+                recorder: || Curves::new(self.program.outputs.len(), times.len()),
+            },
+        )
     }
 
     /// How far the outputs of each job lie from the target.
@@ -79,8 +120,19 @@ impl System {
             return vec![Err(failure); jobs.len()];
         }
         // A curve that is zero throughout has a scale of zero, and is met only by zeros.
-        let weights: Vec<f64> = target.scales.iter().map(|scale| scale.recip().min(f64::MAX)).collect();
-        self.probe(jobs, &Task { times: &target.times, accuracy, recorder: || Comparison::new(target, &weights) })
+        let weights: Vec<f64> = target
+            .scales
+            .iter()
+            .map(|scale| scale.recip().min(f64::MAX))
+            .collect();
+        self.probe(
+            jobs,
+            &Task {
+                times: &target.times,
+                accuracy,
+                recorder: || Comparison::new(target, &weights),
+            },
+        )
     }
 
     /// The steady state that integration from the initial values reaches at each point, polished by
@@ -110,7 +162,11 @@ impl System {
         self.steady(accuracy).probe(jobs, sweep)
     }
 
-    fn probe<R: Recorder>(&self, jobs: &[Vec<f64>], task: &Task<impl Fn() -> R>) -> Vec<Result<R::Record, Failure>> {
+    fn probe<R: Recorder>(
+        &self,
+        jobs: &[Vec<f64>],
+        task: &Task<impl Fn() -> R>,
+    ) -> Vec<Result<R::Record, Failure>> {
         match task.check() {
             Ok(()) => crate::lanes::run(&self.program, jobs, task, self.kernel),
             Err(failure) => jobs.iter().map(|_| Err(failure.clone())).collect(),
@@ -120,9 +176,19 @@ impl System {
     fn steady<'a>(&'a self, accuracy: &'a Accuracy) -> Steady<'a> {
         let program = self.with_laws.get_or_init(|| {
             let model = &self.program.model;
-            Program::compile(model, &self.inputs, &self.outputs, &model.conservation_laws())
-                .expect("laws use only values that the balances of their species already needed")
+            Program::compile(
+                model,
+                &self.inputs,
+                &self.outputs,
+                &model.conservation_laws(),
+            )
+            .expect("laws use only values that the balances of their species already needed")
         });
-        Steady { program, without_laws: &self.program, accuracy, kernel: self.kernel }
+        Steady {
+            program,
+            without_laws: &self.program,
+            accuracy,
+            kernel: self.kernel,
+        }
     }
 }

@@ -18,7 +18,10 @@ pub(crate) struct Tape {
 
 impl Tape {
     pub fn new(code: impl ExactSizeIterator<Item = (Op, Instruction)>) -> Self {
-        let mut tape = Self { batches: Vec::new(), instructions: Vec::with_capacity(code.len()) };
+        let mut tape = Self {
+            batches: Vec::new(),
+            instructions: Vec::with_capacity(code.len()),
+        };
         for (op, instruction) in code {
             match tape.batches.last_mut() {
                 Some((last, length)) if *last == op => *length += 1,
@@ -54,7 +57,9 @@ impl Tape {
                 Op::Mul => each!(|a, b| a * b),
                 Op::Div => each!(|a, b| a / b),
                 Op::Neg => each!(|a| -a),
-                Op::Pow | Op::ClampedPow => each!(|a, b| a.pow(b, if op == Op::Pow { f64::NAN } else { 0.0 })),
+                Op::Pow | Op::ClampedPow => {
+                    each!(|a, b| a.pow(b, if op == Op::Pow { f64::NAN } else { 0.0 }))
+                }
                 Op::Select => each!(|a, b, c| a.select(b, c)),
                 Op::Unary(function) => each!(|a| a.unary(function)),
                 Op::Binary(function) => each!(|a, b| a.binary(function, b)),

@@ -10,19 +10,31 @@ struct Transient {
 impl Phenotype for Transient {
     fn score(&self, curves: &Curves) -> Option<f64> {
         let response = curves.get("pERK")?;
-        let (peak, end) = (response.iter().copied().fold(0.0, f64::max), *response.last()?);
+        let (peak, end) = (
+            response.iter().copied().fold(0.0, f64::max),
+            *response.last()?,
+        );
         (peak >= self.least_peak).then(|| 1.0 - end / peak)
     }
 }
 
 fn main() -> Result<(), phibar::Error> {
-    let model = Model::read(concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/egf-signalling/model.xml"))?;
-    let task = Task::default().observe(["pERK"]).time(60.0).fitness(Fitness::custom(Transient { least_peak: 5.0 }));
+    let model = Model::read(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../../fixtures/egf-signalling/model.xml"
+    ))?;
+    let task = Task::default()
+        .observe(["pERK"])
+        .time(60.0)
+        .fitness(Fitness::custom(Transient { least_peak: 5.0 }));
     let reduction = model.reduce(&task)?;
     println!("{reduction}");
 
     let before = model.score(&task)?.value();
-    assert!(reduction.fitness() >= before - 1e-4 && reduction.after().parameters < reduction.before().parameters);
+    assert!(
+        reduction.fitness() >= before - 1e-4
+            && reduction.after().parameters < reduction.before().parameters
+    );
     Ok(())
 }
 

@@ -3,8 +3,14 @@
 use phibar::{Model, Task};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let model = Model::read(concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/egf-signalling/model.xml"))?;
-    let task = Task::default().observe(["pERK"]).time(30.0).vary("EGF", [5.0, 50.0]);
+    let model = Model::read(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../../fixtures/egf-signalling/model.xml"
+    ))?;
+    let task = Task::default()
+        .observe(["pERK"])
+        .time(30.0)
+        .vary("EGF", [5.0, 50.0]);
     let reduction = model.reduce(&task)?;
 
     let folder = tempfile::tempdir()?;

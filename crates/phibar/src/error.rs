@@ -72,7 +72,9 @@ pub(crate) enum Cause {
     Stream(std::io::Error),
     #[error("cannot start the worker threads: {0}; ask for fewer with --threads")]
     Threads(rayon::ThreadPoolBuildError),
-    #[error("the time limit passed before the original had been simulated; raise --time-limit, or shorten --time")]
+    #[error(
+        "the time limit passed before the original had been simulated; raise --time-limit, or shorten --time"
+    )]
     OutOfTime,
     #[error("interrupted before the original had been simulated, so nothing was written")]
     Interrupted,
@@ -94,7 +96,11 @@ impl From<Unfit> for Cause {
 
 impl From<SearchError> for Cause {
     fn from(error: SearchError) -> Self {
-        if let SearchError::Unfit(unfit) = error { unfit.into() } else { Cause::Request(error) }
+        if let SearchError::Unfit(unfit) = error {
+            unfit.into()
+        } else {
+            Cause::Request(error)
+        }
     }
 }
 
@@ -112,30 +118,50 @@ fn unfit_advice(unfit: &Unfit) -> &'static str {
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SettingError {
     #[error("the {setting} must be {expected}, not {value}")]
-    OutOfRange { setting: &'static str, expected: &'static str, value: f64 },
-    #[error("the adaptation fitness needs the time to wait before and after the step; add `time` to it")]
+    OutOfRange {
+        setting: &'static str,
+        expected: &'static str,
+        value: f64,
+    },
+    #[error(
+        "the adaptation fitness needs the time to wait before and after the step; add `time` to it"
+    )]
     NoWaitingTime,
-    #[error("the model has no species, and nothing in it changes; name what matters with --observe")]
+    #[error(
+        "the model has no species, and nothing in it changes; name what matters with --observe"
+    )]
     NothingToObserve,
     #[error("`{0}` is varied twice; give all its values at once")]
     VariedTwice(String),
-    #[error("`{0}` is set by the fitness, so it cannot be varied too; leave it out of --vary and the conditions")]
+    #[error(
+        "`{0}` is set by the fitness, so it cannot be varied too; leave it out of --vary and the conditions"
+    )]
     SetByFitness(String),
-    #[error("the varied values make more than {0} combinations; vary fewer, or name the conditions that matter")]
+    #[error(
+        "the varied values make more than {0} combinations; vary fewer, or name the conditions that matter"
+    )]
     TooManyConditions(usize),
-    #[error("`{0}` is observed or set, but only the original has it; choose what both have with --observe")]
+    #[error(
+        "`{0}` is observed or set, but only the original has it; choose what both have with --observe"
+    )]
     NotInBoth(String),
-    #[error("`{0}` cannot be set, because a formula gives its value at all times; set what that formula uses")]
+    #[error(
+        "`{0}` cannot be set, because a formula gives its value at all times; set what that formula uses"
+    )]
     Computed(String),
     #[error("`{0}` is asked for both as an amount and as a concentration; choose one")]
     AmountAndConcentration(String),
-    #[error("the curves would have more than {0} values; take fewer steps or observe fewer variables")]
+    #[error(
+        "the curves would have more than {0} values; take fewer steps or observe fewer variables"
+    )]
     TooManyValues(usize),
 }
 
 fn compile_advice(error: &CompileError) -> &'static str {
     match error {
-        CompileError::Unsupported(_) => "; rewrite the model without it, or describe it with `phibar inspect`",
+        CompileError::Unsupported(_) => {
+            "; rewrite the model without it, or describe it with `phibar inspect`"
+        }
         _ => "",
     }
 }
@@ -148,7 +174,9 @@ fn reading_topic(problem: &Problem) -> &'static str {
         WebPage | CellMl | SedMl | Copasi | OtherXml(_) | NotXml | NoModelInArchive => "not SBML",
         SeveralModels(_) => "several models in one archive",
         Limit(_) => "too large",
-        KindOfModel { .. } | RequiredPackage(_) | UnknownLevel { .. } => "unsupported SBML package or level",
+        KindOfModel { .. } | RequiredPackage(_) | UnknownLevel { .. } => {
+            "unsupported SBML package or level"
+        }
         _ => "invalid model",
     }
 }
@@ -156,7 +184,10 @@ fn reading_topic(problem: &Problem) -> &'static str {
 impl Error {
     /// `origin` is the file that the error is about.
     pub(crate) fn new(origin: &str, cause: impl Into<Cause>) -> Self {
-        Self { origin: origin.to_owned(), cause: Box::new(cause.into()) }
+        Self {
+            origin: origin.to_owned(),
+            cause: Box::new(cause.into()),
+        }
     }
 
     /// The cause in a few words, the same for all errors like it, to count them by.
@@ -207,9 +238,16 @@ impl Error {
             Cause::Compile(CompileError::Unsupported(_)) => ErrorKind::Unsupported,
             Cause::Compile(_) => ErrorKind::InvalidModel,
             Cause::Simulation(_) | Cause::Unfit(_) | Cause::NotWritable => ErrorKind::Simulation,
-            Cause::Stream(error) if error.kind() == std::io::ErrorKind::BrokenPipe => ErrorKind::ClosedPipe,
-            Cause::Task(TaskError::Io(_)) | Cause::Output(_) | Cause::Stream(_) | Cause::Threads(_) => ErrorKind::Io,
-            Cause::Task(_) | Cause::Feature(_) | Cause::Move(_) | Cause::Request(_) => ErrorKind::InvalidSetting,
+            Cause::Stream(error) if error.kind() == std::io::ErrorKind::BrokenPipe => {
+                ErrorKind::ClosedPipe
+            }
+            Cause::Task(TaskError::Io(_))
+            | Cause::Output(_)
+            | Cause::Stream(_)
+            | Cause::Threads(_) => ErrorKind::Io,
+            Cause::Task(_) | Cause::Feature(_) | Cause::Move(_) | Cause::Request(_) => {
+                ErrorKind::InvalidSetting
+            }
             Cause::OutOfTime | Cause::Interrupted => ErrorKind::Stopped,
         }
     }

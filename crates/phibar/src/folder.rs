@@ -15,11 +15,17 @@ pub(crate) type Files = Vec<(String, Vec<u8>)>;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum OutputError {
-    #[error("cannot write here: {0}; check the path, its permissions and the free space, or write elsewhere")]
+    #[error(
+        "cannot write here: {0}; check the path, its permissions and the free space, or write elsewhere"
+    )]
     Io(#[from] io::Error),
-    #[error("phibar did not write this file, and will not replace it; move it away, or choose another folder with -o")]
+    #[error(
+        "phibar did not write this file, and will not replace it; move it away, or choose another folder with -o"
+    )]
     NotOurs,
-    #[error("this file is the input, and the results would replace it; choose another folder with -o")]
+    #[error(
+        "this file is the input, and the results would replace it; choose another folder with -o"
+    )]
     IsInput,
     #[error("this is a file, where a folder is needed; choose another folder with -o")]
     NotFolder,
@@ -33,17 +39,24 @@ fn at(path: &Path, error: impl Into<OutputError>) -> Error {
 pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let write = || -> io::Result<()> {
         // A device or a pipe, such as /dev/stdout, is written to and never replaced.
-        if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+        if path
+            .metadata()
+            .is_ok_and(|found| !found.is_file() && !found.is_dir())
+        {
             return std::fs::write(path, bytes);
         }
-        let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = path
+            .parent()
+            .filter(|parent| !parent.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
         disk::write_whole(path, bytes, folder)
     };
     write().map_err(|error| at(path, error))
 }
 
 pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+    a.canonicalize()
+        .is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 
 pub(crate) struct Folder<'a> {
@@ -53,20 +66,37 @@ pub(crate) struct Folder<'a> {
 
 impl<'a> Folder<'a> {
     pub fn new(path: &'a Path, input: &'a str) -> Self {
-        Self { path, input: Path::new(input) }
+        Self {
+            path,
+            input: Path::new(input),
+        }
     }
 
     /// Whether files of these names may be written.
     pub fn check<'n>(&self, names: impl IntoIterator<Item = &'n str>) -> Result<(), Error> {
-        if let Some(file) = self.path.ancestors().find(|path| path.exists()).filter(|path| !path.is_dir()) {
+        if let Some(file) = self
+            .path
+            .ancestors()
+            .find(|path| path.exists())
+            .filter(|path| !path.is_dir())
+        {
             return Err(at(file, OutputError::NotFolder));
         }
         let ours = disk::listed(self.path);
-        if let Some(input) = ours.iter().map(|name| self.path.join(name)).find(|path| is_same_file(path, self.input)) {
+        if let Some(input) = ours
+            .iter()
+            .map(|name| self.path.join(name))
+            .find(|path| is_same_file(path, self.input))
+        {
             return Err(at(&input, OutputError::IsInput));
         }
-        let mut others = names.into_iter().filter(|name| !ours.contains(*name)).map(|name| self.path.join(name));
-        others.find(|path| path.symlink_metadata().is_ok()).map_or(Ok(()), |path| Err(at(&path, OutputError::NotOurs)))
+        let mut others = names
+            .into_iter()
+            .filter(|name| !ours.contains(*name))
+            .map(|name| self.path.join(name));
+        others
+            .find(|path| path.symlink_metadata().is_ok())
+            .map_or(Ok(()), |path| Err(at(&path, OutputError::NotOurs)))
     }
 
     /// Puts `files` in the place of those that phibar wrote here before.
@@ -79,24 +109,45 @@ impl<'a> Folder<'a> {
         let mut staged = Vec::new();
         for (name, bytes) in files {
             let path = self.path.join(name);
-            staged.push((stage(self.path, bytes).map_err(|error| at(&path, error))?, path));
+            staged.push((
+                stage(self.path, bytes).map_err(|error| at(&path, error))?,
+                path,
+            ));
         }
-        let (old, new): (_, BTreeSet<String>) =
-            (disk::listed(self.path), files.iter().map(|(name, _)| name.clone()).collect());
+        let (old, new): (_, BTreeSet<String>) = (
+            disk::listed(self.path),
+            files.iter().map(|(name, _)| name.clone()).collect(),
+        );
         self.write_manifest(old.union(&new))?;
-        let marker = files.last().map(|(name, _)| name).filter(|name| old.contains(*name));
-        marker.into_iter().chain(old.difference(&new)).try_for_each(|name| self.remove(name))?;
+        let marker = files
+            .last()
+            .map(|(name, _)| name)
+            .filter(|name| old.contains(*name));
+        marker
+            .into_iter()
+            .chain(old.difference(&new))
+            .try_for_each(|name| self.remove(name))?;
         for (file, path) in staged {
             let folder = path.parent().unwrap_or(self.path);
             std::fs::create_dir_all(folder)
                 .and_then(|()| file.persist(&path).map_err(|failure| failure.error))
                 .map_err(|error| at(&path, error))?;
         }
-        if old.is_subset(&new) { Ok(()) } else { self.write_manifest(new.iter()) }
+        if old.is_subset(&new) {
+            Ok(())
+        } else {
+            self.write_manifest(new.iter())
+        }
     }
 
     fn write_manifest<'n>(&self, names: impl Iterator<Item = &'n String>) -> Result<(), Error> {
-        write_file(&self.path.join(MANIFEST), names.flat_map(|name| [name, "\n"]).collect::<String>().as_bytes())
+        write_file(
+            &self.path.join(MANIFEST),
+            names
+                .flat_map(|name| [name, "\n"])
+                .collect::<String>()
+                .as_bytes(),
+        )
     }
 
     fn remove(&self, name: &str) -> Result<(), Error> {

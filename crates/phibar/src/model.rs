@@ -37,9 +37,19 @@ impl Model {
 
     fn new(origin: String, document: Result<Document, ReadError>) -> Result<Self, Error> {
         let document = document.map_err(|error| Error::new(&origin, error))?;
-        let changes = document.experiment.as_ref().map(|experiment| experiment.changes.clone()).unwrap_or_default();
-        let mut model = Self { origin, document, changes: Vec::new() };
-        changes.iter().try_for_each(|(id, value)| model.set(id, *value))?;
+        let changes = document
+            .experiment
+            .as_ref()
+            .map(|experiment| experiment.changes.clone())
+            .unwrap_or_default();
+        let mut model = Self {
+            origin,
+            document,
+            changes: Vec::new(),
+        };
+        changes
+            .iter()
+            .try_for_each(|(id, value)| model.set(id, *value))?;
         Ok(model)
     }
 
@@ -51,13 +61,31 @@ impl Model {
     /// What the archive's SED-ML supplies, in a sentence. `None` without SED-ML.
     pub fn archive_defaults(&self) -> Option<String> {
         let experiment = self.document.experiment.as_ref()?;
-        let changes: Vec<String> =
-            experiment.changes.iter().map(|(id, value)| format!("{id}={}", format_number(*value))).collect();
-        let list = |what: &str, items: &[String]| (!items.is_empty()).then(|| format!("{what} {}", items.join(", ")));
-        let time = experiment.time.map(|time| format!("time {}", format_number(time)));
-        let parts: Vec<String> =
-            [time, list("set", &changes), list("observe", &experiment.observe)].into_iter().flatten().collect();
-        (!parts.is_empty()).then(|| format!("the archive's SED-ML gives the defaults: {}", parts.join("; ")))
+        let changes: Vec<String> = experiment
+            .changes
+            .iter()
+            .map(|(id, value)| format!("{id}={}", format_number(*value)))
+            .collect();
+        let list = |what: &str, items: &[String]| {
+            (!items.is_empty()).then(|| format!("{what} {}", items.join(", ")))
+        };
+        let time = experiment
+            .time
+            .map(|time| format!("time {}", format_number(time)));
+        let parts: Vec<String> = [
+            time,
+            list("set", &changes),
+            list("observe", &experiment.observe),
+        ]
+        .into_iter()
+        .flatten()
+        .collect();
+        (!parts.is_empty()).then(|| {
+            format!(
+                "the archive's SED-ML gives the defaults: {}",
+                parts.join("; ")
+            )
+        })
     }
 
     /// Changes a parameter or an initial value, given by id, or by name where that is unambiguous.
@@ -65,9 +93,16 @@ impl Model {
     /// The value replaces any initial assignment, and the initial values that depend on it follow.
     /// A species' value is what its id means in the model's formulas: an amount or a concentration.
     pub fn set(&mut self, name: &str, value: f64) -> Result<(), Error> {
-        let symbol = self.names().variable(name).map_err(|error| self.error(error))?;
+        let symbol = self
+            .names()
+            .variable(name)
+            .map_err(|error| self.error(error))?;
         if !value.is_finite() {
-            return Err(self.error(SettingError::OutOfRange { setting: "value", expected: "finite", value }));
+            return Err(self.error(SettingError::OutOfRange {
+                setting: "value",
+                expected: "finite",
+                value,
+            }));
         }
         if self.inner()[symbol].assignment().is_some() {
             return Err(self.error(SettingError::Computed(name.to_owned())));
@@ -94,7 +129,11 @@ impl Model {
     pub(crate) fn given_horizon(&self, asked: Option<f64>) -> Result<Option<f64>, Error> {
         match asked.or_else(|| self.document.experiment.as_ref()?.time) {
             Some(value) if !(value > 0.0 && value.is_finite()) => {
-                Err(self.error(SettingError::OutOfRange { setting: "time", expected: "positive and finite", value }))
+                Err(self.error(SettingError::OutOfRange {
+                    setting: "time",
+                    expected: "positive and finite",
+                    value,
+                }))
             }
             horizon => Ok(horizon),
         }
@@ -102,7 +141,9 @@ impl Model {
 
     /// The given horizon, or else one that shows the dynamics of `curves`.
     pub(crate) fn horizon(&self, asked: Option<f64>, curves: &[Expr]) -> Result<f64, Error> {
-        let chosen = || phibar_reduce::choose_horizon(self.inner(), curves).map_err(|unfit| self.error(unfit));
+        let chosen = || {
+            phibar_reduce::choose_horizon(self.inner(), curves).map_err(|unfit| self.error(unfit))
+        };
         self.given_horizon(asked)?.map_or_else(chosen, Ok)
     }
 
@@ -110,11 +151,23 @@ impl Model {
     /// with a rate rule, or, in a model that has neither, whatever changes.
     pub(crate) fn observed_by_default(&self) -> Vec<Symbol> {
         let (model, names) = (self.inner(), self.names());
-        let plotted = self.document.experiment.iter().flat_map(|experiment| &experiment.observe);
+        let plotted = self
+            .document
+            .experiment
+            .iter()
+            .flat_map(|experiment| &experiment.observe);
         let plotted: Vec<Symbol> = plotted.filter_map(|id| names.variable(id).ok()).collect();
         let varying = model.varying();
-        let (states, others): (Vec<Symbol>, _) = (model.variables.symbols().filter(|symbol| varying[symbol.index()]))
-            .partition(|&symbol| model[symbol].species().is_some() || model[symbol].rate_rule().is_some());
-        [plotted, states, others].into_iter().find(|symbols| !symbols.is_empty()).unwrap_or_default()
+        let (states, others): (Vec<Symbol>, _) = (model
+            .variables
+            .symbols()
+            .filter(|symbol| varying[symbol.index()]))
+        .partition(|&symbol| {
+            model[symbol].species().is_some() || model[symbol].rate_rule().is_some()
+        });
+        [plotted, states, others]
+            .into_iter()
+            .find(|symbols| !symbols.is_empty())
+            .unwrap_or_default()
     }
 }

@@ -14,7 +14,10 @@ pub(crate) enum Named {
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum NameError {
     #[error("the model has nothing called `{name}`; {}", suggestion(.nearest))]
-    Unknown { name: String, nearest: Option<String> },
+    Unknown {
+        name: String,
+        nearest: Option<String>,
+    },
     #[error("several elements are called `{name}`; use one of their ids: {}", ids.join(", "))]
     Ambiguous { name: String, ids: Vec<String> },
     #[error("`{0}` is a reaction; name a species, a parameter or a compartment")]
@@ -23,7 +26,10 @@ pub(crate) enum NameError {
 
 fn suggestion(nearest: &Option<String>) -> String {
     let listing = "`phibar inspect` lists the ids";
-    nearest.as_ref().map_or_else(|| listing.to_owned(), |nearest| format!("did you mean `{nearest}`? {listing}"))
+    nearest.as_ref().map_or_else(
+        || listing.to_owned(),
+        |nearest| format!("did you mean `{nearest}`? {listing}"),
+    )
 }
 
 /// The one of `known` that is most like `name`, if any is like it at all.
@@ -33,12 +39,21 @@ pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
     let similarity = |candidate: &str| {
         let candidate = candidate.to_lowercase();
         // People leave out the reaction of a local parameter and the submodel of an element.
-        let is_short_form = [".", "__"].iter().any(|separator| candidate.ends_with(&format!("{separator}{lowercase}")));
-        if is_short_form { 0.99 } else { strsim::normalized_damerau_levenshtein(&lowercase, &candidate) }
+        let is_short_form = [".", "__"]
+            .iter()
+            .any(|separator| candidate.ends_with(&format!("{separator}{lowercase}")));
+        if is_short_form {
+            0.99
+        } else {
+            strsim::normalized_damerau_levenshtein(&lowercase, &candidate)
+        }
     };
-    let scored = known.into_iter().map(|candidate| (similarity(candidate), candidate));
+    let scored = known
+        .into_iter()
+        .map(|candidate| (similarity(candidate), candidate));
     let best = scored.min_by(|(a, first), (b, second)| b.total_cmp(a).then(first.cmp(second)));
-    best.filter(|(score, _)| *score >= LEAST_SIMILARITY).map(|(_, candidate)| candidate)
+    best.filter(|(score, _)| *score >= LEAST_SIMILARITY)
+        .map(|(_, candidate)| candidate)
 }
 
 pub(crate) struct Names<'a> {
@@ -49,9 +64,20 @@ pub(crate) struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn new(model: &'a Model) -> Self {
-        let mut names = Self { model, by_id: HashMap::new(), by_name: HashMap::new() };
-        let reactions = model.reactions.iter().enumerate().map(|(index, r)| (Named::Reaction(index), &r.id, &r.label));
-        let variables = model.variables.iter().map(|(symbol, v)| (Named::Variable(symbol), &v.id, &v.label));
+        let mut names = Self {
+            model,
+            by_id: HashMap::new(),
+            by_name: HashMap::new(),
+        };
+        let reactions = model
+            .reactions
+            .iter()
+            .enumerate()
+            .map(|(index, r)| (Named::Reaction(index), &r.id, &r.label));
+        let variables = model
+            .variables
+            .iter()
+            .map(|(symbol, v)| (Named::Variable(symbol), &v.id, &v.label));
         // The variable for a reaction's rate has the reaction's id, which goes on meaning the reaction.
         for (element, id, label) in reactions.chain(variables) {
             names.by_id.entry(id).or_insert(element);
@@ -71,15 +97,24 @@ impl<'a> Names<'a> {
 
     pub fn find(&self, name: &str) -> Result<Named, NameError> {
         let name = name.trim();
-        match (self.by_id.get(name), self.by_name.get(name).map(Vec::as_slice)) {
+        match (
+            self.by_id.get(name),
+            self.by_name.get(name).map(Vec::as_slice),
+        ) {
             (Some(element), _) | (None, Some([element])) => Ok(*element),
             (None, Some(several)) => Err(NameError::Ambiguous {
                 name: name.to_owned(),
-                ids: several.iter().map(|element| self.id(*element).to_owned()).collect(),
+                ids: several
+                    .iter()
+                    .map(|element| self.id(*element).to_owned())
+                    .collect(),
             }),
             (None, None) => {
                 let nearest = nearest(name, self.by_id.keys().chain(self.by_name.keys()).copied());
-                Err(NameError::Unknown { name: name.to_owned(), nearest: nearest.map(str::to_owned) })
+                Err(NameError::Unknown {
+                    name: name.to_owned(),
+                    nearest: nearest.map(str::to_owned),
+                })
             }
         }
     }
@@ -101,7 +136,9 @@ impl<'a> Names<'a> {
                 let name = pieces[..*length].join(",");
                 self.by_id.contains_key(name.trim()) || self.by_name.contains_key(name.trim())
             };
-            let length = (1..=pieces.len().min(MOST_PIECES_OF_A_NAME)).find(is_known).unwrap_or(1);
+            let length = (1..=pieces.len().min(MOST_PIECES_OF_A_NAME))
+                .find(is_known)
+                .unwrap_or(1);
             if !first.trim().is_empty() {
                 found.push(self.find(&pieces[..length].join(","))?);
             }

@@ -37,8 +37,15 @@ impl Score {
     /// Writes the time courses or dose responses as CSV.
     pub fn write_curves(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
-        if self.inputs.iter().any(|input| is_same_file(path, Path::new(input))) {
-            return Err(Error::new(&path.display().to_string(), OutputError::IsInput));
+        if self
+            .inputs
+            .iter()
+            .any(|input| is_same_file(path, Path::new(input)))
+        {
+            return Err(Error::new(
+                &path.display().to_string(),
+                OutputError::IsInput,
+            ));
         }
         write_file(path, &chart_csv(&self.chart))
     }
@@ -54,43 +61,83 @@ impl Model {
     pub fn score_against(&self, original: &Model, task: &Task) -> Result<Score, Error> {
         on_threads(self, task, || {
             let plan = Plan::new(original, task, &Signals::default())?;
-            let mut model = self.inner().clone().with_symbols_of(plan.network.original());
-            for (symbol, value) in
-                plan.model.changes.iter().filter(|(symbol, _)| plan.network.model.variables.get(*symbol).is_some())
+            let mut model = self
+                .inner()
+                .clone()
+                .with_symbols_of(plan.network.original());
+            for (symbol, value) in plan
+                .model
+                .changes
+                .iter()
+                .filter(|(symbol, _)| plan.network.model.variables.get(*symbol).is_some())
             {
                 if model.variables.get(*symbol).is_some() {
                     model[*symbol].initial = phibar_model::Initial::Value(*value);
                 }
             }
             let roles = plan.network.roles();
-            if let Some(missing) =
-                roles.observed.iter().chain(&roles.inputs).find(|symbol| model.variables.get(**symbol).is_none())
+            if let Some(missing) = roles
+                .observed
+                .iter()
+                .chain(&roles.inputs)
+                .find(|symbol| model.variables.get(**symbol).is_none())
             {
-                return Err(self.error(SettingError::NotInBoth(plan.network.original()[*missing].id.to_string())));
+                return Err(self.error(SettingError::NotInBoth(
+                    plan.network.original()[*missing].id.to_string(),
+                )));
             }
-            let value = plan.fitness.score(&model, Rigour::Verdict).map_err(|unfit| self.error(unfit))?.value;
-            let chart = plan.fitness.chart(&model).map_err(|unfit| self.error(unfit))?;
-            let inputs =
-                [&self.origin, &original.origin].into_iter().chain(task.source.iter().map(|source| &source.path));
-            Ok(Score { value, time: plan.settings.time, chart, inputs: inputs.cloned().collect() })
+            let value = plan
+                .fitness
+                .score(&model, Rigour::Verdict)
+                .map_err(|unfit| self.error(unfit))?
+                .value;
+            let chart = plan
+                .fitness
+                .chart(&model)
+                .map_err(|unfit| self.error(unfit))?;
+            let inputs = [&self.origin, &original.origin]
+                .into_iter()
+                .chain(task.source.iter().map(|source| &source.path));
+            Ok(Score {
+                value,
+                time: plan.settings.time,
+                chart,
+                inputs: inputs.cloned().collect(),
+            })
         })
     }
 
     /// Writes the paper's fitness map as CSV: each of the N parameters alone and in pairs, times
     /// and divided by the task's factor, in 2N² rows. Gives the horizon, if the fitness has one.
-    pub fn write_map(&self, task: &Task, output: impl io::Write + Send) -> Result<Option<f64>, Error> {
+    pub fn write_map(
+        &self,
+        task: &Task,
+        output: impl io::Write + Send,
+    ) -> Result<Option<f64>, Error> {
         on_threads(self, task, || {
             let plan = Plan::new(self, task, &Signals::default())?;
             let knobs = plan.network.knobs();
             let ids: Vec<String> = knobs.iter().map(|knob| knob.id(&plan.network)).collect();
             let unwritable = |error: io::Error| self.error(Cause::Stream(error));
-            let mut table = Table::new(output, ["first", "first_factor", "second", "second_factor", "fitness"])
-                .map_err(unwritable)?;
+            let mut table = Table::new(
+                output,
+                [
+                    "first",
+                    "first_factor",
+                    "second",
+                    "second_factor",
+                    "fitness",
+                ],
+            )
+            .map_err(unwritable)?;
             let mut written = Ok(());
             let receive = |entries: &[phibar_reduce::MapEntry]| {
                 written = entries.iter().try_for_each(|entry| {
                     let cells = |turn: Option<(usize, f64)>| {
-                        [turn.map(|(knob, _)| ids[knob].as_str()).into(), turn.map(|(_, by)| by).into()]
+                        [
+                            turn.map(|(knob, _)| ids[knob].as_str()).into(),
+                            turn.map(|(_, by)| by).into(),
+                        ]
                     };
                     table.row(
                         cells(Some(entry.first))
@@ -99,7 +146,11 @@ impl Model {
                             .chain([Cell::from(entry.fitness)]),
                     )
                 });
-                if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+                if written.is_ok() {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(())
+                }
             };
             phibar_reduce::fitness_map(
                 &plan.network.model,
@@ -109,7 +160,9 @@ impl Model {
                 receive,
             )
             .map_err(|unfit| self.error(unfit))?;
-            written.and_then(|()| table.finish()?.flush()).map_err(unwritable)?;
+            written
+                .and_then(|()| table.finish()?.flush())
+                .map_err(unwritable)?;
             Ok(plan.settings.time)
         })
     }

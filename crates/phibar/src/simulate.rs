@@ -49,7 +49,10 @@ impl Default for Simulation {
 impl Simulation {
     /// These settings, with this horizon.
     pub fn time(self, time: f64) -> Self {
-        Self { time: Some(time), ..self }
+        Self {
+            time: Some(time),
+            ..self
+        }
     }
 
     /// These settings, with this many intervals.
@@ -59,7 +62,10 @@ impl Simulation {
 
     /// These settings, reporting these variables.
     pub fn observe(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { observe: names.into_iter().map(Into::into).collect(), ..self }
+        Self {
+            observe: names.into_iter().map(Into::into).collect(),
+            ..self
+        }
     }
 
     fn accuracy(&self) -> Accuracy {
@@ -72,7 +78,11 @@ impl Simulation {
     /// From 0 to exactly `horizon`.
     fn times(&self, horizon: f64, curves: usize) -> Result<Vec<f64>, SettingError> {
         if self.steps == 0 {
-            return Err(SettingError::OutOfRange { setting: "number of steps", expected: "at least 1", value: 0.0 });
+            return Err(SettingError::OutOfRange {
+                setting: "number of steps",
+                expected: "at least 1",
+                value: 0.0,
+            });
         }
         if self.steps.saturating_mul(curves + 1) > MOST_VALUES {
             return Err(SettingError::TooManyValues(MOST_VALUES));
@@ -86,21 +96,36 @@ impl Model {
     /// Integrates the model from time 0 with CVODE.
     pub fn simulate(&self, settings: &Simulation) -> Result<Curves, Error> {
         let (ids, outputs): (Vec<String>, Vec<Expr>) = self.outputs(settings)?.into_iter().unzip();
-        let system = System::compile(self.inner(), &[], &outputs).map_err(|error| self.error(error))?;
+        let system =
+            System::compile(self.inner(), &[], &outputs).map_err(|error| self.error(error))?;
         let horizon = self.horizon(settings.time, &outputs)?;
-        let times = settings.times(horizon, outputs.len()).map_err(|error| self.error(error))?;
-        let course = system.simulate(&[], &times, &settings.accuracy()).map_err(|failure| self.error(failure))?;
-        Ok(Curves { times, curves: ids.into_iter().zip(course.curves).collect() })
+        let times = settings
+            .times(horizon, outputs.len())
+            .map_err(|error| self.error(error))?;
+        let course = system
+            .simulate(&[], &times, &settings.accuracy())
+            .map_err(|failure| self.error(failure))?;
+        Ok(Curves {
+            times,
+            curves: ids.into_iter().zip(course.curves).collect(),
+        })
     }
 
     /// The id and the formula of each curve.
     fn outputs(&self, settings: &Simulation) -> Result<Vec<(String, Expr)>, Error> {
         let (model, names) = (self.inner(), self.names());
         let find_all = |list| names.find_all(list).map_err(|error| self.error(error));
-        let (amounts, concentrations) = (find_all(&settings.amounts)?, find_all(&settings.concentrations)?);
+        let (amounts, concentrations) = (
+            find_all(&settings.amounts)?,
+            find_all(&settings.concentrations)?,
+        );
         let mut observed = find_all(&settings.observe)?;
         if observed.is_empty() {
-            observed = self.observed_by_default().into_iter().map(Named::Variable).collect();
+            observed = self
+                .observed_by_default()
+                .into_iter()
+                .map(Named::Variable)
+                .collect();
         }
         let output = |element: Named| {
             let id = names.id(element).to_owned();
@@ -109,7 +134,11 @@ impl Model {
                 Named::Variable(symbol) => symbol,
             };
             let amount = Expr::symbol(symbol) * model[symbol].amount_factor();
-            match (model[symbol].species(), amounts.contains(&element), concentrations.contains(&element)) {
+            match (
+                model[symbol].species(),
+                amounts.contains(&element),
+                concentrations.contains(&element),
+            ) {
                 (Some(_), true, true) => Err(self.error(SettingError::AmountAndConcentration(id))),
                 (Some(_), true, _) => Ok((id, amount)),
                 (Some(species), _, true) => Ok((id, amount / species.compartment)),

@@ -13,6 +13,10 @@ pub(crate) fn on_threads<T: Send>(
     work: impl FnOnce() -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
     let threads = task.threads.unwrap_or(0).min(MOST_THREADS);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_SIZE).build();
-    pool.map_err(|error| model.error(Cause::Threads(error)))?.install(work)
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(STACK_SIZE)
+        .build();
+    pool.map_err(|error| model.error(Cause::Threads(error)))?
+        .install(work)
 }

@@ -24,7 +24,9 @@ pub fn slow_model() -> Vec<u8> {
 pub fn zipped(entries: &[(&str, &[u8])]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, content) in entries {
-        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive
+            .start_file(*name, zip::write::SimpleFileOptions::default())
+            .unwrap();
         archive.write_all(content).unwrap();
     }
     archive.finish().unwrap().into_inner()
@@ -34,7 +36,10 @@ impl Folder {
     /// A folder with a small model at each of `names`.
     pub fn with_models(names: &[&str]) -> Self {
         let folder = Self::new();
-        names.iter().zip(1..).for_each(|(name, rate)| drop(folder.write(name, decay(rate))));
+        names
+            .iter()
+            .zip(1..)
+            .for_each(|(name, rate)| drop(folder.write(name, decay(rate))));
         folder
     }
 
@@ -46,8 +51,17 @@ impl Folder {
     /// Some cells of each row, with a space between them.
     #[track_caller]
     pub fn cells(&self, output: &str, headings: &[&str]) -> Vec<String> {
-        let cells = |row: &Row| headings.iter().map(|heading| row[*heading].as_str()).collect::<Vec<_>>().join(" ");
-        self.table(output).iter().map(|row| cells(row).trim_end().to_owned()).collect()
+        let cells = |row: &Row| {
+            headings
+                .iter()
+                .map(|heading| row[*heading].as_str())
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
+        self.table(output)
+            .iter()
+            .map(|row| cells(row).trim_end().to_owned())
+            .collect()
     }
 
     #[track_caller]
@@ -60,7 +74,10 @@ impl Folder {
         let (top, mut files) = (self.path(output), BTreeMap::new());
         let mut folders = vec![top.clone()];
         while let Some(folder) = folders.pop() {
-            for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+            for path in std::fs::read_dir(folder)
+                .unwrap()
+                .map(|entry| entry.unwrap().path())
+            {
                 let name = path.strip_prefix(&top).unwrap().display().to_string();
                 let content = match name.as_str() {
                     _ if path.is_dir() => {
@@ -86,7 +103,10 @@ impl Folder {
     /// Starts phibar with arguments that have no spaces in them.
     pub fn start(&self, arguments: &str) -> Running {
         let mut command = self.command();
-        command.args(arguments.split_whitespace()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .args(arguments.split_whitespace())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         Running(Some(command.spawn().expect("phibar starts")))
     }
 }
@@ -115,14 +135,23 @@ impl Running {
     /// Waits for the worker of the model with this file name, and returns its process id.
     pub fn worker(&self, model: &str) -> u32 {
         let is_wanted = |process: &Process| {
-            let model_path = process.command.split_once("batch-worker ").and_then(|(_, rest)| rest.split(' ').next());
-            process.parent == self.id() && model_path.is_some_and(|path| Path::new(path).ends_with(model))
+            let model_path = process
+                .command
+                .split_once("batch-worker ")
+                .and_then(|(_, rest)| rest.split(' ').next());
+            process.parent == self.id()
+                && model_path.is_some_and(|path| Path::new(path).ends_with(model))
         };
         wait_for("a worker", || processes().into_iter().find(is_wanted)).id
     }
 
     pub fn finish(mut self) -> Run {
-        self.0.take().expect("it runs").wait_with_output().expect("it ends").into()
+        self.0
+            .take()
+            .expect("it runs")
+            .wait_with_output()
+            .expect("it ends")
+            .into()
     }
 }
 
@@ -136,12 +165,23 @@ impl Drop for Running {
 }
 
 pub fn signal(name: &str, process: u32) {
-    let sent = Command::new("sh").arg("-c").arg(format!("kill -s {name} {process}")).status();
-    assert!(sent.is_ok_and(|status| status.success()), "no process {process}");
+    let sent = Command::new("sh")
+        .arg("-c")
+        .arg(format!("kill -s {name} {process}"))
+        .status();
+    assert!(
+        sent.is_ok_and(|status| status.success()),
+        "no process {process}"
+    );
 }
 
 pub fn wait_until_gone(id: u32) {
-    wait_for("the end of a worker", || processes().iter().all(|process| process.id != id).then_some(()));
+    wait_for("the end of a worker", || {
+        processes()
+            .iter()
+            .all(|process| process.id != id)
+            .then_some(())
+    });
 }
 
 /// The limit is only there so that a failing test ends.
@@ -151,7 +191,10 @@ pub fn wait_for<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
         if let Some(found) = look() {
             return found;
         }
-        assert!(started.elapsed() < Duration::from_secs(180), "waited in vain for {what}");
+        assert!(
+            started.elapsed() < Duration::from_secs(180),
+            "waited in vain for {what}"
+        );
         std::thread::sleep(Duration::from_millis(5));
     }
 }
@@ -164,7 +207,11 @@ struct Process {
 
 /// Those that have not ended.
 fn processes() -> Vec<Process> {
-    let list = Command::new("ps").args(["-A", "-ww", "-o", "pid=,ppid=,stat=,args="]).output().expect("ps runs").stdout;
+    let list = Command::new("ps")
+        .args(["-A", "-ww", "-o", "pid=,ppid=,stat=,args="])
+        .output()
+        .expect("ps runs")
+        .stdout;
     let process = |line: &str| {
         let mut fields = line.split_whitespace();
         let (id, parent) = (fields.next()?.parse().ok()?, fields.next()?.parse().ok()?);
@@ -174,5 +221,8 @@ fn processes() -> Vec<Process> {
             command: fields.collect::<Vec<_>>().join(" "),
         })
     };
-    String::from_utf8_lossy(&list).lines().filter_map(process).collect()
+    String::from_utf8_lossy(&list)
+        .lines()
+        .filter_map(process)
+        .collect()
 }

@@ -12,7 +12,9 @@ use tempfile::TempDir;
 
 /// A path from the repository's root.
 pub fn repository(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../..")
+        .join(path)
 }
 
 /// The text of a model under `tests/models`.
@@ -44,7 +46,11 @@ impl Folder {
     pub fn with_fixture(name: &str) -> Self {
         let folder = Self::new();
         for file in ["model.xml", "task.toml"] {
-            std::fs::copy(repository("fixtures").join(name).join(file), folder.path(file)).expect("the fixture exists");
+            std::fs::copy(
+                repository("fixtures").join(name).join(file),
+                folder.path(file),
+            )
+            .expect("the fixture exists");
         }
         folder
     }
@@ -62,7 +68,10 @@ impl Folder {
     /// The rows of a CSV file, each by heading.
     #[track_caller]
     pub fn rows(&self, name: &str) -> Vec<BTreeMap<String, String>> {
-        csv::Reader::from_reader(self.read(name).as_bytes()).deserialize().collect::<Result<_, _>>().expect("CSV")
+        csv::Reader::from_reader(self.read(name).as_bytes())
+            .deserialize()
+            .collect::<Result<_, _>>()
+            .expect("CSV")
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -71,7 +80,9 @@ impl Folder {
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
         let path = self.path(name);
-        path.parent().iter().for_each(|parent| std::fs::create_dir_all(parent).expect("a subfolder"));
+        path.parent()
+            .iter()
+            .for_each(|parent| std::fs::create_dir_all(parent).expect("a subfolder"));
         std::fs::write(&path, content).expect("a scratch file");
         path
     }
@@ -88,7 +99,11 @@ impl Folder {
     }
 
     pub fn run_with(&self, arguments: &[&str]) -> Run {
-        self.command().args(arguments).output().expect("phibar starts").into()
+        self.command()
+            .args(arguments)
+            .output()
+            .expect("phibar starts")
+            .into()
     }
 }
 
@@ -100,9 +115,20 @@ pub struct Run {
 }
 
 impl From<Output> for Run {
-    fn from(Output { status, stdout, stderr }: Output) -> Self {
-        let [stdout, stderr] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).expect("UTF-8"));
-        Run { status: status.code(), stdout, stderr }
+    fn from(
+        Output {
+            status,
+            stdout,
+            stderr,
+        }: Output,
+    ) -> Self {
+        let [stdout, stderr] =
+            [stdout, stderr].map(|bytes| String::from_utf8(bytes).expect("UTF-8"));
+        Run {
+            status: status.code(),
+            stdout,
+            stderr,
+        }
     }
 }
 
@@ -117,9 +143,18 @@ impl Run {
     /// Asserts status 1, no result, and a message with all of `phrases`.
     #[track_caller]
     pub fn assert_refused(&self, phrases: &[&str]) {
-        assert_eq!((self.status, self.stdout.as_str()), (Some(1), ""), "{}", self.stderr);
+        assert_eq!(
+            (self.status, self.stdout.as_str()),
+            (Some(1), ""),
+            "{}",
+            self.stderr
+        );
         for phrase in phrases {
-            assert!(self.stderr.contains(phrase), "no `{phrase}` in: {}", self.stderr);
+            assert!(
+                self.stderr.contains(phrase),
+                "no `{phrase}` in: {}",
+                self.stderr
+            );
         }
     }
 
@@ -133,22 +168,41 @@ impl Run {
     pub fn columns(&self) -> Vec<(String, Vec<f64>)> {
         let mut reader = csv::Reader::from_reader(self.success().as_bytes());
         let headings = reader.headers().expect("a header").clone();
-        let rows: Vec<Vec<f64>> = reader.deserialize().collect::<Result<_, _>>().expect("rows of numbers");
-        let column =
-            |(index, heading): (usize, &str)| (heading.to_owned(), rows.iter().map(|row| row[index]).collect());
+        let rows: Vec<Vec<f64>> = reader
+            .deserialize()
+            .collect::<Result<_, _>>()
+            .expect("rows of numbers");
+        let column = |(index, heading): (usize, &str)| {
+            (
+                heading.to_owned(),
+                rows.iter().map(|row| row[index]).collect(),
+            )
+        };
         headings.iter().enumerate().map(column).collect()
     }
 
     #[track_caller]
     pub fn column(&self, heading: &str) -> Vec<f64> {
-        self.columns().into_iter().find(|(known, _)| known == heading).expect("a column of that name").1
+        self.columns()
+            .into_iter()
+            .find(|(known, _)| known == heading)
+            .expect("a column of that name")
+            .1
     }
 }
 
 /// Asserts that two curves differ by at most `tolerance` of the expected one's peak.
 #[track_caller]
 pub fn assert_close(got: &[f64], expected: &[f64], tolerance: f64) {
-    let peak = expected.iter().fold(0.0, |peak: f64, value| peak.max(value.abs()));
-    let is_close = got.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance * peak);
-    assert!(got.len() == expected.len() && is_close, "got {got:?}\nexpected {expected:?}");
+    let peak = expected
+        .iter()
+        .fold(0.0, |peak: f64, value| peak.max(value.abs()));
+    let is_close = got
+        .iter()
+        .zip(expected)
+        .all(|(a, b)| (a - b).abs() <= tolerance * peak);
+    assert!(
+        got.len() == expected.len() && is_close,
+        "got {got:?}\nexpected {expected:?}"
+    );
 }

@@ -28,7 +28,11 @@ pub fn validate(sbml: &Path) -> Vec<String> {
 }
 
 pub fn simulate(sbml: &Path, time: f64, steps: usize) -> Copasi {
-    ask("run_copasi.py", sbml, &[time.to_string(), steps.to_string()])
+    ask(
+        "run_copasi.py",
+        sbml,
+        &[time.to_string(), steps.to_string()],
+    )
 }
 
 /// Runs the time course that the archive's SED-ML sets up.
@@ -38,8 +42,17 @@ pub fn open_archive(omex: &Path) -> Copasi {
 
 fn ask<T: DeserializeOwned>(script: &str, file: &Path, arguments: &[String]) -> T {
     let mut command = Command::new(repository("target/peers/bin/python"));
-    command.arg(repository("tests/peers").join(script)).arg(file).args(arguments);
-    let output = command.output().expect("the peers are installed; `scripts/test` or `scripts/setup peers` does that");
-    assert!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
+    command
+        .arg(repository("tests/peers").join(script))
+        .arg(file)
+        .args(arguments);
+    let output = command
+        .output()
+        .expect("the peers are installed; `scripts/test` or `scripts/setup peers` does that");
+    assert!(
+        output.status.success(),
+        "{script}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     serde_json::from_slice(&output.stdout).expect("the peer prints JSON")
 }

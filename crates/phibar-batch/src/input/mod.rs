@@ -27,14 +27,24 @@ pub(crate) struct Model {
 }
 
 /// All models, sorted by name. Nothing about them depends on the order of `paths`, or on the machine.
-pub(crate) fn find(paths: &[PathBuf], output: &Path, warn: &dyn Fn(String)) -> Result<Vec<Model>, Error> {
+pub(crate) fn find(
+    paths: &[PathBuf],
+    output: &Path,
+    warn: &dyn Fn(String),
+) -> Result<Vec<Model>, Error> {
     let real_output = output.canonicalize().ok();
     let mut reserved = OWN_FILES.map(str::to_owned).to_vec();
     for path in paths {
         let real = path.canonicalize().reading(path)?;
         // Results must not land among models that lie inside the output folder.
-        if let Some(inside) = real_output.as_ref().and_then(|output| real.strip_prefix(output).ok()) {
-            let first = inside.iter().next().ok_or_else(|| Cause::OutputIsInput.at(output))?;
+        if let Some(inside) = real_output
+            .as_ref()
+            .and_then(|output| real.strip_prefix(output).ok())
+        {
+            let first = inside
+                .iter()
+                .next()
+                .ok_or_else(|| Cause::OutputIsInput.at(output))?;
             reserved.push(text_of(first.as_encoded_bytes()));
         }
     }
@@ -45,11 +55,21 @@ pub(crate) fn find(paths: &[PathBuf], output: &Path, warn: &dyn Fn(String)) -> R
     lengthen_namesakes(&mut found);
     number_namesakes(&mut found);
     found.sort_by(|a, b| a.name.cmp(&b.name));
-    let folders = folders::assign(&found.iter().map(|found| found.name.as_str()).collect::<Vec<_>>(), &reserved);
+    let folders = folders::assign(
+        &found
+            .iter()
+            .map(|found| found.name.as_str())
+            .collect::<Vec<_>>(),
+        &reserved,
+    );
     Ok(found
         .into_iter()
         .zip(folders)
-        .map(|(Found { name, source, .. }, folder)| Model { name, folder, source })
+        .map(|(Found { name, source, .. }, folder)| Model {
+            name,
+            folder,
+            source,
+        })
         .collect())
 }
 
@@ -59,10 +79,15 @@ fn lengthen_namesakes(found: &mut [Found]) {
     while std::mem::take(&mut is_lengthened) {
         let mut origins: HashMap<String, Option<Vec<String>>> = HashMap::new();
         for Found { name, above, .. } in found.iter() {
-            let only = origins.entry(name.clone()).or_insert_with(|| Some(above.clone()));
+            let only = origins
+                .entry(name.clone())
+                .or_insert_with(|| Some(above.clone()));
             only.take_if(|only| only != above);
         }
-        for Found { name, above, .. } in found.iter_mut().filter(|found| origins[&found.name].is_none()) {
+        for Found { name, above, .. } in found
+            .iter_mut()
+            .filter(|found| origins[&found.name].is_none())
+        {
             if let Some(folder) = above.pop() {
                 *name = format!("{folder}/{name}");
                 is_lengthened = true;
@@ -97,17 +122,31 @@ fn text_of(name: &[u8]) -> String {
 
 /// The same for names that Windows or macOS take for the same.
 pub(crate) fn folded(name: &str) -> String {
-    name.trim_end_matches(['.', ' ']).to_uppercase().to_lowercase().nfc().collect()
+    name.trim_end_matches(['.', ' '])
+        .to_uppercase()
+        .to_lowercase()
+        .nfc()
+        .collect()
 }
 
 /// The name less its extension, if that is one of `extensions`.
 fn stem<'a>(name: &'a str, extensions: &[&str]) -> Option<&'a str> {
     let (stem, extension) = name.rsplit_once('.')?;
-    extensions.iter().any(|known| known.eq_ignore_ascii_case(extension)).then_some(stem)
+    extensions
+        .iter()
+        .any(|known| known.eq_ignore_ascii_case(extension))
+        .then_some(stem)
 }
 
 /// A model's name with less and less of its extension: `a.xml.gz`, `a.xml`, `a`.
 pub(crate) fn shortenings(name: &str) -> Vec<&str> {
     let unzipped = stem(name, &["gz"]);
-    [Some(name), unzipped, stem(unzipped.unwrap_or(name), &EXTENSIONS)].into_iter().flatten().collect()
+    [
+        Some(name),
+        unzipped,
+        stem(unzipped.unwrap_or(name), &EXTENSIONS),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }

@@ -51,32 +51,51 @@ impl Source {
     fn own_document(&self) -> Result<Document, Setback> {
         let unreadable = |message: String| Setback::new(Status::Refused, "cannot read", message);
         let (name, bytes) = match self {
-            Source::File(path) => (path.file_name().unwrap_or_default().to_string_lossy(), read_file(path)),
-            Source::Entry { collection, name, index } => {
-                (name[folder_of(name).len()..].into(), collection.read(*index))
-            }
+            Source::File(path) => (
+                path.file_name().unwrap_or_default().to_string_lossy(),
+                read_file(path),
+            ),
+            Source::Entry {
+                collection,
+                name,
+                index,
+            } => (
+                name[folder_of(name).len()..].into(),
+                collection.read(*index),
+            ),
             Source::ClosedFolder(why) => {
-                return Err(unreadable(format!("cannot look for models in this folder: {why}; check its permissions")));
+                return Err(unreadable(format!(
+                    "cannot look for models in this folder: {why}; check its permissions"
+                )));
             }
         };
         let bytes = bytes.map_err(|error| match self {
-            _ if error.kind() == io::ErrorKind::FileTooLarge => {
-                Setback::new(Status::Refused, "too large", Problem::Limit(Limit::FileSize))
-            }
-            Source::Entry { .. } => {
-                Setback::new(Status::Refused, "damaged file", Problem::DamagedArchive(error.to_string()))
-            }
+            _ if error.kind() == io::ErrorKind::FileTooLarge => Setback::new(
+                Status::Refused,
+                "too large",
+                Problem::Limit(Limit::FileSize),
+            ),
+            Source::Entry { .. } => Setback::new(
+                Status::Refused,
+                "damaged file",
+                Problem::DamagedArchive(error.to_string()),
+            ),
             _ => unreadable(Problem::Io(error).to_string()),
         })?;
-        Ok(Document { name: name.into_owned(), bytes })
+        Ok(Document {
+            name: name.into_owned(),
+            bytes,
+        })
     }
 
     fn neighbour(&self, neighbour: &str) -> Option<Vec<u8>> {
         match self {
             Source::File(path) => read_file(&path.parent()?.join(neighbour)).ok(),
-            Source::Entry { collection, name, .. } => {
-                collection.read(collection.index_of(&format!("{}{neighbour}", folder_of(name)))?).ok()
-            }
+            Source::Entry {
+                collection, name, ..
+            } => collection
+                .read(collection.index_of(&format!("{}{neighbour}", folder_of(name)))?)
+                .ok(),
             Source::ClosedFolder(_) => None,
         }
     }

@@ -27,7 +27,11 @@ struct Place {
 
 impl Place {
     fn inside(&self, name: &str) -> String {
-        if self.name.is_empty() { name.to_owned() } else { format!("{}/{name}", self.name) }
+        if self.name.is_empty() {
+            name.to_owned()
+        } else {
+            format!("{}/{name}", self.name)
+        }
     }
 }
 
@@ -42,16 +46,30 @@ struct Walk<'a> {
 }
 
 /// `output` is the real path of the output folder, if that exists.
-pub(super) fn all(paths: &[PathBuf], output: Option<&Path>, warn: &dyn Fn(String)) -> Result<Vec<Found>, Error> {
+pub(super) fn all(
+    paths: &[PathBuf],
+    output: Option<&Path>,
+    warn: &dyn Fn(String),
+) -> Result<Vec<Found>, Error> {
     let mut given = Vec::new();
     for path in paths {
         given.push((real_path(path).reading(path)?, path));
     }
     // A folder comes before anything inside it.
     given.sort();
-    let mut walk = Walk { output, warn, seen: HashSet::new(), links: VecDeque::new(), found: Vec::new() };
+    let mut walk = Walk {
+        output,
+        warn,
+        seen: HashSet::new(),
+        links: VecDeque::new(),
+        found: Vec::new(),
+    };
     for (real, path) in given {
-        let mut place = Place { path: path.clone(), name: String::new(), above: parts(path, &real) };
+        let mut place = Place {
+            path: path.clone(),
+            name: String::new(),
+            above: parts(path, &real),
+        };
         if path.is_dir() {
             walk.tree(place, real);
         } else if walk.seen.insert(real) && !walk.collection(&place) {
@@ -61,10 +79,19 @@ pub(super) fn all(paths: &[PathBuf], output: Option<&Path>, warn: &dyn Fn(String
     }
     while let Some(link) = walk.links.pop_front() {
         let is_loop = |real: &PathBuf| {
-            link.path.parent().and_then(|up| up.canonicalize().ok()).is_none_or(|up| up.starts_with(real))
+            link.path
+                .parent()
+                .and_then(|up| up.canonicalize().ok())
+                .is_none_or(|up| up.starts_with(real))
         };
-        let leads_to_output = |real: &PathBuf| output.is_some_and(|output| real.starts_with(output));
-        if let Some(real) = link.path.canonicalize().ok().filter(|real| !is_loop(real) && !leads_to_output(real)) {
+        let leads_to_output =
+            |real: &PathBuf| output.is_some_and(|output| real.starts_with(output));
+        if let Some(real) = link
+            .path
+            .canonicalize()
+            .ok()
+            .filter(|real| !is_loop(real) && !leads_to_output(real))
+        {
             walk.tree(link, real);
         }
     }
@@ -82,10 +109,17 @@ fn real_path(path: &Path) -> io::Result<PathBuf> {
 
 /// The names along a path: as it was typed, unless it climbs.
 fn parts(path: &Path, real: &Path) -> Vec<String> {
-    let typed =
-        std::path::absolute(path).ok().filter(|typed| typed.components().all(|part| part != Component::ParentDir));
-    let names = typed.as_deref().unwrap_or(real).components().filter(|part| matches!(part, Component::Normal(_)));
-    names.map(|name| text_of(name.as_os_str().as_encoded_bytes())).collect()
+    let typed = std::path::absolute(path)
+        .ok()
+        .filter(|typed| typed.components().all(|part| part != Component::ParentDir));
+    let names = typed
+        .as_deref()
+        .unwrap_or(real)
+        .components()
+        .filter(|part| matches!(part, Component::Normal(_)));
+    names
+        .map(|name| text_of(name.as_os_str().as_encoded_bytes()))
+        .collect()
 }
 
 impl Walk<'_> {
@@ -95,21 +129,33 @@ impl Walk<'_> {
             if !self.seen.insert(real.clone()) || self.holds_results(&folder, &real) {
                 continue;
             }
-            let mut entries: Vec<fs::DirEntry> = match fs::read_dir(&folder.path).and_then(Iterator::collect) {
-                Ok(entries) => entries,
-                Err(error) => {
-                    self.unreadable(folder, error);
-                    continue;
-                }
-            };
+            let mut entries: Vec<fs::DirEntry> =
+                match fs::read_dir(&folder.path).and_then(Iterator::collect) {
+                    Ok(entries) => entries,
+                    Err(error) => {
+                        self.unreadable(folder, error);
+                        continue;
+                    }
+                };
             entries.sort_by_cached_key(fs::DirEntry::file_name);
             for entry in entries {
-                let (name, real) = (text_of(entry.file_name().as_encoded_bytes()), real.join(entry.file_name()));
-                let place = Place { path: entry.path(), name: folder.inside(&name), above: folder.above.clone() };
+                let (name, real) = (
+                    text_of(entry.file_name().as_encoded_bytes()),
+                    real.join(entry.file_name()),
+                );
+                let place = Place {
+                    path: entry.path(),
+                    name: folder.inside(&name),
+                    above: folder.above.clone(),
+                };
                 match entry.file_type() {
                     Ok(kind) if kind.is_dir() => folders.push((place, real)),
-                    Ok(kind) if kind.is_symlink() && place.path.is_dir() => self.links.push_back(place),
-                    _ if stem(&name, &EXTENSIONS).is_none() || !self.seen.insert(real) || self.collection(&place) => {}
+                    Ok(kind) if kind.is_symlink() && place.path.is_dir() => {
+                        self.links.push_back(place)
+                    }
+                    _ if stem(&name, &EXTENSIONS).is_none()
+                        || !self.seen.insert(real)
+                        || self.collection(&place) => {}
                     _ => self.add(&place, Source::File(entry.path())),
                 }
             }
@@ -118,7 +164,10 @@ impl Walk<'_> {
 
     /// Whether this is the output of this batch or of another, unless the user asked for it by name.
     fn holds_results(&self, folder: &Place, real: &Path) -> bool {
-        let (is_output, is_batch) = (Some(real) == self.output, !folder.name.is_empty() && is_batch_folder(real));
+        let (is_output, is_batch) = (
+            Some(real) == self.output,
+            !folder.name.is_empty() && is_batch_folder(real),
+        );
         let is_in_use = || fs::read_dir(real).is_ok_and(|mut entries| entries.next().is_some());
         if is_output != is_batch && is_in_use() {
             (self.warn)(format!(
@@ -131,9 +180,15 @@ impl Walk<'_> {
 
     /// Adds the models of a ZIP archive that is a packed folder, and says whether it is one.
     fn collection(&mut self, file: &Place) -> bool {
-        let Some(models) = archive::collection(&file.path) else { return false };
+        let Some(models) = archive::collection(&file.path) else {
+            return false;
+        };
         for (name, source) in models {
-            self.found.push(Found { name: file.inside(&name), above: file.above.clone(), source });
+            self.found.push(Found {
+                name: file.inside(&name),
+                above: file.above.clone(),
+                source,
+            });
         }
         true
     }
@@ -147,6 +202,10 @@ impl Walk<'_> {
     }
 
     fn add(&mut self, place: &Place, source: Source) {
-        self.found.push(Found { name: place.name.clone(), above: place.above.clone(), source });
+        self.found.push(Found {
+            name: place.name.clone(),
+            above: place.above.clone(),
+            source,
+        });
     }
 }

@@ -7,35 +7,66 @@ const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 /// `delimiter` is that of the table, which tells the decimal mark of whoever saved it.
 pub(super) fn horizon(text: &str, delimiter: char, line: usize) -> Result<f64, SettingsError> {
     let digits = text.trim_start_matches(['\'', '+']);
-    let last_mark = digits.chars().rev().find(|c| matches!(c, '.' | ',')).unwrap_or('.');
+    let last_mark = digits
+        .chars()
+        .rev()
+        .find(|c| matches!(c, '.' | ','))
+        .unwrap_or('.');
     let other_mark = if last_mark == '.' { ',' } else { '.' };
     let usual_mark = match delimiter {
         ',' => Some('.'),
         ';' => Some(','),
         _ => None,
     };
-    let value = match (with_decimal_mark(digits, last_mark), with_decimal_mark(digits, other_mark)) {
-        (Some(decimals), Some(thousands)) if decimals != thousands && usual_mark != Some(last_mark) => {
-            return Err(SettingsError::AmbiguousTime { line, text: text.to_owned(), decimals, thousands });
+    let value = match (
+        with_decimal_mark(digits, last_mark),
+        with_decimal_mark(digits, other_mark),
+    ) {
+        (Some(decimals), Some(thousands))
+            if decimals != thousands && usual_mark != Some(last_mark) =>
+        {
+            return Err(SettingsError::AmbiguousTime {
+                line,
+                text: text.to_owned(),
+                decimals,
+                thousands,
+            });
         }
         (decimals, thousands) => decimals.or(thousands),
     };
     value
         .filter(|time| *time > 0.0 && time.is_finite())
-        .ok_or_else(|| SettingsError::BadTime { line, text: text.to_owned() })
+        .ok_or_else(|| SettingsError::BadTime {
+            line,
+            text: text.to_owned(),
+        })
 }
 
 /// The value, if any other marks and spaces are where thousands are set off.
 fn with_decimal_mark(text: &str, mark: char) -> Option<f64> {
-    let (whole, fraction) = text.split_once(mark).map_or((text, None), |(whole, fraction)| (whole, Some(fraction)));
-    let groups: Vec<&str> = whole.split(|c| matches!(c, '.' | ',') || SPACERS.contains(&c)).collect();
+    let (whole, fraction) = text
+        .split_once(mark)
+        .map_or((text, None), |(whole, fraction)| (whole, Some(fraction)));
+    let groups: Vec<&str> = whole
+        .split(|c| matches!(c, '.' | ',') || SPACERS.contains(&c))
+        .collect();
     if let [first, rest @ ..] = &groups[..]
         && !rest.is_empty()
     {
-        let is_thousands = |group: &&str| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit());
-        ((1..=3).contains(&first.len()) && !first.starts_with('0') && rest.iter().all(is_thousands)).then_some(())?;
+        let is_thousands =
+            |group: &&str| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit());
+        ((1..=3).contains(&first.len())
+            && !first.starts_with('0')
+            && rest.iter().all(is_thousands))
+        .then_some(())?;
     }
-    fraction.map_or_else(|| groups.concat(), |fraction| format!("{}.{fraction}", groups.concat())).parse().ok()
+    fraction
+        .map_or_else(
+            || groups.concat(),
+            |fraction| format!("{}.{fraction}", groups.concat()),
+        )
+        .parse()
+        .ok()
 }
 
 #[cfg(test)]
@@ -57,11 +88,35 @@ mod tests {
 
     #[test]
     fn a_number_is_never_guessed() {
-        for (text, delimiter) in [("1,500", ','), ("1.500", ';'), ("1,500", '\t'), ("1.500", '\t')] {
-            assert!(matches!(horizon(text, delimiter, 1), Err(SettingsError::AmbiguousTime { .. })), "{text}");
+        for (text, delimiter) in [
+            ("1,500", ','),
+            ("1.500", ';'),
+            ("1,500", '\t'),
+            ("1.500", '\t'),
+        ] {
+            assert!(
+                matches!(
+                    horizon(text, delimiter, 1),
+                    Err(SettingsError::AmbiguousTime { .. })
+                ),
+                "{text}"
+            );
         }
-        for text in ["0", "-5", "inf", "NaN", "10 s", "1 2", "1.2.3", "1:30", "01.05.2024"] {
-            assert!(matches!(horizon(text, ',', 1), Err(SettingsError::BadTime { .. })), "{text}");
+        for text in [
+            "0",
+            "-5",
+            "inf",
+            "NaN",
+            "10 s",
+            "1 2",
+            "1.2.3",
+            "1:30",
+            "01.05.2024",
+        ] {
+            assert!(
+                matches!(horizon(text, ',', 1), Err(SettingsError::BadTime { .. })),
+                "{text}"
+            );
         }
     }
 }

@@ -24,7 +24,10 @@ impl Sheet {
         let mut start = 0;
         for (line, number) in text.split_inclusive('\n').zip(1..) {
             let is_header = |delimiter: &u8| {
-                let cells = rows(line, *delimiter, number).next().map(|(_, cells)| cells).unwrap_or_default();
+                let cells = rows(line, *delimiter, number)
+                    .next()
+                    .map(|(_, cells)| cells)
+                    .unwrap_or_default();
                 let has = |column| cells.iter().any(|cell| is_heading(cell, column));
                 has("model") && (has("time") || has("observe"))
             };
@@ -36,20 +39,44 @@ impl Sheet {
         Err(SettingsError::NoHeader)
     }
 
-    fn from_header(text: &str, delimiter: u8, line: usize, warn: &dyn Fn(String)) -> Result<Self, SettingsError> {
-        let (mut rows, delimiter) = (rows(text, delimiter, line).peekable(), char::from(delimiter));
+    fn from_header(
+        text: &str,
+        delimiter: u8,
+        line: usize,
+        warn: &dyn Fn(String),
+    ) -> Result<Self, SettingsError> {
+        let (mut rows, delimiter) = (
+            rows(text, delimiter, line).peekable(),
+            char::from(delimiter),
+        );
         let (_, header) = rows.next().ok_or(SettingsError::NoHeader)?;
         let mut positions = [None; COLUMNS.len()];
-        for (position, heading) in header.iter().enumerate().filter(|(_, heading)| !heading.is_empty()) {
-            match COLUMNS.iter().position(|column| is_heading(heading, column)) {
+        for (position, heading) in header
+            .iter()
+            .enumerate()
+            .filter(|(_, heading)| !heading.is_empty())
+        {
+            match COLUMNS
+                .iter()
+                .position(|column| is_heading(heading, column))
+            {
                 Some(known) if positions[known].replace(position).is_some() => {
-                    return Err(SettingsError::RepeatedColumn { line, column: COLUMNS[known] });
+                    return Err(SettingsError::RepeatedColumn {
+                        line,
+                        column: COLUMNS[known],
+                    });
                 }
                 Some(_) => {}
-                None => warn(format!("the column `{heading}` is not used; the columns are {}", COLUMNS.join(", "))),
+                None => warn(format!(
+                    "the column `{heading}` is not used; the columns are {}",
+                    COLUMNS.join(", ")
+                )),
             }
         }
-        let width = header.iter().rposition(|heading| !heading.is_empty()).map_or(0, |last| last + 1);
+        let width = header
+            .iter()
+            .rposition(|heading| !heading.is_empty())
+            .map_or(0, |last| last + 1);
         let mut lines = Vec::new();
         while let Some((line, cells)) = rows.next() {
             // An open quote takes in the rest of the file, and with it the settings of other models.
@@ -58,12 +85,25 @@ impl Sheet {
                 return Err(SettingsError::OpenQuote { line });
             }
             if let Some(cell) = cells.iter().skip(width).find(|cell| !cell.is_empty()) {
-                return Err(SettingsError::StrayCell { line, cell: cell.clone(), delimiter });
+                return Err(SettingsError::StrayCell {
+                    line,
+                    cell: cell.clone(),
+                    delimiter,
+                });
             }
             let [model, time, observe] =
                 positions.map(|at| at.and_then(|at| cells.get(at)).cloned().unwrap_or_default());
-            if cells != header && [&model, &time, &observe].iter().any(|cell| !cell.is_empty()) {
-                lines.push(Line { number: line, model, time, observe });
+            if cells != header
+                && [&model, &time, &observe]
+                    .iter()
+                    .any(|cell| !cell.is_empty())
+            {
+                lines.push(Line {
+                    number: line,
+                    model,
+                    time,
+                    observe,
+                });
             }
         }
         Ok(Self { delimiter, lines })
@@ -71,24 +111,45 @@ impl Sheet {
 }
 
 fn is_heading(cell: &str, column: &str) -> bool {
-    cell.trim_start_matches(['#', ' ']).eq_ignore_ascii_case(column)
+    cell.trim_start_matches(['#', ' '])
+        .eq_ignore_ascii_case(column)
 }
 
 /// The trimmed cells of each row, with the number of the line on which it starts.
-fn rows(text: &str, delimiter: u8, first_line: usize) -> impl Iterator<Item = (usize, Vec<String>)> {
+fn rows(
+    text: &str,
+    delimiter: u8,
+    first_line: usize,
+) -> impl Iterator<Item = (usize, Vec<String>)> {
     let tidied = std::io::Cursor::new(without_space_before_quotes(text, delimiter.into()));
-    let mut reader =
-        csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(tidied);
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(tidied);
     std::iter::from_fn(move || {
         let mut record = csv::StringRecord::new();
-        reader.read_record(&mut record).ok().filter(|is_read| *is_read)?;
+        reader
+            .read_record(&mut record)
+            .ok()
+            .filter(|is_read| *is_read)?;
         // The position of a record is that of the empty lines before it, so count back from its end.
-        let ends_line =
-            reader.get_ref().get_ref().as_bytes().get(reader.position().byte() as usize - 1) == Some(&b'\n');
+        let ends_line = reader
+            .get_ref()
+            .get_ref()
+            .as_bytes()
+            .get(reader.position().byte() as usize - 1)
+            == Some(&b'\n');
         let breaks = record.as_slice().matches('\n').count() + usize::from(ends_line);
         let line = (first_line + reader.position().line() as usize - 1).saturating_sub(breaks);
         let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}');
-        Some((line, record.iter().map(|cell| cell.trim_matches(is_blank).to_owned()).collect()))
+        Some((
+            line,
+            record
+                .iter()
+                .map(|cell| cell.trim_matches(is_blank).to_owned())
+                .collect(),
+        ))
     })
 }
 
@@ -97,8 +158,12 @@ fn without_space_before_quotes(text: &str, delimiter: char) -> String {
     let mut tidied = String::with_capacity(text.len());
     for (index, piece) in text.split('"').enumerate() {
         let trimmed = piece.trim_end_matches(' ');
-        let opens_cell = index % 2 == 0 && (trimmed.ends_with([delimiter, '\n']) || (index == 0 && trimmed.is_empty()));
-        tidied.extend([if index == 0 { "" } else { "\"" }, if opens_cell { trimmed } else { piece }]);
+        let opens_cell = index % 2 == 0
+            && (trimmed.ends_with([delimiter, '\n']) || (index == 0 && trimmed.is_empty()));
+        tidied.extend([
+            if index == 0 { "" } else { "\"" },
+            if opens_cell { trimmed } else { piece },
+        ]);
     }
     tidied
 }

@@ -28,7 +28,11 @@ impl Store {
         let lock = lock_file(&path)?;
         match self.acquire(&lock, shard)? {
             Locking::Works => {
-                for other in self.shards_with("lock").into_iter().filter(|other| other.count != shard.count) {
+                for other in self
+                    .shards_with("lock")
+                    .into_iter()
+                    .filter(|other| other.count != shard.count)
+                {
                     self.acquire(&lock_file(&self.file_of(other, "lock"))?, other)?;
                     _ = fs::remove_dir_all(self.file_of(other, "scratch"));
                 }
@@ -49,10 +53,16 @@ impl Store {
         loop {
             match lock.try_lock() {
                 Ok(()) => return Ok(Locking::Works),
-                Err(TryLockError::WouldBlock) if started.elapsed() < PATIENCE => std::thread::sleep(POLL),
+                Err(TryLockError::WouldBlock) if started.elapsed() < PATIENCE => {
+                    std::thread::sleep(POLL)
+                }
                 Err(TryLockError::WouldBlock) => return Err(Cause::Busy(shard).at(&self.output)),
-                Err(TryLockError::Error(error)) if has_no_locks(&error) => return Ok(Locking::Unsupported),
-                Err(TryLockError::Error(error)) => return Err(error).writing(&self.file_of(shard, "lock")),
+                Err(TryLockError::Error(error)) if has_no_locks(&error) => {
+                    return Ok(Locking::Unsupported);
+                }
+                Err(TryLockError::Error(error)) => {
+                    return Err(error).writing(&self.file_of(shard, "lock"));
+                }
             }
         }
     }
@@ -70,7 +80,12 @@ impl Drop for Claim {
 }
 
 pub(super) fn lock_file(path: &Path) -> Result<File, Error> {
-    File::options().write(true).create(true).truncate(false).open(path).writing(path)
+    File::options()
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .open(path)
+        .writing(path)
 }
 
 /// Some clusters mount their file systems without them.

@@ -58,24 +58,33 @@ pub(crate) struct Gate<'a> {
 impl Store {
     /// For reading. It creates nothing.
     pub fn open(output: &Path) -> Result<Self, Error> {
-        let store = Self { output: output.to_owned(), state: output.join(STATE) };
+        let store = Self {
+            output: output.to_owned(),
+            state: output.join(STATE),
+        };
         match fs::read_to_string(store.state.join("format")) {
-            Ok(format) if format.trim() != FORMAT => Err(Cause::LaterFormat(format.trim().to_owned()).at(output)),
+            Ok(format) if format.trim() != FORMAT => {
+                Err(Cause::LaterFormat(format.trim().to_owned()).at(output))
+            }
             _ => Ok(store),
         }
     }
 
     pub fn create(output: &Path) -> Result<Self, Error> {
         let store = Self::open(output)?;
-        let table =
-            [TABLE, INDEX].map(|name| output.join(name)).into_iter().find(|path| path.symlink_metadata().is_ok());
+        let table = [TABLE, INDEX]
+            .map(|name| output.join(name))
+            .into_iter()
+            .find(|path| path.symlink_metadata().is_ok());
         if let Some(foreign) = table.filter(|_| !is_batch_folder(output)) {
             return Err(Cause::NotOurs.at(&foreign));
         }
         fs::create_dir_all(store.state.join("models")).writing(output)?;
         let format = store.state.join("format");
         if !format.exists() {
-            store.gate()?.write(&format, format!("{FORMAT}\n").as_bytes())?;
+            store
+                .gate()?
+                .write(&format, format!("{FORMAT}\n").as_bytes())?;
         }
         Ok(store)
     }
@@ -89,7 +98,10 @@ impl Store {
             Err(error) if claim::has_no_locks(&error) => {}
             locked => locked.writing(&path).map(|()| disk::sweep(&self.state))?,
         }
-        Ok(Gate { store: self, _lock: lock })
+        Ok(Gate {
+            store: self,
+            _lock: lock,
+        })
     }
 
     fn file_of(&self, shard: Shard, extension: &str) -> PathBuf {
@@ -99,15 +111,29 @@ impl Store {
     /// The shards that have a file with this extension, in order.
     fn shards_with(&self, extension: &str) -> Vec<Shard> {
         let shard = |entry: io::Result<fs::DirEntry>| {
-            Shard::from_stem(entry.ok()?.file_name().to_str()?.strip_suffix(extension)?.strip_suffix('.')?)
+            Shard::from_stem(
+                entry
+                    .ok()?
+                    .file_name()
+                    .to_str()?
+                    .strip_suffix(extension)?
+                    .strip_suffix('.')?,
+            )
         };
-        let mut shards: Vec<Shard> = fs::read_dir(&self.state).into_iter().flatten().filter_map(shard).collect();
+        let mut shards: Vec<Shard> = fs::read_dir(&self.state)
+            .into_iter()
+            .flatten()
+            .filter_map(shard)
+            .collect();
         shards.sort_by_key(|shard| (shard.count, shard.number));
         shards
     }
 
     pub fn finished_shards(&self) -> Vec<ShardTable> {
-        self.shards_with("json").into_iter().filter_map(|shard| read_json(&self.file_of(shard, "json"))).collect()
+        self.shards_with("json")
+            .into_iter()
+            .filter_map(|shard| read_json(&self.file_of(shard, "json")))
+            .collect()
     }
 }
 
@@ -118,8 +144,14 @@ impl Gate<'_> {
         for name in [TABLE, INDEX] {
             disk::remove(output, name).writing(&output.join(name))?;
         }
-        let mut overlapping = self.store.shards_with("json").into_iter().filter(|other| other.overlaps(shard));
-        overlapping.try_for_each(|other| fs::remove_file(self.store.file_of(other, "json"))).writing(state)
+        let mut overlapping = self
+            .store
+            .shards_with("json")
+            .into_iter()
+            .filter(|other| other.overlaps(shard));
+        overlapping
+            .try_for_each(|other| fs::remove_file(self.store.file_of(other, "json")))
+            .writing(state)
     }
 
     pub fn finish(&self, table: &ShardTable) -> Result<(), Error> {

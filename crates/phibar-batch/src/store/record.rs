@@ -28,7 +28,13 @@ pub(crate) struct Record {
 
 impl Record {
     pub fn new(input: String, results: Option<String>, retry: Retry, row: Row) -> Self {
-        Self { phibar: VERSION.to_owned(), input, results, retry, row }
+        Self {
+            phibar: VERSION.to_owned(),
+            input,
+            results,
+            retry,
+            row,
+        }
     }
 
     /// Whether the same input might end better this time.
@@ -48,10 +54,18 @@ impl Store {
     }
 
     pub fn keep(&self, record: &Record, claim: &Claim) -> Result<(), Error> {
-        disk::write_whole(&self.record_file(&record.row.model), &to_json(record), &claim.scratch).writing(&self.output)
+        disk::write_whole(
+            &self.record_file(&record.row.model),
+            &to_json(record),
+            &claim.scratch,
+        )
+        .writing(&self.output)
     }
 
     fn record_file(&self, model: &str) -> PathBuf {
-        self.state.join(format!("models/{}.json", Digest::default().and(model).finish()))
+        self.state.join(format!(
+            "models/{}.json",
+            Digest::default().and(model).finish()
+        ))
     }
 }

@@ -18,7 +18,11 @@ pub fn summary(folder: &Path) -> io::Result<Summary> {
 /// The hash of them all, in which a missing file counts as empty. `None` if there never were any.
 pub fn digest(folder: &Path) -> Option<String> {
     let names = disk::listed(folder);
-    let add = |digest: Digest, name: &String| digest.and(name).and(fs::read(folder.join(name)).unwrap_or_default());
+    let add = |digest: Digest, name: &String| {
+        digest
+            .and(name)
+            .and(fs::read(folder.join(name)).unwrap_or_default())
+    };
     (!names.is_empty()).then(|| names.iter().fold(Digest::default(), add).finish())
 }
 
@@ -26,7 +30,10 @@ pub fn digest(folder: &Path) -> Option<String> {
 pub fn clear(folder: &Path) -> io::Result<()> {
     let names = disk::listed(folder);
     let marker = names.get(SUMMARY);
-    marker.into_iter().chain(&names).try_for_each(|name| disk::remove(folder, name))?;
+    marker
+        .into_iter()
+        .chain(&names)
+        .try_for_each(|name| disk::remove(folder, name))?;
     if !names.is_empty() {
         disk::remove(folder, disk::MANIFEST)?;
     }

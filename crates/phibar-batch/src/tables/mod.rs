@@ -20,37 +20,65 @@ const HEADER: [&str; 17] = [
 ];
 
 /// Records a finished shard, and writes the tables of all shards of its batch that have finished here.
-pub(crate) fn add_shard(store: &Store, table: ShardTable, warn: &dyn Fn(String)) -> Result<(), Error> {
+pub(crate) fn add_shard(
+    store: &Store,
+    table: ShardTable,
+    warn: &dyn Fn(String),
+) -> Result<(), Error> {
     let gate = store.gate()?;
     gate.withdraw(table.shard)?;
-    let (mut shards, unlike): (Vec<_>, Vec<_>) =
-        store.finished_shards().into_iter().partition(|other| other.batch == table.batch);
+    let (mut shards, unlike): (Vec<_>, Vec<_>) = store
+        .finished_shards()
+        .into_iter()
+        .partition(|other| other.batch == table.batch);
     gate.finish(&table)?;
     shards.push(table);
 
     let missing = missing(shards.iter().map(|table| table.shard));
     if let Some(missing) = &missing {
-        let why = if unlike.is_empty() { "" } else { "; shards that ran on other models or settings do not count" };
-        warn(format!("{}: it lacks {missing} so far{why}", store.output.join(TABLE).display()));
+        let why = if unlike.is_empty() {
+            ""
+        } else {
+            "; shards that ran on other models or settings do not count"
+        };
+        warn(format!(
+            "{}: it lacks {missing} so far{why}",
+            store.output.join(TABLE).display()
+        ));
     }
-    publish(&gate, shards.into_iter().flat_map(|table| table.rows).collect(), missing)
+    publish(
+        &gate,
+        shards.into_iter().flat_map(|table| table.rows).collect(),
+        missing,
+    )
 }
 
 /// The shards that are not among these, in words.
 pub(crate) fn missing(shards: impl Iterator<Item = Shard>) -> Option<String> {
     const MOST_NAMED: usize = 10;
-    let (numbers, counts): (BTreeSet<u16>, BTreeSet<u16>) = shards.map(|shard| (shard.number, shard.count)).unzip();
+    let (numbers, counts): (BTreeSet<u16>, BTreeSet<u16>) =
+        shards.map(|shard| (shard.number, shard.count)).unzip();
     let count = *counts.first()?;
-    let missing: Vec<String> = (1..=count).filter(|number| !numbers.contains(number)).map(|n| n.to_string()).collect();
+    let missing: Vec<String> = (1..=count)
+        .filter(|number| !numbers.contains(number))
+        .map(|n| n.to_string())
+        .collect();
     match missing.len() {
         0 => None,
         1 => Some(format!("shard {} of {count}", missing[0])),
         2..=MOST_NAMED => Some(format!("shards {} of {count}", missing.join(", "))),
-        many => Some(format!("{many} of {count} shards ({}, ...)", missing[..MOST_NAMED].join(", "))),
+        many => Some(format!(
+            "{many} of {count} shards ({}, ...)",
+            missing[..MOST_NAMED].join(", ")
+        )),
     }
 }
 
-pub(crate) fn publish(gate: &Gate, mut rows: Vec<Row>, missing: Option<String>) -> Result<(), Error> {
+pub(crate) fn publish(
+    gate: &Gate,
+    mut rows: Vec<Row>,
+    missing: Option<String>,
+) -> Result<(), Error> {
     rows.sort_by(|a, b| a.model.cmp(&b.model));
     gate.publish(INDEX, index::render(&rows, missing).as_bytes())?;
     gate.publish(TABLE, &csv(&rows).expect("memory takes any write"))

@@ -42,14 +42,24 @@ pub struct Order<T> {
 
 /// If a batch started this process, has `reduce` turn the model at the first path into results at
 /// the second. A program that runs a [`Batch`](crate::Batch) must call this before anything else.
-pub fn serve<T: DeserializeOwned>(reduce: impl FnOnce(&Path, &Path, Order<T>) -> Verdict) -> Option<ExitCode> {
+pub fn serve<T: DeserializeOwned>(
+    reduce: impl FnOnce(&Path, &Path, Order<T>) -> Verdict,
+) -> Option<ExitCode> {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
-    let [argument, model, folder] = &arguments[..] else { return None };
+    let [argument, model, folder] = &arguments[..] else {
+        return None;
+    };
     (argument == ARGUMENT).then_some(())?;
 
-    let order = io::stdin().lines().next().and_then(|line| serde_json::from_str::<Order<T>>(&line.ok()?).ok());
+    let order = io::stdin()
+        .lines()
+        .next()
+        .and_then(|line| serde_json::from_str::<Order<T>>(&line.ok()?).ok());
     let Some(order) = order else {
-        _ = writeln!(io::stderr(), "error: `{ARGUMENT}` takes its orders from a `phibar batch` of the same version");
+        _ = writeln!(
+            io::stderr(),
+            "error: `{ARGUMENT}` takes its orders from a `phibar batch` of the same version"
+        );
         return Some(ExitCode::FAILURE);
     };
     std::thread::spawn(|| {
@@ -74,8 +84,11 @@ pub fn serve<T: DeserializeOwned>(reduce: impl FnOnce(&Path, &Path, Order<T>) ->
 fn enforce(limit: u64) {
     let message = match memory_stats::memory_stats() {
         Some(used) if used.physical_mem as u64 <= limit.saturating_mul(MEGABYTE) => return,
-        Some(_) => format!("it needs more than {limit} MB of memory; raise --memory-limit, or lower --threads"),
-        None => "this system does not tell how much memory is in use; do without --memory-limit".to_owned(),
+        Some(_) => format!(
+            "it needs more than {limit} MB of memory; raise --memory-limit, or lower --threads"
+        ),
+        None => "this system does not tell how much memory is in use; do without --memory-limit"
+            .to_owned(),
     };
     let mut setback = Setback::new(Status::Failed, "memory limit", message);
     setback.retry = Retry::UnlessMemoryLimitIs(limit);

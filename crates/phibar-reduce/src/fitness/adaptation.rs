@@ -29,28 +29,61 @@ pub(super) struct Response {
     original_peak: f64,
 }
 
-pub(super) fn fitness(model: &Model, task: &Adaptation, protocol: &Protocol) -> Result<Judged<Response>, Unfit> {
-    let Adaptation { output, input, from, to, time, epsilon } = *task;
+pub(super) fn fitness(
+    model: &Model,
+    task: &Adaptation,
+    protocol: &Protocol,
+) -> Result<Judged<Response>, Unfit> {
+    let Adaptation {
+        output,
+        input,
+        from,
+        to,
+        time,
+        epsilon,
+    } = *task;
     let mut times = even_times(time * (1.0 - FIRST_SAMPLE), SAMPLES_BEFORE - 1);
     times.extend(
-        (0..=SAMPLES_AFTER).map(|index| time * (1.0 + FIRST_SAMPLE.powf(1.0 - index as f64 / SAMPLES_AFTER as f64))),
+        (0..=SAMPLES_AFTER).map(|index| {
+            time * (1.0 + FIRST_SAMPLE.powf(1.0 - index as f64 / SAMPLES_AFTER as f64))
+        }),
     );
-    let stimulus = Some(Stimulus { input, from, to, time, rest_at: times[SAMPLES_BEFORE - 1] });
-    let experiment = Experiment { observed: vec![output], times, needs_steady: false, stimulus };
+    let stimulus = Some(Stimulus {
+        input,
+        from,
+        to,
+        time,
+        rest_at: times[SAMPLES_BEFORE - 1],
+    });
+    let experiment = Experiment {
+        observed: vec![output],
+        times,
+        needs_steady: false,
+        stimulus,
+    };
     Judged::new(model, experiment, protocol, |original| {
-        Ok(Response { epsilon, original_peak: peak_and_offset(original).0 })
+        Ok(Response {
+            epsilon,
+            original_peak: peak_and_offset(original).0,
+        })
     })
 }
 
 fn peak_and_offset(observation: &Observation) -> (f64, f64) {
     let (before, after) = observation.curves[0].split_at(SAMPLES_BEFORE);
     let deviation = |value: &f64| (value - before[SAMPLES_BEFORE - 1]).abs();
-    (after.iter().map(deviation).fold(0.0, f64::max), deviation(&after[SAMPLES_AFTER]))
+    (
+        after.iter().map(deviation).fold(0.0, f64::max),
+        deviation(&after[SAMPLES_AFTER]),
+    )
 }
 
 impl Judge for Response {
     fn goal(&self) -> Goal {
-        Goal::Highest { floor: f64::NEG_INFINITY, ceiling: None }
+        Goal::Highest {
+            floor: f64::NEG_INFINITY,
+            ceiling: None,
+        }
     }
 
     /// The paper's score grows if the output is merely scaled up, or does not respond at all. So
@@ -58,7 +91,11 @@ impl Judge for Response {
     fn judge(&self, observation: &Observation) -> Result<Score, Unfit> {
         let (peak, offset) = peak_and_offset(observation);
         let precision = self.epsilon / offset.max(LEAST_OFFSET);
-        let merit = if peak < self.original_peak / 2.0 { 0.0 } else { peak.min(self.original_peak) + precision };
+        let merit = if peak < self.original_peak / 2.0 {
+            0.0
+        } else {
+            peak.min(self.original_peak) + precision
+        };
         Ok(Score::of_phenotype(peak + precision, merit))
     }
 }

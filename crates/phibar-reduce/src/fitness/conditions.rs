@@ -13,7 +13,9 @@ pub struct Condition {
 impl Condition {
     pub(super) fn applied(&self, model: &Model) -> Model {
         let mut model = model.clone();
-        self.values.iter().for_each(|(symbol, value)| model[*symbol].initial = Initial::Value(*value));
+        self.values
+            .iter()
+            .for_each(|(symbol, value)| model[*symbol].initial = Initial::Value(*value));
         model
     }
 
@@ -21,7 +23,10 @@ impl Condition {
         if self.values.is_empty() {
             cause
         } else {
-            Unfit::Condition { name: self.name.clone(), cause: Box::new(cause) }
+            Unfit::Condition {
+                name: self.name.clone(),
+                cause: Box::new(cause),
+            }
         }
     }
 }
@@ -46,7 +51,8 @@ impl Worst {
         work: impl Fn(&'a dyn Fitness, &Model) -> Result<T, Unfit>,
     ) -> Result<Vec<T>, Unfit> {
         let under = |(condition, fitness): &'a (Condition, Box<dyn Fitness>)| {
-            work(fitness.as_ref(), &condition.applied(model)).map_err(|cause| condition.blame(cause))
+            work(fitness.as_ref(), &condition.applied(model))
+                .map_err(|cause| condition.blame(cause))
         };
         self.0.iter().map(under).collect()
     }
@@ -55,36 +61,68 @@ impl Worst {
 impl Fitness for Worst {
     fn goal(&self) -> Goal {
         let lowest = |a: Goal, b: Goal| match (a, b) {
-            (Goal::Highest { floor: first, .. }, Goal::Highest { floor: second, .. }) if second < first => b,
+            (Goal::Highest { floor: first, .. }, Goal::Highest { floor: second, .. })
+                if second < first =>
+            {
+                b
+            }
             _ => a,
         };
-        self.0.iter().map(|(_, fitness)| fitness.goal()).reduce(lowest).expect("there is a first condition")
+        self.0
+            .iter()
+            .map(|(_, fitness)| fitness.goal())
+            .reduce(lowest)
+            .expect("there is a first condition")
     }
 
     fn score(&self, model: &Model, rigour: Rigour) -> Result<Score, Unfit> {
         let scores = self.each(model, |fitness, model| fitness.score(model, rigour))?;
-        Ok(scores.into_iter().reduce(worse).expect("there is a first condition"))
+        Ok(scores
+            .into_iter()
+            .reduce(worse)
+            .expect("there is a first condition"))
     }
 
-    fn prober(&self, model: &Model, inputs: &[Symbol], reach: Reach) -> Result<Box<dyn Prober + '_>, Unfit> {
+    fn prober(
+        &self,
+        model: &Model,
+        inputs: &[Symbol],
+        reach: Reach,
+    ) -> Result<Box<dyn Prober + '_>, Unfit> {
         let probers = self.each(model, |fitness, model| fitness.prober(model, inputs, reach))?;
-        let give_up = if matches!(self.goal(), Goal::Within(_)) { reach.give_up } else { f64::INFINITY };
+        let give_up = if matches!(self.goal(), Goal::Within(_)) {
+            reach.give_up
+        } else {
+            f64::INFINITY
+        };
         Ok(Box::new(WorstProber { probers, give_up }))
     }
 
     fn chart(&self, model: &Model) -> Result<Chart, Unfit> {
-        let mut charts = self.each(model, |fitness, model| fitness.chart(model))?.into_iter().zip(&self.0);
+        let mut charts = self
+            .each(model, |fitness, model| fitness.chart(model))?
+            .into_iter()
+            .zip(&self.0);
         let (mut all, _) = charts.next().expect("there is a first condition");
         for (chart, (condition, _)) in charts {
-            all.curves
-                .extend(chart.curves.into_iter().map(|(name, curve)| (format!("{name} ({})", condition.name), curve)));
+            all.curves.extend(
+                chart
+                    .curves
+                    .into_iter()
+                    .map(|(name, curve)| (format!("{name} ({})", condition.name), curve)),
+            );
         }
         Ok(all)
     }
 
     fn samples(&self, model: &Model) -> Option<Samples> {
-        let all = self.0.iter().map(|(condition, fitness)| fitness.samples(&condition.applied(model)));
-        all.collect::<Option<Vec<_>>>()?.into_iter().reduce(Samples::followed_by)
+        let all = self
+            .0
+            .iter()
+            .map(|(condition, fitness)| fitness.samples(&condition.applied(model)));
+        all.collect::<Option<Vec<_>>>()?
+            .into_iter()
+            .reduce(Samples::followed_by)
     }
 
     fn rest(&self, model: &Model) -> Option<Setting> {
@@ -105,11 +143,23 @@ impl Prober for WorstProber<'_> {
     fn probe(&self, settings: &[Setting]) -> Vec<Option<Score>> {
         let mut scores = self.probers[0].probe(settings);
         for prober in &self.probers[1..] {
-            let is_alive = |index: &usize| scores[*index].as_ref().is_some_and(|score| score.error() <= self.give_up);
+            let is_alive = |index: &usize| {
+                scores[*index]
+                    .as_ref()
+                    .is_some_and(|score| score.error() <= self.give_up)
+            };
             let alive: Vec<usize> = (0..settings.len()).filter(is_alive).collect();
-            let next = prober.probe(&alive.iter().map(|index| settings[*index].clone()).collect::<Vec<_>>());
+            let next = prober.probe(
+                &alive
+                    .iter()
+                    .map(|index| settings[*index].clone())
+                    .collect::<Vec<_>>(),
+            );
             for (index, score) in alive.into_iter().zip(next) {
-                scores[index] = scores[index].take().zip(score).map(|(so_far, score)| worse(so_far, score));
+                scores[index] = scores[index]
+                    .take()
+                    .zip(score)
+                    .map(|(so_far, score)| worse(so_far, score));
             }
         }
         scores

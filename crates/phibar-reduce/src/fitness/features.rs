@@ -21,9 +21,18 @@ pub(super) fn fitness(
 ) -> Result<Judged<SameFeatures>, Unfit> {
     let (gauges, experiment) = Gauges::new(model, features, time);
     Judged::new(model, experiment, protocol, |original| {
-        let values = gauges.read(original)?.into_iter().zip(gauges.resolutions(original));
-        let wanted = values.map(|(value, resolution)| (value, value.abs().max(resolution))).collect();
-        Ok(SameFeatures { gauges, wanted, tolerance: protocol.tolerance })
+        let values = gauges
+            .read(original)?
+            .into_iter()
+            .zip(gauges.resolutions(original));
+        let wanted = values
+            .map(|(value, resolution)| (value, value.abs().max(resolution)))
+            .collect();
+        Ok(SameFeatures {
+            gauges,
+            wanted,
+            tolerance: protocol.tolerance,
+        })
     })
 }
 
@@ -34,7 +43,12 @@ impl Judge for SameFeatures {
 
     fn judge(&self, observation: &Observation) -> Result<Score, Unfit> {
         let values = self.gauges.read(observation)?.into_iter().zip(&self.wanted);
-        let changes: Vec<f64> = values.map(|(value, (wanted, scale))| (value - wanted) / scale).collect();
-        Ok(Score::of_error(crate::curve::peak(&changes), changes.iter().map(|change| *change as f32).collect()))
+        let changes: Vec<f64> = values
+            .map(|(value, (wanted, scale))| (value - wanted) / scale)
+            .collect();
+        Ok(Score::of_error(
+            crate::curve::peak(&changes),
+            changes.iter().map(|change| *change as f32).collect(),
+        ))
     }
 }

@@ -34,7 +34,10 @@ impl NeverFalls {
     ) -> Result<Judged<Self>, Unfit> {
         Judged::new(model, experiment, protocol, |original| {
             let start = scoring(original)?;
-            Ok(Self { scoring, floor: start - NOISE * start.abs() })
+            Ok(Self {
+                scoring,
+                floor: start - NOISE * start.abs(),
+            })
         })
     }
 }
@@ -48,7 +51,9 @@ pub(super) fn of_features(
 ) -> Result<Judged<NeverFalls>, Unfit> {
     let ((gauges, experiment), formula) = (Gauges::new(model, features, time), formula.clone());
     let scoring = move |seen: &Observation| {
-        gauges.read(seen).map(|values| formula.evaluate(time, &|feature| values[feature.index()]))
+        gauges
+            .read(seen)
+            .map(|values| formula.evaluate(time, &|feature| values[feature.index()]))
     };
     NeverFalls::fitness(model, experiment, protocol, Box::new(scoring))
 }
@@ -60,21 +65,35 @@ pub(super) fn of_curves(
     time: f64,
     protocol: &Protocol,
 ) -> Result<Judged<NeverFalls>, Unfit> {
-    let experiment =
-        Experiment { observed: observed.to_vec(), times: even_times(time, 1000), needs_steady: false, stimulus: None };
+    let experiment = Experiment {
+        observed: observed.to_vec(),
+        times: even_times(time, 1000),
+        needs_steady: false,
+        stimulus: None,
+    };
     let phenotype = phenotype.clone();
-    let scoring =
-        move |seen: &Observation| phenotype.score(seen.times, seen.curves).ok_or_else(|| Unfit::Lacks("score".into()));
+    let scoring = move |seen: &Observation| {
+        phenotype
+            .score(seen.times, seen.curves)
+            .ok_or_else(|| Unfit::Lacks("score".into()))
+    };
     NeverFalls::fitness(model, experiment, protocol, Box::new(scoring))
 }
 
 impl Judge for NeverFalls {
     fn goal(&self) -> Goal {
-        Goal::Highest { floor: self.floor, ceiling: None }
+        Goal::Highest {
+            floor: self.floor,
+            ceiling: None,
+        }
     }
 
     fn judge(&self, observation: &Observation) -> Result<Score, Unfit> {
         let value = (self.scoring)(observation)?;
-        if value.is_finite() { Ok(Score::of_phenotype(value, value)) } else { Err(Unfit::Lacks("finite score".into())) }
+        if value.is_finite() {
+            Ok(Score::of_phenotype(value, value))
+        } else {
+            Err(Unfit::Lacks("finite score".into()))
+        }
     }
 }

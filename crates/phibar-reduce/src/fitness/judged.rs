@@ -7,7 +7,9 @@ use phibar_model::{Event, EventAssignment, Expr, Initial, Model, Symbol};
 use phibar_sim::{Accuracy, Engine, Sweep};
 
 use super::course::{Course, Curves};
-use super::{Chart, Compiled, Fitness, Goal, Prober, Protocol, Reach, Rigour, Samples, Score, Setting, Unfit};
+use super::{
+    Chart, Compiled, Fitness, Goal, Prober, Protocol, Reach, Rigour, Samples, Score, Setting, Unfit,
+};
 
 /// What a model did, for each observed variable.
 pub(super) struct Observation<'a> {
@@ -37,17 +39,41 @@ pub(super) struct Stimulus {
 impl Experiment {
     fn prepared<'a>(&self, model: &'a Model) -> Cow<'a, Model> {
         let mut model = Cow::Borrowed(model);
-        if let Some(Stimulus { input, from, to, time, .. }) = self.stimulus {
-            let (model, step) = (model.to_mut(), EventAssignment { variable: input, value: to.into() });
+        if let Some(Stimulus {
+            input,
+            from,
+            to,
+            time,
+            ..
+        }) = self.stimulus
+        {
+            let (model, step) = (
+                model.to_mut(),
+                EventAssignment {
+                    variable: input,
+                    value: to.into(),
+                },
+            );
             model[input].initial = Initial::Value(from);
-            model.events.push(Event::new(Expr::binary(Binary::Gt, Expr::time(), time.into()), vec![step]));
+            model.events.push(Event::new(
+                Expr::binary(Binary::Gt, Expr::time(), time.into()),
+                vec![step],
+            ));
         }
         model
     }
 
-    fn steady_state(&self, compiled: &Compiled, engine: Engine, accuracy: &Accuracy) -> Result<Option<Sweep>, Unfit> {
+    fn steady_state(
+        &self,
+        compiled: &Compiled,
+        engine: Engine,
+        accuracy: &Accuracy,
+    ) -> Result<Option<Sweep>, Unfit> {
         let system = &compiled.system;
-        Ok(self.needs_steady.then(|| system.sweep(system.defaults(), &[Vec::new()], engine, accuracy)).transpose()?)
+        Ok(self
+            .needs_steady
+            .then(|| system.sweep(system.defaults(), &[Vec::new()], engine, accuracy))
+            .transpose()?)
     }
 }
 
@@ -75,9 +101,22 @@ impl<J: Judge> Judged<J> {
         instruct: impl FnOnce(&Observation) -> Result<J, Unfit>,
     ) -> Result<Self, Unfit> {
         let model = experiment.prepared(original);
-        let (mut course, curves) = Course::new(&model, &experiment.observed, experiment.times.clone(), protocol)?;
-        let sweep = experiment.steady_state(&course.compile(&model, &[])?, Engine::Cvode, &Accuracy::tight())?;
-        let observe = |curves| Observation { times: &experiment.times, curves, steady: steady_outputs(&sweep) };
+        let (mut course, curves) = Course::new(
+            &model,
+            &experiment.observed,
+            experiment.times.clone(),
+            protocol,
+        )?;
+        let sweep = experiment.steady_state(
+            &course.compile(&model, &[])?,
+            Engine::Cvode,
+            &Accuracy::tight(),
+        )?;
+        let observe = |curves| Observation {
+            times: &experiment.times,
+            curves,
+            steady: steady_outputs(&sweep),
+        };
         let judge = instruct(&observe(&curves))?;
         let exact = judge.judge(&observe(&curves))?.merit;
         let noise = match judge.goal() {
@@ -85,13 +124,23 @@ impl<J: Judge> Judged<J> {
             Goal::Highest { .. } => 2e-6 * exact.abs(),
         };
         let is_good_enough = |curves: &Curves| {
-            let observation = Observation { times: &experiment.times, curves, steady: steady_outputs(&sweep) };
-            judge.judge(&observation).is_ok_and(|score| (score.merit - exact).abs() <= noise)
+            let observation = Observation {
+                times: &experiment.times,
+                curves,
+                steady: steady_outputs(&sweep),
+            };
+            judge
+                .judge(&observation)
+                .is_ok_and(|score| (score.merit - exact).abs() <= noise)
         };
         if protocol.rigour == Rigour::Verdict {
             course.calibrate(&model, is_good_enough)?;
         }
-        Ok(Self { experiment, course, judge })
+        Ok(Self {
+            experiment,
+            course,
+            judge,
+        })
     }
 }
 
@@ -110,17 +159,37 @@ impl<J: Judge> Fitness for Judged<J> {
                 Engine::Lanes,
                 &self.course.accuracy,
             )?,
-            (true, Rigour::Verdict) => {
-                self.experiment.steady_state(&self.course.compile(&model, &[])?, Engine::Cvode, &Accuracy::tight())?
-            }
+            (true, Rigour::Verdict) => self.experiment.steady_state(
+                &self.course.compile(&model, &[])?,
+                Engine::Cvode,
+                &Accuracy::tight(),
+            )?,
         };
-        self.judge.judge(&Observation { times: &self.course.times, curves: &curves, steady: steady_outputs(&sweep) })
+        self.judge.judge(&Observation {
+            times: &self.course.times,
+            curves: &curves,
+            steady: steady_outputs(&sweep),
+        })
     }
 
-    fn prober(&self, model: &Model, inputs: &[Symbol], reach: Reach) -> Result<Box<dyn Prober + '_>, Unfit> {
-        let compiled = self.course.compile(&self.experiment.prepared(model), inputs)?;
-        let sweep = self.experiment.steady_state(&compiled, Engine::Lanes, &self.course.accuracy)?;
-        Ok(Box::new(Judging { fitness: self, compiled, sweep, accuracy: self.course.accuracy_for(reach) }))
+    fn prober(
+        &self,
+        model: &Model,
+        inputs: &[Symbol],
+        reach: Reach,
+    ) -> Result<Box<dyn Prober + '_>, Unfit> {
+        let compiled = self
+            .course
+            .compile(&self.experiment.prepared(model), inputs)?;
+        let sweep =
+            self.experiment
+                .steady_state(&compiled, Engine::Lanes, &self.course.accuracy)?;
+        Ok(Box::new(Judging {
+            fitness: self,
+            compiled,
+            sweep,
+            accuracy: self.course.accuracy_for(reach),
+        }))
     }
 
     fn chart(&self, model: &Model) -> Result<Chart, Unfit> {
@@ -132,10 +201,17 @@ impl<J: Judge> Fitness for Judged<J> {
     }
 
     fn rest(&self, model: &Model) -> Option<Setting> {
-        let samples = self
-            .course
-            .sample_at(&self.experiment.prepared(model), vec![self.experiment.stimulus.as_ref()?.rest_at])?;
-        Some(samples.curves.into_iter().map(|(symbol, curve)| (symbol, curve[0])).collect())
+        let samples = self.course.sample_at(
+            &self.experiment.prepared(model),
+            vec![self.experiment.stimulus.as_ref()?.rest_at],
+        )?;
+        Some(
+            samples
+                .curves
+                .into_iter()
+                .map(|(symbol, curve)| (symbol, curve[0]))
+                .collect(),
+        )
     }
 
     fn effort(&self) -> usize {
@@ -152,8 +228,11 @@ struct Judging<'a, J> {
 
 impl<J: Judge> Prober for Judging<'_, J> {
     fn probe(&self, settings: &[Setting]) -> Vec<Option<Score>> {
-        let (Judged { course, judge, .. }, system, jobs) =
-            (self.fitness, &self.compiled.system, self.compiled.jobs(settings));
+        let (Judged { course, judge, .. }, system, jobs) = (
+            self.fitness,
+            &self.compiled.system,
+            self.compiled.jobs(settings),
+        );
         let steady: Vec<Option<Vec<f64>>> = match &self.sweep {
             Some(sweep) => system
                 .probe_steady(&jobs, sweep, &course.accuracy)
@@ -162,13 +241,22 @@ impl<J: Judge> Prober for Judging<'_, J> {
                 .collect(),
             None => vec![Some(Vec::new()); jobs.len()],
         };
-        let runs = system.probe_curves(&jobs, &course.times, &self.accuracy).into_iter().zip(steady);
+        let runs = system
+            .probe_curves(&jobs, &course.times, &self.accuracy)
+            .into_iter()
+            .zip(steady);
         let score = |(run, steady): (Result<phibar_sim::TimeCourse, _>, Option<Vec<f64>>)| {
             let curves = run
                 .ok()
                 .map(|run| run.curves)
                 .filter(|curves| curves.iter().flatten().all(|value| value.is_finite()))?;
-            judge.judge(&Observation { times: &course.times, curves: &curves, steady: &steady? }).ok()
+            judge
+                .judge(&Observation {
+                    times: &course.times,
+                    curves: &curves,
+                    steady: &steady?,
+                })
+                .ok()
         };
         runs.map(score).collect()
     }

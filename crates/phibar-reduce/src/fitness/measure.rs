@@ -30,7 +30,9 @@ pub enum Measure {
 impl Measure {
     pub const ALL: [Measure; 10] = {
         use Measure::*;
-        [Initial, Final, Min, Max, Mean, Integral, PeakTime, Steady, Period, Amplitude]
+        [
+            Initial, Final, Min, Max, Mean, Integral, PeakTime, Steady, Period, Amplitude,
+        ]
     };
 
     pub fn name(self) -> &'static str {
@@ -75,9 +77,14 @@ pub fn oscillates(curve: &[f64]) -> bool {
 /// Where the curve is highest, in samples, refined by a parabola.
 fn peak_position(curve: &[f64]) -> f64 {
     let highest = extremes(curve).1;
-    let index = curve.iter().position(|value| *value == highest).unwrap_or(0);
+    let index = curve
+        .iter()
+        .position(|value| *value == highest)
+        .unwrap_or(0);
     match curve.get(index.wrapping_sub(1)).zip(curve.get(index + 1)) {
-        Some((before, after)) => index as f64 + 0.5 * (before - after) / (before - 2.0 * highest + after),
+        Some((before, after)) => {
+            index as f64 + 0.5 * (before - after) / (before - 2.0 * highest + after)
+        }
         None => index as f64,
     }
 }
@@ -95,13 +102,21 @@ fn oscillation(curve: &[f64]) -> Option<(f64, f64)> {
             is_armed = false;
         }
     }
-    let [first, .., last] = rises[..] else { return None };
+    let [first, .., last] = rises[..] else {
+        return None;
+    };
     let period = (last - first) / (rises.len() - 1) as f64;
-    let (last_low, last_high) = extremes(&curve[curve.len().saturating_sub(period.ceil() as usize + 1)..]);
+    let (last_low, last_high) =
+        extremes(&curve[curve.len().saturating_sub(period.ceil() as usize + 1)..]);
     let (half_low, half_high) = extremes(&curve[curve.len() / 2..]);
     // With alternating cycles, the last one alone may be the small one.
-    let late_swing = (last_high - last_low).max(if rises.len() > 4 { half_high - half_low } else { 0.0 });
-    (swing > LEAST_SWING * peak(curve) && late_swing >= SUSTAINED * swing).then_some((period, swing))
+    let late_swing = (last_high - last_low).max(if rises.len() > 4 {
+        half_high - half_low
+    } else {
+        0.0
+    });
+    (swing > LEAST_SWING * peak(curve) && late_swing >= SUSTAINED * swing)
+        .then_some((period, swing))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,19 +151,36 @@ impl Gauges {
         let gauge = |feature: &Feature| {
             (
                 feature.measure,
-                observed.iter().take_while(|symbol| **symbol != feature.variable).count(),
+                observed
+                    .iter()
+                    .take_while(|symbol| **symbol != feature.variable)
+                    .count(),
                 feature.text(model),
             )
         };
         let gauges = Self(features.iter().map(gauge).collect());
-        let needs_steady = features.iter().any(|feature| feature.measure == Measure::Steady);
-        (gauges, Experiment { observed, times: even_times(time, INTERVALS), needs_steady, stimulus: None })
+        let needs_steady = features
+            .iter()
+            .any(|feature| feature.measure == Measure::Steady);
+        (
+            gauges,
+            Experiment {
+                observed,
+                times: even_times(time, INTERVALS),
+                needs_steady,
+                stimulus: None,
+            },
+        )
     }
 
     pub fn read(&self, seen: &Observation) -> Result<Vec<f64>, Unfit> {
         let read = |(measure, curve, text): &(Measure, usize, String)| {
             measure
-                .of(&seen.curves[*curve], seen.times[1], seen.steady.get(*curve).copied())
+                .of(
+                    &seen.curves[*curve],
+                    seen.times[1],
+                    seen.steady.get(*curve).copied(),
+                )
                 .ok_or_else(|| Unfit::Lacks(text.clone()))
         };
         self.0.iter().map(read).collect()
@@ -161,7 +193,10 @@ impl Gauges {
             Measure::Integral => 1e-6 * peak(&seen.curves[*curve]) * seen.times[INTERVALS],
             _ => 1e-6 * peak(&seen.curves[*curve]),
         };
-        self.0.iter().map(|gauge| resolution(gauge).max(f64::MIN_POSITIVE)).collect()
+        self.0
+            .iter()
+            .map(|gauge| resolution(gauge).max(f64::MIN_POSITIVE))
+            .collect()
     }
 }
 
@@ -171,7 +206,10 @@ mod tests {
 
     fn measured(measure: Measure, curve: impl Fn(f64) -> f64) -> Option<f64> {
         measure.of(
-            &even_times(100.0, INTERVALS).into_iter().map(curve).collect::<Vec<_>>(),
+            &even_times(100.0, INTERVALS)
+                .into_iter()
+                .map(curve)
+                .collect::<Vec<_>>(),
             100.0 / INTERVALS as f64,
             None,
         )
@@ -179,8 +217,10 @@ mod tests {
 
     #[test]
     fn features_of_known_curves() {
-        let (wave, pulse) =
-            (|t: f64| 2.0 + 0.5 * (std::f64::consts::TAU * t / 7.0).sin(), |t: f64| t * (-t / 3.0).exp());
+        let (wave, pulse) = (
+            |t: f64| 2.0 + 0.5 * (std::f64::consts::TAU * t / 7.0).sin(),
+            |t: f64| t * (-t / 3.0).exp(),
+        );
         for (found, exact) in [
             (measured(Measure::Period, wave), 7.0),
             (measured(Measure::Amplitude, wave), 1.0),
@@ -189,14 +229,23 @@ mod tests {
             (measured(Measure::Integral, pulse), 9.0),
             (measured(Measure::Mean, pulse), 0.09),
         ] {
-            assert!((found.unwrap() / exact - 1.0).abs() < 1e-4, "{found:?} is not {exact}");
+            assert!(
+                (found.unwrap() / exact - 1.0).abs() < 1e-4,
+                "{found:?} is not {exact}"
+            );
         }
     }
 
     #[test]
     fn a_dying_oscillation_has_neither_period_nor_amplitude() {
         let dying = |t: f64| 2.0 + (-t / 200.0).exp() * t.sin();
-        assert_eq!((measured(Measure::Period, dying), measured(Measure::Amplitude, dying)), (None, None));
+        assert_eq!(
+            (
+                measured(Measure::Period, dying),
+                measured(Measure::Amplitude, dying)
+            ),
+            (None, None)
+        );
         assert_eq!(measured(Measure::Period, |t| t), None);
     }
 }

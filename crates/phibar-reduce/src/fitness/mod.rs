@@ -33,7 +33,12 @@ pub trait Fitness: Send + Sync {
     fn score(&self, model: &Model, rigour: Rigour) -> Result<Score, Unfit>;
 
     /// Prepares to score `model` quickly under many settings of `inputs`.
-    fn prober(&self, model: &Model, inputs: &[Symbol], reach: Reach) -> Result<Box<dyn Prober + '_>, Unfit>;
+    fn prober(
+        &self,
+        model: &Model,
+        inputs: &[Symbol],
+        reach: Reach,
+    ) -> Result<Box<dyn Prober + '_>, Unfit>;
 
     /// The curves behind the score.
     fn chart(&self, model: &Model) -> Result<Chart, Unfit>;
@@ -92,7 +97,11 @@ pub struct Reach {
 
 impl Reach {
     /// Every probe is followed to its end, and only its score is wanted.
-    pub const WHOLE: Reach = Reach { give_up: f64::INFINITY, residuals: false, patience: 8.0 };
+    pub const WHOLE: Reach = Reach {
+        give_up: f64::INFINITY,
+        residuals: false,
+        patience: 8.0,
+    };
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -107,11 +116,19 @@ pub struct Score {
 
 impl Score {
     pub(crate) fn of_error(error: f64, residuals: Vec<f32>) -> Self {
-        Self { value: 1.0 - error, merit: 1.0 - error, residuals }
+        Self {
+            value: 1.0 - error,
+            merit: 1.0 - error,
+            residuals,
+        }
     }
 
     pub(crate) fn of_phenotype(value: f64, merit: f64) -> Self {
-        Self { value, merit, residuals: Vec::new() }
+        Self {
+            value,
+            merit,
+            residuals: Vec::new(),
+        }
     }
 
     /// The largest difference between the residuals of two models.
@@ -165,15 +182,28 @@ struct Compiled {
 }
 
 impl Compiled {
-    fn new(model: &Model, inputs: &[Symbol], outputs: &[phibar_model::Expr]) -> Result<Self, CompileError> {
-        let positions = inputs.iter().enumerate().map(|(position, symbol)| (*symbol, position)).collect();
-        Ok(Self { system: System::compile(model, inputs, outputs)?, positions })
+    fn new(
+        model: &Model,
+        inputs: &[Symbol],
+        outputs: &[phibar_model::Expr],
+    ) -> Result<Self, CompileError> {
+        let positions = inputs
+            .iter()
+            .enumerate()
+            .map(|(position, symbol)| (*symbol, position))
+            .collect();
+        Ok(Self {
+            system: System::compile(model, inputs, outputs)?,
+            positions,
+        })
     }
 
     fn jobs(&self, settings: &[Setting]) -> Vec<Vec<f64>> {
         let job = |setting: &Setting| {
             let mut inputs = self.system.defaults().to_vec();
-            setting.iter().for_each(|(symbol, value)| inputs[self.positions[symbol]] = *value);
+            setting
+                .iter()
+                .for_each(|(symbol, value)| inputs[self.positions[symbol]] = *value);
             inputs
         };
         settings.iter().map(job).collect()

@@ -77,8 +77,12 @@ impl Objective {
 
     pub fn observed(&self) -> Vec<Symbol> {
         match self {
-            Objective::Trajectory { observed, .. } | Objective::Custom { observed, .. } => observed.clone(),
-            Objective::Features { features, .. } | Objective::Formula { features, .. } => Feature::variables(features),
+            Objective::Trajectory { observed, .. } | Objective::Custom { observed, .. } => {
+                observed.clone()
+            }
+            Objective::Features { features, .. } | Objective::Formula { features, .. } => {
+                Feature::variables(features)
+            }
             Objective::Adaptation(adaptation) => vec![adaptation.output],
             Objective::Discrimination(discrimination) => vec![discrimination.output],
         }
@@ -88,13 +92,19 @@ impl Objective {
     pub fn inputs(&self) -> Vec<Symbol> {
         match self {
             Objective::Adaptation(adaptation) => vec![adaptation.input],
-            Objective::Discrimination(discrimination) => vec![discrimination.dose, discrimination.quality],
+            Objective::Discrimination(discrimination) => {
+                vec![discrimination.dose, discrimination.quality]
+            }
             _ => Vec::new(),
         }
     }
 
     /// The fitness of models derived from `original`.
-    pub fn fitness(&self, original: &Model, protocol: &Protocol) -> Result<Box<dyn Fitness>, Unfit> {
+    pub fn fitness(
+        &self,
+        original: &Model,
+        protocol: &Protocol,
+    ) -> Result<Box<dyn Fitness>, Unfit> {
         let (plain, peak) = self.under_one_condition(original, protocol, 0.0)?;
         if protocol.conditions.is_empty() {
             return Ok(plain);
@@ -102,7 +112,10 @@ impl Objective {
         let mut all = vec![(Condition::default(), plain)];
         for condition in &protocol.conditions {
             let fitness = self.under_one_condition(&condition.applied(original), protocol, peak);
-            all.push((condition.clone(), fitness.map_err(|cause| condition.blame(cause))?.0));
+            all.push((
+                condition.clone(),
+                fitness.map_err(|cause| condition.blame(cause))?.0,
+            ));
         }
         Ok(Box::new(Worst(all)))
     }
@@ -117,19 +130,32 @@ impl Objective {
     ) -> Result<(Box<dyn Fitness>, f64), Unfit> {
         let fitness: Box<dyn Fitness> = match self {
             Objective::Trajectory { observed, time } => {
-                let trajectory = trajectory::Trajectory::new(model, observed, *time, protocol, known_peak)?;
+                let trajectory =
+                    trajectory::Trajectory::new(model, observed, *time, protocol, known_peak)?;
                 let peak = trajectory.largest_peak;
                 return Ok((Box::new(trajectory), peak));
             }
-            Objective::Features { features, time } => Box::new(features::fitness(model, features, *time, protocol)?),
-            Objective::Formula { formula, features, time } => {
-                Box::new(formula::of_features(model, formula, features, *time, protocol)?)
+            Objective::Features { features, time } => {
+                Box::new(features::fitness(model, features, *time, protocol)?)
             }
-            Objective::Custom { phenotype, observed, time } => {
-                Box::new(formula::of_curves(model, phenotype, observed, *time, protocol)?)
-            }
+            Objective::Formula {
+                formula,
+                features,
+                time,
+            } => Box::new(formula::of_features(
+                model, formula, features, *time, protocol,
+            )?),
+            Objective::Custom {
+                phenotype,
+                observed,
+                time,
+            } => Box::new(formula::of_curves(
+                model, phenotype, observed, *time, protocol,
+            )?),
             Objective::Adaptation(task) => Box::new(adaptation::fitness(model, task, protocol)?),
-            Objective::Discrimination(task) => Box::new(discrimination::Information::new(model, task, protocol)?),
+            Objective::Discrimination(task) => {
+                Box::new(discrimination::Information::new(model, task, protocol)?)
+            }
         };
         Ok((fitness, known_peak))
     }

@@ -19,7 +19,10 @@ impl Samples {
     /// The time average of `formula`, if it is finite.
     pub(crate) fn mean(&self, formula: &Expr) -> Option<f64> {
         let at = |(index, time): (usize, &f64)| {
-            formula.evaluate(*time, &|symbol| self.curve(symbol).map_or(self.constants[symbol], |curve| curve[index]))
+            formula.evaluate(*time, &|symbol| {
+                self.curve(symbol)
+                    .map_or(self.constants[symbol], |curve| curve[index])
+            })
         };
         Some(self.times.iter().enumerate().map(at).sum::<f64>() / self.times.len() as f64)
             .filter(|mean| mean.is_finite())
@@ -27,7 +30,10 @@ impl Samples {
 
     pub(super) fn followed_by(mut self, other: Samples) -> Samples {
         self.times.extend(other.times);
-        self.curves.values_mut().zip(other.curves.into_values()).for_each(|(curve, more)| curve.extend(more));
+        self.curves
+            .values_mut()
+            .zip(other.curves.into_values())
+            .for_each(|(curve, more)| curve.extend(more));
         self
     }
 }

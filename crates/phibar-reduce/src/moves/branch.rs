@@ -23,7 +23,13 @@ fn branches(formula: &Expr) -> &[Expr] {
 pub(super) fn candidates(network: &Network) -> Vec<Move> {
     let mut moves = Vec::new();
     for switch in parts(network, |part| !branches(part).is_empty()) {
-        let pick = |branch: &Expr| PickBranch { switch: switch.clone(), branch: branch.clone() }.into();
+        let pick = |branch: &Expr| {
+            PickBranch {
+                switch: switch.clone(),
+                branch: branch.clone(),
+            }
+            .into()
+        };
         moves.extend(branches(&switch).iter().map(pick));
     }
     moves
@@ -37,14 +43,26 @@ impl Rewrite for PickBranch {
     fn rewrite(&self, network: &mut Network) -> Option<()> {
         let mut found = false;
         network.model.map_formulas(|formula| {
-            formula.replace(&mut |part| (*part == self.switch).then(|| self.branch.clone()).inspect(|_| found = true))
+            formula.replace(&mut |part| {
+                (*part == self.switch)
+                    .then(|| self.branch.clone())
+                    .inspect(|_| found = true)
+            })
         });
         found.then_some(())
     }
 
     fn wording(&self, network: &Network) -> Wording {
         let (targets, branch) = (owners(network, &self.switch), quote(network, &self.branch));
-        let sentence = format!("In {}, {} becomes {branch}.", targets.join(", "), quote(network, &self.switch));
-        Wording { targets, limit: branch, sentence }
+        let sentence = format!(
+            "In {}, {} becomes {branch}.",
+            targets.join(", "),
+            quote(network, &self.switch)
+        );
+        Wording {
+            targets,
+            limit: branch,
+            sentence,
+        }
     }
 }

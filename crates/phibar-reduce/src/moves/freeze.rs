@@ -11,7 +11,10 @@ pub(crate) struct Freeze {
 
 impl Freeze {
     pub fn new(orders: Orders, factor: f64) -> Self {
-        Self { orders, factor: Number::new(factor) }
+        Self {
+            orders,
+            factor: Number::new(factor),
+        }
     }
 }
 
@@ -22,7 +25,10 @@ impl Rewrite for Freeze {
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {
         for (symbol, order) in &self.orders {
-            network.turn(&network.knob(*symbol)?, self.factor.get().powi(order.signum().into()));
+            network.turn(
+                &network.knob(*symbol)?,
+                self.factor.get().powi(order.signum().into()),
+            );
         }
         // As in the paper, one of a pair stays free for later steps.
         network.frozen.insert(self.orders.first()?.0);
@@ -30,12 +36,24 @@ impl Rewrite for Freeze {
     }
 
     fn wording(&self, network: &Network) -> Wording {
-        let targets: Vec<String> =
-            self.orders.iter().filter_map(|(symbol, _)| Some(network.knob(*symbol)?.id(network))).collect();
+        let targets: Vec<String> = self
+            .orders
+            .iter()
+            .filter_map(|(symbol, _)| Some(network.knob(*symbol)?.id(network)))
+            .collect();
         let factor = self.factor.get();
-        let changes =
-            self.orders.iter().map(|(_, order)| format!("{} {factor}", if *order > 0 { "times" } else { "over" }));
-        let sentence = format!("Nothing is removed: the values change, and {} is frozen.", targets[0]);
-        Wording { targets, limit: changes.collect::<Vec<_>>().join(", "), sentence }
+        let changes = self
+            .orders
+            .iter()
+            .map(|(_, order)| format!("{} {factor}", if *order > 0 { "times" } else { "over" }));
+        let sentence = format!(
+            "Nothing is removed: the values change, and {} is frozen.",
+            targets[0]
+        );
+        Wording {
+            targets,
+            limit: changes.collect::<Vec<_>>().join(", "),
+            sentence,
+        }
     }
 }

@@ -38,7 +38,16 @@ fn times(gate: Symbol, formula: &Expr) -> Expr {
 impl<'a> Gates<'a> {
     pub fn new(network: &'a Network, values: &'a Values, knobs: &'a [Knob]) -> Self {
         let (rates, balances, terms, blends) = Default::default();
-        Self { network, values, knobs, model: network.model.clone(), rates, balances, terms, blends }
+        Self {
+            network,
+            values,
+            knobs,
+            model: network.model.clone(),
+            rates,
+            balances,
+            terms,
+            blends,
+        }
     }
 
     pub fn knob(&self, symbol: Symbol) -> Option<&'a Knob> {
@@ -47,17 +56,28 @@ impl<'a> Gates<'a> {
 
     /// Multiplies the rate of a reaction.
     pub fn rate(&mut self, reaction: usize) -> Symbol {
-        *self.rates.entry(reaction).or_insert_with(|| add_gate(&mut self.model))
+        *self
+            .rates
+            .entry(reaction)
+            .or_insert_with(|| add_gate(&mut self.model))
     }
 
     /// Multiplies the time derivative of one variable.
     pub fn balance(&mut self, variable: Symbol) -> Symbol {
-        *self.balances.entry(variable).or_insert_with(|| add_gate(&mut self.model))
+        *self
+            .balances
+            .entry(variable)
+            .or_insert_with(|| add_gate(&mut self.model))
     }
 
     /// Multiplies a term, wherever that sum occurs.
     pub fn term(&mut self, sum: &Expr, term: &Expr) -> Symbol {
-        *self.terms.entry(sum.clone()).or_default().entry(term.clone()).or_insert_with(|| add_gate(&mut self.model))
+        *self
+            .terms
+            .entry(sum.clone())
+            .or_default()
+            .entry(term.clone())
+            .or_insert_with(|| add_gate(&mut self.model))
     }
 
     /// The setting that replaces `part` by `value`, wherever it occurs.
@@ -78,7 +98,10 @@ impl<'a> Gates<'a> {
             operands => Expr::new(formula.node_with(operands.iter().map(operand).collect())),
         };
         match self.blends.get(formula) {
-            Some(&(gate, level)) => Expr::new(Node::Sum(vec![times(gate, &inner), (Expr::one() - gate) * level])),
+            Some(&(gate, level)) => Expr::new(Node::Sum(vec![
+                times(gate, &inner),
+                (Expr::one() - gate) * level,
+            ])),
             None => inner,
         }
     }
@@ -96,7 +119,11 @@ impl<'a> Gates<'a> {
                 *rate = times(*gate, rate);
             }
         }
-        for participant in model.reactions.iter_mut().flat_map(|r| r.reactants.iter_mut().chain(&mut r.products)) {
+        for participant in model
+            .reactions
+            .iter_mut()
+            .flat_map(|r| r.reactants.iter_mut().chain(&mut r.products))
+        {
             if let Some(gate) = self.balances.get(&participant.species) {
                 participant.count = &participant.count * *gate;
             }

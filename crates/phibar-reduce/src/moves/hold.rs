@@ -16,10 +16,16 @@ pub(crate) struct Hold {
 }
 
 pub(super) fn candidates(network: &Network, samples: Option<&Samples>) -> Vec<Move> {
-    let (model, varies, free) = (&network.model, network.model.varying(), network.free_parameters());
+    let (model, varies, free) = (
+        &network.model,
+        network.model.varying(),
+        network.free_parameters(),
+    );
     let assigned = model.event_targets();
     let variables = model.variables.symbols().filter(|symbol| {
-        varies[symbol.index()] && !assigned.contains(symbol) && !network.roles().kept.contains(symbol)
+        varies[symbol.index()]
+            && !assigned.contains(symbol)
+            && !network.roles().kept.contains(symbol)
     });
     let mut held: Vec<Expr> = variables.map(Expr::symbol).collect();
 
@@ -30,14 +36,32 @@ pub(super) fn candidates(network: &Network, samples: Option<&Samples>) -> Vec<Mo
             && (factor.has_time() || factor.any_symbol(&mut |symbol| varies[symbol.index()]))
     };
     for product in super::parts(network, |part| matches!(part.node(), Node::Product(_))) {
-        for factor in product.factors().iter().map(|factor| factor.split_power().0).filter(is_factor) {
+        for factor in product
+            .factors()
+            .iter()
+            .map(|factor| factor.split_power().0)
+            .filter(is_factor)
+        {
             if !held.contains(factor) && !network.starts_from_settable(factor) {
                 held.push(factor.clone());
             }
         }
     }
-    let level = |part: &Expr| samples.filter(|_| !network.starts_from_settable(part))?.mean(part).map(Number::new);
-    held.into_iter().map(|part| Hold { level: level(&part), part }.into()).collect()
+    let level = |part: &Expr| {
+        samples
+            .filter(|_| !network.starts_from_settable(part))?
+            .mean(part)
+            .map(Number::new)
+    };
+    held.into_iter()
+        .map(|part| {
+            Hold {
+                level: level(&part),
+                part,
+            }
+            .into()
+        })
+        .collect()
 }
 
 impl Rewrite for Hold {
@@ -46,7 +70,10 @@ impl Rewrite for Hold {
     }
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {
-        if self.part.any_symbol(&mut |symbol| network.model.variables.get(symbol).is_none()) {
+        if self
+            .part
+            .any_symbol(&mut |symbol| network.model.variables.get(symbol).is_none())
+        {
             return None;
         }
         let values = network.values();
@@ -62,9 +89,9 @@ impl Rewrite for Hold {
                 let stem = format!("c_{}", owners(network, &self.part).first()?);
                 let constant = network.add_variable(&stem.replace(' ', "_"), Kind::Parameter);
                 network.start_at(constant, &self.part, &values);
-                network
-                    .model
-                    .map_formulas(|formula| formula.replace(&mut |part| (*part == self.part).then(|| constant.into())));
+                network.model.map_formulas(|formula| {
+                    formula.replace(&mut |part| (*part == self.part).then(|| constant.into()))
+                });
                 constant
             }
         };
@@ -78,23 +105,47 @@ impl Rewrite for Hold {
         let name = quote(network, &self.part);
         let subject = match self.part.as_symbol() {
             Some(_) => name.clone(),
-            None => format!("In {}, the factor {name}", owners(network, &self.part).join(", ")),
+            None => format!(
+                "In {}, the factor {name}",
+                owners(network, &self.part).join(", ")
+            ),
         };
         let (limit, sentence) = match self.level {
-            Some(_) => ("constant", format!("{subject} is held constant, starting the fit from its mean.")),
-            None if network.values().evaluate(&self.part) == 0.0 && !network.starts_from_settable(&self.part) => {
+            Some(_) => (
+                "constant",
+                format!("{subject} is held constant, starting the fit from its mean."),
+            ),
+            None if network.values().evaluate(&self.part) == 0.0
+                && !network.starts_from_settable(&self.part) =>
+            {
                 ("0", format!("{subject} stays at 0."))
             }
-            None => ("constant", format!("{subject} is held at its initial value.")),
+            None => (
+                "constant",
+                format!("{subject} is held at its initial value."),
+            ),
         };
-        Wording { targets: vec![name], limit: limit.into(), sentence }
+        Wording {
+            targets: vec![name],
+            limit: limit.into(),
+            sentence,
+        }
     }
 
     fn gate(&self, gates: &mut Gates) -> Option<Setting> {
-        match self.part.as_symbol().filter(|symbol| gates.network.model[*symbol].assignment().is_none()) {
+        match self
+            .part
+            .as_symbol()
+            .filter(|symbol| gates.network.model[*symbol].assignment().is_none())
+        {
             Some(symbol) => {
                 let start = self.level.map(|level| (symbol, level.get()));
-                Some([(gates.balance(symbol), 0.0)].into_iter().chain(start).collect())
+                Some(
+                    [(gates.balance(symbol), 0.0)]
+                        .into_iter()
+                        .chain(start)
+                        .collect(),
+                )
             }
             // Only formulas are gated, and a protected symbol or a compartment acts outside them too.
             None if self.part.as_symbol().is_some_and(|symbol| {
@@ -105,9 +156,13 @@ impl Rewrite for Hold {
                 None
             }
             None if gates.network.starts_from_settable(&self.part) => None,
-            None => {
-                Some(gates.pin(&self.part, self.level.map_or_else(|| gates.values.evaluate(&self.part), Number::get)))
-            }
+            None => Some(
+                gates.pin(
+                    &self.part,
+                    self.level
+                        .map_or_else(|| gates.values.evaluate(&self.part), Number::get),
+                ),
+            ),
         }
     }
 }

@@ -27,11 +27,27 @@ pub enum MoveKind {
 impl MoveKind {
     pub const ALL: [MoveKind; 10] = {
         use MoveKind::*;
-        [Exact, Limit, Freeze, Symmetry, Delete, Term, Constant, QuasiSteady, Equilibrium, Lump]
+        [
+            Exact,
+            Limit,
+            Freeze,
+            Symmetry,
+            Delete,
+            Term,
+            Constant,
+            QuasiSteady,
+            Equilibrium,
+            Lump,
+        ]
     };
 
     /// The moves of the φ̄ paper.
-    pub const PAPER: [MoveKind; 4] = [MoveKind::Exact, MoveKind::Limit, MoveKind::Freeze, MoveKind::Symmetry];
+    pub const PAPER: [MoveKind; 4] = [
+        MoveKind::Exact,
+        MoveKind::Limit,
+        MoveKind::Freeze,
+        MoveKind::Symmetry,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {

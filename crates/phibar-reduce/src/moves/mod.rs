@@ -157,20 +157,32 @@ impl Menu<'_> {
     /// Every move on the menu that needs no probe to be thought of. Limits of pairs are not among them.
     pub fn moves(&self, network: &Network) -> Vec<Move> {
         let mut moves: Vec<Move> = Vec::new();
-        for kind in MoveKind::ALL.into_iter().filter(|kind| self.kinds.contains(kind)) {
+        for kind in MoveKind::ALL
+            .into_iter()
+            .filter(|kind| self.kinds.contains(kind))
+        {
             match kind {
-                MoveKind::Limit => moves.extend(limit::singles(network).chain(hill::candidates(network))),
-                MoveKind::Delete => moves.extend(delete::candidates(network)),
-                MoveKind::Term => {
-                    moves.extend(term::candidates(network).into_iter().chain(branch::candidates(network)))
+                MoveKind::Limit => {
+                    moves.extend(limit::singles(network).chain(hill::candidates(network)))
                 }
-                MoveKind::Constant => moves.extend(hold::candidates(network, self.samples.filter(|_| self.refit))),
+                MoveKind::Delete => moves.extend(delete::candidates(network)),
+                MoveKind::Term => moves.extend(
+                    term::candidates(network)
+                        .into_iter()
+                        .chain(branch::candidates(network)),
+                ),
+                MoveKind::Constant => moves.extend(hold::candidates(
+                    network,
+                    self.samples.filter(|_| self.refit),
+                )),
                 MoveKind::QuasiSteady | MoveKind::Equilibrium => {
                     moves.extend(eliminate::candidates(network, kind, self.samples))
                 }
-                MoveKind::Lump => {
-                    moves.extend(self.samples.iter().flat_map(|s| lump::candidates(network, s, self.refit)))
-                }
+                MoveKind::Lump => moves.extend(
+                    self.samples
+                        .iter()
+                        .flat_map(|s| lump::candidates(network, s, self.refit)),
+                ),
                 MoveKind::Exact | MoveKind::Freeze | MoveKind::Symmetry => {}
             }
         }
@@ -196,27 +208,48 @@ impl Number {
 fn quote(network: &Network, formula: &Expr) -> String {
     const LONGEST: usize = 90;
     let text = network.model.infix(formula);
-    if text.chars().count() <= LONGEST { text } else { text.chars().take(LONGEST).chain(" …".chars()).collect() }
+    if text.chars().count() <= LONGEST {
+        text
+    } else {
+        text.chars().take(LONGEST).chain(" …".chars()).collect()
+    }
 }
 
 /// The ids of the reactions and variables whose formulas hold `part`.
 fn owners(network: &Network, part: &Expr) -> Vec<String> {
     fn holds(formula: &Expr, part: &Expr) -> bool {
         formula == part
-            || (formula.size() > part.size() && formula.operands().iter().any(|operand| holds(operand, part)))
+            || (formula.size() > part.size()
+                && formula
+                    .operands()
+                    .iter()
+                    .any(|operand| holds(operand, part)))
     }
     let model = &network.model;
-    let rates = model.reactions.iter().map(|reaction| (&*reaction.id, &reaction.rate));
-    let rules = model.variables.iter().filter_map(|(_, v)| Some((&*v.id, v.assignment().or(v.rate_rule())?)));
-    let events =
-        model.events.iter().flat_map(|e| e.formulas().map(|formula| (e.id.as_deref().unwrap_or("an event"), formula)));
-    let starts = model.variables.iter().filter_map(|(_, variable)| match &variable.initial {
-        Initial::Formula(formula) => Some((&*variable.id, formula)),
-        _ => None,
+    let rates = model
+        .reactions
+        .iter()
+        .map(|reaction| (&*reaction.id, &reaction.rate));
+    let rules = model
+        .variables
+        .iter()
+        .filter_map(|(_, v)| Some((&*v.id, v.assignment().or(v.rate_rule())?)));
+    let events = model.events.iter().flat_map(|e| {
+        e.formulas()
+            .map(|formula| (e.id.as_deref().unwrap_or("an event"), formula))
     });
+    let starts = model
+        .variables
+        .iter()
+        .filter_map(|(_, variable)| match &variable.initial {
+            Initial::Formula(formula) => Some((&*variable.id, formula)),
+            _ => None,
+        });
     let formulas = rates.chain(rules).chain(starts).chain(events);
-    let mut ids: Vec<String> =
-        formulas.filter(|(_, formula)| holds(formula, part)).map(|(id, _)| id.to_owned()).collect();
+    let mut ids: Vec<String> = formulas
+        .filter(|(_, formula)| holds(formula, part))
+        .map(|(id, _)| id.to_owned())
+        .collect();
     ids.dedup();
     ids
 }
@@ -225,7 +258,9 @@ fn owners(network: &Network, part: &Expr) -> Vec<String> {
 fn parts(network: &Network, test: impl Fn(&Expr) -> bool) -> Vec<Expr> {
     let (mut seen, mut found) = (rustc_hash::FxHashSet::default(), Vec::new());
     for formula in network.model.formulas() {
-        formula.walk(&mut |part| found.extend((test(part) && seen.insert(part.clone())).then(|| part.clone())));
+        formula.walk(&mut |part| {
+            found.extend((test(part) && seen.insert(part.clone())).then(|| part.clone()))
+        });
     }
     found
 }

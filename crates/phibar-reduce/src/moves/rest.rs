@@ -16,14 +16,21 @@ impl StartAtRest {
         let laws = network.model.conservation_laws();
         let is_empty = |symbol: Symbol| {
             let variable = &network.model[symbol];
-            variable.initial == Initial::Value(0.0) && variable.assignment().is_none() && !network.is_settable(symbol)
+            variable.initial == Initial::Value(0.0)
+                && variable.assignment().is_none()
+                && !network.is_settable(symbol)
         };
         let moved = rest.iter().filter(|(symbol, value)| {
             *value > 0.0 && is_empty(*symbol) && laws.iter().all(|law| law.weight(*symbol) == 0.0)
         });
         Self(
             moved
-                .map(|(symbol, value)| (*symbol, Number::new(format!("{value:.3e}").parse().unwrap_or(*value))))
+                .map(|(symbol, value)| {
+                    (
+                        *symbol,
+                        Number::new(format!("{value:.3e}").parse().unwrap_or(*value)),
+                    )
+                })
                 .collect(),
         )
     }
@@ -35,14 +42,26 @@ impl Rewrite for StartAtRest {
     }
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {
-        self.0.iter().for_each(|(symbol, value)| network.define(*symbol, value.get(), Expr::number(value.get())));
+        self.0.iter().for_each(|(symbol, value)| {
+            network.define(*symbol, value.get(), Expr::number(value.get()))
+        });
         (!self.0.is_empty()).then_some(())
     }
 
     fn wording(&self, network: &Network) -> Wording {
-        let targets: Vec<String> = self.0.iter().map(|(symbol, _)| network.id(*symbol)).collect();
-        let sentence =
-            format!("The initial values of {} are now those before the stimulus, rather than 0.", targets.join(", "));
-        Wording { targets, limit: String::new(), sentence }
+        let targets: Vec<String> = self
+            .0
+            .iter()
+            .map(|(symbol, _)| network.id(*symbol))
+            .collect();
+        let sentence = format!(
+            "The initial values of {} are now those before the stimulus, rather than 0.",
+            targets.join(", ")
+        );
+        Wording {
+            targets,
+            limit: String::new(),
+            sentence,
+        }
     }
 }

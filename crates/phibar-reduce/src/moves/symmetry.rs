@@ -15,10 +15,17 @@ pub(crate) struct JoinCopies;
 /// Each parameter that several processes use, with those processes.
 fn shared(network: &Network) -> Vec<(Symbol, Vec<Process>)> {
     let (free, fluxes) = (network.free_parameters(), network.fluxes());
-    let parameters = network.model.variables.symbols().filter(|symbol| free[symbol.index()]);
+    let parameters = network
+        .model
+        .variables
+        .symbols()
+        .filter(|symbol| free[symbol.index()]);
     let users = |symbol: Symbol| {
-        let mut users: Vec<Process> =
-            fluxes.iter().filter(|flux| flux.rate.contains(symbol)).map(|flux| flux.process).collect();
+        let mut users: Vec<Process> = fluxes
+            .iter()
+            .filter(|flux| flux.rate.contains(symbol))
+            .map(|flux| flux.process)
+            .collect();
         users.dedup();
         (users.len() > 1).then_some((symbol, users))
     };
@@ -43,7 +50,11 @@ impl Rewrite for BreakSymmetry {
                 };
                 // A new parameter is already named after the first reaction that has it.
                 let id = network.id(*symbol);
-                let stem = id.split('_').next().filter(|_| network.is_new(*symbol)).unwrap_or(&id);
+                let stem = id
+                    .split('_')
+                    .next()
+                    .filter(|_| network.is_new(*symbol))
+                    .unwrap_or(&id);
                 let copy = network.add_variable(&format!("{stem}_{owner}"), Kind::Parameter);
                 network.start_at(copy, &(*symbol).into(), &values);
                 let formula = match *process {
@@ -60,9 +71,17 @@ impl Rewrite for BreakSymmetry {
     }
 
     fn wording(&self, network: &Network) -> Wording {
-        let targets: Vec<String> = shared(network).into_iter().map(|(symbol, _)| network.id(symbol)).collect();
-        let sentence = "Each reaction gets its own copy of the parameters that it shared.".to_owned();
-        Wording { targets, limit: String::new(), sentence }
+        let targets: Vec<String> = shared(network)
+            .into_iter()
+            .map(|(symbol, _)| network.id(symbol))
+            .collect();
+        let sentence =
+            "Each reaction gets its own copy of the parameters that it shared.".to_owned();
+        Wording {
+            targets,
+            limit: String::new(),
+            sentence,
+        }
     }
 }
 
@@ -70,9 +89,17 @@ impl Rewrite for BreakSymmetry {
 fn copies(network: &Network) -> Vec<(Expr, Vec<Symbol>)> {
     let (free, values) = (network.free_parameters(), network.values());
     let mut groups: Vec<(Expr, Vec<Symbol>)> = Vec::new();
-    for symbol in network.model.variables.symbols().filter(|symbol| free[symbol.index()]) {
+    for symbol in network
+        .model
+        .variables
+        .symbols()
+        .filter(|symbol| free[symbol.index()])
+    {
         let origin = network.origin(&symbol.into());
-        match groups.iter_mut().find(|(known, group)| *known == origin && values[group[0]] == values[symbol]) {
+        match groups
+            .iter_mut()
+            .find(|(known, group)| *known == origin && values[group[0]] == values[symbol])
+        {
             Some((_, group)) => group.push(symbol),
             None => groups.push((origin, vec![symbol])),
         }
@@ -101,20 +128,26 @@ impl Rewrite for JoinCopies {
         for (origin, group) in &groups {
             let joined = vacant_original(network, origin).unwrap_or(group[0]);
             if joined != group[0] {
-                network.model.variables.insert(joined, network.original()[joined].clone());
+                network
+                    .model
+                    .variables
+                    .insert(joined, network.original()[joined].clone());
                 network.make_constant(joined);
                 network.define(joined, values[group[0]], origin.clone());
             }
-            network
-                .model
-                .map_formulas(|formula| formula.substitute(|used| group.contains(&used).then(|| joined.into())));
+            network.model.map_formulas(|formula| {
+                formula.substitute(|used| group.contains(&used).then(|| joined.into()))
+            });
         }
         (!groups.is_empty()).then_some(())
     }
 
     fn wording(&self, network: &Network) -> Wording {
-        let targets =
-            copies(network).into_iter().flat_map(|(_, group)| group).map(|symbol| network.id(symbol)).collect();
+        let targets = copies(network)
+            .into_iter()
+            .flat_map(|(_, group)| group)
+            .map(|symbol| network.id(symbol))
+            .collect();
         Wording {
             targets,
             limit: String::new(),

@@ -20,21 +20,39 @@ pub(super) fn candidates(network: &Network) -> Vec<Move> {
     let mut beside: BTreeMap<Symbol, Vec<(Expr, Expr)>> = BTreeMap::new();
     for sum in parts(network, |part| part.terms().len() > 1) {
         // A tiny number in a sum is there to keep other simulators from dividing by zero.
-        let droppable = sum.terms().iter().filter(|term| term.constant_value().is_none_or(|value| value.abs() > GUARD));
+        let droppable = sum.terms().iter().filter(|term| {
+            term.constant_value()
+                .is_none_or(|value| value.abs() > GUARD)
+        });
         moves.extend(droppable.map(|term| DropTerms(vec![(sum.clone(), term.clone())]).into()));
         if let [a, b] = sum.terms()
             && !a.is_negated()
             && !b.is_negated()
         {
             for (own, other) in [(a, b), (b, a)] {
-                let dominant = own.fraction().numerator.into_iter().chain(other.fraction().denominator);
-                for symbol in dominant.filter_map(|factor| base_symbol(&factor)).filter(|symbol| free[symbol.index()]) {
-                    beside.entry(symbol).or_default().push((sum.clone(), other.clone()));
+                let dominant = own
+                    .fraction()
+                    .numerator
+                    .into_iter()
+                    .chain(other.fraction().denominator);
+                for symbol in dominant
+                    .filter_map(|factor| base_symbol(&factor))
+                    .filter(|symbol| free[symbol.index()])
+                {
+                    beside
+                        .entry(symbol)
+                        .or_default()
+                        .push((sum.clone(), other.clone()));
                 }
             }
         }
     }
-    moves.extend(beside.into_values().filter(|sites| sites.len() > 1).map(|sites| DropTerms(sites).into()));
+    moves.extend(
+        beside
+            .into_values()
+            .filter(|sites| sites.len() > 1)
+            .map(|sites| DropTerms(sites).into()),
+    );
     moves
 }
 
@@ -48,9 +66,12 @@ fn base_symbol(factor: &Expr) -> Option<Symbol> {
 impl DropTerms {
     fn dropped(&self, formula: &Expr) -> Expr {
         match self.0.iter().find(|(sum, _)| sum == formula) {
-            Some((sum, lost)) => {
-                Expr::sum(sum.terms().iter().filter(|term| *term != lost).map(|term| self.dropped(term)))
-            }
+            Some((sum, lost)) => Expr::sum(
+                sum.terms()
+                    .iter()
+                    .filter(|term| *term != lost)
+                    .map(|term| self.dropped(term)),
+            ),
             None => formula.map_operands(|operand| self.dropped(operand)),
         }
     }
@@ -82,7 +103,11 @@ impl Rewrite for DropTerms {
             )
         };
         // Earlier steps may have removed some of the sums.
-        let sites = || self.0.iter().filter(|(sum, _)| !owners(network, sum).is_empty());
+        let sites = || {
+            self.0
+                .iter()
+                .filter(|(sum, _)| !owners(network, sum).is_empty())
+        };
         Wording {
             targets: sites().map(|(_, term)| magnitude(term)).collect(),
             limit: "0".into(),
@@ -91,6 +116,11 @@ impl Rewrite for DropTerms {
     }
 
     fn gate(&self, gates: &mut Gates) -> Option<Setting> {
-        Some(self.0.iter().map(|(sum, term)| (gates.term(sum, term), 0.0)).collect())
+        Some(
+            self.0
+                .iter()
+                .map(|(sum, term)| (gates.term(sum, term), 0.0))
+                .collect(),
+        )
     }
 }

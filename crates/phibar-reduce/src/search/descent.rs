@@ -53,13 +53,21 @@ impl Taste {
         // Longer formulas are a real cost to a reader. Shorter ones are worth little in themselves,
         // but open the way for other moves.
         let nodes = saved(|size| size.formula_nodes);
-        let formulas = if nodes < 0.0 { NODE_COST * nodes } else { 0.005 * nodes.min(20.0) };
+        let formulas = if nodes < 0.0 {
+            NODE_COST * nodes
+        } else {
+            0.005 * nodes.min(20.0)
+        };
         (main + 0.05 * saved(|size| size.reactions).clamp(-2.0, 2.0) + formulas).max(0.005)
     }
 
     fn jitter(&self, candidate: &Move) -> f64 {
         let mut random = fastrand::Rng::with_seed(FxBuildHasher.hash_one((self.seed, candidate)));
-        if self.seed == 0 { 1.0 } else { (2.0 * random.f64() - 1.0).exp() }
+        if self.seed == 0 {
+            1.0
+        } else {
+            (2.0 * random.f64() - 1.0).exp()
+        }
     }
 }
 
@@ -117,18 +125,33 @@ impl Descent<'_> {
     fn probe_round(&self, shelved: &mut FxHashSet<Move>) -> Vec<Probed> {
         let (search, network) = (self.search, &self.path.last().network);
         let samples = search.fitness.samples(&network.model);
-        let mut moves =
-            Menu { kinds: &search.settings.kinds, samples: samples.as_ref(), refit: self.refits }.moves(network);
+        let mut moves = Menu {
+            kinds: &search.settings.kinds,
+            samples: samples.as_ref(),
+            refit: self.refits,
+        }
+        .moves(network);
         moves.retain(|candidate| !shelved.contains(candidate) && !self.banned.contains(candidate));
         let reach = Reach {
-            give_up: if self.refits { REACH_OF_REFIT } else { REACH * self.tolerance },
+            give_up: if self.refits {
+                REACH_OF_REFIT
+            } else {
+                REACH * self.tolerance
+            },
             residuals: true,
             patience: 3.0,
         };
         let mut probed = Vec::new();
-        for (score, candidate) in search.probe_moves(network, &moves, reach).into_iter().zip(moves) {
+        for (score, candidate) in search
+            .probe_moves(network, &moves, reach)
+            .into_iter()
+            .zip(moves)
+        {
             let score = score.filter(|score| score.error() <= reach.give_up);
-            if score.as_ref().is_none_or(|score| !self.refits && score.error() > FAR_OFF * self.tolerance) {
+            if score
+                .as_ref()
+                .is_none_or(|score| !self.refits && score.error() > FAR_OFF * self.tolerance)
+            {
                 shelved.insert(candidate.clone());
             }
             probed.extend(score.map(|score| (candidate, score)));
@@ -141,7 +164,9 @@ impl Descent<'_> {
         let now = &self.path.last().score;
         let level = |score: &Score| score.error() + rms(score.residuals.iter().copied());
 
-        (level(score) - level(now)).max(0.0) + SHIFT_COST * score.shift_from(now) + NEGLIGIBLE * self.tolerance
+        (level(score) - level(now)).max(0.0)
+            + SHIFT_COST * score.shift_from(now)
+            + NEGLIGIBLE * self.tolerance
     }
 
     fn price(&self, candidate: &Move, cost: f64, size: Size) -> f64 {
@@ -156,26 +181,38 @@ impl Descent<'_> {
     /// The moves worth scoring properly, the dearest first.
     fn nominate(&self, probed: &[Probed]) -> Vec<Nominee> {
         let now = self.path.last();
-        let projection = self.refits.then(|| Projection::new(self.search, &now.network)).flatten();
+        let projection = self
+            .refits
+            .then(|| Projection::new(self.search, &now.network))
+            .flatten();
         let nominee = |(candidate, score): &Probed| {
             let cost = match &projection {
                 Some(projection) => {
-                    let left = projection.what_a_refit_leaves(score, &candidate.sketch(&now.network)?);
+                    let left =
+                        projection.what_a_refit_leaves(score, &candidate.sketch(&now.network)?);
                     (left.error() <= DOUBT_OF_FORECAST * self.tolerance)
                         .then(|| self.cost(&left) + DISTANCE_COST * score.error())?
                 }
-                None => (score.error() <= BENEFIT_OF_DOUBT * self.tolerance).then(|| self.cost(score))?,
+                None => (score.error() <= BENEFIT_OF_DOUBT * self.tolerance)
+                    .then(|| self.cost(score))?,
             };
             let network = (!self.search.is_stopped()).then(|| candidate.apply(&now.network))??;
             let size = network.size();
-            let nominee =
-                Nominee { candidate: candidate.clone(), price: self.price(candidate, cost, size), outcome: None };
-            self.is_worth(cost, size).then(|| (network.fingerprint(), nominee))
+            let nominee = Nominee {
+                candidate: candidate.clone(),
+                price: self.price(candidate, cost, size),
+                outcome: None,
+            };
+            self.is_worth(cost, size)
+                .then(|| (network.fingerprint(), nominee))
         };
         let mut seen = FxHashSet::default();
         let found: Vec<(u64, Nominee)> = probed.par_iter().filter_map(nominee).collect();
-        let mut nominees: Vec<Nominee> =
-            found.into_iter().filter(|(model, _)| seen.insert(*model)).map(|(_, nominee)| nominee).collect();
+        let mut nominees: Vec<Nominee> = found
+            .into_iter()
+            .filter(|(model, _)| seen.insert(*model))
+            .map(|(_, nominee)| nominee)
+            .collect();
         nominees.sort_by(|a, b| a.price.total_cmp(&b.price));
         nominees.reverse();
         nominees
@@ -190,23 +227,30 @@ impl Descent<'_> {
             return None;
         }
         let (network, score) = self.scored(network)?;
-        (self.search.accepts(&score, 0.0) && self.is_worth(self.cost(&score), size)).then_some(State {
-            network,
-            score,
-            size,
-        })
+        (self.search.accepts(&score, 0.0) && self.is_worth(self.cost(&score), size)).then_some(
+            State {
+                network,
+                score,
+                size,
+            },
+        )
     }
 
     fn scored(&self, network: Network) -> Option<(Network, Score)> {
         let score = self.search.score(&network);
-        let is_free =
-            |score: &Score| self.search.accepts(score, 0.0) && self.cost(score) < 10.0 * NEGLIGIBLE * self.tolerance;
+        let is_free = |score: &Score| {
+            self.search.accepts(score, 0.0) && self.cost(score) < 10.0 * NEGLIGIBLE * self.tolerance
+        };
         if !self.refits || score.as_ref().is_some_and(is_free) {
             return score.map(|score| (network, score));
         }
         let fitted = Fitter::new(self.search, &network, self.tolerance).and_then(Fitter::fit);
-        let fitted = fitted.and_then(|fitted| self.search.score(&fitted).map(|score| (fitted, score)));
-        fitted.into_iter().chain(score.map(|score| (network, score))).min_by(|a, b| a.1.error().total_cmp(&b.1.error()))
+        let fitted =
+            fitted.and_then(|fitted| self.search.score(&fitted).map(|score| (fitted, score)));
+        fitted
+            .into_iter()
+            .chain(score.map(|score| (network, score)))
+            .min_by(|a, b| a.1.error().total_cmp(&b.1.error()))
     }
 
     /// Takes moves until they cost so much more than the first that probing again is worth it.
@@ -215,11 +259,23 @@ impl Descent<'_> {
     /// taken, and goes back into the queue if it is no longer near the cheapest.
     fn take_cheapest(&mut self, mut queue: Vec<Nominee>, shelved: &mut FxHashSet<Move>) {
         let mut ceiling = f64::INFINITY;
-        while !self.is_over() && queue.last().is_some_and(|cheapest| cheapest.price <= ceiling) {
+        while !self.is_over()
+            && queue
+                .last()
+                .is_some_and(|cheapest| cheapest.price <= ceiling)
+        {
             let steps = self.path.len();
-            let is_stale = |nominee: &Nominee| nominee.outcome.as_ref().is_none_or(|(known_at, _)| *known_at != steps);
-            if let Some(Nominee { candidate, price, outcome: Some((_, state)) }) =
-                queue.pop_if(|nominee| !is_stale(nominee))
+            let is_stale = |nominee: &Nominee| {
+                nominee
+                    .outcome
+                    .as_ref()
+                    .is_none_or(|(known_at, _)| *known_at != steps)
+            };
+            if let Some(Nominee {
+                candidate,
+                price,
+                outcome: Some((_, state)),
+            }) = queue.pop_if(|nominee| !is_stale(nominee))
             {
                 ceiling = ceiling.min(PRICE_RANGE * price.max(NEGLIGIBLE * self.tolerance));
                 self.search.take(&mut self.path, vec![candidate], state);
@@ -227,18 +283,30 @@ impl Descent<'_> {
             }
             // Two at a time, whatever the number of threads, so that the result does not depend on it.
             let stale: Vec<Nominee> =
-                std::iter::from_fn(|| queue.pop_if(|nominee| is_stale(nominee))).take(2).collect();
-            let outcomes: Vec<Option<State>> =
-                stale.par_iter().map(|n| self.outcome(std::slice::from_ref(&n.candidate))).collect();
+                std::iter::from_fn(|| queue.pop_if(|nominee| is_stale(nominee)))
+                    .take(2)
+                    .collect();
+            let outcomes: Vec<Option<State>> = stale
+                .par_iter()
+                .map(|n| self.outcome(std::slice::from_ref(&n.candidate)))
+                .collect();
             for (Nominee { candidate, .. }, outcome) in stale.into_iter().zip(outcomes).rev() {
                 let Some(state) = outcome else {
                     shelved.insert(candidate);
                     continue;
                 };
                 let price = self.price(&candidate, self.cost(&state.score), state.size);
-                let place = queue
-                    .partition_point(|other| other.price * if is_stale(other) { STALE_PRICE } else { 1.0 } >= price);
-                queue.insert(place, Nominee { candidate, price, outcome: Some((steps, state)) });
+                let place = queue.partition_point(|other| {
+                    other.price * if is_stale(other) { STALE_PRICE } else { 1.0 } >= price
+                });
+                queue.insert(
+                    place,
+                    Nominee {
+                        candidate,
+                        price,
+                        outcome: Some((steps, state)),
+                    },
+                );
             }
         }
     }
@@ -247,15 +315,26 @@ impl Descent<'_> {
     fn take_pair(&mut self, probed: &[Probed]) -> bool {
         let mut candidates = pairs::limits(self.search, self.path.last(), self.tolerance);
         candidates.retain(|moves| !self.banned.contains(&moves[0]));
-        candidates.extend(pairs::cancelling(probed, &self.path.last().score, self.tolerance));
+        candidates.extend(pairs::cancelling(
+            probed,
+            &self.path.last().score,
+            self.tolerance,
+        ));
         for batch in candidates.chunks(4) {
             if self.is_over() {
                 break;
             }
-            let outcomes: Vec<_> = batch.par_iter().filter_map(|moves| Some((moves, self.outcome(moves)?))).collect();
-            let price =
-                |(moves, state): &(&Vec<Move>, State)| self.price(&moves[0], self.cost(&state.score), state.size);
-            if let Some((moves, state)) = outcomes.into_iter().min_by(|a, b| price(a).total_cmp(&price(b))) {
+            let outcomes: Vec<_> = batch
+                .par_iter()
+                .filter_map(|moves| Some((moves, self.outcome(moves)?)))
+                .collect();
+            let price = |(moves, state): &(&Vec<Move>, State)| {
+                self.price(&moves[0], self.cost(&state.score), state.size)
+            };
+            if let Some((moves, state)) = outcomes
+                .into_iter()
+                .min_by(|a, b| price(a).total_cmp(&price(b)))
+            {
                 self.search.take(&mut self.path, moves.clone(), state);
                 return true;
             }

@@ -17,20 +17,37 @@ pub(super) struct Probe<'k>(Vec<(&'k Knob, i16)>);
 
 impl Probe<'_> {
     pub fn orders(&self) -> Orders {
-        self.0.iter().map(|(knob, order)| (knob.symbol, *order)).collect()
+        self.0
+            .iter()
+            .map(|(knob, order)| (knob.symbol, *order))
+            .collect()
     }
 
     pub fn setting(&self, factor: f64) -> Setting {
-        self.0.iter().map(|(knob, order)| (knob.symbol, knob.turned(factor.powi((*order).into())))).collect()
+        self.0
+            .iter()
+            .map(|(knob, order)| (knob.symbol, knob.turned(factor.powi((*order).into()))))
+            .collect()
     }
 }
 
-pub(super) fn probes<'k>(network: &Network, knobs: &'k [Knob], directions: &[i16]) -> Vec<Probe<'k>> {
+pub(super) fn probes<'k>(
+    network: &Network,
+    knobs: &'k [Knob],
+    directions: &[i16],
+) -> Vec<Probe<'k>> {
     let [first, second] = *directions else {
-        return knobs.iter().map(|knob| Probe(vec![(knob, directions[0])])).collect();
+        return knobs
+            .iter()
+            .map(|knob| Probe(vec![(knob, directions[0])]))
+            .collect();
     };
-    let pairs = pairs(network, knobs).into_iter().filter(|(a, b)| if first == second { a < b } else { a != b });
-    pairs.map(|(a, b)| Probe(vec![(&knobs[a], first), (&knobs[b], second)])).collect()
+    let pairs = pairs(network, knobs)
+        .into_iter()
+        .filter(|(a, b)| if first == second { a < b } else { a != b });
+    pairs
+        .map(|(a, b)| Probe(vec![(&knobs[a], first), (&knobs[b], second)]))
+        .collect()
 }
 
 /// Ordered pairs of indices: all of them, or in a large model those that act on one variable.
@@ -40,18 +57,32 @@ fn pairs(network: &Network, knobs: &[Knob]) -> BTreeSet<(usize, usize)> {
     let meetings: Vec<BTreeSet<usize>> = if knobs.len() <= ALL_PAIRS_UP_TO {
         vec![(0..knobs.len()).collect()]
     } else {
-        let index: BTreeMap<Symbol, usize> =
-            knobs.iter().enumerate().map(|(index, knob)| (knob.symbol, index)).collect();
+        let index: BTreeMap<Symbol, usize> = knobs
+            .iter()
+            .enumerate()
+            .map(|(index, knob)| (knob.symbol, index))
+            .collect();
         let mut acting: BTreeMap<Symbol, BTreeSet<usize>> = BTreeMap::new();
         for flux in network.fluxes() {
             for (variable, _) in &flux.changes {
-                acting
-                    .entry(*variable)
-                    .or_default()
-                    .extend(flux.rate.symbols().iter().filter_map(|symbol| index.get(symbol)));
+                acting.entry(*variable).or_default().extend(
+                    flux.rate
+                        .symbols()
+                        .iter()
+                        .filter_map(|symbol| index.get(symbol)),
+                );
             }
         }
-        acting.into_values().filter(|met| met.len() <= MOST_AT_ONE_VARIABLE).collect()
+        acting
+            .into_values()
+            .filter(|met| met.len() <= MOST_AT_ONE_VARIABLE)
+            .collect()
     };
-    meetings.iter().flat_map(|met| met.iter().flat_map(move |a| met.iter().map(move |b| (*a, *b)))).collect()
+    meetings
+        .iter()
+        .flat_map(|met| {
+            met.iter()
+                .flat_map(move |a| met.iter().map(move |b| (*a, *b)))
+        })
+        .collect()
 }

@@ -45,7 +45,11 @@ impl Path {
                 .network
                 .has_other_fit_than(&before.network)
                 .then(|| "The remaining parameters are refitted.".to_owned());
-            let sentences: Vec<String> = [wording.sentence].into_iter().chain(consequences).chain(refitted).collect();
+            let sentences: Vec<String> = [wording.sentence]
+                .into_iter()
+                .chain(consequences)
+                .chain(refitted)
+                .collect();
             let record = StepRecord {
                 kind: kinds.join(" + "),
                 targets: wording.targets,
@@ -68,22 +72,39 @@ fn joint_wording(moves: &[Move], before: &Network) -> Wording {
         [only] => only.wording(before),
         [first, second] => {
             // The second may have been found in the tidied result of the first.
-            let middle = first.apply(before).filter(|_| second.sketch(before).is_none());
-            let (a, b) = (first.wording(before), second.wording(middle.as_ref().unwrap_or(before)));
+            let middle = first
+                .apply(before)
+                .filter(|_| second.sketch(before).is_none());
+            let (a, b) = (
+                first.wording(before),
+                second.wording(middle.as_ref().unwrap_or(before)),
+            );
             let sentence = format!("{} {}", a.sentence, b.sentence);
-            Wording { targets: [a.targets, b.targets].concat(), limit: format!("{}; {}", a.limit, b.limit), sentence }
+            Wording {
+                targets: [a.targets, b.targets].concat(),
+                limit: format!("{}; {}", a.limit, b.limit),
+                sentence,
+            }
         }
         _ => {
             let wordings: Vec<Wording> = moves.iter().map(|taken| taken.wording(before)).collect();
-            let mut limits: Vec<&str> = wordings.iter().map(|wording| wording.limit.as_str()).collect();
+            let mut limits: Vec<&str> = wordings
+                .iter()
+                .map(|wording| wording.limit.as_str())
+                .collect();
             limits.sort_unstable();
             limits.dedup();
-            let sentence =
-                format!("{} moves of one kind, each with almost no effect, are taken together.", moves.len());
+            let sentence = format!(
+                "{} moves of one kind, each with almost no effect, are taken together.",
+                moves.len()
+            );
             Wording {
                 limit: limits.join("; "),
                 sentence,
-                targets: wordings.into_iter().flat_map(|wording| wording.targets).collect(),
+                targets: wordings
+                    .into_iter()
+                    .flat_map(|wording| wording.targets)
+                    .collect(),
             }
         }
     }
@@ -94,7 +115,11 @@ fn consequences(before: &Network, after: &Network, targets: &[String]) -> Vec<St
     let (old, new) = (&before.model, &after.model);
     let (varied, varies) = (old.varying(), new.varying());
     let is_state = |model: &phibar_model::Model, symbol| model[symbol].assignment().is_none();
-    let states = || old.variables.symbols().filter(|symbol| varied[symbol.index()] && is_state(old, *symbol));
+    let states = || {
+        old.variables
+            .symbols()
+            .filter(|symbol| varied[symbol.index()] && is_state(old, *symbol))
+    };
     let named = |test: &dyn Fn(phibar_model::Symbol) -> bool| -> Vec<String> {
         states()
             .filter(|symbol| test(*symbol))
@@ -104,15 +129,27 @@ fn consequences(before: &Network, after: &Network, targets: &[String]) -> Vec<St
     };
     let gone = named(&|symbol| new.variables.get(symbol).is_none());
     let fixed = named(&|symbol| new.variables.get(symbol).is_some() && !varies[symbol.index()]);
-    let ruled =
-        named(&|symbol| new.variables.get(symbol).is_some() && varies[symbol.index()] && !is_state(new, symbol));
-    let lost = old.reactions.iter().filter(|reaction| after.reaction_index(&reaction.id).is_none());
-    let lost: Vec<String> = lost.map(|reaction| reaction.id.to_string()).filter(|id| !targets.contains(id)).collect();
+    let ruled = named(&|symbol| {
+        new.variables.get(symbol).is_some() && varies[symbol.index()] && !is_state(new, symbol)
+    });
+    let lost = old
+        .reactions
+        .iter()
+        .filter(|reaction| after.reaction_index(&reaction.id).is_none());
+    let lost: Vec<String> = lost
+        .map(|reaction| reaction.id.to_string())
+        .filter(|id| !targets.contains(id))
+        .collect();
 
     let is_made = |symbol| old.variables.get(symbol).is_none();
     let made = after.definitions().filter(|(symbol, origin)| {
-        let is_value = !varies[symbol.index()] && !matches!(new[*symbol].kind, Kind::Compartment { .. });
-        is_value && (is_made(*symbol) || before.definitions().all(|(known, old)| known != *symbol || old != *origin))
+        let is_value =
+            !varies[symbol.index()] && !matches!(new[*symbol].kind, Kind::Compartment { .. });
+        is_value
+            && (is_made(*symbol)
+                || before
+                    .definitions()
+                    .all(|(known, old)| known != *symbol || old != *origin))
     });
     let made = made.map(|(symbol, origin)| match after.original().infix(origin) {
         text if text.len() <= LONGEST_DEFINITION => format!("{} = {text}", after.id(symbol)),
@@ -134,6 +171,8 @@ fn consequences(before: &Network, after: &Network, targets: &[String]) -> Vec<St
     ];
     let sentences = lists.into_iter().filter(|(_, items, _)| !items.is_empty());
     sentences
-        .map(|(heading, items, separator)| format!("{heading}: {}.", abridged(&items, MOST_LISTED, separator)))
+        .map(|(heading, items, separator)| {
+            format!("{heading}: {}.", abridged(&items, MOST_LISTED, separator))
+        })
         .collect()
 }

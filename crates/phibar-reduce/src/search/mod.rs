@@ -45,7 +45,10 @@ impl Settings {
             Goal::Within(_) => &[Freeze, Symmetry],
             Goal::Highest { .. } => &[QuasiSteady, Equilibrium, Lump],
         };
-        MoveKind::ALL.into_iter().filter(|kind| !unsuited.contains(kind)).collect()
+        MoveKind::ALL
+            .into_iter()
+            .filter(|kind| !unsuited.contains(kind))
+            .collect()
     }
 }
 
@@ -75,9 +78,17 @@ pub fn run(
     seed: u64,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Run, SearchError> {
-    let search = Search { fitness, settings, seed, progress, effort: AtomicU64::new(0) };
+    let search = Search {
+        fitness,
+        settings,
+        seed,
+        progress,
+        effort: AtomicU64::new(0),
+    };
     let score = match fitness.goal() {
-        Goal::Within(_) => search.score(original).unwrap_or_else(|| Score::of_error(0.0, Vec::new())),
+        Goal::Within(_) => search
+            .score(original)
+            .unwrap_or_else(|| Score::of_error(0.0, Vec::new())),
         Goal::Highest { .. } => fitness
             .score(&original.model, Rigour::Search)
             .or_else(|_| fitness.score(&original.model, Rigour::Verdict))?,
@@ -95,13 +106,21 @@ pub fn run(
                 Goal::Highest { .. } => (climb::climb(&search, path), ending),
             };
         }
-        Ok(_) => obstacle = Some("its result depends on the solver, as in chaos or rounding noise".to_owned()),
+        Ok(_) => {
+            obstacle =
+                Some("its result depends on the solver, as in chaos or rounding noise".to_owned())
+        }
         Err(unfit) => obstacle = Some(unfit.to_string()),
     }
     if search.is_stopped() {
         (ending, obstacle) = (Ending::Stopped, None);
     }
-    Ok(Run { seed, path, ending, obstacle })
+    Ok(Run {
+        seed,
+        path,
+        ending,
+        obstacle,
+    })
 }
 
 /// Scores this close to the best so far are neutral. Measuring from the best keeps losses from adding up.
@@ -136,8 +155,16 @@ impl Search<'_> {
     fn charge(&self, network: &Network, probes: usize) {
         const OVERHEAD_PROBES: usize = 4;
         const OVERHEAD_NODES: usize = 40;
-        let nodes = network.model.formulas().map(|formula| formula.size()).sum::<usize>() + OVERHEAD_NODES;
-        self.effort.fetch_add(((probes + OVERHEAD_PROBES) * nodes * self.fitness.effort()) as u64, Ordering::Relaxed);
+        let nodes = network
+            .model
+            .formulas()
+            .map(|formula| formula.size())
+            .sum::<usize>()
+            + OVERHEAD_NODES;
+        self.effort.fetch_add(
+            ((probes + OVERHEAD_PROBES) * nodes * self.fitness.effort()) as u64,
+            Ordering::Relaxed,
+        );
     }
 
     fn try_score(&self, network: &Network) -> Result<Score, Unfit> {
@@ -158,7 +185,11 @@ impl Search<'_> {
     }
 
     fn take(&self, path: &mut Path, moves: Vec<crate::moves::Move>, state: State) {
-        (self.progress)(Progress { steps: path.len() + 1, size: state.size, fitness: state.score.value });
+        (self.progress)(Progress {
+            steps: path.len() + 1,
+            size: state.size,
+            fitness: state.score.value,
+        });
         path.push(moves, state);
     }
 }

@@ -21,7 +21,11 @@ pub struct State {
 
 impl State {
     pub(super) fn new(network: Network, score: Score) -> Self {
-        Self { size: network.size(), network, score }
+        Self {
+            size: network.size(),
+            network,
+            score,
+        }
     }
 
     /// Lower is smaller: parameters and ODEs together, then reactions, then formulas.
@@ -37,13 +41,22 @@ impl State {
     /// Whether this is the better result. A phenotype comes before size.
     pub fn beats(&self, other: &State, goal: Goal) -> bool {
         let (mine, theirs) = (self.score.merit, other.score.merit);
-        let is_neutral = matches!(goal, Goal::Within(_)) || (mine - theirs).abs() <= NEUTRAL * mine.max(theirs).abs();
-        if is_neutral && self.bulk() != other.bulk() { self.bulk() < other.bulk() } else { mine > theirs }
+        let is_neutral = matches!(goal, Goal::Within(_))
+            || (mine - theirs).abs() <= NEUTRAL * mine.max(theirs).abs();
+        if is_neutral && self.bulk() != other.bulk() {
+            self.bulk() < other.bulk()
+        } else {
+            mine > theirs
+        }
     }
 }
 
 pub(super) fn bulk(size: Size) -> [usize; 3] {
-    [size.parameters + size.odes, size.reactions, size.formula_nodes]
+    [
+        size.parameters + size.odes,
+        size.reactions,
+        size.formula_nodes,
+    ]
 }
 
 #[derive(Clone, Debug)]
@@ -64,7 +77,11 @@ pub struct Path {
 
 impl Path {
     pub(super) fn new(start: State) -> Self {
-        Self { start: Arc::new(start), steps: Vec::new(), fixed: 0 }
+        Self {
+            start: Arc::new(start),
+            steps: Vec::new(),
+            fixed: 0,
+        }
     }
 
     pub(super) fn push(&mut self, moves: Vec<Move>, state: State) {
@@ -78,7 +95,9 @@ impl Path {
 
     /// The model after `steps` steps.
     pub fn after(&self, steps: usize) -> &State {
-        steps.checked_sub(1).map_or(&self.start, |index| &self.steps[index].state)
+        steps
+            .checked_sub(1)
+            .map_or(&self.start, |index| &self.steps[index].state)
     }
 
     pub fn last(&self) -> &State {
@@ -93,11 +112,17 @@ impl Path {
     }
 
     pub(super) fn truncated(&self, steps: usize) -> Path {
-        Path { start: self.start.clone(), steps: self.steps[..steps].to_vec(), fixed: self.fixed.min(steps) }
+        Path {
+            start: self.start.clone(),
+            steps: self.steps[..steps].to_vec(),
+            fixed: self.fixed.min(steps),
+        }
     }
 
     pub(super) fn best_merit(&self) -> f64 {
-        (self.fixed..=self.len()).map(|steps| self.after(steps).score.merit).fold(f64::NEG_INFINITY, f64::max)
+        (self.fixed..=self.len())
+            .map(|steps| self.after(steps).score.merit)
+            .fold(f64::NEG_INFINITY, f64::max)
     }
 
     /// The path up to the smallest of its fittest models. The first of equals wins, so that it is
@@ -105,10 +130,13 @@ impl Path {
     pub(super) fn to_best(&self, goal: Goal) -> Path {
         let best = self.best_merit();
         let is_fit = |steps: &usize| {
-            matches!(goal, Goal::Within(_)) || self.after(*steps).score.merit >= best - NEUTRAL * best.abs()
+            matches!(goal, Goal::Within(_))
+                || self.after(*steps).score.merit >= best - NEUTRAL * best.abs()
         };
         let first = if self.fixed > 1 { self.fixed } else { 0 };
-        let steps = (first..=self.len()).filter(is_fit).min_by_key(|steps| self.after(*steps).count());
+        let steps = (first..=self.len())
+            .filter(is_fit)
+            .min_by_key(|steps| self.after(*steps).count());
         let steps = steps.unwrap_or(self.len());
         // Later steps that only shorten formulas, refit or give back old names are kept if they cost nothing.
         let equals = (steps + 1..=self.len()).take_while(|later| {
@@ -143,7 +171,11 @@ pub struct Run {
 impl Run {
     /// Steps back until `verdict` has a result for the last model, and gives that result, with the
     /// number of steps given up. `None` if not even the original passes.
-    pub fn settle<T>(&mut self, goal: Goal, mut verdict: impl FnMut(&Path) -> Option<T>) -> Option<(T, usize)> {
+    pub fn settle<T>(
+        &mut self,
+        goal: Goal,
+        mut verdict: impl FnMut(&Path) -> Option<T>,
+    ) -> Option<(T, usize)> {
         self.path = self.path.to_best(goal);
         let whole = self.path.clone();
         // The last step or two are the usual culprits. Beyond them, stride back and then bisect.
@@ -151,8 +183,14 @@ impl Run {
         while passed.is_none() && failing > 0 {
             let steps = failing.saturating_sub(stride);
             passed = verdict(&whole.truncated(steps)).map(|result| (steps, result));
-            (failing, stride) =
-                (if passed.is_some() { failing } else { steps }, if steps + 2 > whole.len() { 1 } else { 2 * stride });
+            (failing, stride) = (
+                if passed.is_some() { failing } else { steps },
+                if steps + 2 > whole.len() {
+                    1
+                } else {
+                    2 * stride
+                },
+            );
         }
         let (mut steps, mut result) = passed?;
         while steps + 1 < failing {

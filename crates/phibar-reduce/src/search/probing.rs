@@ -17,13 +17,22 @@ const CHUNK: usize = 16;
 
 /// The distinct symbols that `settings` change.
 pub(super) fn inputs<'a>(settings: impl IntoIterator<Item = &'a Setting>) -> Vec<Symbol> {
-    let symbols: BTreeSet<Symbol> = settings.into_iter().flatten().map(|(symbol, _)| *symbol).collect();
+    let symbols: BTreeSet<Symbol> = settings
+        .into_iter()
+        .flatten()
+        .map(|(symbol, _)| *symbol)
+        .collect();
     symbols.into_iter().collect()
 }
 
 impl Search<'_> {
     /// What each move would score, or `None` where it does not apply or its probe fails.
-    pub(super) fn probe_moves(&self, network: &Network, moves: &[Move], reach: Reach) -> Vec<Option<Score>> {
+    pub(super) fn probe_moves(
+        &self,
+        network: &Network,
+        moves: &[Move],
+        reach: Reach,
+    ) -> Vec<Option<Score>> {
         let (values, knobs) = (network.values(), network.knobs());
         let mut trial = Gates::new(network, &values, &knobs);
         let (gated, plain): (Vec<usize>, Vec<usize>) =
@@ -31,16 +40,33 @@ impl Search<'_> {
 
         let probe_gated = |chunk: &[usize]| {
             let mut gates = Gates::new(network, &values, &knobs);
-            let settings: Vec<Setting> = chunk.iter().filter_map(|index| moves[*index].gate(&mut gates)).collect();
+            let settings: Vec<Setting> = chunk
+                .iter()
+                .filter_map(|index| moves[*index].gate(&mut gates))
+                .collect();
             self.charge(network, chunk.len());
-            Some(self.fitness.prober(&gates.into_model(), &inputs(&settings), reach).ok()?.probe(&settings))
+            Some(
+                self.fitness
+                    .prober(&gates.into_model(), &inputs(&settings), reach)
+                    .ok()?
+                    .probe(&settings),
+            )
         };
         let probe_plain = |index: usize| {
             let rewritten = moves[index].sketch(network)?;
             self.charge(&rewritten, 1);
-            Some(self.fitness.prober(&rewritten.model, &[], reach).ok()?.probe(&[Vec::new()]))
+            Some(
+                self.fitness
+                    .prober(&rewritten.model, &[], reach)
+                    .ok()?
+                    .probe(&[Vec::new()]),
+            )
         };
-        let even_share = gated.len().div_ceil(gated.len().div_ceil(GATED_TOGETHER).max(1)).next_multiple_of(8).max(1);
+        let even_share = gated
+            .len()
+            .div_ceil(gated.len().div_ceil(GATED_TOGETHER).max(1))
+            .next_multiple_of(8)
+            .max(1);
         let tasks: Vec<(&[usize], bool)> = gated
             .chunks(even_share)
             .map(|chunk| (chunk, true))
@@ -51,18 +77,33 @@ impl Search<'_> {
             _ if is_gated => probe_gated(chunk),
             _ => probe_plain(chunk[0]),
         };
-        let results: Vec<Option<Vec<Option<Score>>>> = tasks.par_iter().with_max_len(1).map(probe).collect();
+        let results: Vec<Option<Vec<Option<Score>>>> =
+            tasks.par_iter().with_max_len(1).map(probe).collect();
 
         let mut scores = vec![None; moves.len()];
         for ((chunk, _), found) in tasks.iter().zip(results) {
-            chunk.iter().zip(found.unwrap_or_default()).for_each(|(index, score)| scores[*index] = score);
+            chunk
+                .iter()
+                .zip(found.unwrap_or_default())
+                .for_each(|(index, score)| scores[*index] = score);
         }
         scores
     }
 
     /// A prober of `network` that can turn each of `knobs`.
-    pub(super) fn knob_prober(&self, network: &Network, knobs: &[Knob], reach: Reach) -> Option<Box<dyn Prober + '_>> {
-        self.fitness.prober(&network.model, &knobs.iter().map(|knob| knob.symbol).collect::<Vec<_>>(), reach).ok()
+    pub(super) fn knob_prober(
+        &self,
+        network: &Network,
+        knobs: &[Knob],
+        reach: Reach,
+    ) -> Option<Box<dyn Prober + '_>> {
+        self.fitness
+            .prober(
+                &network.model,
+                &knobs.iter().map(|knob| knob.symbol).collect::<Vec<_>>(),
+                reach,
+            )
+            .ok()
     }
 
     pub(super) fn probe_settings(
@@ -72,7 +113,13 @@ impl Search<'_> {
         settings: &[Setting],
     ) -> Vec<Option<Score>> {
         self.charge(network, settings.len());
-        let probe = |chunk: &[Setting]| if self.is_stopped() { vec![None; chunk.len()] } else { prober.probe(chunk) };
+        let probe = |chunk: &[Setting]| {
+            if self.is_stopped() {
+                vec![None; chunk.len()]
+            } else {
+                prober.probe(chunk)
+            }
+        };
         settings.par_chunks(CHUNK).flat_map_iter(probe).collect()
     }
 }

@@ -24,29 +24,51 @@ const DIFFERENCE: f64 = 0.02;
 const LONGEST_STEP: f64 = 1.5;
 const FURTHEST: f64 = 5.0;
 /// A probe that is off by more than this is no use to a fit.
-const REACH: Reach = Reach { give_up: 20.0, residuals: true, patience: 4.0 };
+const REACH: Reach = Reach {
+    give_up: 20.0,
+    residuals: true,
+    patience: 4.0,
+};
 
 /// The knobs that a fit may turn. Times and thresholds are the protocol of an experiment, and an
 /// integer exponent is a stoichiometry or a number of sites.
 fn fittable(network: &Network) -> Vec<Knob> {
-    let (free, values, mut fixed) = (network.free_parameters(), network.values(), Vec::<Symbol>::new());
+    let (free, values, mut fixed) = (
+        network.free_parameters(),
+        network.values(),
+        Vec::<Symbol>::new(),
+    );
     for formula in network.model.formulas() {
         formula.walk(&mut |part| match part.node() {
-            Node::Power([_, exponent]) if values.evaluate(exponent).fract() == 0.0 => fixed.extend(exponent.symbols()),
+            Node::Power([_, exponent]) if values.evaluate(exponent).fract() == 0.0 => {
+                fixed.extend(exponent.symbols())
+            }
             _ if part.is_condition() => fixed.extend(part.symbols()),
             _ => {}
         });
     }
-    fixed.extend(network.model.events.iter().filter_map(|event| event.delay.as_ref()).flat_map(Expr::symbols));
+    fixed.extend(
+        network
+            .model
+            .events
+            .iter()
+            .filter_map(|event| event.delay.as_ref())
+            .flat_map(Expr::symbols),
+    );
     let mut knobs = network.knobs();
     knobs.retain(|knob| {
-        knob.value != 0.0 && (knob.law.is_some() || (free[knob.symbol.index()] && !fixed.contains(&knob.symbol)))
+        knob.value != 0.0
+            && (knob.law.is_some() || (free[knob.symbol.index()] && !fixed.contains(&knob.symbol)))
     });
     knobs
 }
 
 fn setting(knobs: &[Knob], logs: &[f64]) -> Setting {
-    knobs.iter().zip(logs).map(|(knob, log)| (knob.symbol, knob.turned(log.exp()))).collect()
+    knobs
+        .iter()
+        .zip(logs)
+        .map(|(knob, log)| (knob.symbol, knob.turned(log.exp())))
+        .collect()
 }
 
 fn vector(residuals: &[f32]) -> DVector<f64> {
@@ -75,12 +97,22 @@ impl Sensitivities {
             moved[index].1 = knobs[index].turned((logs[index] + step).exp());
             moved
         });
-        let mut scores = search.probe_settings(network, prober, &moved.chain([centre.clone()]).collect::<Vec<_>>());
+        let mut scores = search.probe_settings(
+            network,
+            prober,
+            &moved.chain([centre.clone()]).collect::<Vec<_>>(),
+        );
         let score = scores.pop()?.filter(|score| !score.residuals.is_empty())?;
         let mut slopes = DMatrix::zeros(score.residuals.len(), knobs.len());
         for (index, moved) in scores.iter().enumerate() {
-            if let Some(moved) = moved.as_ref().filter(|moved| moved.residuals.len() == score.residuals.len()) {
-                slopes.set_column(index, &((vector(&moved.residuals) - vector(&score.residuals)) / step));
+            if let Some(moved) = moved
+                .as_ref()
+                .filter(|moved| moved.residuals.len() == score.residuals.len())
+            {
+                slopes.set_column(
+                    index,
+                    &((vector(&moved.residuals) - vector(&score.residuals)) / step),
+                );
             }
         }
         Some(Self { score, slopes })
@@ -89,7 +121,11 @@ impl Sensitivities {
 
 /// Solves (JᵀJ + damping) δ = −Jᵀr.
 fn damped_step(gram: &DMatrix<f64>, gradient: &DVector<f64>, damping: f64) -> Option<DVector<f64>> {
-    Some(-(gram + DMatrix::identity(gram.nrows(), gram.ncols()) * damping).cholesky()?.solve(gradient))
+    Some(
+        -(gram + DMatrix::identity(gram.nrows(), gram.ncols()) * damping)
+            .cholesky()?
+            .solve(gradient),
+    )
 }
 
 /// Forecasts, to first order, how much of a move's error a refit would absorb.
@@ -103,25 +139,45 @@ impl Projection {
     pub fn new(search: &Search, network: &Network) -> Option<Self> {
         let knobs = fittable(network);
         let prober = search.knob_prober(network, &knobs, REACH)?;
-        let slopes =
-            Sensitivities::measure(search, network, prober.as_ref(), &knobs, &vec![0.0; knobs.len()], DIFFERENCE)?
-                .slopes;
-        Some(Self { knobs: knobs.iter().map(|knob| knob.symbol).collect(), gram: slopes.tr_mul(&slopes), slopes })
+        let slopes = Sensitivities::measure(
+            search,
+            network,
+            prober.as_ref(),
+            &knobs,
+            &vec![0.0; knobs.len()],
+            DIFFERENCE,
+        )?
+        .slopes;
+        Some(Self {
+            knobs: knobs.iter().map(|knob| knob.symbol).collect(),
+            gram: slopes.tr_mul(&slopes),
+            slopes,
+        })
     }
 
     /// Only the knobs that `after` still has can absorb anything.
     pub fn what_a_refit_leaves(&self, score: &Score, after: &Network) -> Score {
-        let left: Vec<usize> =
-            (0..self.knobs.len()).filter(|index| after.model.variables.get(self.knobs[*index]).is_some()).collect();
+        let left: Vec<usize> = (0..self.knobs.len())
+            .filter(|index| after.model.variables.get(self.knobs[*index]).is_some())
+            .collect();
         if score.residuals.len() != self.slopes.nrows() {
             return score.clone();
         }
         let mut residuals = vector(&score.residuals);
-        let gradient =
-            DVector::from_iterator(left.len(), left.iter().map(|knob| self.slopes.column(*knob).dot(&residuals)));
+        let gradient = DVector::from_iterator(
+            left.len(),
+            left.iter()
+                .map(|knob| self.slopes.column(*knob).dot(&residuals)),
+        );
         let damping = FORECAST_DAMPING * residuals.len() as f64;
-        if let Some(step) = damped_step(&self.gram.select_rows(&left).select_columns(&left), &gradient, damping) {
-            left.iter().zip(&step).for_each(|(knob, change)| residuals.axpy(*change, &self.slopes.column(*knob), 1.0));
+        if let Some(step) = damped_step(
+            &self.gram.select_rows(&left).select_columns(&left),
+            &gradient,
+            damping,
+        ) {
+            left.iter().zip(&step).for_each(|(knob, change)| {
+                residuals.axpy(*change, &self.slopes.column(*knob), 1.0)
+            });
         }
         Score::of_error(
             residuals.amax().min(score.error()),
@@ -142,7 +198,11 @@ pub(super) struct Fitter<'a> {
 /// power of the residuals is minimised instead, by reweighting.
 fn norm(score: &Score, power: i32) -> f64 {
     let largest = score.error().max(f64::MIN_POSITIVE);
-    let mean = score.residuals.iter().map(|r| (f64::from(*r) / largest).powi(power)).sum::<f64>()
+    let mean = score
+        .residuals
+        .iter()
+        .map(|r| (f64::from(*r) / largest).powi(power))
+        .sum::<f64>()
         / score.residuals.len() as f64;
     // The true error counts too, since a narrow peak can fall between the residuals.
     largest * (mean.powf(1.0 / f64::from(power)) + if power > 2 { 0.25 } else { 0.0 })
@@ -151,7 +211,13 @@ fn norm(score: &Score, power: i32) -> f64 {
 impl<'a> Fitter<'a> {
     pub fn new(search: &'a Search<'a>, network: &'a Network, tolerance: f64) -> Option<Self> {
         let knobs = Some(fittable(network)).filter(|knobs| !knobs.is_empty())?;
-        Some(Self { prober: search.knob_prober(network, &knobs, REACH)?, search, network, knobs, tolerance })
+        Some(Self {
+            prober: search.knob_prober(network, &knobs, REACH)?,
+            search,
+            network,
+            knobs,
+            tolerance,
+        })
     }
 
     /// The network with its fitted values. Gives up early on a fit that will not come near the tolerance.
@@ -159,20 +225,38 @@ impl<'a> Fitter<'a> {
         let (mut logs, mut power) = (vec![0.0; self.knobs.len()], 2);
         let mut best: Option<(f64, Vec<f64>)> = None;
         for _ in 0..ITERATIONS {
-            let Some(here) =
-                Sensitivities::measure(self.search, self.network, self.prober.as_ref(), &self.knobs, &logs, DIFFERENCE)
-            else {
+            let Some(here) = Sensitivities::measure(
+                self.search,
+                self.network,
+                self.prober.as_ref(),
+                &self.knobs,
+                &logs,
+                DIFFERENCE,
+            ) else {
                 break;
             };
             let improved = self.improve(&here, &logs, power);
-            let ratio = improved.as_ref().map_or(1.0, |(score, _)| norm(score, power) / norm(&here.score, power));
-            let error = improved.as_ref().map_or(here.score.error(), |(score, _)| score.error());
+            let ratio = improved.as_ref().map_or(1.0, |(score, _)| {
+                norm(score, power) / norm(&here.score, power)
+            });
+            let error = improved
+                .as_ref()
+                .map_or(here.score.error(), |(score, _)| score.error());
             if let Some((_, next)) = improved {
                 logs = next;
-                best = best.filter(|(known, _)| *known <= error).or_else(|| Some((error, logs.clone())));
+                best = best
+                    .filter(|(known, _)| *known <= error)
+                    .or_else(|| Some((error, logs.clone())));
             }
-            let is_slow = ratio > if error < self.tolerance { SLOW_WITHIN } else { SLOW_OUTSIDE };
-            if error < 0.02 * self.tolerance || (is_slow && (power > 2 || error > HOPELESS * self.tolerance)) {
+            let is_slow = ratio
+                > if error < self.tolerance {
+                    SLOW_WITHIN
+                } else {
+                    SLOW_OUTSIDE
+                };
+            if error < 0.02 * self.tolerance
+                || (is_slow && (power > 2 || error > HOPELESS * self.tolerance))
+            {
                 break;
             }
             if is_slow || error < 1.5 * self.tolerance {
@@ -189,19 +273,35 @@ impl<'a> Fitter<'a> {
     /// Tries several dampings at once, since the lanes make that as cheap as trying one.
     fn improve(&self, here: &Sensitivities, logs: &[f64], power: i32) -> Option<(Score, Vec<f64>)> {
         let residuals = vector(&here.score.residuals);
-        let weights = residuals.map(|residual| (residual.abs() / residuals.amax()).powi(power / 2 - 1).max(0.02));
+        let weights = residuals.map(|residual| {
+            (residual.abs() / residuals.amax())
+                .powi(power / 2 - 1)
+                .max(0.02)
+        });
         let mut weighted = here.slopes.clone();
-        weighted.column_iter_mut().for_each(|mut column| column.component_mul_assign(&weights));
+        weighted
+            .column_iter_mut()
+            .for_each(|mut column| column.component_mul_assign(&weights));
         let residuals = residuals.component_mul(&weights);
         let (gram, gradient) = (weighted.tr_mul(&weighted), weighted.tr_mul(&residuals));
 
         // Damping in units of the squared residual keeps a step short unless it buys a real improvement.
-        let trials =
-            [(3e-3, 1.0), (3e-2, 1.0), (0.3, 1.0), (3.0, 1.0), (30.0, 1.0), (3e-3, 0.3), (0.1, 0.3), (10.0, 0.3)];
+        let trials = [
+            (3e-3, 1.0),
+            (3e-2, 1.0),
+            (0.3, 1.0),
+            (3.0, 1.0),
+            (30.0, 1.0),
+            (3e-3, 0.3),
+            (0.1, 0.3),
+            (10.0, 0.3),
+        ];
         let trials: Vec<Vec<f64>> = (trials.into_iter())
             .filter_map(|(damping, share)| {
                 let step = damped_step(&gram, &gradient, damping * residuals.norm_squared())?;
-                let length = (LONGEST_STEP / step.amax()).min(1.0) * share * if power > 2 { 0.5 } else { 1.0 };
+                let length = (LONGEST_STEP / step.amax()).min(1.0)
+                    * share
+                    * if power > 2 { 0.5 } else { 1.0 };
                 Some(
                     logs.iter()
                         .zip(&step)
@@ -210,8 +310,13 @@ impl<'a> Fitter<'a> {
                 )
             })
             .collect();
-        let settings: Vec<Setting> = trials.iter().map(|logs| setting(&self.knobs, logs)).collect();
-        let scores = self.search.probe_settings(self.network, self.prober.as_ref(), &settings);
+        let settings: Vec<Setting> = trials
+            .iter()
+            .map(|logs| setting(&self.knobs, logs))
+            .collect();
+        let scores = self
+            .search
+            .probe_settings(self.network, self.prober.as_ref(), &settings);
         let usable = scores
             .into_iter()
             .zip(trials)

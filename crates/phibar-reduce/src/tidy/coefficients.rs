@@ -18,21 +18,34 @@ struct Coefficient {
 }
 
 fn coefficient(part: &Expr, constants: &Constants, counts: &[u32]) -> Option<Coefficient> {
-    let Node::Product(factors) = part.node() else { return None };
+    let Node::Product(factors) = part.node() else {
+        return None;
+    };
     let is_parameter = |factor: &Expr| factor.has_symbols() && constants.is_constant(factor);
     let parameters = || factors.iter().filter(|factor| is_parameter(factor));
     parameters().nth(1)?;
     let own = parameters()
         .filter_map(|factor| factor.split_power().0.as_symbol())
         .find(|symbol| counts[symbol.index()] == 1)?;
-    let rest = factors.iter().filter(|factor| !is_parameter(factor)).cloned().collect();
-    Some(Coefficient { own, value: Expr::product(parameters().cloned()), rest })
+    let rest = factors
+        .iter()
+        .filter(|factor| !is_parameter(factor))
+        .cloned()
+        .collect();
+    Some(Coefficient {
+        own,
+        value: Expr::product(parameters().cloned()),
+        rest,
+    })
 }
 
 /// `parameter` goes after the compartment, where a rate constant is expected.
 fn with_coefficient(model: &Model, parameter: Symbol, rest: Vec<Expr>) -> Expr {
-    let is_size =
-        |factor: &Expr| factor.as_symbol().is_some_and(|symbol| matches!(model[symbol].kind, Kind::Compartment { .. }));
+    let is_size = |factor: &Expr| {
+        factor
+            .as_symbol()
+            .is_some_and(|symbol| matches!(model[symbol].kind, Kind::Compartment { .. }))
+    };
     let (sizes, rest): (Vec<Expr>, Vec<Expr>) = rest.into_iter().partition(is_size);
     Expr::product(sizes.into_iter().chain([parameter.into()]).chain(rest))
 }
@@ -43,29 +56,44 @@ pub(super) fn absorb(network: &mut Network) -> bool {
     for formula in network.model.formulas() {
         formula.replace(&mut |part| {
             let coefficient = coefficient(part, &constants, &counts)?;
-            coefficient.value.for_each_symbol(|symbol| elsewhere[symbol.index()] -= 1);
+            coefficient
+                .value
+                .for_each_symbol(|symbol| elsewhere[symbol.index()] -= 1);
             found.push((part.clone(), coefficient));
             Some(part.clone())
         });
     }
     let pays = |coefficient: &Coefficient| {
-        coefficient.value.any_symbol(&mut |symbol| symbol != coefficient.own && elsewhere[symbol.index()] == 0)
+        coefficient
+            .value
+            .any_symbol(&mut |symbol| symbol != coefficient.own && elsewhere[symbol.index()] == 0)
     };
     found.retain(|(_, coefficient)| network.is_new(coefficient.own) || pays(coefficient));
     if found.is_empty() {
         return false;
     }
 
-    let (values, mut created, mut replacements) = (network.values(), Vec::new(), rustc_hash::FxHashMap::default());
-    for (part, Coefficient { own, value, rest }) in
-        found.into_iter().filter(|(_, found)| values.evaluate(&found.value).is_finite())
+    let (values, mut created, mut replacements) = (
+        network.values(),
+        Vec::new(),
+        rustc_hash::FxHashMap::default(),
+    );
+    for (part, Coefficient { own, value, rest }) in found
+        .into_iter()
+        .filter(|(_, found)| values.evaluate(&found.value).is_finite())
     {
-        let symbol = network.model.variables.add(Variable::new("", Kind::Parameter, Initial::Missing));
+        let symbol =
+            network
+                .model
+                .variables
+                .add(Variable::new("", Kind::Parameter, Initial::Missing));
         network.define(symbol, values.evaluate(&value), network.origin(&value));
         created.push((symbol, network.id(own)));
         replacements.insert(part, with_coefficient(&network.model, symbol, rest));
     }
-    network.model.map_formulas(|formula| formula.replace(&mut |part| replacements.get(part).cloned()));
+    network
+        .model
+        .map_formulas(|formula| formula.replace(&mut |part| replacements.get(part).cloned()));
     super::relevance::remove_unobservable(network);
     naming::name_by_role(network, &created);
     !created.is_empty()

@@ -13,7 +13,9 @@ pub(super) struct Constants {
 
 impl Constants {
     pub fn of(network: &Network) -> Self {
-        Self { free: network.free_parameters() }
+        Self {
+            free: network.free_parameters(),
+        }
     }
 
     pub fn is_constant(&self, formula: &Expr) -> bool {
@@ -22,14 +24,23 @@ impl Constants {
 
     /// Splits a product into its constant factors and the others.
     pub fn split(&self, term: &Expr) -> (Expr, Expr) {
-        let (constant, rest): (Vec<_>, Vec<_>) = term.factors().iter().cloned().partition(|f| self.is_constant(f));
-        if constant.is_empty() { (Expr::one(), term.clone()) } else { (Expr::product(constant), Expr::product(rest)) }
+        let (constant, rest): (Vec<_>, Vec<_>) = term
+            .factors()
+            .iter()
+            .cloned()
+            .partition(|f| self.is_constant(f));
+        if constant.is_empty() {
+            (Expr::one(), term.clone())
+        } else {
+            (Expr::product(constant), Expr::product(rest))
+        }
     }
 
     /// Whether `part` is constant, and no product of powers of parameters: `k2 + k3`, or `K^n`.
     pub fn is_compound(&self, part: &Expr) -> bool {
-        let is_monomial =
-            matches!(part.node(), Node::Product(_)) || part.operands().is_empty() || part.split_power().1 != 1.0;
+        let is_monomial = matches!(part.node(), Node::Product(_))
+            || part.operands().is_empty()
+            || part.split_power().1 != 1.0;
         !is_monomial && part.has_symbols() && !part.is_condition() && self.is_constant(part)
     }
 
@@ -38,16 +49,32 @@ impl Constants {
         if formula.operands().is_empty() || self.is_constant(formula) {
             return formula.clone();
         }
-        let operands: Vec<Expr> = formula.operands().iter().map(|operand| self.gather(operand)).collect();
+        let operands: Vec<Expr> = formula
+            .operands()
+            .iter()
+            .map(|operand| self.gather(operand))
+            .collect();
         match formula.node() {
-            Node::Sum(_) => return self.gather_terms(&operands).unwrap_or_else(|| rebuilt(formula, operands)),
-            Node::Product(_) if let Some(entangled) = self.gather_factors(&operands) => return entangled,
-            Node::Power([base, exponent]) if self.is_constant(exponent) && exponent.has_symbols() => {
+            Node::Sum(_) => {
+                return self
+                    .gather_terms(&operands)
+                    .unwrap_or_else(|| rebuilt(formula, operands));
+            }
+            Node::Product(_) if let Some(entangled) = self.gather_factors(&operands) => {
+                return entangled;
+            }
+            Node::Power([base, exponent])
+                if self.is_constant(exponent) && exponent.has_symbols() =>
+            {
                 let (constant, rest) = self.split(base);
                 if constant.has_symbols() && !constant.is_negated() {
                     let inverse = constant.pow(-1.0);
                     let is_divisor = inverse.written_size() < constant.written_size();
-                    let outside = if is_divisor { inverse.pow(exponent).pow(-1.0) } else { constant.pow(exponent) };
+                    let outside = if is_divisor {
+                        inverse.pow(exponent).pow(-1.0)
+                    } else {
+                        constant.pow(exponent)
+                    };
                     return rest.pow(exponent) * outside;
                 }
             }
@@ -58,15 +85,24 @@ impl Constants {
 
     /// Constant factors that share a parameter, as in `K / (1 + K)`, are one compound.
     fn gather_factors(&self, factors: &[Expr]) -> Option<Expr> {
-        let constants: Vec<&Expr> = factors.iter().filter(|factor| self.is_constant(factor)).collect();
+        let constants: Vec<&Expr> = factors
+            .iter()
+            .filter(|factor| self.is_constant(factor))
+            .collect();
         let is_entangled = |factor: &Expr| {
-            let shares = |other: &&Expr| *other != factor && factor.any_symbol(&mut |symbol| other.contains(symbol));
+            let shares = |other: &&Expr| {
+                *other != factor && factor.any_symbol(&mut |symbol| other.contains(symbol))
+            };
             constants.contains(&factor) && constants.iter().any(shares)
         };
         let position = factors.iter().position(is_entangled)?;
-        let (entangled, mut rest): (Vec<Expr>, Vec<Expr>) = factors.iter().cloned().partition(is_entangled);
+        let (entangled, mut rest): (Vec<Expr>, Vec<Expr>) =
+            factors.iter().cloned().partition(is_entangled);
         // A sum of one term keeps the product from being taken apart.
-        rest.insert(position, Expr::new(Node::Sum(vec![Expr::new(Node::Product(entangled))])));
+        rest.insert(
+            position,
+            Expr::new(Node::Sum(vec![Expr::new(Node::Product(entangled))])),
+        );
         Some(Expr::new(Node::Product(rest)))
     }
 
@@ -83,18 +119,33 @@ impl Constants {
         }
         let term = |(rest, constants): (Expr, Vec<Expr>)| {
             // Losses stay losses: their sum is written as a positive constant, and subtracted.
-            let sign = if constants.iter().all(Expr::is_negated) { -1.0 } else { 1.0 };
+            let sign = if constants.iter().all(Expr::is_negated) {
+                -1.0
+            } else {
+                1.0
+            };
             Expr::sum(constants.iter().map(|constant| constant * sign)) * rest * sign
         };
         // Built verbatim, since simplifying would flatten a constant sum into the outer one.
         let mut terms: Vec<Expr> = groups.into_iter().map(term).collect();
-        Some(if terms.len() == 1 { terms.remove(0) } else { Expr::new(Node::Sum(terms)) })
+        Some(if terms.len() == 1 {
+            terms.remove(0)
+        } else {
+            Expr::new(Node::Sum(terms))
+        })
     }
 }
 
 fn rebuilt(formula: &Expr, operands: Vec<Expr>) -> Expr {
-    let is_same = operands.iter().zip(formula.operands()).all(|(new, old)| new.is_same(old));
-    if is_same { formula.clone() } else { Expr::new(formula.node_with(operands)) }
+    let is_same = operands
+        .iter()
+        .zip(formula.operands())
+        .all(|(new, old)| new.is_same(old));
+    if is_same {
+        formula.clone()
+    } else {
+        Expr::new(formula.node_with(operands))
+    }
 }
 
 /// What is gained by making a constant formula a parameter of its own.
@@ -112,7 +163,11 @@ pub(super) enum Saving {
 pub(super) fn savings(formulas: &[Expr], is_enclosed: impl Fn(Symbol) -> bool) -> Vec<Saving> {
     let mut users: std::collections::BTreeMap<Symbol, Vec<usize>> = Default::default();
     for (index, formula) in formulas.iter().enumerate() {
-        formula.symbols().into_iter().filter(|s| is_enclosed(*s)).for_each(|s| users.entry(s).or_default().push(index));
+        formula
+            .symbols()
+            .into_iter()
+            .filter(|s| is_enclosed(*s))
+            .for_each(|s| users.entry(s).or_default().push(index));
     }
     let mut groups = UnionFind::new(formulas.len());
     for pair in users.values().flat_map(|users| users.windows(2)) {
@@ -139,19 +194,29 @@ pub(super) fn fold_named(network: &mut Network) -> bool {
     let varies = network.model.varying();
     let named: Vec<(Symbol, Expr)> = (network.model.variables.iter())
         .filter(|(symbol, variable)| !varies[symbol.index()] && variable.kind != Kind::Rate)
-        .filter_map(|(symbol, variable)| match (variable.assignment(), &variable.initial) {
-            (Some(formula), _) | (None, Initial::Formula(formula)) => Some((symbol, formula.clone())),
-            _ => None,
+        .filter_map(
+            |(symbol, variable)| match (variable.assignment(), &variable.initial) {
+                (Some(formula), _) | (None, Initial::Formula(formula)) => {
+                    Some((symbol, formula.clone()))
+                }
+                _ => None,
+            },
+        )
+        .filter(|(symbol, formula)| {
+            !network.is_settable(*symbol) && !network.starts_from_settable(formula)
         })
-        .filter(|(symbol, formula)| !network.is_settable(*symbol) && !network.starts_from_settable(formula))
         .collect();
     if named.is_empty() {
         return false;
     }
     let (symbols, formulas): (Vec<Symbol>, Vec<Expr>) = named.into_iter().unzip();
     let (free, mut elsewhere) = (network.free_parameters(), network.occurrences());
-    formulas.iter().for_each(|formula| formula.for_each_symbol(|symbol| elsewhere[symbol.index()] -= 1));
-    let savings = savings(&formulas, |symbol| free[symbol.index()] && elsewhere[symbol.index()] == 0);
+    formulas
+        .iter()
+        .for_each(|formula| formula.for_each_symbol(|symbol| elsewhere[symbol.index()] -= 1));
+    let savings = savings(&formulas, |symbol| {
+        free[symbol.index()] && elsewhere[symbol.index()] == 0
+    });
 
     let (values, before) = (network.values(), network.clone());
     let mut folded = false;

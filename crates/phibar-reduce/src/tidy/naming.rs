@@ -13,41 +13,70 @@ pub(super) fn name_by_role(network: &mut Network, created: &[(Symbol, String)]) 
         if network.model.variables.get(*symbol).is_none() {
             continue;
         }
-        let name =
-            name_of_parameter(network, *symbol).unwrap_or_else(|| format!("{}_eff", stem.trim_end_matches("_eff")));
+        let name = name_of_parameter(network, *symbol)
+            .unwrap_or_else(|| format!("{}_eff", stem.trim_end_matches("_eff")));
         network.model[*symbol].id = network.fresh_id(&name).into();
     }
 }
 
 fn name_of_parameter(network: &Network, parameter: Symbol) -> Option<String> {
     let model = &network.model;
-    let rates = model.reactions.iter().map(|reaction| (&reaction.id, &reaction.rate));
+    let rates = model
+        .reactions
+        .iter()
+        .map(|reaction| (&reaction.id, &reaction.rate));
     let rules = (model.variables.iter())
-        .filter_map(|(_, variable)| Some((&variable.id, variable.rate_rule().or(variable.assignment())?)))
+        .filter_map(|(_, variable)| {
+            Some((
+                &variable.id,
+                variable.rate_rule().or(variable.assignment())?,
+            ))
+        })
         .filter(|(id, _)| !id.is_empty());
-    let (owner, formula) = rates.chain(rules).find(|(_, formula)| formula.contains(parameter))?;
-    let is_rate = model.variables.find(owner).is_none_or(|variable| model[variable].rate_rule().is_some());
+    let (owner, formula) = rates
+        .chain(rules)
+        .find(|(_, formula)| formula.contains(parameter))?;
+    let is_rate = model
+        .variables
+        .find(owner)
+        .is_none_or(|variable| model[variable].rate_rule().is_some());
     let role = match role(formula, parameter)? {
         "Km" | "K" if !is_rate => "K",
         _ if !is_rate => "c",
         role => role,
     };
-    let is_alone = model.reactions.len() == 1 && model.reactions[0].id == *owner && network.fresh_id(role) == role;
-    Some(if is_alone { role.to_owned() } else { format!("{role}_{owner}") })
+    let is_alone = model.reactions.len() == 1
+        && model.reactions[0].id == *owner
+        && network.fresh_id(role) == role;
+    Some(if is_alone {
+        role.to_owned()
+    } else {
+        format!("{role}_{owner}")
+    })
 }
 
 /// `Vmax` and `Km` as in `Vmax·S / (Km + S)`, `k` for any other factor of a term, `kr` for that
 /// of a subtracted one, and `K` for anything else in a denominator.
 fn role(formula: &Expr, parameter: Symbol) -> Option<&'static str> {
-    let term = formula.terms().iter().find(|term| term.contains(parameter))?;
+    let term = formula
+        .terms()
+        .iter()
+        .find(|term| term.contains(parameter))?;
     let fraction = term.fraction();
     let own = Expr::symbol(parameter);
-    let saturation = fraction.denominator.iter().find(|factor| match factor.node() {
-        Node::Sum(terms) => terms.len() == 2 && terms.iter().any(|term| fraction.numerator.contains(term)),
-        _ => false,
-    });
+    let saturation = fraction
+        .denominator
+        .iter()
+        .find(|factor| match factor.node() {
+            Node::Sum(terms) => {
+                terms.len() == 2 && terms.iter().any(|term| fraction.numerator.contains(term))
+            }
+            _ => false,
+        });
     if fraction.numerator.contains(&own) {
-        let is_maximum = saturation.is_some() && fraction.denominator.len() == 1 && fraction.numerator.len() <= 3;
+        let is_maximum = saturation.is_some()
+            && fraction.denominator.len() == 1
+            && fraction.numerator.len() <= 3;
         return Some(match () {
             _ if is_maximum => "Vmax",
             _ if fraction.negative => "kr",
@@ -57,23 +86,37 @@ fn role(formula: &Expr, parameter: Symbol) -> Option<&'static str> {
     if saturation.is_some_and(|sum| sum.terms().contains(&own)) {
         return Some("Km");
     }
-    if fraction.denominator.iter().any(|factor| factor.contains(parameter)) {
+    if fraction
+        .denominator
+        .iter()
+        .any(|factor| factor.contains(parameter))
+    {
         return Some("K");
     }
-    let inner = fraction.numerator.iter().find(|factor| factor.terms().len() > 1 && factor.contains(parameter))?;
+    let inner = fraction
+        .numerator
+        .iter()
+        .find(|factor| factor.terms().len() > 1 && factor.contains(parameter))?;
     role(inner, parameter)
 }
 
 /// A pool that nothing changes any more is a conserved total.
 pub(super) fn name_totals(network: &mut Network) {
-    let is_pool = |symbol: &Symbol| network.is_new(*symbol) && network.model[*symbol].id.ends_with(POOL);
+    let is_pool =
+        |symbol: &Symbol| network.is_new(*symbol) && network.model[*symbol].id.ends_with(POOL);
     let pools: Vec<Symbol> = network.model.variables.symbols().filter(is_pool).collect();
     if pools.is_empty() {
         return;
     }
     let varies = network.model.varying();
     for pool in pools.into_iter().filter(|pool| !varies[pool.index()]) {
-        let stem = format!("{}_total", network.id(pool).trim_end_matches(POOL).trim_end_matches("_free"));
+        let stem = format!(
+            "{}_total",
+            network
+                .id(pool)
+                .trim_end_matches(POOL)
+                .trim_end_matches("_free")
+        );
         network.model[pool].id = network.fresh_id(&stem).into();
     }
 }

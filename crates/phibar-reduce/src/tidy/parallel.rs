@@ -16,18 +16,22 @@ pub(super) fn join(network: &mut Network) -> bool {
     let mut joined = false;
     for index in 0..network.model.reactions.len() {
         let reaction = &network.model.reactions[index];
-        let Some(changes) = changes_of(&network.model, reaction).filter(|_| !network.keeps_reaction(&reaction.id))
+        let Some(changes) =
+            changes_of(&network.model, reaction).filter(|_| !network.keeps_reaction(&reaction.id))
         else {
             continue;
         };
-        let mut effect: Vec<(Symbol, u64)> =
-            changes.iter().map(|(species, change)| (*species, change.to_bits())).collect();
+        let mut effect: Vec<(Symbol, u64)> = changes
+            .iter()
+            .map(|(species, change)| (*species, change.to_bits()))
+            .collect();
         effect.sort_unstable();
         match first.entry((effect, constants.split(&reaction.rate).1)) {
             Entry::Vacant(entry) => drop(entry.insert(index)),
             Entry::Occupied(entry) => {
                 let reversible = reaction.reversible;
-                let rate = std::mem::replace(&mut network.model.reactions[index].rate, Expr::zero());
+                let rate =
+                    std::mem::replace(&mut network.model.reactions[index].rate, Expr::zero());
                 let earlier = &mut network.model.reactions[*entry.get()];
                 earlier.rate = factored_sum([earlier.rate.clone(), rate]);
                 earlier.reversible |= reversible;

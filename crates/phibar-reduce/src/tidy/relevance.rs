@@ -7,14 +7,28 @@ use crate::Network;
 pub(super) fn remove_unobservable(network: &mut Network) {
     let (needed, mut needed_reactions) = dependencies(network);
     needed_reactions.reverse();
-    network.model.reactions.retain(|_| needed_reactions.pop() == Some(true));
+    network
+        .model
+        .reactions
+        .retain(|_| needed_reactions.pop() == Some(true));
     for event in &mut network.model.events {
-        event.assignments.retain(|assignment| needed[assignment.variable.index()]);
+        event
+            .assignments
+            .retain(|assignment| needed[assignment.variable.index()]);
     }
-    network.model.events.retain(|event| !event.assignments.is_empty());
+    network
+        .model
+        .events
+        .retain(|event| !event.assignments.is_empty());
 
     // An input that nothing uses stays, as a plain value that nothing changes.
-    let idle: Vec<Symbol> = network.roles().inputs.iter().copied().filter(|input| !needed[input.index()]).collect();
+    let idle: Vec<Symbol> = network
+        .roles()
+        .inputs
+        .iter()
+        .copied()
+        .filter(|input| !needed[input.index()])
+        .collect();
     let mut stays = needed;
     for input in idle {
         if !matches!(network.model[input].initial, Initial::Value(_)) {
@@ -22,7 +36,9 @@ pub(super) fn remove_unobservable(network: &mut Network) {
         }
         network.make_constant(input);
         for reaction in &mut network.model.reactions {
-            reaction.reactants.retain(|reactant| reactant.species != input);
+            reaction
+                .reactants
+                .retain(|reactant| reactant.species != input);
             reaction.products.retain(|product| product.species != input);
         }
         stays[input.index()] = true;
@@ -31,31 +47,58 @@ pub(super) fn remove_unobservable(network: &mut Network) {
             let compartment = species.compartment;
             if !std::mem::replace(&mut stays[compartment.index()], true) {
                 let size = network.values()[compartment];
-                (network.model[compartment].rule, network.model[compartment].initial) =
-                    (Rule::None, Initial::Value(size));
+                (
+                    network.model[compartment].rule,
+                    network.model[compartment].initial,
+                ) = (Rule::None, Initial::Value(size));
             }
         }
     }
-    let unneeded: Vec<Symbol> = network.model.variables.symbols().filter(|symbol| !stays[symbol.index()]).collect();
+    let unneeded: Vec<Symbol> = network
+        .model
+        .variables
+        .symbols()
+        .filter(|symbol| !stays[symbol.index()])
+        .collect();
     network.remove_variables(&unneeded);
 }
 
 /// Which symbols, and which reactions, the observed and kept ones depend on.
 fn dependencies(network: &Network) -> (Vec<bool>, Vec<bool>) {
-    let (model, roles, rows) = (&network.model, network.roles(), network.model.stoichiometry());
+    let (model, roles, rows) = (
+        &network.model,
+        network.roles(),
+        network.model.stoichiometry(),
+    );
     let mut needed = vec![false; model.variables.bound()];
     let mut reactions = vec![false; model.reactions.len()];
-    let mut pending: Vec<Symbol> = [&roles.observed, &roles.kept].into_iter().flatten().copied().collect();
-    let need = |formula: &Expr, pending: &mut Vec<Symbol>| formula.for_each_symbol(|symbol| pending.push(symbol));
+    let mut pending: Vec<Symbol> = [&roles.observed, &roles.kept]
+        .into_iter()
+        .flatten()
+        .copied()
+        .collect();
+    let need = |formula: &Expr, pending: &mut Vec<Symbol>| {
+        formula.for_each_symbol(|symbol| pending.push(symbol))
+    };
     let mut need_reaction = |index: usize, pending: &mut Vec<Symbol>| {
         if !std::mem::replace(&mut reactions[index], true) {
             need(&model.reactions[index].rate, pending);
-            model.reactions[index].participants().for_each(|(participant, _)| need(&participant.count, pending));
+            model.reactions[index]
+                .participants()
+                .for_each(|(participant, _)| need(&participant.count, pending));
         }
     };
-    for index in roles.kept_reactions.iter().filter_map(|id| network.reaction_index(id)) {
+    for index in roles
+        .kept_reactions
+        .iter()
+        .filter_map(|id| network.reaction_index(id))
+    {
         need_reaction(index, &mut pending);
-        pending.extend(model.reactions[index].participants().map(|(participant, _)| participant.species));
+        pending.extend(
+            model.reactions[index]
+                .participants()
+                .map(|(participant, _)| participant.species),
+        );
     }
     while let Some(symbol) = pending.pop() {
         if std::mem::replace(&mut needed[symbol.index()], true) {
@@ -68,13 +111,27 @@ fn dependencies(network: &Network) -> (Vec<bool>, Vec<bool>) {
         if let Initial::Formula(formula) = &variable.initial {
             need(formula, &mut pending);
         }
-        pending
-            .extend(variable.species().into_iter().flat_map(|s| [Some(s.compartment), s.conversion_factor]).flatten());
-        rows.get(&symbol).into_iter().flatten().for_each(|(index, _)| need_reaction(*index, &mut pending));
+        pending.extend(
+            variable
+                .species()
+                .into_iter()
+                .flat_map(|s| [Some(s.compartment), s.conversion_factor])
+                .flatten(),
+        );
+        rows.get(&symbol)
+            .into_iter()
+            .flatten()
+            .for_each(|(index, _)| need_reaction(*index, &mut pending));
         for event in &model.events {
-            for assignment in event.assignments.iter().filter(|assignment| assignment.variable == symbol) {
-                let formulas =
-                    [&assignment.value, &event.trigger].into_iter().chain(&event.delay).chain(&event.priority);
+            for assignment in event
+                .assignments
+                .iter()
+                .filter(|assignment| assignment.variable == symbol)
+            {
+                let formulas = [&assignment.value, &event.trigger]
+                    .into_iter()
+                    .chain(&event.delay)
+                    .chain(&event.priority);
                 formulas.for_each(|formula| need(formula, &mut pending));
             }
         }

@@ -15,30 +15,53 @@ pub(super) fn inline(network: &mut Network) -> bool {
         return true;
     }
     derive_totals(network);
-    let (counts, varies, model) = (network.occurrences(), network.model.varying(), &network.model);
+    let (counts, varies, model) = (
+        network.occurrences(),
+        network.model.varying(),
+        &network.model,
+    );
     let mut inlined: FxHashMap<Symbol, Expr> = FxHashMap::default();
     let mut removed = Vec::new();
     for symbol in model.assignment_order().unwrap_or_default() {
-        let Some(rule) = model[symbol].assignment() else { continue };
+        let Some(rule) = model[symbol].assignment() else {
+            continue;
+        };
         if network.is_protected(symbol)
-            || !matches!(model[symbol].kind, Kind::Parameter | Kind::Species(_) | Kind::Rate)
+            || !matches!(
+                model[symbol].kind,
+                Kind::Parameter | Kind::Species(_) | Kind::Rate
+            )
         {
             continue;
         }
         let rule = rule.substitute(|used| inlined.get(&used).cloned());
-        let is_authored =
-            network.original().variables.get(symbol).is_some_and(|variable| variable.assignment().is_some());
-        let is_alias = rule.size() == 1 && model[symbol].assignment().is_some_and(|rule| rule.size() == 1);
+        let is_authored = network
+            .original()
+            .variables
+            .get(symbol)
+            .is_some_and(|variable| variable.assignment().is_some());
+        let is_alias = rule.size() == 1
+            && model[symbol]
+                .assignment()
+                .is_some_and(|rule| rule.size() == 1);
         let is_used_once = counts[symbol.index()] == 1 && !is_copied(network, symbol, &counts);
-        let is_a_rate = || model.reactions.iter().any(|reaction| reaction.rate.factors().contains(&symbol.into()));
-        let is_plain =
-            |factor: &Expr| factor.split_power().0.size() == 1 || !factor.any_symbol(&mut |used| varies[used.index()]);
+        let is_a_rate = || {
+            model
+                .reactions
+                .iter()
+                .any(|reaction| reaction.rate.factors().contains(&symbol.into()))
+        };
+        let is_plain = |factor: &Expr| {
+            factor.split_power().0.size() == 1
+                || !factor.any_symbol(&mut |used| varies[used.index()])
+        };
         let reads_well = if is_authored {
             is_used_once && (rule.written_size() <= LONGEST_AUTHORED || is_a_rate())
         } else {
             // A product leaves mass action as it is, and one saturation gives a familiar rate law.
             let fraction = rule.fraction();
-            fraction.numerator.iter().all(is_plain) && (is_used_once || fraction.denominator.iter().all(is_plain))
+            fraction.numerator.iter().all(is_plain)
+                && (is_used_once || fraction.denominator.iter().all(is_plain))
         };
         if is_alias || reads_well || (is_used_once && network.is_new(symbol)) {
             inlined.insert(symbol, rule);
@@ -49,9 +72,11 @@ pub(super) fn inline(network: &mut Network) -> bool {
         return false;
     }
     network.remove_variables(&removed);
-    network.model.map_formulas(|formula| match formula.substitute(|used| inlined.get(&used).cloned()) {
-        same if same.is_same(formula) => same,
-        changed => compact(&changed),
+    network.model.map_formulas(|formula| {
+        match formula.substitute(|used| inlined.get(&used).cloned()) {
+            same if same.is_same(formula) => same,
+            changed => compact(&changed),
+        }
     });
     true
 }
@@ -60,18 +85,28 @@ pub(super) fn inline(network: &mut Network) -> bool {
 fn is_copied(network: &Network, symbol: Symbol, counts: &[u32]) -> bool {
     let is_alias = |rule: &Expr| rule.as_symbol() == Some(symbol);
     network.model.variables.iter().any(|(alias, variable)| {
-        variable.assignment().is_some_and(is_alias) && !network.is_protected(alias) && counts[alias.index()] > 1
+        variable.assignment().is_some_and(is_alias)
+            && !network.is_protected(alias)
+            && counts[alias.index()] > 1
     })
 }
 
 /// A species that has become the only member of its pool.
 fn pool_of_one(network: &Network) -> Option<(Symbol, Symbol)> {
-    network.model.variables.iter().find_map(|(symbol, variable)| {
-        let pool = variable.assignment()?.as_symbol().filter(|pool| network.is_new(*pool))?;
-        let (own, pooled) = (variable.species()?, network.model[pool].species()?);
-        let is_alike = (own.compartment, own.is_amount) == (pooled.compartment, pooled.is_amount);
-        (is_alike && network.model[pool].assignment().is_none()).then_some((symbol, pool))
-    })
+    network
+        .model
+        .variables
+        .iter()
+        .find_map(|(symbol, variable)| {
+            let pool = variable
+                .assignment()?
+                .as_symbol()
+                .filter(|pool| network.is_new(*pool))?;
+            let (own, pooled) = (variable.species()?, network.model[pool].species()?);
+            let is_alike =
+                (own.compartment, own.is_amount) == (pooled.compartment, pooled.is_amount);
+            (is_alike && network.model[pool].assignment().is_none()).then_some((symbol, pool))
+        })
 }
 
 /// Gives the pool's place back to the species, whose id people know.
@@ -80,11 +115,17 @@ fn dissolve_pool(network: &mut Network, species: Symbol, pool: Symbol) {
     network.start_at(species, &pool.into(), &values);
     (network.model[species].kind, network.model[species].rule) = (variable.kind, variable.rule);
     for reaction in &mut network.model.reactions {
-        reaction.reactants.retain(|reactant| reactant.species != species);
-        reaction.products.retain(|product| product.species != species);
+        reaction
+            .reactants
+            .retain(|reactant| reactant.species != species);
+        reaction
+            .products
+            .retain(|product| product.species != species);
     }
     network.replace_participant(pool, species);
-    network.model.map_formulas(|formula| formula.with(pool, &species.into()));
+    network
+        .model
+        .map_formulas(|formula| formula.with(pool, &species.into()));
     network.remove_variables(&[pool]);
     if network.is_new(species) {
         (network.model[species].id, network.model[species].label) = (variable.id, variable.label);
@@ -93,13 +134,20 @@ fn dissolve_pool(network: &mut Network, species: Symbol, pool: Symbol) {
 
 /// A new variable that starts from the inputs and no longer changes is a formula of them.
 fn derive_totals(network: &mut Network) {
-    let derived = network.model.variables.iter().filter_map(|(symbol, variable)| match &variable.initial {
-        Initial::Formula(formula) if network.is_new(symbol) => Some((symbol, formula.clone())),
-        _ => None,
-    });
+    let derived = network
+        .model
+        .variables
+        .iter()
+        .filter_map(|(symbol, variable)| match &variable.initial {
+            Initial::Formula(formula) if network.is_new(symbol) => Some((symbol, formula.clone())),
+            _ => None,
+        });
     for (symbol, formula) in derived.collect::<Vec<_>>() {
         let varies = network.model.varying();
-        if !varies[symbol.index()] && !formula.has_time() && !formula.any_symbol(&mut |used| varies[used.index()]) {
+        if !varies[symbol.index()]
+            && !formula.has_time()
+            && !formula.any_symbol(&mut |used| varies[used.index()])
+        {
             network.assign(symbol, formula);
         }
     }

@@ -37,12 +37,21 @@ struct Weights {
 impl Weights {
     fn add(&mut self, formula: Expr, pays: bool) {
         self.index.insert(formula.clone(), self.quantities.len());
-        self.quantities.push(Quantity { formula, occurrences: 0, is_clutter: false, pays });
+        self.quantities.push(Quantity {
+            formula,
+            occurrences: 0,
+            is_clutter: false,
+            pays,
+        });
     }
 
     fn require(&mut self, a: Weight, b: &[(usize, f64)]) {
-        let equation: Weight = a.into_iter().chain(b.iter().map(|(quantity, count)| (*quantity, -count))).collect();
-        self.equations.extend((!equation.is_empty()).then_some(equation));
+        let equation: Weight = a
+            .into_iter()
+            .chain(b.iter().map(|(quantity, count)| (*quantity, -count)))
+            .collect();
+        self.equations
+            .extend((!equation.is_empty()).then_some(equation));
     }
 
     fn require_weightless(&mut self, formula: &Expr) {
@@ -52,9 +61,15 @@ impl Weights {
 
     /// The weight that `parts` must share. Zero goes with any weight.
     fn common(&mut self, parts: &[Expr]) -> Weight {
-        let mut weights: Vec<Weight> = parts.iter().filter(|part| !part.is_zero()).map(|part| self.of(part)).collect();
+        let mut weights: Vec<Weight> = parts
+            .iter()
+            .filter(|part| !part.is_zero())
+            .map(|part| self.of(part))
+            .collect();
         let shared = weights.pop().unwrap_or_default();
-        weights.into_iter().for_each(|weight| self.require(weight, &shared));
+        weights
+            .into_iter()
+            .for_each(|weight| self.require(weight, &shared));
         shared
     }
 
@@ -67,18 +82,27 @@ impl Weights {
             Node::Sum(terms) => {
                 if terms.iter().any(|term| self.index.contains_key(term)) {
                     let products = terms.iter().filter(|term| term.factors().len() > 1);
-                    for quantity in products.flat_map(Expr::factors).filter_map(|factor| self.index.get(factor)) {
+                    for quantity in products
+                        .flat_map(Expr::factors)
+                        .filter_map(|factor| self.index.get(factor))
+                    {
                         self.quantities[*quantity].is_clutter = true;
                     }
                 }
                 return self.common(terms);
             }
-            Node::Product(factors) => return factors.iter().flat_map(|factor| self.of(factor)).collect(),
+            Node::Product(factors) => {
+                return factors.iter().flat_map(|factor| self.of(factor)).collect();
+            }
             Node::Power([base, exponent]) if let Some(power) = exponent.as_number() => {
                 if let Some(&quantity) = self.index.get(base) {
                     self.quantities[quantity].is_clutter |= power < 0.0;
                 }
-                return self.of(base).into_iter().map(|(quantity, count)| (quantity, count * power)).collect();
+                return self
+                    .of(base)
+                    .into_iter()
+                    .map(|(quantity, count)| (quantity, count * power))
+                    .collect();
             }
             Node::Unary(Unary::Abs, operand) => return self.of(operand),
             Node::Binary(Binary::Min | Binary::Max, operands) => return self.common(operands),
@@ -86,7 +110,10 @@ impl Weights {
                 self.require_weightless(&operands[0]);
                 return self.common(&operands[1..]);
             }
-            _ => formula.operands().iter().for_each(|operand| self.require_weightless(operand)),
+            _ => formula
+                .operands()
+                .iter()
+                .for_each(|operand| self.require_weightless(operand)),
         }
         Vec::new()
     }
@@ -94,20 +121,30 @@ impl Weights {
     /// For each quantity, the product of those set to 1 that it absorbs; and those set to 1.
     fn solve(&self, can_be_one: impl Fn(&Expr) -> bool) -> (Vec<Expr>, Vec<usize>) {
         // Setting the most widespread quantity to 1 leaves the simplest formulas.
-        let mut order: Vec<usize> =
-            (0..self.quantities.len()).filter(|&i| self.quantities[i].occurrences > 0).collect();
+        let mut order: Vec<usize> = (0..self.quantities.len())
+            .filter(|&i| self.quantities[i].occurrences > 0)
+            .collect();
         order.sort_by_key(|&index| {
             let quantity = &self.quantities[index];
             (quantity.occurrences, quantity.is_clutter, Reverse(index))
         });
         let mut column = vec![0; self.quantities.len()];
-        order.iter().enumerate().for_each(|(position, &quantity)| column[quantity] = position);
-        let rows: Vec<Weight> =
-            self.equations.iter().map(|row| row.iter().map(|(q, n)| (column[*q], *n)).collect()).collect();
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(position, &quantity)| column[quantity] = position);
+        let rows: Vec<Weight> = self
+            .equations
+            .iter()
+            .map(|row| row.iter().map(|(q, n)| (column[*q], *n)).collect())
+            .collect();
 
         let (mut absorbed, mut ones) = (vec![Expr::one(); self.quantities.len()], Vec::new());
         for mut vector in null_space(&rows, order.len()) {
-            let Some((one, _)) = vector.pop().map(|(column, weight)| (order[column], weight)) else { continue };
+            let Some((one, _)) = vector.pop().map(|(column, weight)| (order[column], weight))
+            else {
+                continue;
+            };
             let unit = &self.quantities[one];
             if can_be_one(&unit.formula) {
                 ones.push(one);
@@ -120,11 +157,19 @@ impl Weights {
     }
 }
 
-fn find_compounds(constants: &Constants, formula: &Expr, compounds: &mut Vec<Expr>, outside: &mut [bool]) {
+fn find_compounds(
+    constants: &Constants,
+    formula: &Expr,
+    compounds: &mut Vec<Expr>,
+    outside: &mut [bool],
+) {
     if let Some(symbol) = formula.as_symbol() {
         outside[symbol.index()] = true;
     } else if !constants.is_compound(formula) {
-        formula.operands().iter().for_each(|operand| find_compounds(constants, operand, compounds, outside));
+        formula
+            .operands()
+            .iter()
+            .for_each(|operand| find_compounds(constants, operand, compounds, outside));
     } else if !compounds.contains(formula) {
         compounds.push(formula.clone());
     }
@@ -134,52 +179,91 @@ fn find_compounds(constants: &Constants, formula: &Expr, compounds: &mut Vec<Exp
 fn weigh(network: &Network, constants: &Constants) -> Weights {
     let model = &network.model;
     let (mut compounds, mut outside) = (Vec::new(), vec![false; model.variables.bound()]);
-    model.formulas().for_each(|formula| find_compounds(constants, formula, &mut compounds, &mut outside));
+    model
+        .formulas()
+        .for_each(|formula| find_compounds(constants, formula, &mut compounds, &mut outside));
 
     let mut weights = Weights::default();
-    for (compound, saving) in compounds.iter().zip(savings(&compounds, |symbol| !outside[symbol.index()])) {
+    for (compound, saving) in compounds
+        .iter()
+        .zip(savings(&compounds, |symbol| !outside[symbol.index()]))
+    {
         if saving != Saving::Negative {
             weights.add(compound.clone(), saving == Saving::Positive);
         }
     }
-    for parameter in model.variables.symbols().filter(|symbol| constants.free[symbol.index()]) {
+    for parameter in model
+        .variables
+        .symbols()
+        .filter(|symbol| constants.free[symbol.index()])
+    {
         weights.add(parameter.into(), false);
     }
     // A named rule weighs nothing either, so that its id keeps its meaning.
-    model.formulas().for_each(|formula| weights.require_weightless(formula));
+    model
+        .formulas()
+        .for_each(|formula| weights.require_weightless(formula));
     weights
 }
 
 pub(super) fn merge(network: &mut Network) -> bool {
     let constants = Constants::of(network);
     let mut gathered = network.clone();
-    gathered.model.map_formulas(|formula| constants.gather(formula));
+    gathered
+        .model
+        .map_formulas(|formula| constants.gather(formula));
     let (weights, values) = (weigh(&gathered, &constants), network.values());
     // Only a positive factor passes through `abs`, `max` and roots unchanged.
     let (absorbed, ones) = weights.solve(|formula| values.evaluate(formula) > 0.0);
 
     let mut merged = network.clone();
-    let mut replacements: FxHashMap<&Expr, Expr> =
-        ones.iter().map(|&one| (&weights.quantities[one].formula, Expr::one())).collect();
+    let mut replacements: FxHashMap<&Expr, Expr> = ones
+        .iter()
+        .map(|&one| (&weights.quantities[one].formula, Expr::one()))
+        .collect();
     let mut created: Vec<(Symbol, String)> = Vec::new();
-    let scaled = (0..absorbed.len()).filter(|index| !absorbed[*index].is_one() || ones.contains(index));
-    let scaled: Vec<Symbol> = scaled.filter_map(|index| weights.quantities[index].formula.as_symbol()).collect();
+    let scaled =
+        (0..absorbed.len()).filter(|index| !absorbed[*index].is_one() || ones.contains(index));
+    let scaled: Vec<Symbol> = scaled
+        .filter_map(|index| weights.quantities[index].formula.as_symbol())
+        .collect();
     for (quantity, factor) in weights.quantities.iter().zip(absorbed) {
         // A compound was weighed as a whole, so it cannot keep a parameter that is rescaled.
-        let must_go = quantity.pays || quantity.formula.any_symbol(&mut |symbol| scaled.contains(&symbol));
+        let must_go = quantity.pays
+            || quantity
+                .formula
+                .any_symbol(&mut |symbol| scaled.contains(&symbol));
         if replacements.contains_key(&quantity.formula) || (factor.is_one() && !must_go) {
             continue;
         }
-        let stem = quantity.formula.symbols().first().map(|symbol| network.id(*symbol)).unwrap_or_default();
-        let symbol = merged.model.variables.add(Variable::new("", Kind::Parameter, Initial::Missing));
+        let stem = quantity
+            .formula
+            .symbols()
+            .first()
+            .map(|symbol| network.id(*symbol))
+            .unwrap_or_default();
+        let symbol =
+            merged
+                .model
+                .variables
+                .add(Variable::new("", Kind::Parameter, Initial::Missing));
         // In the order of the file, as its author would write the product.
-        let mut factors: Vec<Expr> = factor.factors().iter().chain([&quantity.formula]).cloned().collect();
+        let mut factors: Vec<Expr> = factor
+            .factors()
+            .iter()
+            .chain([&quantity.formula])
+            .cloned()
+            .collect();
         factors.sort_by_cached_key(|factor| factor.symbols().first().copied());
         let definition = Expr::product(factors).simplified();
         if !values.evaluate(&definition).is_finite() {
             return false;
         }
-        merged.define(symbol, values.evaluate(&definition), network.origin(&definition));
+        merged.define(
+            symbol,
+            values.evaluate(&definition),
+            network.origin(&definition),
+        );
         created.push((symbol, stem));
         replacements.insert(&quantity.formula, symbol.into());
     }

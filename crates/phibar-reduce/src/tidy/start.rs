@@ -10,13 +10,23 @@ const LONGEST_RECORDED: usize = 9;
 pub(super) fn normalise(network: &mut Network) {
     network.model.map_formulas(Expr::simplified);
     let (values, varies, before) = (network.values(), network.model.varying(), network.clone());
-    for (symbol, variable) in before.model.variables.iter().filter(|(_, variable)| variable.assignment().is_none()) {
-        let Some(formula) = variable.initial_formula() else { continue };
-        let is_constant = !formula.has_time() && !formula.any_symbol(&mut |used| varies[used.index()]);
+    for (symbol, variable) in before
+        .model
+        .variables
+        .iter()
+        .filter(|(_, variable)| variable.assignment().is_none())
+    {
+        let Some(formula) = variable.initial_formula() else {
+            continue;
+        };
+        let is_constant =
+            !formula.has_time() && !formula.any_symbol(&mut |used| varies[used.index()]);
         match variable.initial {
             Initial::Value(_) | Initial::Missing => {}
             // Setting an input replaces its initial assignment.
-            _ if before.roles().inputs.contains(&symbol) && !before.starts_from_settable(&formula) => {
+            _ if before.roles().inputs.contains(&symbol)
+                && !before.starts_from_settable(&formula) =>
+            {
                 network.model[symbol].initial = Initial::Value(values[symbol]);
             }
             _ if before.starts_from_settable(&formula) => {}
@@ -24,10 +34,16 @@ pub(super) fn normalise(network: &mut Network) {
                 network.model[symbol].initial = Initial::Value(values[symbol])
             }
             // A constant that is derived from others stays derived, unless that saves nothing.
-            Initial::Formula(_) if is_constant && !varies[symbol.index()] && variable.kind == Kind::Parameter => {}
+            Initial::Formula(_)
+                if is_constant && !varies[symbol.index()] && variable.kind == Kind::Parameter => {}
             Initial::Formula(_) => {
-                let is_short = formula.has_symbols() && is_constant && formula.size() <= LONGEST_RECORDED;
-                network.define(symbol, values[symbol], if is_short { formula } else { symbol.into() });
+                let is_short =
+                    formula.has_symbols() && is_constant && formula.size() <= LONGEST_RECORDED;
+                network.define(
+                    symbol,
+                    values[symbol],
+                    if is_short { formula } else { symbol.into() },
+                );
             }
         }
         if variable.rate_rule().is_some_and(Expr::is_zero) {

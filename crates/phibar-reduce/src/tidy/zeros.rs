@@ -32,8 +32,14 @@ impl Zeros<'_> {
     fn is_positive(&self, exponent: &Expr) -> bool {
         exponent.as_number().map_or_else(
             || {
-                let is_fixed = !exponent.has_time() && !exponent.any_symbol(&mut |symbol| self.varies[symbol.index()]);
-                is_fixed && self.values.get_or_init(|| self.network.values()).evaluate(exponent) > 0.0
+                let is_fixed = !exponent.has_time()
+                    && !exponent.any_symbol(&mut |symbol| self.varies[symbol.index()]);
+                is_fixed
+                    && self
+                        .values
+                        .get_or_init(|| self.network.values())
+                        .evaluate(exponent)
+                        > 0.0
             },
             |power| power > 0.0,
         )
@@ -44,12 +50,26 @@ impl Zeros<'_> {
         let model = &self.network.model;
         let mut drivers: Vec<(Symbol, &Expr)> = Vec::new();
         for (symbol, variable) in model.variables.iter() {
-            drivers.extend(variable.assignment().or(variable.rate_rule()).map(|formula| (symbol, formula)));
+            drivers.extend(
+                variable
+                    .assignment()
+                    .or(variable.rate_rule())
+                    .map(|formula| (symbol, formula)),
+            );
         }
         for (species, row) in model.stoichiometry() {
-            drivers.extend(row.iter().map(|(reaction, _)| (species, &model.reactions[*reaction].rate)));
+            drivers.extend(
+                row.iter()
+                    .map(|(reaction, _)| (species, &model.reactions[*reaction].rate)),
+            );
         }
-        drivers.extend(model.events.iter().flat_map(|event| &event.assignments).map(|set| (set.variable, &set.value)));
+        drivers.extend(
+            model
+                .events
+                .iter()
+                .flat_map(|event| &event.assignments)
+                .map(|set| (set.variable, &set.value)),
+        );
         loop {
             let before = drivers.len();
             drivers.retain(|(symbol, driver)| {
@@ -70,19 +90,32 @@ pub(super) fn remove(network: &mut Network) {
             && matches!(variable.kind, Kind::Parameter | Kind::Species(_))
             && (variable.assignment().is_some() || variable.initial == Initial::Value(0.0));
     }
-    let mut zeros = Zeros { zero, network, varies: network.model.varying(), values: Default::default() };
+    let mut zeros = Zeros {
+        zero,
+        network,
+        varies: network.model.varying(),
+        values: Default::default(),
+    };
     zeros.settle();
 
     let mut model = network.model.clone();
     model.map_formulas(|formula| {
         let has_zero = formula.any_symbol(&mut |symbol| zeros.zero[symbol.index()]);
-        if has_zero { formula.replace(&mut |part| zeros.vanishes(part).then(Expr::zero)) } else { formula.clone() }
+        if has_zero {
+            formula.replace(&mut |part| zeros.vanishes(part).then(Expr::zero))
+        } else {
+            formula.clone()
+        }
     });
     let zero = zeros.zero;
-    model.reactions.retain(|reaction| !reaction.rate.is_zero() || network.keeps_reaction(&reaction.id));
+    model
+        .reactions
+        .retain(|reaction| !reaction.rate.is_zero() || network.keeps_reaction(&reaction.id));
     model.events.retain(|event| !event.trigger.is_zero());
     for event in &mut model.events {
-        event.assignments.retain(|assignment| !zero[assignment.variable.index()]);
+        event
+            .assignments
+            .retain(|assignment| !zero[assignment.variable.index()]);
     }
     network.model = model;
     for symbol in network.model.variables.symbols().collect::<Vec<_>>() {

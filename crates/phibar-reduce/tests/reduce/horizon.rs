@@ -7,7 +7,14 @@ use crate::support::symbols;
 
 fn horizon(text: &str, observed: &str) -> f64 {
     let model: Model = text.parse().unwrap();
-    choose_horizon(&model, &symbols(&model, observed).into_iter().map(Expr::symbol).collect::<Vec<_>>()).unwrap()
+    choose_horizon(
+        &model,
+        &symbols(&model, observed)
+            .into_iter()
+            .map(Expr::symbol)
+            .collect::<Vec<_>>(),
+    )
+    .unwrap()
 }
 
 #[test]
@@ -26,12 +33,20 @@ fn it_does_not_wait_for_one_slow_curve() {
 
 #[test]
 fn it_ends_before_growth_explodes() {
-    assert!(horizon("-> A; k * A\n -> B; A / (1 + A)\n B -> ; k * B\n A = 1, k = 0.01", "A B") <= 2000.0);
+    assert!(
+        horizon(
+            "-> A; k * A\n -> B; A / (1 + A)\n B -> ; k * B\n A = 1, k = 0.01",
+            "A B"
+        ) <= 2000.0
+    );
 }
 
 #[test]
 fn it_covers_a_few_periods_and_timed_events() {
     let periods = horizon("x' = y\n y' = -x\n x = 1, y = 0", "x y") / std::f64::consts::TAU;
     assert!((3.0..=20.0).contains(&periods), "{periods}");
-    assert!((300.0..=1000.0).contains(&horizon("A -> ; k * A\n A = 1, k = 1\n at time > 300: A = 1", "A")));
+    assert!((300.0..=1000.0).contains(&horizon(
+        "A -> ; k * A\n A = 1, k = 1\n at time > 300: A = 1",
+        "A"
+    )));
 }

@@ -17,15 +17,34 @@ const RELAY: &str = "x' = s - a * x\n y' = b * x - c * y\n z' = y - d * z\n x = 
 #[test]
 fn a_negligible_reaction_or_event_is_deleted() {
     assert_eq!(after(Delete, LEAK, "B", 5.0), ["A -> B; k * A"]);
-    let late = Case::new("A -> ; k * A\n A = 1, k = 1, t = 99\n at time > t: A = 2", "A", 5.0).only(&[Delete]).reduce();
+    let late = Case::new(
+        "A -> ; k * A\n A = 1, k = 1, t = 99\n at time > t: A = 2",
+        "A",
+        5.0,
+    )
+    .only(&[Delete])
+    .reduce();
     assert_eq!((late.model.events.len(), size(&late)), (0, (1, 1)));
 }
 
 #[test]
 fn a_negligible_term_or_an_unused_branch_is_dropped() {
-    assert_eq!(after(Term, "A -> ; k * A / (1 + A / K)\n A = 1, k = 1, K = 900", "A", 5.0), ["A ->; k * A"]);
     assert_eq!(
-        after(Term, "A -> ; piecewise(k, time < t, q) * A\n A = 1, k = 1, q = 7, t = 99", "A", 5.0),
+        after(
+            Term,
+            "A -> ; k * A / (1 + A / K)\n A = 1, k = 1, K = 900",
+            "A",
+            5.0
+        ),
+        ["A ->; k * A"]
+    );
+    assert_eq!(
+        after(
+            Term,
+            "A -> ; piecewise(k, time < t, q) * A\n A = 1, k = 1, q = 7, t = 99",
+            "A",
+            5.0
+        ),
         ["A ->; k * A"]
     );
 }
@@ -39,12 +58,18 @@ fn a_hill_coefficient_near_one_goes_to_one() {
 #[test]
 fn a_slow_variable_is_held_and_merges_into_a_rate_constant() {
     let model = "A -> ; k * M * A\n M -> ; q * M\n A = 1, M = 2, k = 0.5, q = 1e-4";
-    assert_eq!(definitions(&Case::new(model, "A", 5.0).only(&[Constant]).reduce()), ["k_r1 = k * M"]);
+    assert_eq!(
+        definitions(&Case::new(model, "A", 5.0).only(&[Constant]).reduce()),
+        ["k_r1 = k * M"]
+    );
 }
 
 #[test]
 fn a_variable_with_a_rate_rule_is_made_quasi_steady() {
-    assert_eq!(after(QuasiSteady, RELAY, "z", 12.0), ["x' = s - a * x", "z' = k_z * x - d * z"]);
+    assert_eq!(
+        after(QuasiSteady, RELAY, "z", 12.0),
+        ["x' = s - a * x", "z' = k_z * x - d * z"]
+    );
 }
 
 #[test]
@@ -65,22 +90,33 @@ fn twin_branches_are_lumped_with_the_ratio_of_their_production() {
     let reduced = Case::new(model, "A B", 10.0).only(&[Lump]).reduce();
     assert_eq!(reduced.size().odes, 2);
     let ratio = definitions(&reduced).concat();
-    assert!(ratio == "ratio_A = a / b" || ratio == "ratio_B = b / a", "{ratio}");
+    assert!(
+        ratio == "ratio_A = a / b" || ratio == "ratio_B = b / a",
+        "{ratio}"
+    );
 }
 
 #[test]
 fn a_saturated_loss_is_not_taken_where_it_would_drive_its_species_negative() {
     // S is used up, which the observed P does not show.
-    let model = "S -> ; V * S / (K + S)\n -> P; k * S * S / (1 + S * S)\n S = 1, V = 1, K = 0.001, k = 1";
-    assert!(equations(&Case::new(model, "P", 1.1).only(&[Term, Limit]).reduce())[0].contains("K + S"));
+    let model =
+        "S -> ; V * S / (K + S)\n -> P; k * S * S / (1 + S * S)\n S = 1, V = 1, K = 0.001, k = 1";
+    assert!(
+        equations(&Case::new(model, "P", 1.1).only(&[Term, Limit]).reduce())[0].contains("K + S")
+    );
 }
 
 #[test]
 fn a_constant_species_may_not_become_negative() {
     let case = Case::new("A + $E -> ; k * A * E^2\n A = 1, E = 1, k = 1", "A", 5.0);
-    let (fitness, mut model) = (case.objective.fitness(&case.model, &case.protocol).unwrap(), case.model.clone());
+    let (fitness, mut model) = (
+        case.objective.fitness(&case.model, &case.protocol).unwrap(),
+        case.model.clone(),
+    );
     model[symbols(&case.model, "E")[0]].initial = Initial::Value(-1.0);
-    assert!(matches!(fitness.score(&model, Rigour::Verdict), Err(Unfit::Negative(id)) if id == "E"));
+    assert!(
+        matches!(fitness.score(&model, Rigour::Verdict), Err(Unfit::Negative(id)) if id == "E")
+    );
 }
 
 #[test]
@@ -93,9 +129,18 @@ fn a_dip_that_the_original_has_too_is_no_obstacle() {
 
 #[test]
 fn exact_moves_alone_cost_no_error() {
-    let (state, steps) =
-        Case::new(&format!("{LEAK}\n B -> ; u * w * B\n u = 1, w = 2"), "B", 5.0).only(&[Exact]).try_reduce().unwrap();
-    assert_eq!((steps, state.size.parameters), (vec!["exact".to_owned()], 3));
+    let (state, steps) = Case::new(
+        &format!("{LEAK}\n B -> ; u * w * B\n u = 1, w = 2"),
+        "B",
+        5.0,
+    )
+    .only(&[Exact])
+    .try_reduce()
+    .unwrap();
+    assert_eq!(
+        (steps, state.size.parameters),
+        (vec!["exact".to_owned()], 3)
+    );
     assert!(state.score.error() < 1e-6);
 }
 
@@ -111,32 +156,61 @@ fn what_is_kept_survives_and_still_acts() {
     }
     let mut case = Case::new(RELAY, "z", 12.0);
     case.roles.kept = symbols(&case.model, "y");
-    assert!(equations(&case.reduce()).iter().any(|equation| equation.starts_with("y' =")));
+    assert!(
+        equations(&case.reduce())
+            .iter()
+            .any(|equation| equation.starts_with("y' ="))
+    );
 }
 
 #[test]
 fn a_condition_keeps_what_only_it_needs() {
     assert_eq!(Case::new(LEAK, "B", 5.0).reduce().model.reactions.len(), 1);
-    assert_eq!(Case::new(LEAK, "B", 5.0).vary("A", &[2000.0]).reduce().model.reactions.len(), 2);
+    assert_eq!(
+        Case::new(LEAK, "B", 5.0)
+            .vary("A", &[2000.0])
+            .reduce()
+            .model
+            .reactions
+            .len(),
+        2
+    );
 }
 
 #[test]
 fn a_named_move_comes_first_or_is_refused_with_its_error() {
     let request = |target: &str| Case {
-        first: vec![Request { kind: QuasiSteady, target: target.into(), limit: None }],
+        first: vec![Request {
+            kind: QuasiSteady,
+            target: target.into(),
+            limit: None,
+        }],
         ..Case::new(RELAY, "z", 12.0).only(&[Exact])
     };
     assert_eq!(request("y").try_reduce().unwrap().1, ["quasi-steady"]);
-    assert!(matches!(request("z").try_reduce(), Err(SearchError::Unacceptable { .. })));
-    assert!(matches!(request("s").try_reduce(), Err(SearchError::Inapplicable(_))));
+    assert!(matches!(
+        request("z").try_reduce(),
+        Err(SearchError::Unacceptable { .. })
+    ));
+    assert!(matches!(
+        request("s").try_reduce(),
+        Err(SearchError::Inapplicable(_))
+    ));
 }
 
 #[test]
 fn a_refit_makes_up_for_what_no_formula_could() {
     let model = "A -> ; k * A\n A -> ; q * A * A\n A = 1, k = 1, q = 0.4";
     let plain = Case::new(model, "A", 4.0).reduce();
-    let fitted = Case { refit: true, ..Case::new(model, "A", 4.0) }.reduce();
-    assert_eq!((plain.size().parameters, equations(&fitted)), (2, vec!["A ->; k * A".to_owned()]));
+    let fitted = Case {
+        refit: true,
+        ..Case::new(model, "A", 4.0)
+    }
+    .reduce();
+    assert_eq!(
+        (plain.size().parameters, equations(&fitted)),
+        (2, vec!["A ->; k * A".to_owned()])
+    );
     assert_near(value(&plain, "k"), 1.0);
     assert!((1.15..1.35).contains(&value(&fitted, "k")));
 }
@@ -144,7 +218,9 @@ fn a_refit_makes_up_for_what_no_formula_could() {
 #[test]
 fn a_large_model_is_cut_in_bulk() {
     let side = |index: usize| {
-        format!("A -> ; q{index} * A * X{index}\n -> X{index}; s{index}\n q{index} = 1e-7, s{index} = 1\n")
+        format!(
+            "A -> ; q{index} * A * X{index}\n -> X{index}; s{index}\n q{index} = 1e-7, s{index} = 1\n"
+        )
     };
     let text = "A -> ; k * A\n A = 1, k = 1\n".to_owned() + &(0..100).map(side).collect::<String>();
     let (state, steps) = Case::new(&text, "A", 5.0).try_reduce().unwrap();

@@ -16,51 +16,104 @@ pub struct Case {
 }
 
 pub fn symbols(model: &Model, ids: &str) -> Vec<Symbol> {
-    ids.split_whitespace().map(|id| model.variables.find(id).expect("a known id")).collect()
+    ids.split_whitespace()
+        .map(|id| model.variables.find(id).expect("a known id"))
+        .collect()
 }
 
 impl Case {
     /// The curves of `observed` within 5%, up to `time`.
     pub fn new(text: &str, observed: &str, time: f64) -> Self {
         let model: Model = text.parse().unwrap();
-        let objective = Objective::Trajectory { observed: symbols(&model, observed), time };
+        let objective = Objective::Trajectory {
+            observed: symbols(&model, observed),
+            time,
+        };
         let (stop, abandon) = Default::default();
-        let protocol = Protocol { tolerance: 0.05, conditions: Vec::new(), rigour: Rigour::Verdict, stop, abandon };
-        Self { model, objective, protocol, roles: Roles::default(), kinds: None, first: Vec::new(), refit: false }
+        let protocol = Protocol {
+            tolerance: 0.05,
+            conditions: Vec::new(),
+            rigour: Rigour::Verdict,
+            stop,
+            abandon,
+        };
+        Self {
+            model,
+            objective,
+            protocol,
+            roles: Roles::default(),
+            kinds: None,
+            first: Vec::new(),
+            refit: false,
+        }
     }
 
     pub fn vary(mut self, id: &str, values: &[f64]) -> Self {
         let symbol = symbols(&self.model, id)[0];
         self.roles.inputs.push(symbol);
-        let condition = |value: &f64| Condition { name: format!("{id}={value}"), values: vec![(symbol, *value)] };
-        self.protocol.conditions.extend(values.iter().map(condition));
+        let condition = |value: &f64| Condition {
+            name: format!("{id}={value}"),
+            values: vec![(symbol, *value)],
+        };
+        self.protocol
+            .conditions
+            .extend(values.iter().map(condition));
         self
     }
 
     pub fn only(self, kinds: &[MoveKind]) -> Self {
-        Self { kinds: Some(kinds.to_vec()), ..self }
+        Self {
+            kinds: Some(kinds.to_vec()),
+            ..self
+        }
     }
 
     pub fn network(&self) -> Network {
         let inputs = [self.roles.inputs.clone(), self.objective.inputs()].concat();
-        Network::new(self.model.clone(), Roles { observed: self.objective.observed(), inputs, ..self.roles.clone() })
+        Network::new(
+            self.model.clone(),
+            Roles {
+                observed: self.objective.observed(),
+                inputs,
+                ..self.roles.clone()
+            },
+        )
     }
 
     /// The result, whose score has been confirmed by CVODE, and the kind of each step.
     pub fn try_reduce(&self) -> Result<(State, Vec<String>), SearchError> {
         let fitness = self.objective.fitness(&self.model, &self.protocol)?;
         let settings = Settings {
-            kinds: self.kinds.clone().unwrap_or_else(|| Settings::default_kinds(fitness.goal())),
+            kinds: self
+                .kinds
+                .clone()
+                .unwrap_or_else(|| Settings::default_kinds(fitness.goal())),
             first: self.first.clone(),
             factor: 10.0,
             refit: self.refit,
             stop: self.protocol.stop.clone(),
         };
         let mut run = search::run(&self.network(), fitness.as_ref(), &settings, 0, &|_| {})?;
-        let (score, _) =
-            run.settle(fitness.goal(), |path| fitness.score(&path.last().network.model, Rigour::Verdict).ok()).unwrap();
-        let kinds = run.path.records().into_iter().map(|(record, _)| record.kind).collect();
-        Ok((State { score, ..run.path.last().clone() }, kinds))
+        let (score, _) = run
+            .settle(fitness.goal(), |path| {
+                fitness
+                    .score(&path.last().network.model, Rigour::Verdict)
+                    .ok()
+            })
+            .unwrap();
+        let kinds = run
+            .path
+            .records()
+            .into_iter()
+            .map(|(record, _)| record.kind)
+            .collect();
+        Ok((
+            State {
+                score,
+                ..run.path.last().clone()
+            },
+            kinds,
+        ))
     }
 
     pub fn reduce(&self) -> Network {
@@ -73,18 +126,30 @@ impl Case {
 /// Each reaction as `A -> B; rate`, then each rule.
 pub fn equations(network: &Network) -> Vec<String> {
     let model = &network.model;
-    let reactions =
-        model.reactions.iter().map(|reaction| format!("{}; {}", model.equation(reaction), model.infix(&reaction.rate)));
-    let rules =
-        model.variables.iter().filter_map(|(_, variable)| match (variable.assignment(), variable.rate_rule()) {
+    let reactions = model.reactions.iter().map(|reaction| {
+        format!(
+            "{}; {}",
+            model.equation(reaction),
+            model.infix(&reaction.rate)
+        )
+    });
+    let rules = model.variables.iter().filter_map(|(_, variable)| {
+        match (variable.assignment(), variable.rate_rule()) {
             (Some(formula), _) => Some(format!("{} := {}", variable.id, model.infix(formula))),
             (_, rate) => Some(format!("{}' = {}", variable.id, model.infix(rate?))),
-        });
+        }
+    });
     reactions.chain(rules).collect()
 }
 
 pub fn definitions(network: &Network) -> Vec<String> {
-    let text = |(symbol, origin)| format!("{} = {}", network.model[symbol].id, network.original().infix(origin));
+    let text = |(symbol, origin)| {
+        format!(
+            "{} = {}",
+            network.model[symbol].id,
+            network.original().infix(origin)
+        )
+    };
     network.definitions().map(text).collect()
 }
 

@@ -21,7 +21,11 @@ fn parameters_that_act_only_together_merge() {
     for (rate, merged, defined) in [
         ("a * b * X", "k * X", vec!["k = a * b"]),
         ("a * X + b * X", "k * X", vec!["k = a + b"]),
-        ("a * X / (b + c * X)", "Vmax * X / (Km + X)", vec!["Vmax = a / c", "Km = b / c"]),
+        (
+            "a * X / (b + c * X)",
+            "Vmax * X / (Km + X)",
+            vec!["Vmax = a / c", "Km = b / c"],
+        ),
         ("a * (X / b)^c", "k * X^c", vec!["k = a / b^c"]),
         ("a * X * b / (1 + b)", "k * X", vec!["k = a * b / (1 + b)"]),
     ] {
@@ -33,14 +37,19 @@ fn parameters_that_act_only_together_merge() {
 
 #[test]
 fn merging_looks_through_named_constants_and_rates() {
-    let network = tidied("X -> ; v\n v := k * E * X\n k = ln(2) / half\n X = 1, half = 3, E = 2", "X");
+    let network = tidied(
+        "X -> ; v\n v := k * E * X\n k = ln(2) / half\n X = 1, half = 3, E = 2",
+        "X",
+    );
     assert_eq!(definitions(&network), ["k_r1 = ln(2) * E / half"]);
 }
 
 #[test]
 fn an_input_is_never_merged_or_taken_for_zero() {
-    let network =
-        Case::new("-> X; a * b * dose\n a = 2, b = 3, dose = 0", "X", 1.0).vary("dose", &[1.0]).network().tidied();
+    let network = Case::new("-> X; a * b * dose\n a = 2, b = 3, dose = 0", "X", 1.0)
+        .vary("dose", &[1.0])
+        .network()
+        .tidied();
     assert_eq!(equations(&network), ["-> X; k * dose"]);
 }
 
@@ -65,12 +74,21 @@ fn generated_model(random: &mut fastrand::Rng) -> String {
             other => other.to_string(),
         };
         let rate = RATES[(from + 2 * to + 3 * modifier) as usize % RATES.len()];
-        text += &format!("S{from} -> S{to}; {}\n", rate.chars().map(piece).collect::<String>());
+        text += &format!(
+            "S{from} -> S{to}; {}\n",
+            rate.chars().map(piece).collect::<String>()
+        );
     }
-    text.extend(
-        (0..5)
-            .map(|index| format!("S{index} = {}\n", if index > 0 && random.bool() { 0.0 } else { 0.5 + random.f64() })),
-    );
+    text.extend((0..5).map(|index| {
+        format!(
+            "S{index} = {}\n",
+            if index > 0 && random.bool() {
+                0.0
+            } else {
+                0.5 + random.f64()
+            }
+        )
+    }));
     text.extend((0..16).map(|index| format!("p{index} = {}\n", 1.0 + random.f64())));
     text
 }
@@ -81,7 +99,10 @@ fn tidying_generated_models_changes_no_curve_and_every_value_follows_from_its_de
     for _ in 0..150 {
         let text = generated_model(&mut random);
         let network = tidied(&text, "S0 S1");
-        let outputs: Vec<Expr> = symbols(&network.model, "S0 S1").into_iter().map(Expr::symbol).collect();
+        let outputs: Vec<Expr> = symbols(&network.model, "S0 S1")
+            .into_iter()
+            .map(Expr::symbol)
+            .collect();
         let [before, after] = [network.original(), &network.model].map(|model| {
             System::compile(model, &[], &outputs)
                 .unwrap()
@@ -90,14 +111,26 @@ fn tidying_generated_models_changes_no_curve_and_every_value_follows_from_its_de
                 .curves
                 .concat()
         });
-        assert!(before.iter().zip(&after).all(|(a, b)| (a - b).abs() < 1e-6), "{text}\n{before:?} {after:?}");
+        assert!(
+            before.iter().zip(&after).all(|(a, b)| (a - b).abs() < 1e-6),
+            "{text}\n{before:?} {after:?}"
+        );
 
-        let (old, new) = (network.original().initial_values().unwrap(), network.model.initial_values().unwrap());
+        let (old, new) = (
+            network.original().initial_values().unwrap(),
+            network.model.initial_values().unwrap(),
+        );
         for (symbol, origin) in network.definitions() {
-            assert!((old.evaluate(origin) - new[symbol]).abs() <= 1e-12 * new[symbol].abs(), "{text}");
+            assert!(
+                (old.evaluate(origin) - new[symbol]).abs() <= 1e-12 * new[symbol].abs(),
+                "{text}"
+            );
             merged += 1;
         }
-        assert!(network.size().parameters <= network.original_size().parameters, "{text}");
+        assert!(
+            network.size().parameters <= network.original_size().parameters,
+            "{text}"
+        );
     }
     assert!(merged > 100);
 }

@@ -31,32 +31,54 @@ pub type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 /// An SVG of this size in pixels.
 pub fn svg((width, height): (i32, i32), draw: impl FnOnce(&Area) -> Drawn) -> Option<String> {
-    let (mut text, [across, down]) = (String::new(), [width, height].map(|side| (side * PIXEL).unsigned_abs()));
+    let (mut text, [across, down]) = (
+        String::new(),
+        [width, height].map(|side| (side * PIXEL).unsigned_abs()),
+    );
     {
         let area = SVGBackend::with_string(&mut text, (across, down)).into_drawing_area();
-        area.fill(&WHITE).and_then(|()| draw(&area)).and_then(|()| area.present()).ok()?;
+        area.fill(&WHITE)
+            .and_then(|()| draw(&area))
+            .and_then(|()| area.present())
+            .ok()?;
     }
     let sized = |width, height| format!(r#"width="{width}" height="{height}""#);
-    Some(text.replacen(&sized(across, down), &sized(across / PIXEL as u32, down / PIXEL as u32), 1))
+    Some(text.replacen(
+        &sized(across, down),
+        &sized(across / PIXEL as u32, down / PIXEL as u32),
+        1,
+    ))
 }
 
 pub fn font(size: i32) -> TextStyle<'static> {
     // Plotters' SVG text is this much smaller than its nominal size.
-    ("sans-serif", 1.24 * f64::from(size * PIXEL)).into_font().color(&INK)
+    ("sans-serif", 1.24 * f64::from(size * PIXEL))
+        .into_font()
+        .color(&INK)
 }
 
 pub fn label(area: &Area, text: &str, (x, y): (i32, i32), style: TextStyle, side: HPos) -> Drawn {
-    area.draw_text(text, &style.pos(Pos::new(side, VPos::Center)), (x * PIXEL, y * PIXEL))
+    area.draw_text(
+        text,
+        &style.pos(Pos::new(side, VPos::Center)),
+        (x * PIXEL, y * PIXEL),
+    )
 }
 
 /// At most `most` characters, none of which XML forbids.
 pub fn shortened(text: &str, most: usize) -> String {
-    let characters: Vec<char> = text.chars().filter(|character| !character.is_control()).collect();
+    let characters: Vec<char> = text
+        .chars()
+        .filter(|character| !character.is_control())
+        .collect();
     if characters.len() <= most {
         return characters.into_iter().collect();
     }
     // Ids often differ only at their ends.
-    let (head, tail) = (&characters[..most / 2], &characters[characters.len() - (most - 1) / 2..]);
+    let (head, tail) = (
+        &characters[..most / 2],
+        &characters[characters.len() - (most - 1) / 2..],
+    );
     head.iter().chain(&['…']).chain(tail).collect()
 }
 
@@ -76,12 +98,19 @@ pub enum Scale {
 impl Scale {
     /// A range that holds `values`, and that is never too narrow or too wide to put ticks on.
     fn range(self, values: impl Iterator<Item = f64>, margin: f64) -> Range<f64> {
-        let finite = values.filter(|value| value.is_finite()).map(|value| value.clamp(-1e100, 1e100));
-        let (low, high) =
-            finite.fold(None, |ends, v| ends.or(Some((v, v))).map(|(a, b)| (v.min(a), v.max(b)))).unwrap_or_default();
+        let finite = values
+            .filter(|value| value.is_finite())
+            .map(|value| value.clamp(-1e100, 1e100));
+        let (low, high) = finite
+            .fold(None, |ends, v| {
+                ends.or(Some((v, v))).map(|(a, b)| (v.min(a), v.max(b)))
+            })
+            .unwrap_or_default();
         let peak = low.abs().max(high.abs());
         match self {
-            Scale::Decades => (low + 1e-9).floor()..(high - 1e-9).ceil().max((low + 1e-9).floor() + 1.0),
+            Scale::Decades => {
+                (low + 1e-9).floor()..(high - 1e-9).ceil().max((low + 1e-9).floor() + 1.0)
+            }
             Scale::Counts => 0.0..high.max(1.0) * (1.0 + margin),
             Scale::Linear if peak < 1e-100 => 0.0..1.0,
             Scale::Linear => {
@@ -117,10 +146,19 @@ impl Plot<'_> {
         let places = self.legend_places();
         let top = 26 + places.last().map_or(0, |(_, row)| (row + 1) * LEGEND_ROW);
         svg((PLOT_SIZE.0, PLOT_SIZE.1 + top - 26), |area| {
-            label(area, &shortened(self.title, 42), (8, 12), font(13), HPos::Left)?;
+            label(
+                area,
+                &shortened(self.title, 42),
+                (8, 12),
+                font(13),
+                HPos::Left,
+            )?;
             for ((name, style), (x, row)) in self.legend.iter().zip(places) {
                 let y = 30 + row * LEGEND_ROW;
-                area.draw(&PathElement::new([x, x + 16].map(|x| (x * PIXEL, y * PIXEL)), *style))?;
+                area.draw(&PathElement::new(
+                    [x, x + 16].map(|x| (x * PIXEL, y * PIXEL)),
+                    *style,
+                ))?;
                 label(area, name, (x + 21, y), font(11), HPos::Left)?;
             }
             self.draw_lines(&area.margin((top + 4) * PIXEL, 0, 0, 18 * PIXEL))
@@ -142,8 +180,14 @@ impl Plot<'_> {
     }
 
     fn draw_lines(&self, area: &Area) -> Drawn {
-        let (points, [across, up]) = (|| self.lines.iter().flat_map(|line| &line.points), self.scales);
-        let (xs, ys) = (across.range(points().map(|p| p.0), 0.0), up.range(points().map(|p| p.1), 0.04));
+        let (points, [across, up]) = (
+            || self.lines.iter().flat_map(|line| &line.points),
+            self.scales,
+        );
+        let (xs, ys) = (
+            across.range(points().map(|p| p.0), 0.0),
+            up.range(points().map(|p| p.1), 0.04),
+        );
         let mut chart = ChartBuilder::on(area)
             .x_label_area_size(38 * PIXEL)
             .y_label_area_size(58 * PIXEL)
@@ -163,7 +207,10 @@ impl Plot<'_> {
             .draw()?;
         for Line { points, style } in &self.lines {
             for stretch in points.split(|(x, y)| !(x.is_finite() && y.abs() <= 1e100)) {
-                chart.draw_series(LineSeries::new(thinned(stretch, (ys.end - ys.start) / 1000.0), *style))?;
+                chart.draw_series(LineSeries::new(
+                    thinned(stretch, (ys.end - ys.start) / 1000.0),
+                    *style,
+                ))?;
             }
         }
         Ok(())
@@ -174,10 +221,16 @@ impl Plot<'_> {
 fn thinned(points: &[(f64, f64)], tolerance: f64) -> Vec<(f64, f64)> {
     let (mut kept, mut spans) = (Vec::from_iter(points.first().copied()), vec![points]);
     while let Some(span) = spans.pop() {
-        let &[(x0, y0), .., (x1, y1)] = span else { continue };
-        let distance = |index: &usize| (span[*index].1 - y0 - (y1 - y0) * (span[*index].0 - x0) / (x1 - x0)).abs();
+        let &[(x0, y0), .., (x1, y1)] = span else {
+            continue;
+        };
+        let distance = |index: &usize| {
+            (span[*index].1 - y0 - (y1 - y0) * (span[*index].0 - x0) / (x1 - x0)).abs()
+        };
         match (1..span.len() - 1).max_by(|a, b| distance(a).total_cmp(&distance(b))) {
-            Some(farthest) if distance(&farthest) > tolerance => spans.extend([&span[farthest..], &span[..=farthest]]),
+            Some(farthest) if distance(&farthest) > tolerance => {
+                spans.extend([&span[farthest..], &span[..=farthest]])
+            }
             _ => kept.push((x1, y1)),
         }
     }
@@ -190,16 +243,46 @@ mod tests {
 
     #[test]
     fn thinning_keeps_a_spike_and_drops_what_is_straight() {
-        let points: Vec<(f64, f64)> = (0..=100).map(|x| (f64::from(x), f64::from(x == 40))).collect();
-        assert_eq!(thinned(&points, 0.01), [(0.0, 0.0), (39.0, 0.0), (40.0, 1.0), (41.0, 0.0), (100.0, 0.0)]);
+        let points: Vec<(f64, f64)> = (0..=100)
+            .map(|x| (f64::from(x), f64::from(x == 40)))
+            .collect();
+        assert_eq!(
+            thinned(&points, 0.01),
+            [
+                (0.0, 0.0),
+                (39.0, 0.0),
+                (40.0, 1.0),
+                (41.0, 0.0),
+                (100.0, 0.0)
+            ]
+        );
     }
 
     #[test]
     fn any_values_can_be_plotted() {
-        for values in [[0.0, 0.0], [5.0, 5.0], [1e-320, 2e-320], [f64::MIN, f64::MAX], [f64::NAN, f64::INFINITY]] {
-            let line = Line { points: vec![(0.0, values[0]), (1e-300, values[1])], style: INK.into() };
-            let plot = Plot { title: "<", axis: "", scales: [Scale::Linear; 2], lines: vec![line], legend: Vec::new() };
-            assert!(plot.svg().is_some_and(|svg| svg.contains("&lt;") && !svg.contains("NaN")), "{values:?}");
+        for values in [
+            [0.0, 0.0],
+            [5.0, 5.0],
+            [1e-320, 2e-320],
+            [f64::MIN, f64::MAX],
+            [f64::NAN, f64::INFINITY],
+        ] {
+            let line = Line {
+                points: vec![(0.0, values[0]), (1e-300, values[1])],
+                style: INK.into(),
+            };
+            let plot = Plot {
+                title: "<",
+                axis: "",
+                scales: [Scale::Linear; 2],
+                lines: vec![line],
+                legend: Vec::new(),
+            };
+            assert!(
+                plot.svg()
+                    .is_some_and(|svg| svg.contains("&lt;") && !svg.contains("NaN")),
+                "{values:?}"
+            );
         }
     }
 }

@@ -42,7 +42,9 @@ fn terms(formula: &Expr, name: &dyn Fn(Symbol) -> String) -> Vec<String> {
             _ => format!(r#"<mo form="infix">{sign}</mo>"#),
         };
         // As a product, a term that is itself a sum gets its brackets.
-        let magnitude = Expr::new(Node::Product(term.fraction().magnitude().factors().to_vec()));
+        let magnitude = Expr::new(Node::Product(
+            term.fraction().magnitude().factors().to_vec(),
+        ));
         operator + &magnitude.typeset(Markup::MathMl, name)
     };
     formula.terms().iter().enumerate().map(typeset).collect()
@@ -50,17 +52,33 @@ fn terms(formula: &Expr, name: &dyn Fn(Symbol) -> String) -> Vec<String> {
 
 impl Row {
     fn new(left: String, right: &Expr, name: &dyn Fn(Symbol) -> String) -> Self {
-        if right.terms().iter().any(|term| term.infix(name).len() > LONGEST_TERM) {
-            return Self { left, terms: Vec::new(), text: Some(right.infix(name)) };
+        if right
+            .terms()
+            .iter()
+            .any(|term| term.infix(name).len() > LONGEST_TERM)
+        {
+            return Self {
+                left,
+                terms: Vec::new(),
+                text: Some(right.infix(name)),
+            };
         }
-        Self { left, terms: terms(right, name), text: None }
+        Self {
+            left,
+            terms: terms(right, name),
+            text: None,
+        }
     }
 
     fn of_definition(left: String, text: &str) -> Self {
         let mut names = Vocabulary::default();
         match phibar_expr::parse(text, &mut names) {
             Ok(formula) => Self::new(left, &formula, &|symbol| names.id(symbol)),
-            Err(_) => Self { left, terms: Vec::new(), text: Some(text.to_owned()) },
+            Err(_) => Self {
+                left,
+                terms: Vec::new(),
+                text: Some(text.to_owned()),
+            },
         }
     }
 }
@@ -71,30 +89,55 @@ pub fn of(model: &Model) -> Equations {
         if let Some(rest) = room.checked_sub(equation.right.size()) {
             room = rest;
             let left = equation.left_typeset(Markup::MathMl, &named);
-            rows.push(Row::new(left, &equation.right, &|symbol| named[symbol].id.to_string()));
+            rows.push(Row::new(left, &equation.right, &|symbol| {
+                named[symbol].id.to_string()
+            }));
         }
     }
-    Equations { left_out: equations.len() - rows.len(), rows, events: model.events.len() }
+    Equations {
+        left_out: equations.len() - rows.len(),
+        rows,
+        events: model.events.len(),
+    }
 }
 
 /// The constants that the equations use.
 pub fn parameters(model: &Model, summary: &Summary) -> Vec<Parameter> {
     let values = model.initial_values().unwrap_or_default();
-    let constants = model.constants().into_iter().map(|symbol| (model[symbol].id.to_string(), values[symbol]));
-    let totals =
-        model.conservation_laws().into_iter().map(|law| (law.total_id(model), values.evaluate(&law.total(model))));
+    let constants = model
+        .constants()
+        .into_iter()
+        .map(|symbol| (model[symbol].id.to_string(), values[symbol]));
+    let totals = model
+        .conservation_laws()
+        .into_iter()
+        .map(|law| (law.total_id(model), values.evaluate(&law.total(model))));
     let parameter = |(id, value): (String, f64)| Parameter {
         name: Markup::MathMl.name(&id),
-        value: rounded(value, 4) + if summary.refitted.contains_key(&id) { " (refitted)" } else { "" },
+        value: rounded(value, 4)
+            + if summary.refitted.contains_key(&id) {
+                " (refitted)"
+            } else {
+                ""
+            },
     };
     constants.chain(totals).map(parameter).collect()
 }
 
 pub fn definitions(summary: &Summary) -> Vec<Row> {
-    summary.definitions.iter().map(|(id, text)| Row::of_definition(Markup::MathMl.name(id), text)).collect()
+    summary
+        .definitions
+        .iter()
+        .map(|(id, text)| Row::of_definition(Markup::MathMl.name(id), text))
+        .collect()
 }
 
 pub fn initial_values(summary: &Summary) -> Vec<Row> {
-    let at_start = |id: &str| Markup::MathMl.name(id) + "<mrow><mo>(</mo><mn>0</mn><mo>)</mo></mrow>";
-    summary.initial_values.iter().map(|(id, text)| Row::of_definition(at_start(id), text)).collect()
+    let at_start =
+        |id: &str| Markup::MathMl.name(id) + "<mrow><mo>(</mo><mn>0</mn><mo>)</mo></mrow>";
+    summary
+        .initial_values
+        .iter()
+        .map(|(id, text)| Row::of_definition(at_start(id), text))
+        .collect()
 }

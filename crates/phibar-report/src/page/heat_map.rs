@@ -23,26 +23,48 @@ pub struct FitnessMap {
 impl FitnessMap {
     pub(super) fn plot(&self, summary: &Summary) -> Option<String> {
         let ids: Vec<String> = self.ids.iter().map(|id| shortened(id, 22)).collect();
-        let (count, longest) = (ids.len() as i32, ids.iter().map(|id| id.chars().count()).max()?);
-        let (cell, margin) = ((200 / count).clamp(7, 16), 14 + (CHARACTER * longest as f64) as i32);
+        let (count, longest) = (
+            ids.len() as i32,
+            ids.iter().map(|id| id.chars().count()).max()?,
+        );
+        let (cell, margin) = (
+            (200 / count).clamp(7, 16),
+            14 + (CHARACTER * longest as f64) as i32,
+        );
         let side = 2 * cell * count;
         let key = Key::new(summary, self);
-        svg((margin + side + KEY_WIDTH, margin + side.max(130) + 4), |area| {
-            let place = |(knob, factor): (usize, f64)| cell * (2 * knob as i32 + i32::from(factor > 1.0));
-            for entry in &self.entries {
-                let (x, y) = (margin + place(entry.first), 4 + place(entry.second.unwrap_or(entry.first)));
-                // The gap after a parameter's second cell sets its block apart.
-                let gap = |(_, factor): (usize, f64)| i32::from(factor > 1.0);
-                let size = (cell - gap(entry.first), cell - gap(entry.second.unwrap_or(entry.first)));
-                square(area, (x, y), size, entry.fitness.map_or(FAILED, |fitness| key.colour(fitness)))?;
-            }
-            for (id, middle) in ids.iter().zip((cell..).step_by(2 * cell as usize)) {
-                label(area, id, (margin - 5, 4 + middle), font(11), HPos::Right)?;
-                let upright = font(11).transform(FontTransform::Rotate270);
-                label(area, id, (margin + middle, side + 9), upright, HPos::Right)?;
-            }
-            key.draw(area, margin + side + 12)
-        })
+        svg(
+            (margin + side + KEY_WIDTH, margin + side.max(130) + 4),
+            |area| {
+                let place = |(knob, factor): (usize, f64)| {
+                    cell * (2 * knob as i32 + i32::from(factor > 1.0))
+                };
+                for entry in &self.entries {
+                    let (x, y) = (
+                        margin + place(entry.first),
+                        4 + place(entry.second.unwrap_or(entry.first)),
+                    );
+                    // The gap after a parameter's second cell sets its block apart.
+                    let gap = |(_, factor): (usize, f64)| i32::from(factor > 1.0);
+                    let size = (
+                        cell - gap(entry.first),
+                        cell - gap(entry.second.unwrap_or(entry.first)),
+                    );
+                    square(
+                        area,
+                        (x, y),
+                        size,
+                        entry.fitness.map_or(FAILED, |fitness| key.colour(fitness)),
+                    )?;
+                }
+                for (id, middle) in ids.iter().zip((cell..).step_by(2 * cell as usize)) {
+                    label(area, id, (margin - 5, 4 + middle), font(11), HPos::Right)?;
+                    let upright = font(11).transform(FontTransform::Rotate270);
+                    label(area, id, (margin + middle, side + 9), upright, HPos::Right)?;
+                }
+                key.draw(area, margin + side + 12)
+            },
+        )
     }
 }
 
@@ -63,34 +85,80 @@ struct Key {
 impl Key {
     fn new(summary: &Summary, map: &FitnessMap) -> Self {
         let (start, is_error) = (summary.fitness.before, summary.error.is_some());
-        let changes = || map.entries.iter().filter_map(|entry| Some(entry.fitness? - start)).filter(|c| c.is_finite());
-        let (loss, gain) = (-changes().fold(0.0, f64::min), changes().fold(0.0, f64::max));
+        let changes = || {
+            map.entries
+                .iter()
+                .filter_map(|entry| Some(entry.fitness? - start))
+                .filter(|c| c.is_finite())
+        };
+        let (loss, gain) = (
+            -changes().fold(0.0, f64::min),
+            changes().fold(0.0, f64::max),
+        );
         if is_error {
-            Self { start, loss: WORST_ERROR, gain: 0.0, is_error }
+            Self {
+                start,
+                loss: WORST_ERROR,
+                gain: 0.0,
+                is_error,
+            }
         } else {
-            Self { start, loss, gain, is_error }
+            Self {
+                start,
+                loss,
+                gain,
+                is_error,
+            }
         }
     }
 
     fn colour(&self, fitness: f64) -> RGBColor {
-        let (full, reach) = if fitness > self.start { (COLOURS[0], self.gain) } else { (COLOURS[1], self.loss) };
-        let share = if reach > 0.0 { ((fitness - self.start).abs() / reach).min(1.0) } else { 0.0 };
-        let blend = |pale: u8, full: u8| (f64::from(pale) + share * (f64::from(full) - f64::from(pale))) as u8;
-        RGBColor(blend(NEUTRAL.0, full.0), blend(NEUTRAL.1, full.1), blend(NEUTRAL.2, full.2))
+        let (full, reach) = if fitness > self.start {
+            (COLOURS[0], self.gain)
+        } else {
+            (COLOURS[1], self.loss)
+        };
+        let share = if reach > 0.0 {
+            ((fitness - self.start).abs() / reach).min(1.0)
+        } else {
+            0.0
+        };
+        let blend = |pale: u8, full: u8| {
+            (f64::from(pale) + share * (f64::from(full) - f64::from(pale))) as u8
+        };
+        RGBColor(
+            blend(NEUTRAL.0, full.0),
+            blend(NEUTRAL.1, full.1),
+            blend(NEUTRAL.2, full.2),
+        )
     }
 
     fn draw(&self, area: &Area, x: i32) -> Drawn {
-        let mut levels =
-            [self.gain, self.gain / 2.0, 0.0, -self.loss / 2.0, -self.loss].map(|by| self.start + by).to_vec();
+        let mut levels = [
+            self.gain,
+            self.gain / 2.0,
+            0.0,
+            -self.loss / 2.0,
+            -self.loss,
+        ]
+        .map(|by| self.start + by)
+        .to_vec();
         levels.dedup();
         let name = |level: f64| match self.is_error {
-            true if level <= self.start - self.loss => format!("error {} or more", percent(WORST_ERROR)),
+            true if level <= self.start - self.loss => {
+                format!("error {} or more", percent(WORST_ERROR))
+            }
             true if level == self.start => "no error".to_owned(),
             true => format!("error {}", percent(1.0 - level)),
             false => format!("fitness {}", rounded(level, 3)),
         };
-        let entries = levels.into_iter().map(|level| (self.colour(level), name(level)));
-        for ((colour, name), y) in entries.chain([(FAILED, "no score".to_owned())]).zip((4..).step_by(18)) {
+        let entries = levels
+            .into_iter()
+            .map(|level| (self.colour(level), name(level)));
+        for ((colour, name), y) in entries
+            .chain([(FAILED, "no score".to_owned())])
+            .zip((4..).step_by(18))
+        {
             square(area, (x, y), (14, 14), colour)?;
             label(area, &name, (x + 20, y + 7), font(11), HPos::Left)?;
         }

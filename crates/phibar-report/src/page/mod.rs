@@ -43,19 +43,38 @@ impl Report<'_> {
         let mut environment = Environment::new();
         environment.add_filter("percent", percent);
         environment.add_filter("rounded", rounded);
-        let templates = [("report.html", include_str!("report.html")), ("graph.html", include_str!("graph.html"))];
+        let templates = [
+            ("report.html", include_str!("report.html")),
+            ("graph.html", include_str!("graph.html")),
+        ];
         let page = templates
             .into_iter()
             .try_for_each(|(name, source)| environment.add_template(name, source))
-            .and_then(|()| environment.get_template("report.html")?.render(self.context()));
+            .and_then(|()| {
+                environment
+                    .get_template("report.html")?
+                    .render(self.context())
+            });
         page.expect("the templates fit their context").into_bytes()
     }
 
     fn context(&self) -> Value {
-        let Self { summary, steps, original, reduced, charts, map } = *self;
+        let Self {
+            summary,
+            steps,
+            original,
+            reduced,
+            charts,
+            map,
+        } = *self;
         let header = &original.header;
-        let validity =
-            summary.validity.chunk_by(|a, b| a.id == b.id).map(|trials| Trials { id: &trials[0].id, trials });
+        let validity = summary
+            .validity
+            .chunk_by(|a, b| a.id == b.id)
+            .map(|trials| Trials {
+                id: &trials[0].id,
+                trials,
+            });
         context! {
             title => header.label.name.as_deref().or(header.id.as_deref()).unwrap_or(&summary.input.file),
             style => Value::from_safe_string(include_str!("report.css").to_owned()),

@@ -82,42 +82,69 @@ impl<'a> Graph<'a> {
         let (mut links, mut influences) = (IndexMap::new(), Vec::new());
         for reaction in &model.reactions {
             let changes = reaction.changes();
-            let side = |is_lost| changes.iter().filter(move |(_, net)| net.is_negated() == is_lost).map(|(s, _)| *s);
+            let side = |is_lost| {
+                changes
+                    .iter()
+                    .filter(move |(_, net)| net.is_negated() == is_lost)
+                    .map(|(s, _)| *s)
+            };
             links.extend(side(true).flat_map(|from| side(false).map(move |to| ((from, to), true))));
             let mut actors = model.kinetic_law(reaction).symbols();
             actors.retain(|symbol| changes.iter().all(|(changed, _)| changed != symbol));
-            influences.extend(side(side(false).next().is_none()).map(|target| (actors.clone(), target)));
+            influences
+                .extend(side(side(false).next().is_none()).map(|target| (actors.clone(), target)));
         }
         for &symbol in &variables {
             let rule = model[symbol].assignment().or(model[symbol].rate_rule());
             influences.extend(rule.map(|formula| (formula.symbols(), symbol)));
         }
         for (actors, target) in influences {
-            for actor in actors.into_iter().filter(|actor| *actor != target && variables.contains(actor)) {
+            for actor in actors
+                .into_iter()
+                .filter(|actor| *actor != target && variables.contains(actor))
+            {
                 links.entry((actor, target)).or_insert(false);
             }
         }
-        Self { model, varies, variables, links }
+        Self {
+            model,
+            varies,
+            variables,
+            links,
+        }
     }
 
     fn named(&self, symbol: Symbol) -> Named {
-        Named { id: self.model[symbol].id.to_string(), name: self.model[symbol].label.name.clone() }
+        Named {
+            id: self.model[symbol].id.to_string(),
+            name: self.model[symbol].label.name.clone(),
+        }
     }
 
     fn fate_in(&self, reduced: &Graph, symbol: Symbol) -> Fate {
-        match (self.model.variables.get(symbol), reduced.model.variables.get(symbol)) {
+        match (
+            self.model.variables.get(symbol),
+            reduced.model.variables.get(symbol),
+        ) {
             (_, None) => Fate::Removed,
             (None, _) => Fate::New,
             _ if self.varies[symbol.index()] && !reduced.varies[symbol.index()] => Fate::Constant,
-            (Some(old), Some(new)) if old.assignment().is_none() && new.assignment().is_some() => Fate::Computed,
+            (Some(old), Some(new)) if old.assignment().is_none() && new.assignment().is_some() => {
+                Fate::Computed
+            }
             _ => Fate::Kept,
         }
     }
 
     /// As many variables as fit, spreading outwards from the observed ones.
     fn nearest(&self, observed: &[String]) -> IndexSet<Symbol> {
-        let is_observed = |symbol: &&Symbol| observed.iter().any(|id| **id == *self.model[**symbol].id);
-        let mut seeds = self.variables.iter().filter(is_observed).chain(&self.variables);
+        let is_observed =
+            |symbol: &&Symbol| observed.iter().any(|id| **id == *self.model[**symbol].id);
+        let mut seeds = self
+            .variables
+            .iter()
+            .filter(is_observed)
+            .chain(&self.variables);
         let (mut chosen, mut next) = (IndexSet::new(), 0);
         while chosen.len() < MOST_BOXES {
             if let Some(&from) = chosen.get_index(next) {
@@ -135,27 +162,68 @@ impl<'a> Graph<'a> {
         chosen
     }
 
-    fn draw(&self, observed: &[String], reduced: &Graph, fate: impl Fn(Symbol) -> Fate) -> Option<Drawing> {
+    fn draw(
+        &self,
+        observed: &[String],
+        reduced: &Graph,
+        fate: impl Fn(Symbol) -> Fate,
+    ) -> Option<Drawing> {
         let chosen = self.nearest(observed);
         let inside = |(link, converts): (&(Symbol, Symbol), &bool)| {
             let ends = (chosen.get_index_of(&link.0)?, chosen.get_index_of(&link.1)?);
             Some((ends, *converts, !reduced.links.contains_key(link)))
         };
-        let links: Vec<_> = self.links.iter().filter_map(inside).take(MOST_ARROWS).collect();
+        let links: Vec<_> = self
+            .links
+            .iter()
+            .filter_map(inside)
+            .take(MOST_ARROWS)
+            .collect();
         let edges: Vec<(usize, usize)> = links.iter().map(|(ends, ..)| *ends).collect();
-        let labels: Vec<String> = chosen.iter().map(|symbol| label(self.named(*symbol))).collect();
-        let widths: Vec<f64> =
-            labels.iter().map(|label| (14.0 + 7.4 * label.chars().count() as f64).max(34.0).round()).collect();
+        let labels: Vec<String> = chosen
+            .iter()
+            .map(|symbol| label(self.named(*symbol)))
+            .collect();
+        let widths: Vec<f64> = labels
+            .iter()
+            .map(|label| {
+                (14.0 + 7.4 * label.chars().count() as f64)
+                    .max(34.0)
+                    .round()
+            })
+            .collect();
         let layout = lay_out(widths.clone(), edges.clone())?;
         let shape = |(index, label): (usize, String)| {
-            let (variable, (x, y), width) = (self.named(chosen[index]), layout.places[index], widths[index]);
-            let frame = [x - width / 2.0, y - BOX_HEIGHT / 2.0, width, BOX_HEIGHT].map(|length| length.round() as i32);
-            Shape { is_observed: observed.contains(&variable.id), variable, label, frame, fate: fate(chosen[index]) }
+            let (variable, (x, y), width) = (
+                self.named(chosen[index]),
+                layout.places[index],
+                widths[index],
+            );
+            let frame = [x - width / 2.0, y - BOX_HEIGHT / 2.0, width, BOX_HEIGHT]
+                .map(|length| length.round() as i32);
+            Shape {
+                is_observed: observed.contains(&variable.id),
+                variable,
+                label,
+                frame,
+                fate: fate(chosen[index]),
+            }
         };
-        let arrow = |(index, &((from, to), converts, is_removed)): (usize, &((usize, usize), bool, bool))| {
+        let arrow = |(index, &((from, to), converts, is_removed)): (
+            usize,
+            &((usize, usize), bool, bool),
+        )| {
             // An arrow each way runs side by side.
-            let shift = if edges.contains(&(to, from)) { 4f64.copysign(from as f64 - to as f64) } else { 0.0 };
-            Arrow { path: layout.path(index, (from, to), shift), converts, is_removed }
+            let shift = if edges.contains(&(to, from)) {
+                4f64.copysign(from as f64 - to as f64)
+            } else {
+                0.0
+            };
+            Arrow {
+                path: layout.path(index, (from, to), shift),
+                converts,
+                is_removed,
+            }
         };
         Some(Drawing {
             size: [layout.size.0, layout.size.1].map(|length| length.ceil() as i32),
@@ -170,7 +238,12 @@ impl<'a> Graph<'a> {
 /// The id, which the equations use, unless it is one that a program made up and a name fits.
 fn label(Named { id, name }: Named) -> String {
     const LONGEST: usize = 20;
-    shortened(name.as_deref().filter(|name| id.len() > LONGEST && !name.trim().is_empty()).unwrap_or(&id), LONGEST)
+    shortened(
+        name.as_deref()
+            .filter(|name| id.len() > LONGEST && !name.trim().is_empty())
+            .unwrap_or(&id),
+        LONGEST,
+    )
 }
 
 impl Networks {
@@ -179,12 +252,29 @@ impl Networks {
         let fate = |symbol| before.fate_in(&after, symbol);
         let mut fates: BTreeMap<Fate, Vec<Named>> = BTreeMap::new();
         for &symbol in before.variables.union(&after.variables) {
-            let graph = if before.variables.contains(&symbol) { &before } else { &after };
-            fates.entry(fate(symbol)).or_default().push(graph.named(symbol));
+            let graph = if before.variables.contains(&symbol) {
+                &before
+            } else {
+                &after
+            };
+            fates
+                .entry(fate(symbol))
+                .or_default()
+                .push(graph.named(symbol));
         }
-        let surviving: BTreeSet<&str> = reduced.reactions.iter().map(|reaction| &*reaction.id).collect();
-        let removed = original.reactions.iter().filter(|reaction| !surviving.contains(&*reaction.id));
-        let removed = removed.map(|gone| Named { id: gone.id.to_string(), name: Some(original.equation(gone)) });
+        let surviving: BTreeSet<&str> = reduced
+            .reactions
+            .iter()
+            .map(|reaction| &*reaction.id)
+            .collect();
+        let removed = original
+            .reactions
+            .iter()
+            .filter(|reaction| !surviving.contains(&*reaction.id));
+        let removed = removed.map(|gone| Named {
+            id: gone.id.to_string(),
+            name: Some(original.equation(gone)),
+        });
         Self {
             before: before.draw(observed, &after, fate),
             after: after.draw(observed, &after, fate),

@@ -11,25 +11,69 @@ pub fn plots(summary: &Summary, steps: &[StepRecord]) -> Vec<String> {
         [start].into_iter().chain(steps.iter().map(after)).collect()
     };
     let sizes = vec![
-        ("parameters", series(summary.parameters.before as f64, &|step| step.size.parameters as f64)),
-        ("ODEs", series(summary.odes.before as f64, &|step| step.size.odes as f64)),
-        ("reactions", series(summary.reactions.before as f64, &|step| step.size.reactions as f64)),
+        (
+            "parameters",
+            series(summary.parameters.before as f64, &|step| {
+                step.size.parameters as f64
+            }),
+        ),
+        (
+            "ODEs",
+            series(summary.odes.before as f64, &|step| step.size.odes as f64),
+        ),
+        (
+            "reactions",
+            series(summary.reactions.before as f64, &|step| {
+                step.size.reactions as f64
+            }),
+        ),
     ];
     let quality = if summary.error.is_some() {
         let tolerance = 100.0 * summary.settings.tolerance;
         let errors = series(0.0, &|step| 100.0 * (1.0 - step.fitness_after));
-        plot("Error, in %", Scale::Linear, vec![("error", errors), ("tolerance", series(tolerance, &|_| tolerance))])
+        plot(
+            "Error, in %",
+            Scale::Linear,
+            vec![
+                ("error", errors),
+                ("tolerance", series(tolerance, &|_| tolerance)),
+            ],
+        )
     } else {
-        plot("Fitness", Scale::Linear, vec![("fitness", series(summary.fitness.before, &|step| step.fitness_after))])
+        plot(
+            "Fitness",
+            Scale::Linear,
+            vec![(
+                "fitness",
+                series(summary.fitness.before, &|step| step.fitness_after),
+            )],
+        )
     };
-    [plot("Size", Scale::Counts, sizes), quality].into_iter().flatten().collect()
+    [plot("Size", Scale::Counts, sizes), quality]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn plot(title: &str, scale: Scale, series: Vec<(&str, Vec<f64>)>) -> Option<String> {
     let style = |colour: RGBColor| colour.stroke_width(2 * PIXEL as u32);
     let coloured = || series.iter().zip(COLOURS.map(style));
-    let line = |values: &[f64], style| Line { points: (0..).map(f64::from).zip(values.to_vec()).collect(), style };
-    let lines = coloured().map(|((_, values), style)| line(values, style)).collect();
-    let legend = coloured().map(|((name, _), style)| ((*name).to_owned(), style)).collect();
-    Plot { title, axis: "step", scales: [Scale::Counts, scale], lines, legend }.svg()
+    let line = |values: &[f64], style| Line {
+        points: (0..).map(f64::from).zip(values.to_vec()).collect(),
+        style,
+    };
+    let lines = coloured()
+        .map(|((_, values), style)| line(values, style))
+        .collect();
+    let legend = coloured()
+        .map(|((name, _), style)| ((*name).to_owned(), style))
+        .collect();
+    Plot {
+        title,
+        axis: "step",
+        scales: [Scale::Counts, scale],
+        lines,
+        legend,
+    }
+    .svg()
 }

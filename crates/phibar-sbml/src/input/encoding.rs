@@ -13,7 +13,10 @@ pub fn decode(bytes: &[u8], warnings: &mut Vec<String>) -> String {
         (None, _) => eight_bit(bytes, warnings),
     };
     // Padding, and the end-of-file mark of DOS.
-    text.truncate(text.trim_end_matches(|last: char| last.is_whitespace() || matches!(last, '\0' | '\x1a')).len());
+    text.truncate(
+        text.trim_end_matches(|last: char| last.is_whitespace() || matches!(last, '\0' | '\x1a'))
+            .len(),
+    );
     blank_declaration(&mut text);
     text
 }
@@ -31,11 +34,15 @@ fn eight_bit(bytes: &[u8], warnings: &mut Vec<String>) -> String {
     if let Ok(text) = std::str::from_utf8(bytes) {
         return text.to_owned();
     }
-    if let Some(encoding) = declared(bytes).filter(|encoding| *encoding != UTF_8 && encoding.is_ascii_compatible()) {
+    if let Some(encoding) =
+        declared(bytes).filter(|encoding| *encoding != UTF_8 && encoding.is_ascii_compatible())
+    {
         return transcode(encoding, bytes);
     }
     // Ids and numbers are ASCII, so a wrong guess can only garble names and notes.
-    warnings.push("the file is not valid UTF-8; the other characters were read as Windows-1252".to_owned());
+    warnings.push(
+        "the file is not valid UTF-8; the other characters were read as Windows-1252".to_owned(),
+    );
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text += chunk.valid();
@@ -46,15 +53,24 @@ fn eight_bit(bytes: &[u8], warnings: &mut Vec<String>) -> String {
 
 fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
     let first_tag = bytes.split(|byte| *byte == b'>').next()?;
-    let (_, rest) = std::str::from_utf8(first_tag).ok()?.split_once("encoding")?;
+    let (_, rest) = std::str::from_utf8(first_tag)
+        .ok()?
+        .split_once("encoding")?;
     Encoding::for_label(rest.split(['"', '\'']).nth(1)?.as_bytes())
 }
 
 /// Keeps the line breaks, so that positions in messages stay true.
 fn blank_declaration(text: &mut String) {
     let rest = text.trim_start_matches(|first: char| first.is_whitespace() || first == '\u{feff}');
-    let declaration = if rest.starts_with("<?xml") { rest.find("?>").map_or(0, |end| end + 2) } else { 0 };
+    let declaration = if rest.starts_with("<?xml") {
+        rest.find("?>").map_or(0, |end| end + 2)
+    } else {
+        0
+    };
     let end = text.len() - rest.len() + declaration;
-    let blank: String = text[..end].chars().map(|character| if character == '\n' { '\n' } else { ' ' }).collect();
+    let blank: String = text[..end]
+        .chars()
+        .map(|character| if character == '\n' { '\n' } else { ' ' })
+        .collect();
     text.replace_range(..end, &blank);
 }

@@ -40,9 +40,18 @@ impl Bundle {
         if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
             return archive::open(&bytes, warnings);
         }
-        let model = Text { name: String::new(), content: encoding::decode(&bytes, warnings) };
-        let externals = folder.map_or(Ok(Vec::new()), |folder| externals_in(folder, &model, warnings))?;
-        Ok(Self { model, externals, experiments: Vec::new() })
+        let model = Text {
+            name: String::new(),
+            content: encoding::decode(&bytes, warnings),
+        };
+        let externals = folder.map_or(Ok(Vec::new()), |folder| {
+            externals_in(folder, &model, warnings)
+        })?;
+        Ok(Self {
+            model,
+            externals,
+            experiments: Vec::new(),
+        })
     }
 }
 
@@ -54,9 +63,15 @@ impl Text {
     /// The paths that the `source` attributes of the elements called `element` lead to.
     fn sources(&self, element: &str) -> Vec<String> {
         // Most models have no such element, and are spared a second parse.
-        let Some(Ok(document)) = self.content.contains(element).then(|| self.parse()) else { return Vec::new() };
-        let elements = document.descendants().filter(|node| node.has_tag_name(element));
-        elements.filter_map(|node| beside(&self.name, node.attribute("source")?)).collect()
+        let Some(Ok(document)) = self.content.contains(element).then(|| self.parse()) else {
+            return Vec::new();
+        };
+        let elements = document
+            .descendants()
+            .filter(|node| node.has_tag_name(element));
+        elements
+            .filter_map(|node| beside(&self.name, node.attribute("source")?))
+            .collect()
     }
 
     fn external_models(&self) -> Vec<String> {
@@ -71,8 +86,14 @@ pub fn root_element(head: &[u8]) -> Option<String> {
 
 /// The documents that the one at `name` takes submodels from. All paths start at the model's folder.
 pub fn external_models(name: &str, bytes: &[u8]) -> Vec<String> {
-    let Ok(bytes) = gunzipped(bytes) else { return Vec::new() };
-    Text { name: name.to_owned(), content: decode_text(&bytes) }.external_models()
+    let Ok(bytes) = gunzipped(bytes) else {
+        return Vec::new();
+    };
+    Text {
+        name: name.to_owned(),
+        content: decode_text(&bytes),
+    }
+    .external_models()
 }
 
 /// The bytes of a file, which may also be a pipe.
@@ -99,7 +120,12 @@ fn gunzipped(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
         return Ok(Cow::Borrowed(bytes));
     }
     let mut unpacked = Vec::new();
-    read_up_to(Limit::UnpackedSize.most() + 1, MultiGzDecoder::new(bytes), &mut unpacked).map_err(damaged)?;
+    read_up_to(
+        Limit::UnpackedSize.most() + 1,
+        MultiGzDecoder::new(bytes),
+        &mut unpacked,
+    )
+    .map_err(damaged)?;
     Limit::UnpackedSize.check(unpacked.len())?;
     Ok(Cow::Owned(unpacked))
 }
@@ -115,7 +141,10 @@ fn externals_in(folder: &Path, model: &Text, warnings: &mut Vec<String>) -> Resu
             size += bytes.len();
             Limit::UnpackedSize.check(size)?;
             Limit::Submodels.check(externals.len())?;
-            let text = Text { name, content: encoding::decode(&bytes, warnings) };
+            let text = Text {
+                name,
+                content: encoding::decode(&bytes, warnings),
+            };
             wanted.extend(text.external_models());
             externals.push(text);
         }

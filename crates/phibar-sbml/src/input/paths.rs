@@ -4,7 +4,8 @@
 /// inside the folder that `base` is relative to.
 pub fn beside(base: &str, reference: &str) -> Option<String> {
     let reference = reference.trim();
-    let reference = percent_decoded(reference.strip_prefix("file:").unwrap_or(reference)).replace('\\', "/");
+    let reference =
+        percent_decoded(reference.strip_prefix("file:").unwrap_or(reference)).replace('\\', "/");
     // A colon is a URL's scheme or a drive.
     if reference.starts_with('/') || reference.contains(':') {
         return None;
@@ -25,7 +26,9 @@ fn percent_decoded(uri: &str) -> String {
     let mut pieces = uri.split('%');
     let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
     for piece in pieces {
-        let escape = piece.split_at_checked(2).and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)));
+        let escape = piece
+            .split_at_checked(2)
+            .and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)));
         let (byte, rest) = escape.unwrap_or((b'%', piece));
         bytes.push(byte);
         bytes.extend(rest.as_bytes());
@@ -39,15 +42,31 @@ mod tests {
 
     #[test]
     fn references_resolve_from_the_referring_document() {
-        assert_eq!(beside("", "./my%20part.xml").as_deref(), Some("my part.xml"));
-        assert_eq!(beside("runs/plot.sedml", "..\\models\\m.xml").as_deref(), Some("models/m.xml"));
-        assert_eq!(beside("parts/a.xml", "file:100%.xml").as_deref(), Some("parts/100%.xml"));
+        assert_eq!(
+            beside("", "./my%20part.xml").as_deref(),
+            Some("my part.xml")
+        );
+        assert_eq!(
+            beside("runs/plot.sedml", "..\\models\\m.xml").as_deref(),
+            Some("models/m.xml")
+        );
+        assert_eq!(
+            beside("parts/a.xml", "file:100%.xml").as_deref(),
+            Some("parts/100%.xml")
+        );
     }
 
     #[test]
     fn references_cannot_leave_the_folder() {
-        for reference in ["../m.xml", "a/../../m.xml", "%2e%2e/m.xml", "/m.xml", "file:///m.xml", "C:\\m.xml", "urn:m"]
-        {
+        for reference in [
+            "../m.xml",
+            "a/../../m.xml",
+            "%2e%2e/m.xml",
+            "/m.xml",
+            "file:///m.xml",
+            "C:\\m.xml",
+            "urn:m",
+        ] {
             assert_eq!(beside("top.xml", reference), None, "{reference}");
         }
     }

@@ -18,7 +18,9 @@ pub struct File<'a> {
 /// Says what a text is instead of SBML before saying that it is malformed, as most web pages are.
 pub fn parse(text: &Text) -> Result<Document<'_>> {
     let start = text.content.trim_start();
-    let starts_as_html = start.get(..14).is_some_and(|start| start.eq_ignore_ascii_case("<!doctype html"));
+    let starts_as_html = start
+        .get(..14)
+        .is_some_and(|start| start.eq_ignore_ascii_case("<!doctype html"));
     let problem = match xml::root_name(start).as_deref() {
         Some("sbml") => return text.parse(),
         _ if start.is_empty() => Problem::Empty,
@@ -36,18 +38,32 @@ pub fn parse(text: &Text) -> Result<Document<'_>> {
 
 impl<'a> File<'a> {
     pub fn new((text, document): (&&'a Text, &'a Document<'a>)) -> Result<Self> {
-        Self::checked(&text.name, document.root_element()).map_err(|error| error.in_part(&text.name))
+        Self::checked(&text.name, document.root_element())
+            .map_err(|error| error.in_part(&text.name))
     }
 
     fn checked(name: &'a str, root: Node<'a>) -> Result<Self> {
         let (level, version) = (root.required("level")?, root.required("version")?);
         let (level, version) = match (level.parse(), version.parse()) {
-            (Ok(level @ (1 | 3)), Ok(version @ 1..=2)) | (Ok(level @ 2), Ok(version @ 1..=5)) => (level, version),
-            _ => return Err(Problem::UnknownLevel { level: level.to_owned(), version: version.to_owned() }.at(root)),
+            (Ok(level @ (1 | 3)), Ok(version @ 1..=2)) | (Ok(level @ 2), Ok(version @ 1..=5)) => {
+                (level, version)
+            }
+            _ => {
+                return Err(Problem::UnknownLevel {
+                    level: level.to_owned(),
+                    version: version.to_owned(),
+                }
+                .at(root));
+            }
         };
         packages::check(root)?;
         structure::check(root)?;
-        Ok(Self { name, root, level, version })
+        Ok(Self {
+            name,
+            root,
+            level,
+            version,
+        })
     }
 
     /// Level 1 has names where later levels have ids.
@@ -62,16 +78,27 @@ impl<'a> File<'a> {
     /// The id of an element that must have a valid one.
     pub fn required_id(&self, node: Node<'a>) -> Result<&'a str> {
         let id = node.required(self.id_attribute())?;
-        crate::Limit::IdLength.check(id.len()).map_err(|problem| problem.at(node))?;
+        crate::Limit::IdLength
+            .check(id.len())
+            .map_err(|problem| problem.at(node))?;
         if crate::ids::is_valid(id) {
             Ok(id)
         } else {
-            Err(node.bad_attribute(self.id_attribute(), "an id of letters, digits and `_` that starts with no digit"))
+            Err(node.bad_attribute(
+                self.id_attribute(),
+                "an id of letters, digits and `_` that starts with no digit",
+            ))
         }
     }
 
     pub fn model(&self) -> Result<Node<'a>> {
-        let missing = || Problem::MissingElement { parent: "sbml".to_owned(), child: "model" }.at(self.root);
+        let missing = || {
+            Problem::MissingElement {
+                parent: "sbml".to_owned(),
+                child: "model",
+            }
+            .at(self.root)
+        };
         self.root.element("model").ok_or_else(missing)
     }
 }

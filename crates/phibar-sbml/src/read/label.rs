@@ -8,11 +8,16 @@ use crate::xml::{NodeExt, fragment, namespace, xhtml_notes};
 impl<'a> Reader<'a> {
     pub(super) fn label(&self, element: Element<'a>, units: Option<&str>) -> Label {
         let node = element.node;
-        let rdf = node
-            .element("annotation")
-            .and_then(|annotation| annotation.elements().find(|child| child.has_tag_name((namespace::RDF, "RDF"))));
+        let rdf = node.element("annotation").and_then(|annotation| {
+            annotation
+                .elements()
+                .find(|child| child.has_tag_name((namespace::RDF, "RDF")))
+        });
         let mut label = Label {
-            name: node.optional("name").filter(|_| self.hierarchy.file(element).level > 1).map(str::to_owned),
+            name: node
+                .optional("name")
+                .filter(|_| self.hierarchy.file(element).level > 1)
+                .map(str::to_owned),
             metaid: node.optional("metaid").map(str::to_owned),
             sbo_term: node.optional("sboTerm").map(str::to_owned),
             notes: node.element("notes").and_then(xhtml_notes),

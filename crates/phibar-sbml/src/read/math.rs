@@ -35,17 +35,29 @@ pub struct Scope<'a, 'outer> {
 
 impl<'a> Scope<'a, '_> {
     pub fn of(owner: Element<'a>) -> Self {
-        Self { owner, names: FxHashMap::default(), caller: None }
+        Self {
+            owner,
+            names: FxHashMap::default(),
+            caller: None,
+        }
     }
 }
 
 fn unexpected(node: Node) -> ReadError {
     let parent = node.parent_element().map_or("", NodeExt::name).to_owned();
-    Problem::UnexpectedElement { parent, child: node.name().to_owned() }.at(node)
+    Problem::UnexpectedElement {
+        parent,
+        child: node.name().to_owned(),
+    }
+    .at(node)
 }
 
 fn missing(parent: Node, child: &'static str) -> ReadError {
-    Problem::MissingElement { parent: parent.name().to_owned(), child }.at(parent)
+    Problem::MissingElement {
+        parent: parent.name().to_owned(),
+        child,
+    }
+    .at(parent)
 }
 
 fn undefined(id: String, expected: &'static str, node: Node) -> ReadError {
@@ -54,8 +66,9 @@ fn undefined(id: String, expected: &'static str, node: Node) -> ReadError {
 
 /// The one expression inside `wrapper`, without any `<semantics>` around it.
 fn content(wrapper: Node) -> Result<Node> {
-    let mut children =
-        wrapper.elements().filter(|child| !matches!(child.name(), "annotation" | "annotation-xml" | "bvar"));
+    let mut children = wrapper
+        .elements()
+        .filter(|child| !matches!(child.name(), "annotation" | "annotation-xml" | "bvar"));
     match (children.next(), children.next()) {
         (None, _) => Err(missing(wrapper, "apply")),
         (Some(only), None) if only.name() == "semantics" => content(only),
@@ -72,9 +85,18 @@ fn csymbol(node: Node<'_>) -> Result<&str> {
 fn call(name: &str, arguments: Vec<Expr>, node: Node) -> Result<Expr> {
     let here = |problem: Problem| problem.at(node);
     // Pieces become nested conditions, which must not be built before they are counted.
-    Limit::Depth.check(if name == "piecewise" { arguments.len() / 2 } else { 0 }).map_err(here)?;
+    Limit::Depth
+        .check(if name == "piecewise" {
+            arguments.len() / 2
+        } else {
+            0
+        })
+        .map_err(here)?;
     let formula = Expr::call(name, arguments).map_err(|error| here(error.into()))?;
-    Limit::Depth.check(formula.depth()).and(Limit::Operations.check(formula.size())).map_err(here)?;
+    Limit::Depth
+        .check(formula.depth())
+        .and(Limit::Operations.check(formula.size()))
+        .map_err(here)?;
     Ok(formula)
 }
 
@@ -84,18 +106,34 @@ impl<'a> Reader<'a> {
         self.formula_in(owner, &Scope::of(owner))
     }
 
-    pub(super) fn child_formula(&mut self, parent: Element<'a>, name: &str) -> Result<Option<Expr>> {
-        self.hierarchy.child(parent, name).map_or(Ok(None), |child| self.formula(child))
+    pub(super) fn child_formula(
+        &mut self,
+        parent: Element<'a>,
+        name: &str,
+    ) -> Result<Option<Expr>> {
+        self.hierarchy
+            .child(parent, name)
+            .map_or(Ok(None), |child| self.formula(child))
     }
 
-    pub(super) fn formula_in(&mut self, owner: Element<'a>, scope: &Scope<'a, '_>) -> Result<Option<Expr>> {
+    pub(super) fn formula_in(
+        &mut self,
+        owner: Element<'a>,
+        scope: &Scope<'a, '_>,
+    ) -> Result<Option<Expr>> {
         let formula = match (owner.node.element("math"), owner.node.optional("formula")) {
-            (Some(math), _) if math.elements().next().is_some() => self.expression(content(math)?, scope)?,
-            (_, Some(text)) => self.infix(text, scope).map_err(|problem| problem.at(owner.node))?,
+            (Some(math), _) if math.elements().next().is_some() => {
+                self.expression(content(math)?, scope)?
+            }
+            (_, Some(text)) => self
+                .infix(text, scope)
+                .map_err(|problem| problem.at(owner.node))?,
             _ => return Ok(None),
         };
         self.budget.operations += formula.size();
-        Limit::Operations.check(self.budget.operations).map_err(|problem| problem.at(owner.node))?;
+        Limit::Operations
+            .check(self.budget.operations)
+            .map_err(|problem| problem.at(owner.node))?;
         formula.walk(&mut |part| match part.node() {
             Operation::Binary(Binary::Delay, _) => self.budget.has_delay = true,
             Operation::Unary(Unary::RateOf, _) => self.budget.has_rate_of = true,
@@ -107,11 +145,17 @@ impl<'a> Reader<'a> {
     fn infix(&mut self, text: &str, scope: &Scope<'a, '_>) -> std::result::Result<Expr, Problem> {
         // Each character can be an operation, and the parser counts them only once it has them.
         Limit::Operations.check(text.len())?;
-        Ok(phibar_expr::parse_level1(text, &mut |name: &str| self.meaning(name, scope))?)
+        Ok(phibar_expr::parse_level1(text, &mut |name: &str| {
+            self.meaning(name, scope)
+        })?)
     }
 
     fn meaning(&mut self, id: &str, scope: &Scope<'a, '_>) -> Option<Expr> {
-        scope.names.get(id).cloned().or_else(|| self.value_of(self.hierarchy.find(scope.owner, id)?))
+        scope
+            .names
+            .get(id)
+            .cloned()
+            .or_else(|| self.value_of(self.hierarchy.find(scope.owner, id)?))
     }
 
     fn expression(&mut self, node: Node<'a>, scope: &Scope<'a, '_>) -> Result<Expr> {
@@ -138,11 +182,15 @@ impl<'a> Reader<'a> {
             "cn" => number(node).map(Expr::number),
             "ci" => {
                 let id = token_parts(node).concat();
-                self.meaning(&id, scope)
-                    .ok_or_else(|| undefined(id, "a compartment, species, parameter or reaction", node))
+                self.meaning(&id, scope).ok_or_else(|| {
+                    undefined(id, "a compartment, species, parameter or reaction", node)
+                })
             }
             "csymbol" => match csymbol(node)? {
-                "time" => Ok(scaled(Expr::time(), &self.scales[scope.owner.instance].time.pow(-1.0))),
+                "time" => Ok(scaled(
+                    Expr::time(),
+                    &self.scales[scope.owner.instance].time.pow(-1.0),
+                )),
                 "avogadro" => Ok(Expr::AVOGADRO.into()),
                 other => Err(undefined(other.to_owned(), "a symbol of SBML", node)),
             },
@@ -159,9 +207,15 @@ impl<'a> Reader<'a> {
                         arguments.push(self.expression(part, scope)?);
                     }
                 }
-                ("otherwise", _) if otherwise.is_none() => otherwise = Some(self.expression(content(child)?, scope)?),
+                ("otherwise", _) if otherwise.is_none() => {
+                    otherwise = Some(self.expression(content(child)?, scope)?)
+                }
                 ("piece", given) => {
-                    return Err(Problem::Call(CallError::Arity { name: "piece".into(), given }).at(child));
+                    return Err(Problem::Call(CallError::Arity {
+                        name: "piece".into(),
+                        given,
+                    })
+                    .at(child));
                 }
                 _ => return Err(unexpected(child)),
             }
@@ -193,12 +247,20 @@ impl<'a> Reader<'a> {
     }
 
     #[inline(never)]
-    fn apply_csymbol(&self, operator: Node<'a>, mut arguments: Vec<Expr>, scope: &Scope) -> Result<Expr> {
+    fn apply_csymbol(
+        &self,
+        operator: Node<'a>,
+        mut arguments: Vec<Expr>,
+        scope: &Scope,
+    ) -> Result<Expr> {
         let time = &self.scales[scope.owner.instance].time;
         match csymbol(operator)? {
             "rateOf" => Ok(scaled(call("rateOf", arguments, operator)?, time)),
             "delay" => {
-                arguments.iter_mut().skip(1).for_each(|lag| *lag = scaled(lag.clone(), time));
+                arguments
+                    .iter_mut()
+                    .skip(1)
+                    .for_each(|lag| *lag = scaled(lag.clone(), time));
                 call("delay", arguments, operator)
             }
             other => Err(undefined(other.to_owned(), "a function of SBML", operator)),
@@ -206,9 +268,15 @@ impl<'a> Reader<'a> {
     }
 
     #[inline(never)]
-    fn inline(&mut self, name: Node<'a>, arguments: Vec<Expr>, caller: &Scope<'a, '_>) -> Result<Expr> {
+    fn inline(
+        &mut self,
+        name: Node<'a>,
+        arguments: Vec<Expr>,
+        caller: &Scope<'a, '_>,
+    ) -> Result<Expr> {
         let (body, scope) = self.bind(name, arguments, caller)?;
-        self.expression(body, &scope).map_err(|error| self.hierarchy.locate(error, scope.owner))
+        self.expression(body, &scope)
+            .map_err(|error| self.hierarchy.locate(error, scope.owner))
     }
 
     /// The body of the function called `name`, and the scope in which it has these arguments.
@@ -220,27 +288,47 @@ impl<'a> Reader<'a> {
         caller: &'outer Scope<'a, 'outer>,
     ) -> Result<(Node<'a>, Scope<'a, 'outer>)> {
         let id = token_parts(name).concat();
-        let function = self.hierarchy.find(caller.owner, &id).map(|element| self.hierarchy.survivor(element).0);
-        let Some(function) = function.filter(|f| f.node.name() == "functionDefinition" && self.hierarchy.is_left(*f))
+        let function = self
+            .hierarchy
+            .find(caller.owner, &id)
+            .map(|element| self.hierarchy.survivor(element).0);
+        let Some(function) = function
+            .filter(|f| f.node.name() == "functionDefinition" && self.hierarchy.is_left(*f))
         else {
             return Err(undefined(id, "a function", name));
         };
-        if std::iter::successors(Some(caller), |scope| scope.caller).any(|scope| scope.owner == function) {
+        if std::iter::successors(Some(caller), |scope| scope.caller)
+            .any(|scope| scope.owner == function)
+        {
             return Err(Problem::Recursive(id).at(name));
         }
-        let lambda = content(function.node.element("math").ok_or_else(|| missing(function.node, "math"))?)?;
+        let lambda = content(
+            function
+                .node
+                .element("math")
+                .ok_or_else(|| missing(function.node, "math"))?,
+        )?;
         if lambda.name() != "lambda" {
             return Err(missing(function.node, "lambda"));
         }
         let variables = lambda.elements().filter(|child| child.name() == "bvar");
-        let names: Vec<&str> =
-            variables.map(|bvar| Ok(content(bvar)?.text().unwrap_or_default().trim())).collect::<Result<_>>()?;
+        let names: Vec<&str> = variables
+            .map(|bvar| Ok(content(bvar)?.text().unwrap_or_default().trim()))
+            .collect::<Result<_>>()?;
         if names.len() != arguments.len() {
-            return Err(Problem::Call(CallError::Arity { name: id, given: arguments.len() }).at(name));
+            return Err(Problem::Call(CallError::Arity {
+                name: id,
+                given: arguments.len(),
+            })
+            .at(name));
         }
         Ok((
             content(lambda)?,
-            Scope { owner: function, names: names.into_iter().zip(arguments).collect(), caller: Some(caller) },
+            Scope {
+                owner: function,
+                names: names.into_iter().zip(arguments).collect(),
+                caller: Some(caller),
+            },
         ))
     }
 }

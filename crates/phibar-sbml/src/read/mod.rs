@@ -35,9 +35,19 @@ use crate::{Problem, ReadError};
 
 /// The flat model, with the level and version of its file.
 pub fn model(bundle: &Bundle, warnings: &mut Vec<String>) -> Result<(Model, (u8, u8))> {
-    let texts: Vec<_> = [&bundle.model].into_iter().chain(&bundle.externals).collect();
-    let documents: Vec<_> = texts.iter().map(|text| file::parse(text)).collect::<Result<_>>()?;
-    let files: Vec<_> = texts.iter().zip(&documents).map(File::new).collect::<Result<_>>()?;
+    let texts: Vec<_> = [&bundle.model]
+        .into_iter()
+        .chain(&bundle.externals)
+        .collect();
+    let documents: Vec<_> = texts
+        .iter()
+        .map(|text| file::parse(text))
+        .collect::<Result<_>>()?;
+    let files: Vec<_> = texts
+        .iter()
+        .zip(&documents)
+        .map(File::new)
+        .collect::<Result<_>>()?;
     let hierarchy = Hierarchy::new(&files)?;
     let model = Reader::new(&hierarchy, warnings).read()?;
     Ok((model, (files[0].level, files[0].version)))
@@ -80,7 +90,11 @@ impl<'a> Reader<'a> {
     fn read(mut self) -> Result<Model> {
         let top = self.hierarchy.top();
         let id = self.hierarchy.file(top).id_of(top.node).map(str::to_owned);
-        self.model.header = Arc::new(Header { id, label: self.label(top, None), units: self.units() });
+        self.model.header = Arc::new(Header {
+            id,
+            label: self.label(top, None),
+            units: self.units(),
+        });
 
         for list in ["listOfCompartments", "listOfSpecies", "listOfParameters"] {
             self.for_each(list, Self::declare_variable)?;
@@ -107,29 +121,56 @@ impl<'a> Reader<'a> {
             self.check_cycles()?;
         }
         self.inline_fixed_stoichiometries();
-        self.model.unsupported.extend(self.budget.has_delay.then_some(Unsupported::Delay));
+        self.model
+            .unsupported
+            .extend(self.budget.has_delay.then_some(Unsupported::Delay));
         Ok(self.model)
     }
 
     /// Reads the items of one list, in the model and in all its submodels.
-    fn for_each(&mut self, list: &'static str, read: fn(&mut Self, Element<'a>) -> Result<()>) -> Result<()> {
+    fn for_each(
+        &mut self,
+        list: &'static str,
+        read: fn(&mut Self, Element<'a>) -> Result<()>,
+    ) -> Result<()> {
         let hierarchy = self.hierarchy;
-        hierarchy.all(list).try_for_each(|item| read(self, item).map_err(|error| hierarchy.locate(error, item)))
+        hierarchy
+            .all(list)
+            .try_for_each(|item| read(self, item).map_err(|error| hierarchy.locate(error, item)))
     }
 
     fn check_cycles(&self) -> Result<()> {
-        let Err(cycle) = self.model.initial_order() else { return Ok(()) };
-        let first = cycle.ids.first().and_then(|id| self.model.variables.find(id));
-        Err(match self.symbols.iter().find(|(_, symbol)| Some(**symbol) == first) {
-            Some((element, _)) => self.hierarchy.locate(Problem::Cycle(cycle).at(element.node), *element),
-            None => ReadError::from(Problem::Cycle(cycle)),
-        })
+        let Err(cycle) = self.model.initial_order() else {
+            return Ok(());
+        };
+        let first = cycle
+            .ids
+            .first()
+            .and_then(|id| self.model.variables.find(id));
+        Err(
+            match self
+                .symbols
+                .iter()
+                .find(|(_, symbol)| Some(**symbol) == first)
+            {
+                Some((element, _)) => self
+                    .hierarchy
+                    .locate(Problem::Cycle(cycle).at(element.node), *element),
+                None => ReadError::from(Problem::Cycle(cycle)),
+            },
+        )
     }
 
     fn note_constraints(&mut self) {
-        let count = self.hierarchy.all("listOfConstraints").filter(|item| item.node.element("math").is_some()).count();
+        let count = self
+            .hierarchy
+            .all("listOfConstraints")
+            .filter(|item| item.node.element("math").is_some())
+            .count();
         if count > 0 {
-            self.warnings.push(format!("the model's constraints ({count}) are neither checked nor written back"));
+            self.warnings.push(format!(
+                "the model's constraints ({count}) are neither checked nor written back"
+            ));
         }
     }
 }

@@ -24,7 +24,11 @@ impl Scale {
 
 /// Leaves a formula as it was written if there is nothing to convert.
 pub fn scaled(formula: Expr, factor: &Expr) -> Expr {
-    if factor.is_one() { formula } else { formula * factor }
+    if factor.is_one() {
+        formula
+    } else {
+        formula * factor
+    }
 }
 
 /// Where a rule, an initial assignment or an event assignment puts its value.
@@ -38,19 +42,25 @@ impl<'a> Reader<'a> {
     /// Gives an element its id in the flat model.
     pub(super) fn name(&mut self, element: Element<'a>) -> Result<Arc<str>> {
         let own = self.hierarchy.file(element).required_id(element.node)?;
-        let id: Arc<str> = self.namespace.fresh(self.hierarchy.flat_id(element).as_deref().unwrap_or(own)).into();
+        let id: Arc<str> = self
+            .namespace
+            .fresh(self.hierarchy.flat_id(element).as_deref().unwrap_or(own))
+            .into();
         self.ids.insert(element, id.clone());
         Ok(id)
     }
 
     pub(super) fn read_scales(&mut self) -> Result<()> {
         for origin in self.hierarchy.origins() {
-            let mut scale = Scale { time: Expr::one(), extent: Expr::one() };
+            let mut scale = Scale {
+                time: Expr::one(),
+                extent: Expr::one(),
+            };
             if let Some(submodel) = origin {
                 let factor = |attribute| match submodel.node.optional(attribute) {
-                    Some(_) => {
-                        self.target(submodel, attribute).map(|target| Expr::symbol(target.symbol) / target.factor)
-                    }
+                    Some(_) => self
+                        .target(submodel, attribute)
+                        .map(|target| Expr::symbol(target.symbol) / target.factor),
                     None => Ok(Expr::one()),
                 };
                 let outer = &self.scales[submodel.instance];
@@ -65,7 +75,12 @@ impl<'a> Reader<'a> {
 
     /// The variable that an attribute of `from` names.
     pub(super) fn target(&self, from: Element<'a>, attribute: &'static str) -> Result<Target> {
-        self.target_of_kind(from, attribute, "a compartment, species or parameter", |kind| kind != Kind::Rate)
+        self.target_of_kind(
+            from,
+            attribute,
+            "a compartment, species or parameter",
+            |kind| kind != Kind::Rate,
+        )
     }
 
     pub(super) fn target_of_kind(
@@ -76,17 +91,32 @@ impl<'a> Reader<'a> {
         fits: fn(Kind) -> bool,
     ) -> Result<Target> {
         let id = from.node.required(attribute)?;
-        let found = self.hierarchy.find(from, id).and_then(|element| self.resolve(element));
+        let found = self
+            .hierarchy
+            .find(from, id)
+            .and_then(|element| self.resolve(element));
         let found = found.filter(|target| fits(self.model[target.symbol].kind));
-        found.ok_or_else(|| Problem::Undefined { id: id.to_owned(), expected }.at(from.node))
+        found.ok_or_else(|| {
+            Problem::Undefined {
+                id: id.to_owned(),
+                expected,
+            }
+            .at(from.node)
+        })
     }
 
     fn resolve(&self, element: Element<'a>) -> Option<Target> {
         let (survivor, factors) = self.hierarchy.survivor(element);
-        let symbol_of =
-            |factor| self.symbols.get(&self.hierarchy.survivor(factor).0).map(|symbol| Expr::symbol(*symbol));
+        let symbol_of = |factor| {
+            self.symbols
+                .get(&self.hierarchy.survivor(factor).0)
+                .map(|symbol| Expr::symbol(*symbol))
+        };
         let factors: Vec<Expr> = factors.into_iter().map(symbol_of).collect::<Option<_>>()?;
-        Some(Target { symbol: *self.symbols.get(&survivor)?, factor: Expr::product(factors) })
+        Some(Target {
+            symbol: *self.symbols.get(&survivor)?,
+            factor: Expr::product(factors),
+        })
     }
 
     /// What the element's id stands for in the formulas of its own model.
@@ -94,13 +124,18 @@ impl<'a> Reader<'a> {
         let survivor = self.hierarchy.survivor(element).0;
         if survivor.node.name() == "reaction" && !self.symbols.contains_key(&survivor) {
             let rate = Variable::new(self.ids.get(&survivor)?, Kind::Rate, Initial::Missing);
-            self.symbols.insert(survivor, self.model.variables.add(rate));
+            self.symbols
+                .insert(survivor, self.model.variables.add(rate));
         }
         let Target { symbol, mut factor } = self.resolve(element)?;
         if element.node.name() == "reaction" {
             // A reaction from further out that replaces this one is not converted on its way in.
             factor = factor * self.scales[element.instance.min(survivor.instance)].rate();
         }
-        Some(if factor.is_one() { symbol.into() } else { Expr::symbol(symbol) / factor })
+        Some(if factor.is_one() {
+            symbol.into()
+        } else {
+            Expr::symbol(symbol) / factor
+        })
     }
 }

@@ -18,15 +18,30 @@ pub fn token_parts(token: Node) -> Vec<String> {
 
 pub fn number(cn: Node) -> Result<f64> {
     let parts = token_parts(cn);
-    let value = match (cn.optional("type").unwrap_or("real"), cn.optional("base").unwrap_or("10"), parts.as_slice()) {
+    let value = match (
+        cn.optional("type").unwrap_or("real"),
+        cn.optional("base").unwrap_or("10"),
+        parts.as_slice(),
+    ) {
         ("real" | "integer" | "double", "10", [text]) => parse_number(text),
         // Parsing the two together rounds once, as for any other way of writing the number.
-        ("e-notation", "10", [mantissa, exponent]) => parse_number(&format!("{mantissa}e{exponent}"))
-            .or_else(|| Some(parse_number(mantissa)? * 10f64.powf(parse_number(exponent)?))),
-        ("rational", "10", [above, below]) => parse_number(above).zip(parse_number(below)).map(|(a, b)| a / b),
+        ("e-notation", "10", [mantissa, exponent]) => {
+            parse_number(&format!("{mantissa}e{exponent}"))
+                .or_else(|| Some(parse_number(mantissa)? * 10f64.powf(parse_number(exponent)?)))
+        }
+        ("rational", "10", [above, below]) => parse_number(above)
+            .zip(parse_number(below))
+            .map(|(a, b)| a / b),
         (_, "10", _) => None,
         _ => return Err(cn.bad_attribute("base", "10")),
     };
     let expected = "a number such as 1.5e-3";
-    value.ok_or_else(|| Problem::BadValue { value: parts.join(" "), expected, place: "this <cn>".to_owned() }.at(cn))
+    value.ok_or_else(|| {
+        Problem::BadValue {
+            value: parts.join(" "),
+            expected,
+            place: "this <cn>".to_owned(),
+        }
+        .at(cn)
+    })
 }

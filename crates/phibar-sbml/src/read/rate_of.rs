@@ -61,7 +61,8 @@ impl Rates<'_> {
         let mut rates = FxHashMap::default();
         // Inner calls come last in the walk, and are needed first.
         for (call, argument) in calls.into_iter().rev() {
-            let rate = self.total_derivative(&argument.replace(&mut |part| rates.get(part).cloned()))?;
+            let rate =
+                self.total_derivative(&argument.replace(&mut |part| rates.get(part).cloned()))?;
             self.spend(rate.size())?;
             rates.insert(call, rate);
         }
@@ -87,15 +88,24 @@ impl Rates<'_> {
             return Ok(rate.clone());
         }
         if self.open.contains(&symbol) || self.open.len() > LONGEST_CHAIN {
-            return Err(Problem::Recursive(format!("rateOf({})", self.model[symbol].id)));
+            return Err(Problem::Recursive(format!(
+                "rateOf({})",
+                self.model[symbol].id
+            )));
         }
         self.open.push(symbol);
         let variable = &self.model[symbol];
         let rate = match (&variable.rule, variable.species()) {
             (Rule::Rate(formula), _) => self.expand(formula)?,
-            (Rule::Assignment(formula), _) => self.expand(formula).and_then(|value| self.total_derivative(&value))?,
+            (Rule::Assignment(formula), _) => self
+                .expand(formula)
+                .and_then(|value| self.total_derivative(&value))?,
             (Rule::None, Some(species)) if !species.constant => {
-                let balance = self.balances.get(&symbol).cloned().unwrap_or_else(Expr::zero);
+                let balance = self
+                    .balances
+                    .get(&symbol)
+                    .cloned()
+                    .unwrap_or_else(Expr::zero);
                 // d(n/V)/dt = (dn/dt − (n/V)·dV/dt) / V
                 let volume = variable.amount_factor();
                 (self.expand(&balance)? - self.total_derivative(&volume)? * symbol) / volume

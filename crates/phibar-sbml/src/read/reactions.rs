@@ -19,16 +19,26 @@ impl<'a> Reader<'a> {
         let (hierarchy, id) = (self.hierarchy, self.name(reaction)?);
         let file = hierarchy.file(reaction);
         // Before Level 3, formulas cannot name a species reference.
-        for reference in SIDES.into_iter().flat_map(|side| hierarchy.items(reaction, side)) {
+        for reference in SIDES
+            .into_iter()
+            .flat_map(|side| hierarchy.items(reaction, side))
+        {
             if file.level == 3 && reference.node.optional("id").is_some() {
                 let id = self.name(reference)?;
                 let symbol = self.add_variable(reference, id, Kind::Stoichiometry);
-                self.model[symbol].initial =
-                    reference.node.number("stoichiometry")?.map_or(Initial::Missing, Initial::Value);
+                self.model[symbol].initial = reference
+                    .node
+                    .number("stoichiometry")?
+                    .map_or(Initial::Missing, Initial::Value);
             }
         }
-        let Some(law) = hierarchy.child(reaction, "kineticLaw") else { return Ok(()) };
-        for local in LOCAL_LISTS.into_iter().flat_map(|list| hierarchy.items(law, list)) {
+        let Some(law) = hierarchy.child(reaction, "kineticLaw") else {
+            return Ok(());
+        };
+        for local in LOCAL_LISTS
+            .into_iter()
+            .flat_map(|list| hierarchy.items(law, list))
+        {
             let name = file.required_id(local.node)?;
             let local_id = format!("{id}.{name}");
             if !self.namespace.claim(&local_id) {
@@ -42,12 +52,21 @@ impl<'a> Reader<'a> {
 
     pub(super) fn read_reaction(&mut self, reaction: Element<'a>) -> Result<()> {
         let id = self.ids[&reaction].clone();
-        let rate = self.hierarchy.child(reaction, "kineticLaw").map(|law| self.kinetic_law(law)).transpose()?.flatten();
+        let rate = self
+            .hierarchy
+            .child(reaction, "kineticLaw")
+            .map(|law| self.kinetic_law(law))
+            .transpose()?
+            .flatten();
         if rate.is_none() {
-            self.model.unsupported.push(Unsupported::ReactionWithoutRate(id.to_string()));
+            self.model
+                .unsupported
+                .push(Unsupported::ReactionWithoutRate(id.to_string()));
         }
         if reaction.node.flag("fast", false)? {
-            self.model.unsupported.push(Unsupported::FastReaction(id.to_string()));
+            self.model
+                .unsupported
+                .push(Unsupported::FastReaction(id.to_string()));
         }
         let [reactants, products] = SIDES.map(|side| {
             self.hierarchy
@@ -70,17 +89,35 @@ impl<'a> Reader<'a> {
     fn kinetic_law(&mut self, law: Element<'a>) -> Result<Option<Expr>> {
         let mut scope = Scope::of(law);
         // A local parameter that `comp` has replaced still hides the global id; a deleted one does not.
-        for node in LOCAL_LISTS.into_iter().flat_map(|list| law.node.items(list)) {
-            scope.names.extend(self.hierarchy.file(law).id_of(node).zip(self.value_of(law.with(node))));
+        for node in LOCAL_LISTS
+            .into_iter()
+            .flat_map(|list| law.node.items(list))
+        {
+            scope.names.extend(
+                self.hierarchy
+                    .file(law)
+                    .id_of(node)
+                    .zip(self.value_of(law.with(node))),
+            );
         }
-        Ok(self.formula_in(law, &scope)?.map(|rate| scaled(rate, &self.scales[law.instance].rate())))
+        Ok(self
+            .formula_in(law, &scope)?
+            .map(|rate| scaled(rate, &self.scales[law.instance].rate())))
     }
 
     fn participant(&mut self, reference: Element<'a>, reaction: &Arc<str>) -> Result<Participant> {
-        let attribute = if reference.node.has_attribute("specie") { "specie" } else { "species" };
-        let species =
-            self.target_of_kind(reference, attribute, "a species", |kind| matches!(kind, Kind::Species(_)))?;
-        Ok(Participant { species: species.symbol, count: self.stoichiometry(reference, reaction)? })
+        let attribute = if reference.node.has_attribute("specie") {
+            "specie"
+        } else {
+            "species"
+        };
+        let species = self.target_of_kind(reference, attribute, "a species", |kind| {
+            matches!(kind, Kind::Species(_))
+        })?;
+        Ok(Participant {
+            species: species.symbol,
+            count: self.stoichiometry(reference, reaction)?,
+        })
     }
 
     fn stoichiometry(&mut self, reference: Element<'a>, reaction: &Arc<str>) -> Result<Expr> {
@@ -91,10 +128,15 @@ impl<'a> Reader<'a> {
             return Ok(count.constant_value().map_or(count, Expr::number));
         }
         let count = reference.node.number("stoichiometry")?;
-        if count.is_none() && self.hierarchy.file(reference).level == 3 && self.uncounted.last() != Some(reaction) {
+        if count.is_none()
+            && self.hierarchy.file(reference).level == 3
+            && self.uncounted.last() != Some(reaction)
+        {
             self.uncounted.push(reaction.clone());
         }
-        Ok(Expr::number(count.unwrap_or(1.0) / reference.node.number("denominator")?.unwrap_or(1.0)))
+        Ok(Expr::number(
+            count.unwrap_or(1.0) / reference.node.number("denominator")?.unwrap_or(1.0),
+        ))
     }
 
     /// Moves the kinetic law of each reaction that a formula names into that reaction's variable.

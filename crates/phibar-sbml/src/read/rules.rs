@@ -11,13 +11,17 @@ use crate::xml::NodeExt;
 
 impl<'a> Reader<'a> {
     pub(super) fn read_initial_assignment(&mut self, element: Element<'a>) -> Result<()> {
-        let Some(formula) = self.formula(element)? else { return Ok(()) };
+        let Some(formula) = self.formula(element)? else {
+            return Ok(());
+        };
         let target = self.target(element, "symbol")?;
         let variable = &mut self.model[target.symbol];
         if matches!(variable.initial, Initial::Formula(_)) {
-            return Err(
-                Problem::SetTwice { id: variable.id.to_string(), setters: "two initial assignments" }.at(element.node)
-            );
+            return Err(Problem::SetTwice {
+                id: variable.id.to_string(),
+                setters: "two initial assignments",
+            }
+            .at(element.node));
         }
         variable.initial = Initial::Formula(scaled(formula, &target.factor));
         Ok(())
@@ -25,10 +29,14 @@ impl<'a> Reader<'a> {
 
     pub(super) fn read_rule(&mut self, element: Element<'a>) -> Result<()> {
         let node = element.node;
-        let Some(formula) = self.formula(element)? else { return Ok(()) };
+        let Some(formula) = self.formula(element)? else {
+            return Ok(());
+        };
         let attribute = match node.name() {
             "algebraicRule" => {
-                self.model.unsupported.push(Unsupported::AlgebraicRule(formula));
+                self.model
+                    .unsupported
+                    .push(Unsupported::AlgebraicRule(formula));
                 return Ok(());
             }
             "parameterRule" => "name",
@@ -45,10 +53,17 @@ impl<'a> Reader<'a> {
         let target = self.target(element, attribute)?;
         let variable = &mut self.model[target.symbol];
         if variable.rule != Rule::None {
-            return Err(Problem::SetTwice { id: variable.id.to_string(), setters: "two rules" }.at(node));
+            return Err(Problem::SetTwice {
+                id: variable.id.to_string(),
+                setters: "two rules",
+            }
+            .at(node));
         }
         variable.rule = if is_rate {
-            Rule::Rate(scaled(formula, &(target.factor / &self.scales[element.instance].time)))
+            Rule::Rate(scaled(
+                formula,
+                &(target.factor / &self.scales[element.instance].time),
+            ))
         } else {
             Rule::Assignment(scaled(formula, &target.factor))
         };
@@ -59,12 +74,19 @@ impl<'a> Reader<'a> {
     /// so anyway, the rule or event counts, as it does in other simulators.
     pub(super) fn check_ruled_species(&mut self) {
         let mut takes_part = vec![false; self.model.variables.bound()];
-        for (participant, _) in self.model.reactions.iter().flat_map(|reaction| reaction.participants()) {
+        for (participant, _) in self
+            .model
+            .reactions
+            .iter()
+            .flat_map(|reaction| reaction.participants())
+        {
             takes_part[participant.species.index()] = true;
         }
         let (assigned, mut overruled) = (self.model.event_targets(), Vec::new());
         for (symbol, variable) in self.model.variables.iter_mut() {
-            let Kind::Species(species) = &mut variable.kind else { continue };
+            let Kind::Species(species) = &mut variable.kind else {
+                continue;
+            };
             let has_rule = variable.rule != Rule::None;
             if has_rule && !species.boundary && takes_part[symbol.index()] {
                 overruled.push(variable.id.clone());
@@ -74,8 +96,10 @@ impl<'a> Reader<'a> {
             }
         }
         if !overruled.is_empty() {
-            self.warnings
-                .push(format!("both a rule and reactions change {}; only the rule counts", listed(&overruled)));
+            self.warnings.push(format!(
+                "both a rule and reactions change {}; only the rule counts",
+                listed(&overruled)
+            ));
         }
     }
 }

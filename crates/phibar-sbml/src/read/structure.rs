@@ -7,10 +7,23 @@ use crate::error::Result;
 use crate::xml::{Node, NodeExt};
 
 /// Any element may have these.
-const ANYWHERE: [&str; 4] = ["notes", "annotation", "annotations", "listOfReplacedElements"];
+const ANYWHERE: [&str; 4] = [
+    "notes",
+    "annotation",
+    "annotations",
+    "listOfReplacedElements",
+];
 
 /// An element may have at most one of each of these.
-const SINGLE: [&str; 7] = ["model", "math", "kineticLaw", "trigger", "delay", "priority", "stoichiometryMath"];
+const SINGLE: [&str; 7] = [
+    "model",
+    "math",
+    "kineticLaw",
+    "trigger",
+    "delay",
+    "priority",
+    "stoichiometryMath",
+];
 
 #[rustfmt::skip]
 fn children_of(parent: &str) -> &'static [&'static str] {
@@ -62,20 +75,30 @@ fn children_of(parent: &str) -> &'static [&'static str] {
 
 /// Whether the element's content is of no concern to the model's structure.
 pub fn is_opaque(element: Node) -> bool {
-    matches!(element.name(), "notes" | "annotation" | "annotations" | "message" | "math") || is_foreign(element)
+    matches!(
+        element.name(),
+        "notes" | "annotation" | "annotations" | "message" | "math"
+    ) || is_foreign(element)
 }
 
 /// Whether the element belongs to a package that does not affect the mathematics, or to some tool.
 pub fn is_foreign(element: Node) -> bool {
-    element.tag_name().namespace().is_some_and(|namespace| match package_name(namespace) {
-        Some(package) => package != "comp",
-        None => !namespace.starts_with("http://www.sbml.org/sbml/") && !is_own_namespace(element, namespace),
-    })
+    element
+        .tag_name()
+        .namespace()
+        .is_some_and(|namespace| match package_name(namespace) {
+            Some(package) => package != "comp",
+            None => {
+                !namespace.starts_with("http://www.sbml.org/sbml/")
+                    && !is_own_namespace(element, namespace)
+            }
+        })
 }
 
 /// A file that misspells SBML's namespace, or MathML's, still means what it says.
 fn is_own_namespace(element: Node, namespace: &str) -> bool {
-    element.name() == "math" || element.document().root_element().tag_name().namespace() == Some(namespace)
+    element.name() == "math"
+        || element.document().root_element().tag_name().namespace() == Some(namespace)
 }
 
 pub fn check(parent: Node) -> Result<()> {
@@ -83,21 +106,30 @@ pub fn check(parent: Node) -> Result<()> {
     let mut seen = [false; SINGLE.len()];
     for child in parent.elements() {
         let names = || (parent.name().to_owned(), child.name().to_owned());
-        let is_known =
-            allowed.contains(&child.name()) || ANYWHERE.contains(&child.name()) || child.name() == "replacedBy";
+        let is_known = allowed.contains(&child.name())
+            || ANYWHERE.contains(&child.name())
+            || child.name() == "replacedBy";
         if !is_known && is_foreign(child) {
             continue;
         }
         // In a wrong namespace, it would be passed over although it was meant to count.
         if !is_known || (is_foreign(child) && !matches!(child.name(), "notes" | "annotation")) {
             let (parent, name) = names();
-            return Err(Problem::UnexpectedElement { parent, child: name }.at(child));
+            return Err(Problem::UnexpectedElement {
+                parent,
+                child: name,
+            }
+            .at(child));
         }
         if let Some(index) = SINGLE.iter().position(|name| *name == child.name())
             && std::mem::replace(&mut seen[index], true)
         {
             let (parent, name) = names();
-            return Err(Problem::RepeatedElement { parent, child: name }.at(child));
+            return Err(Problem::RepeatedElement {
+                parent,
+                child: name,
+            }
+            .at(child));
         }
         if !is_opaque(child) {
             check(child)?;

@@ -35,10 +35,20 @@ impl<'a> Reader<'a> {
         let top = self.hierarchy.top();
         let has_built_ins = self.hierarchy.file(top).level < 3;
         let default = |attribute, built_in| {
-            self.unit_id(top, if has_built_ins { built_in } else { top.node.optional(attribute)? })
+            self.unit_id(
+                top,
+                if has_built_ins {
+                    built_in
+                } else {
+                    top.node.optional(attribute)?
+                },
+            )
         };
-        let mut definitions: Vec<_> =
-            self.hierarchy.all("listOfUnitDefinitions").filter_map(|e| self.unit_definition(e)).collect();
+        let mut definitions: Vec<_> = self
+            .hierarchy
+            .all("listOfUnitDefinitions")
+            .filter_map(|e| self.unit_definition(e))
+            .collect();
         if has_built_ins && self.hierarchy.find_unit(top, AREA).is_none() {
             definitions.push(UnitDefinition {
                 id: AREA.to_owned(),
@@ -58,8 +68,16 @@ impl<'a> Reader<'a> {
     }
 
     fn unit_definition(&self, element: Element<'a>) -> Option<UnitDefinition> {
-        let units = element.node.items("listOfUnits").map(unit).collect::<Option<_>>()?;
-        Some(UnitDefinition { id: self.definition_id(element)?, label: self.label(element, None), units })
+        let units = element
+            .node
+            .items("listOfUnits")
+            .map(unit)
+            .collect::<Option<_>>()?;
+        Some(UnitDefinition {
+            id: self.definition_id(element)?,
+            label: self.label(element, None),
+            units,
+        })
     }
 
     fn definition_id(&self, definition: Element<'a>) -> Option<String> {

@@ -17,19 +17,38 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    pub(super) fn add_variable(&mut self, element: Element<'a>, id: Arc<str>, kind: Kind) -> Symbol {
-        let units = element.node.optional("substanceUnits").or_else(|| element.node.optional("units"));
+    pub(super) fn add_variable(
+        &mut self,
+        element: Element<'a>,
+        id: Arc<str>,
+        kind: Kind,
+    ) -> Symbol {
+        let units = element
+            .node
+            .optional("substanceUnits")
+            .or_else(|| element.node.optional("units"));
         let label = Arc::new(self.label(element, units));
-        let symbol =
-            self.model.variables.add(Variable { id, kind, initial: Initial::Missing, rule: Rule::None, label });
+        let symbol = self.model.variables.add(Variable {
+            id,
+            kind,
+            initial: Initial::Missing,
+            rule: Rule::None,
+            label,
+        });
         self.symbols.insert(element, symbol);
         symbol
     }
 
     pub(super) fn read_compartment(&mut self, element: Element<'a>) -> Result<()> {
         let (node, level) = (element.node, self.hierarchy.file(element).level);
-        let dimensions = node.number("spatialDimensions")?.or((level < 3).then_some(3.0));
-        let size = if level == 1 { node.number("volume")?.or(Some(1.0)) } else { node.number("size")? };
+        let dimensions = node
+            .number("spatialDimensions")?
+            .or((level < 3).then_some(3.0));
+        let size = if level == 1 {
+            node.number("volume")?.or(Some(1.0))
+        } else {
+            node.number("size")?
+        };
         let variable = &mut self.model[self.symbols[&element]];
         variable.kind = Kind::Compartment { dimensions };
         variable.initial = size.map_or(Initial::Missing, Initial::Value);
@@ -39,9 +58,16 @@ impl<'a> Reader<'a> {
     pub(super) fn read_species(&mut self, element: Element<'a>) -> Result<()> {
         let node = element.node;
         let is_compartment = |kind| matches!(kind, Kind::Compartment { .. });
-        let compartment = self.target_of_kind(element, "compartment", "a compartment", is_compartment)?.symbol;
-        let has_no_size = self.model[compartment].kind == Kind::Compartment { dimensions: Some(0.0) };
-        let mut holders = [element].into_iter().chain(self.hierarchy.lineage(element.instance));
+        let compartment = self
+            .target_of_kind(element, "compartment", "a compartment", is_compartment)?
+            .symbol;
+        let has_no_size = self.model[compartment].kind
+            == Kind::Compartment {
+                dimensions: Some(0.0),
+            };
+        let mut holders = [element]
+            .into_iter()
+            .chain(self.hierarchy.lineage(element.instance));
         let converted = holders.find(|holder| holder.node.optional("conversionFactor").is_some());
         let species = Species {
             compartment,
@@ -55,21 +81,34 @@ impl<'a> Reader<'a> {
         };
         let variable = &mut self.model[self.symbols[&element]];
         variable.kind = Kind::Species(species);
-        variable.initial = match (node.number("initialAmount")?, node.number("initialConcentration")?) {
+        variable.initial = match (
+            node.number("initialAmount")?,
+            node.number("initialConcentration")?,
+        ) {
             (Some(_), Some(_)) => {
                 let setters = "both `initialAmount` and `initialConcentration`";
-                return Err(crate::Problem::SetTwice { id: variable.id.to_string(), setters }.at(node));
+                return Err(crate::Problem::SetTwice {
+                    id: variable.id.to_string(),
+                    setters,
+                }
+                .at(node));
             }
             (Some(amount), None) if !species.is_amount => Initial::Amount(amount),
-            (None, Some(concentration)) if species.is_amount => Initial::Concentration(concentration),
-            (amount, concentration) => amount.or(concentration).map_or(Initial::Missing, Initial::Value),
+            (None, Some(concentration)) if species.is_amount => {
+                Initial::Concentration(concentration)
+            }
+            (amount, concentration) => amount
+                .or(concentration)
+                .map_or(Initial::Missing, Initial::Value),
         };
         Ok(())
     }
 
     pub(super) fn read_parameter(&mut self, element: Element<'a>) -> Result<()> {
-        self.model[self.symbols[&element]].initial =
-            element.node.number("value")?.map_or(Initial::Missing, Initial::Value);
+        self.model[self.symbols[&element]].initial = element
+            .node
+            .number("value")?
+            .map_or(Initial::Missing, Initial::Value);
         Ok(())
     }
 
@@ -81,19 +120,29 @@ impl<'a> Reader<'a> {
                 continue;
             }
             let (value, assumed) = match variable.kind {
-                Kind::Compartment { dimensions } => (1.0, (dimensions != Some(0.0)).then_some(&mut sizes)),
+                Kind::Compartment { dimensions } => {
+                    (1.0, (dimensions != Some(0.0)).then_some(&mut sizes))
+                }
                 Kind::Species(_) => (0.0, Some(&mut amounts)),
                 Kind::Stoichiometry => (1.0, Some(&mut counts)),
                 Kind::Parameter | Kind::Rate => continue,
             };
             variable.initial = Initial::Value(value);
-            assumed.into_iter().for_each(|ids| ids.push(variable.id.clone()));
+            assumed
+                .into_iter()
+                .for_each(|ids| ids.push(variable.id.clone()));
         }
         counts.append(&mut self.uncounted);
-        let assumptions =
-            [(sizes, "size", "of", 1), (amounts, "initial value", "of", 0), (counts, "stoichiometry", "in", 1)];
+        let assumptions = [
+            (sizes, "size", "of", 1),
+            (amounts, "initial value", "of", 0),
+            (counts, "stoichiometry", "in", 1),
+        ];
         for (ids, what, of, value) in assumptions.into_iter().filter(|(ids, ..)| !ids.is_empty()) {
-            self.warnings.push(format!("the file gives no {what} {of} {}; taking {value}", listed(&ids)));
+            self.warnings.push(format!(
+                "the file gives no {what} {of} {}; taking {value}",
+                listed(&ids)
+            ));
         }
     }
 }

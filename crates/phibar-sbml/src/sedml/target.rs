@@ -20,16 +20,33 @@ fn predicate(step: &str) -> Option<(&str, &str)> {
 impl<'a> Targets<'a> {
     pub fn new(model: &'a Model) -> Self {
         let mut by_name = FxHashMap::default();
-        for (symbol, name) in model.variables.iter().filter_map(|(symbol, v)| Some((symbol, v.label.name.as_deref()?)))
+        for (symbol, name) in model
+            .variables
+            .iter()
+            .filter_map(|(symbol, v)| Some((symbol, v.label.name.as_deref()?)))
         {
-            by_name.entry(name).and_modify(|known| *known = None).or_insert(Some(symbol));
+            by_name
+                .entry(name)
+                .and_modify(|known| *known = None)
+                .or_insert(Some(symbol));
         }
-        Self { by_id: model.variables.iter().map(|(symbol, variable)| (&*variable.id, symbol)).collect(), by_name }
+        Self {
+            by_id: model
+                .variables
+                .iter()
+                .map(|(symbol, variable)| (&*variable.id, symbol))
+                .collect(),
+            by_name,
+        }
     }
 
     /// The variable that `path` leads to, and the attribute if it goes on to one.
     pub fn find<'p>(&self, path: &'p str) -> Option<(Symbol, Option<&'p str>)> {
-        let predicates: Vec<_> = path.split("[@").skip(1).map(predicate).collect::<Option<_>>()?;
+        let predicates: Vec<_> = path
+            .split("[@")
+            .skip(1)
+            .map(predicate)
+            .collect::<Option<_>>()?;
         let symbol = match predicates.as_slice() {
             [.., ("id", reaction), ("id", local)] if path.contains("kineticLaw") => {
                 *self.by_id.get(format!("{reaction}.{local}").as_str())?
@@ -39,14 +56,20 @@ impl<'a> Targets<'a> {
             [.., ("name", name)] => (*self.by_name.get(name)?)?,
             _ => return None,
         };
-        Some((symbol, path.rsplit_once("]/@").map(|(_, attribute)| attribute.trim())))
+        Some((
+            symbol,
+            path.rsplit_once("]/@")
+                .map(|(_, attribute)| attribute.trim()),
+        ))
     }
 }
 
 /// The path to a variable of a writable model. A stoichiometry has none that tools understand.
 pub fn path_to(model: &Model, symbol: Symbol) -> Option<String> {
     let variable = model.variables.get(symbol)?;
-    let step = |list: &str, element: &str, id: &str| format!("/sbml:listOf{list}/sbml:{element}[@id='{id}']");
+    let step = |list: &str, element: &str, id: &str| {
+        format!("/sbml:listOf{list}/sbml:{element}[@id='{id}']")
+    };
     let path = match (variable.kind, variable.local_scope()) {
         (_, Some((reaction, id))) => {
             step("Reactions", "reaction", reaction)

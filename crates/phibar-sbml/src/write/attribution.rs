@@ -22,7 +22,10 @@ impl Attribution {
     pub fn of(original: &Label) -> Self {
         let mut attribution = Self::default();
         if let Some(Ok(rdf)) = original.rdf.as_deref().map(xml::parse) {
-            rdf.root_element().elements().flat_map(NodeExt::elements).for_each(|statement| attribution.add(statement));
+            rdf.root_element()
+                .elements()
+                .flat_map(NodeExt::elements)
+                .for_each(|statement| attribution.add(statement));
         }
         attribution
     }
@@ -30,10 +33,18 @@ impl Attribution {
     fn add(&mut self, statement: Node) {
         match (statement.tag_name().namespace(), statement.name()) {
             (_, "creator") => {
-                self.creators.extend(statement.descendants().filter(|node| node.name() == "li").filter_map(person));
+                self.creators.extend(
+                    statement
+                        .descendants()
+                        .filter(|node| node.name() == "li")
+                        .filter_map(person),
+                );
             }
             (Some(MODEL_QUALIFIERS), "is" | "isDerivedFrom") | (_, "isDescribedBy") => {
-                for uri in statement.descendants().filter_map(|node| node.attribute((RDF, "resource"))) {
+                for uri in statement
+                    .descendants()
+                    .filter_map(|node| node.attribute((RDF, "resource")))
+                {
                     if !self.sources.iter().any(|known| known == uri) {
                         self.sources.push(uri.to_owned());
                     }
@@ -45,7 +56,12 @@ impl Attribution {
     }
 
     pub fn credit(&self) -> Option<String> {
-        (!self.creators.is_empty()).then(|| format!("The original's file was created by {}.", self.creators.join(", ")))
+        (!self.creators.is_empty()).then(|| {
+            format!(
+                "The original's file was created by {}.",
+                self.creators.join(", ")
+            )
+        })
     }
 
     pub fn rdf_of_derived_model(&self, metaid: &str) -> Option<String> {
@@ -74,10 +90,18 @@ impl Attribution {
 /// `Given Family (Organisation)`, from a vCard of version 3 or 4.
 fn person(card: Node) -> Option<String> {
     let field = |names: [&str; 2]| {
-        let text = card.descendants().find(|node| names.contains(&node.name()))?.text()?.trim();
+        let text = card
+            .descendants()
+            .find(|node| names.contains(&node.name()))?
+            .text()?
+            .trim();
         (!text.is_empty()).then(|| text.to_owned())
     };
     let organisation = field(["Orgname", "organization-name"]).map(|name| format!("({name})"));
-    let parts = [field(["Given", "given-name"]), field(["Family", "family-name"]), organisation];
+    let parts = [
+        field(["Given", "given-name"]),
+        field(["Family", "family-name"]),
+        organisation,
+    ];
     Some(parts.into_iter().flatten().collect::<Vec<_>>().join(" ")).filter(|name| !name.is_empty())
 }

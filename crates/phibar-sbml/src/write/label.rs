@@ -6,7 +6,8 @@ use crate::xml::{Attributes, Xml};
 
 pub fn attributes(id: Option<&str>, label: &Label) -> Attributes {
     let is_term = |term: &&str| {
-        term.strip_prefix("SBO:").is_some_and(|number| number.len() == 7 && number.bytes().all(|b| b.is_ascii_digit()))
+        term.strip_prefix("SBO:")
+            .is_some_and(|number| number.len() == 7 && number.bytes().all(|b| b.is_ascii_digit()))
     };
     Attributes::default()
         .with_some("id", id)
@@ -26,7 +27,11 @@ pub fn element(
     xml.element(name, attributes, |xml| {
         xml.list("notes", &label.notes, |xml, notes| xml.raw(notes));
         // RDF says what it is about by the metaid.
-        xml.list("annotation", label.rdf.iter().filter(|_| label.metaid.is_some()), |xml, rdf| xml.raw(rdf));
+        xml.list(
+            "annotation",
+            label.rdf.iter().filter(|_| label.metaid.is_some()),
+            |xml, rdf| xml.raw(rdf),
+        );
         content(xml);
     });
 }

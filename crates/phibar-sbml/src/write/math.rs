@@ -21,7 +21,14 @@ fn apply(xml: &mut Xml, operator: &'static str, operands: impl FnOnce(&mut Xml))
 }
 
 fn csymbol(xml: &mut Xml, name: &str) {
-    xml.text_element("csymbol", [("encoding", "text"), ("definitionURL", &[SYMBOLS, name].concat())], name);
+    xml.text_element(
+        "csymbol",
+        [
+            ("encoding", "text"),
+            ("definitionURL", &[SYMBOLS, name].concat()),
+        ],
+        name,
+    );
 }
 
 /// Always a real, since COPASI clamps a large integer.
@@ -32,29 +39,40 @@ fn number(xml: &mut Xml, value: f64) {
         Expr::AVOGADRO => csymbol(xml, "avogadro"),
         f64::INFINITY => xml.empty("infinity", []),
         _ if value.is_nan() => xml.empty("notanumber", []),
-        _ if [PI, E, Expr::AVOGADRO, f64::INFINITY].contains(&-value) => apply(xml, "minus", |xml| number(xml, -value)),
+        _ if [PI, E, Expr::AVOGADRO, f64::INFINITY].contains(&-value) => {
+            apply(xml, "minus", |xml| number(xml, -value))
+        }
         _ => xml.text_element("cn", [], &format_number(value)),
     }
 }
 
 impl Writer<'_> {
     pub(super) fn math(&self, xml: &mut Xml, formula: &Expr) {
-        xml.element("math", [("xmlns", MATHML)], |xml| self.quantity(xml, formula));
+        xml.element("math", [("xmlns", MATHML)], |xml| {
+            self.quantity(xml, formula)
+        });
     }
 
     pub(super) fn condition_math(&self, xml: &mut Xml, formula: &Expr) {
-        xml.element("math", [("xmlns", MATHML)], |xml| self.condition(xml, formula));
+        xml.element("math", [("xmlns", MATHML)], |xml| {
+            self.condition(xml, formula)
+        });
     }
 
     fn quantities(&self, xml: &mut Xml, operator: &'static str, operands: &[Expr]) {
-        apply(xml, operator, |xml| operands.iter().for_each(|operand| self.quantity(xml, operand)));
+        apply(xml, operator, |xml| {
+            operands
+                .iter()
+                .for_each(|operand| self.quantity(xml, operand))
+        });
     }
 
     fn quantity(&self, xml: &mut Xml, formula: &Expr) {
         match formula.node() {
-            _ if formula.is_condition() => {
-                self.piecewise(xml, &Expr::if_else(formula.clone(), Expr::one(), Expr::zero()))
-            }
+            _ if formula.is_condition() => self.piecewise(
+                xml,
+                &Expr::if_else(formula.clone(), Expr::one(), Expr::zero()),
+            ),
             Node::Number(value) => number(xml, *value),
             Node::Symbol(symbol) => xml.text_element("ci", [], self.id(*symbol)),
             Node::Time => csymbol(xml, "time"),
@@ -73,7 +91,12 @@ impl Writer<'_> {
 
     fn condition(&self, xml: &mut Xml, formula: &Expr) {
         let mut logical = |operator| {
-            apply(xml, operator, |xml| formula.operands().iter().for_each(|operand| self.condition(xml, operand)));
+            apply(xml, operator, |xml| {
+                formula
+                    .operands()
+                    .iter()
+                    .for_each(|operand| self.condition(xml, operand))
+            });
         };
         match formula.node() {
             Node::Unary(Unary::Not, _) => logical("not"),
@@ -104,7 +127,9 @@ impl Writer<'_> {
 
     fn power(&self, xml: &mut Xml, base: &Expr, exponent: &Expr) {
         match exponent.split_power() {
-            _ if exponent.as_number() == Some(0.5) => self.quantities(xml, "root", std::slice::from_ref(base)),
+            _ if exponent.as_number() == Some(0.5) => {
+                self.quantities(xml, "root", std::slice::from_ref(base))
+            }
             (degree, -1.0) if degree.as_number().is_some() => apply(xml, "root", |xml| {
                 xml.element("degree", [], |xml| self.quantity(xml, degree));
                 self.quantity(xml, base);
@@ -115,11 +140,17 @@ impl Writer<'_> {
 
     /// `(what is added) - (what is subtracted)`, which stays shallow however many terms there are.
     fn sum(&self, xml: &mut Xml, terms: &[Expr]) {
-        let (subtracted, added): (Vec<Expr>, Vec<Expr>) = terms.iter().cloned().partition(Expr::is_negated);
-        let subtracted: Vec<Expr> = subtracted.iter().map(|term| term.fraction().magnitude()).collect();
+        let (subtracted, added): (Vec<Expr>, Vec<Expr>) =
+            terms.iter().cloned().partition(Expr::is_negated);
+        let subtracted: Vec<Expr> = subtracted
+            .iter()
+            .map(|term| term.fraction().magnitude())
+            .collect();
         match (added.as_slice(), subtracted.as_slice()) {
             (_, []) => self.chain(xml, "plus", &added, 0.0),
-            ([], _) => apply(xml, "minus", |xml| self.chain(xml, "plus", &subtracted, 0.0)),
+            ([], _) => apply(xml, "minus", |xml| {
+                self.chain(xml, "plus", &subtracted, 0.0)
+            }),
             _ => apply(xml, "minus", |xml| {
                 self.chain(xml, "plus", &added, 0.0);
                 self.chain(xml, "plus", &subtracted, 0.0);
@@ -135,7 +166,11 @@ impl Writer<'_> {
                 self.chain(xml, "times", below, 1.0);
             }),
         };
-        if fraction.negative { apply(xml, "minus", magnitude) } else { magnitude(xml) }
+        if fraction.negative {
+            apply(xml, "minus", magnitude)
+        } else {
+            magnitude(xml)
+        }
     }
 
     fn chain(&self, xml: &mut Xml, operator: &'static str, operands: &[Expr], neutral: f64) {

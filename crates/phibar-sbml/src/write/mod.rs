@@ -41,16 +41,27 @@ pub fn write(model: &Model, provenance: Option<&Provenance>) -> String {
 
 /// The namespace of the SBML that [`write`] gives for `model`.
 pub fn sbml_namespace(model: &Model) -> String {
-    format!("http://www.sbml.org/sbml/level3/version{}/core", version(model))
+    format!(
+        "http://www.sbml.org/sbml/level3/version{}/core",
+        version(model)
+    )
 }
 
 /// Version 1 is the more widely read, but lacks some functions, and reactions without participants.
 fn version(model: &Model) -> u8 {
-    let mut needs_second = model.reactions.iter().any(|reaction| reaction.participants().next().is_none());
+    let mut needs_second = model
+        .reactions
+        .iter()
+        .any(|reaction| reaction.participants().next().is_none());
     for formula in model.formulas() {
         formula.walk(&mut |part| {
-            needs_second |=
-                matches!(part.node(), Node::Binary(Binary::Min | Binary::Max | Binary::Rem | Binary::Quotient, _));
+            needs_second |= matches!(
+                part.node(),
+                Node::Binary(
+                    Binary::Min | Binary::Max | Binary::Rem | Binary::Quotient,
+                    _
+                )
+            );
         });
     }
     1 + u8::from(needs_second)
@@ -80,7 +91,12 @@ impl<'a> Writer<'a> {
         }
         let values = model.initial_values().unwrap_or_default();
         let varying = model.varying();
-        let definitions = model.header.units.definitions.iter().filter(|definition| !definition.units.is_empty());
+        let definitions = model
+            .header
+            .units
+            .definitions
+            .iter()
+            .filter(|definition| !definition.units.is_empty());
         Self {
             model,
             version: version(model),
@@ -89,7 +105,9 @@ impl<'a> Writer<'a> {
             event_targets: model.event_targets(),
             varying,
             locals,
-            defined_units: definitions.map(|definition| definition.id.as_str()).collect(),
+            defined_units: definitions
+                .map(|definition| definition.id.as_str())
+                .collect(),
         }
     }
 
@@ -100,14 +118,19 @@ impl<'a> Writer<'a> {
             .with("level", 3)
             .with("version", self.version);
         xml.element("sbml", root, |xml| {
-            let attributes = self.with_model_units(label::attributes(header.id.as_deref(), &header.label));
+            let attributes =
+                self.with_model_units(label::attributes(header.id.as_deref(), &header.label));
             label::element(xml, "model", attributes, &header.label, |xml| {
                 self.unit_definitions(xml);
                 self.variables(xml);
                 self.initial_assignments(xml);
                 self.rules(xml);
-                xml.list("listOfReactions", &self.model.reactions, |xml, reaction| self.reaction(xml, reaction));
-                xml.list("listOfEvents", &self.model.events, |xml, event| self.event(xml, event));
+                xml.list("listOfReactions", &self.model.reactions, |xml, reaction| {
+                    self.reaction(xml, reaction)
+                });
+                xml.list("listOfEvents", &self.model.events, |xml, event| {
+                    self.event(xml, event)
+                });
             });
         });
     }

@@ -29,12 +29,19 @@ impl Provenance<'_> {
         self.relabel_reactions(model);
 
         let source = &self.original.header;
-        let id = source.id.as_ref().map_or_else(|| "reduced".to_owned(), |id| format!("{id}_reduced"));
-        let (metaid, attribution) = (format!("meta_{}", crate::ids::sanitized(&id)), Attribution::of(&source.label));
+        let id = source
+            .id
+            .as_ref()
+            .map_or_else(|| "reduced".to_owned(), |id| format!("{id}_reduced"));
+        let (metaid, attribution) = (
+            format!("meta_{}", crate::ids::sanitized(&id)),
+            Attribution::of(&source.label),
+        );
         let label = Label {
-            name: Some(
-                self.original_name().map_or_else(|| "Reduced model".to_owned(), |name| format!("{name} (reduced)")),
-            ),
+            name: Some(self.original_name().map_or_else(
+                || "Reduced model".to_owned(),
+                |name| format!("{name} (reduced)"),
+            )),
             notes: Some(self.notes(model, &attribution)),
             rdf: attribution.rdf_of_derived_model(&metaid),
             metaid: Some(metaid),
@@ -45,14 +52,21 @@ impl Provenance<'_> {
     }
 
     fn original_name(&self) -> Option<&String> {
-        self.original.header.label.name.as_ref().or(self.original.header.id.as_ref())
+        self.original
+            .header
+            .label
+            .name
+            .as_ref()
+            .or(self.original.header.id.as_ref())
     }
 
     /// A parameter that has come to mean something else loses what described its old meaning.
     fn relabel_parameters(&self, model: &mut Model) {
         for (symbol, definition) in self.definitions {
             // A parameter that is only rescaled or refitted is the same quantity as before.
-            if model.variables.get(*symbol).is_none() || definition.symbols().iter().all(|used| used == symbol) {
+            if model.variables.get(*symbol).is_none()
+                || definition.symbols().iter().all(|used| used == symbol)
+            {
                 continue;
             }
             let units = derive_units(self.original, definition, model, *symbol);
@@ -63,19 +77,39 @@ impl Provenance<'_> {
 
     /// An SBO term names a kind of process, which a reaction with other participants may not be.
     fn relabel_reactions(&self, model: &mut Model) {
-        let originals: FxHashMap<&str, &Reaction> = self.original.reactions.iter().map(|r| (&*r.id, r)).collect();
-        for reaction in model.reactions.iter_mut().filter(|reaction| reaction.label.sbo_term.is_some()) {
-            if originals.get(&*reaction.id).is_none_or(|original| original.changes() != reaction.changes()) {
+        let originals: FxHashMap<&str, &Reaction> = self
+            .original
+            .reactions
+            .iter()
+            .map(|r| (&*r.id, r))
+            .collect();
+        for reaction in model
+            .reactions
+            .iter_mut()
+            .filter(|reaction| reaction.label.sbo_term.is_some())
+        {
+            if originals
+                .get(&*reaction.id)
+                .is_none_or(|original| original.changes() != reaction.changes())
+            {
                 Arc::make_mut(&mut reaction.label).sbo_term = None;
             }
         }
     }
 
     fn notes(&self, model: &Model, attribution: &Attribution) -> String {
-        let source = self.original_name().map_or_else(|| "another model".to_owned(), |name| format!("“{name}”"));
-        let origin = format!("phibar derived this model from {source} by reduction. It is not the original model.");
+        let source = self
+            .original_name()
+            .map_or_else(|| "another model".to_owned(), |name| format!("“{name}”"));
+        let origin = format!(
+            "phibar derived this model from {source} by reduction. It is not the original model."
+        );
         let definitions = self.definitions.iter().filter_map(|(symbol, formula)| {
-            Some(format!("{} = {}", model.variables.get(*symbol)?.id, self.original.infix(formula)))
+            Some(format!(
+                "{} = {}",
+                model.variables.get(*symbol)?.id,
+                self.original.infix(formula)
+            ))
         });
         let definitions: Vec<String> = definitions.collect();
         Xml::fragment(|xml| {

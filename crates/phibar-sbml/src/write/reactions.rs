@@ -8,18 +8,38 @@ use crate::xml::{Attributes, Xml};
 
 impl Writer<'_> {
     pub(super) fn reaction(&self, xml: &mut Xml, reaction: &Reaction) {
-        let written = Reaction { rate: self.model.kinetic_law(reaction).clone(), ..reaction.clone() };
-        let is =
-            |construct: fn(String) -> Unsupported| self.model.unsupported.contains(&construct(reaction.id.to_string()));
+        let written = Reaction {
+            rate: self.model.kinetic_law(reaction).clone(),
+            ..reaction.clone()
+        };
+        let is = |construct: fn(String) -> Unsupported| {
+            self.model
+                .unsupported
+                .contains(&construct(reaction.id.to_string()))
+        };
         let attributes = label::attributes(Some(&reaction.id), &reaction.label)
-            .with("reversible", self.signs.is_reversible(&written, &self.values))
-            .with_some("fast", (self.version == 1).then(|| is(Unsupported::FastReaction)));
+            .with(
+                "reversible",
+                self.signs.is_reversible(&written, &self.values),
+            )
+            .with_some(
+                "fast",
+                (self.version == 1).then(|| is(Unsupported::FastReaction)),
+            );
         label::element(xml, "reaction", attributes, &reaction.label, |xml| {
-            xml.list("listOfReactants", &reaction.reactants, |xml, reactant| self.participant(xml, reactant));
-            xml.list("listOfProducts", &reaction.products, |xml, product| self.participant(xml, product));
-            xml.list("listOfModifiers", self.model.modifiers(&written), |xml, modifier| {
-                xml.empty("modifierSpeciesReference", [("species", self.id(modifier))]);
+            xml.list("listOfReactants", &reaction.reactants, |xml, reactant| {
+                self.participant(xml, reactant)
             });
+            xml.list("listOfProducts", &reaction.products, |xml, product| {
+                self.participant(xml, product)
+            });
+            xml.list(
+                "listOfModifiers",
+                self.model.modifiers(&written),
+                |xml, modifier| {
+                    xml.empty("modifierSpeciesReference", [("species", self.id(modifier))]);
+                },
+            );
             if !is(Unsupported::ReactionWithoutRate) {
                 self.kinetic_law(xml, &written);
             }
@@ -29,10 +49,22 @@ impl Writer<'_> {
     fn kinetic_law(&self, xml: &mut Xml, reaction: &Reaction) {
         xml.element("kineticLaw", [], |xml| {
             let standard = mass_action::standard_form(self.model, &self.varying, reaction);
-            self.math(xml, &standard.unwrap_or_else(|| mass_action::unmistakable(self.model, reaction)));
-            xml.list("listOfLocalParameters", self.locals.get(&*reaction.id).into_iter().flatten(), |xml, &local| {
-                self.variable(xml, "localParameter", local, self.parameter_attributes(local));
-            });
+            self.math(
+                xml,
+                &standard.unwrap_or_else(|| mass_action::unmistakable(self.model, reaction)),
+            );
+            xml.list(
+                "listOfLocalParameters",
+                self.locals.get(&*reaction.id).into_iter().flatten(),
+                |xml, &local| {
+                    self.variable(
+                        xml,
+                        "localParameter",
+                        local,
+                        self.parameter_attributes(local),
+                    );
+                },
+            );
         });
     }
 
@@ -46,12 +78,19 @@ impl Writer<'_> {
         };
         match participant.count.as_symbol() {
             Some(count) => {
-                let attributes = finish(self.identity(count), self.value(count), self.is_constant(count));
+                let attributes = finish(
+                    self.identity(count),
+                    self.value(count),
+                    self.is_constant(count),
+                );
                 self.variable(xml, "speciesReference", count, attributes);
             }
             None => {
                 let count = participant.count.as_number().map(format_number);
-                xml.empty("speciesReference", finish(Attributes::default(), count, true));
+                xml.empty(
+                    "speciesReference",
+                    finish(Attributes::default(), count, true),
+                );
             }
         }
     }

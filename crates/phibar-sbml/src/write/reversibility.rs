@@ -14,17 +14,21 @@ impl Signs {
             // Under a rule, a species may stand for something with a sign, such as a voltage.
             let is_physical = matches!(variable.kind, Kind::Compartment { .. })
                 || (variable.species().is_some() && variable.rule == Rule::None);
-            signs.0[symbol.index()] = values[symbol] >= 0.0 && (is_physical || !varying[symbol.index()]);
+            signs.0[symbol.index()] =
+                values[symbol] >= 0.0 && (is_physical || !varying[symbol.index()]);
         }
         for symbol in model.assignment_order().unwrap_or_default() {
-            signs.0[symbol.index()] |= model[symbol].assignment().is_some_and(|rule| signs.is_never_negative(rule));
+            signs.0[symbol.index()] |= model[symbol]
+                .assignment()
+                .is_some_and(|rule| signs.is_never_negative(rule));
         }
         signs
     }
 
     /// The formula decides where it can, and the reaction's own flag where it cannot.
     pub fn is_reversible(&self, reaction: &Reaction, values: &Values) -> bool {
-        !self.is_never_negative(&reaction.rate) && (reaction.reversible || runs_backwards(reaction, values))
+        !self.is_never_negative(&reaction.rate)
+            && (reaction.reversible || runs_backwards(reaction, values))
     }
 
     fn is_never_negative(&self, formula: &Expr) -> bool {
@@ -32,16 +36,22 @@ impl Signs {
         match formula.node() {
             Node::Number(value) => *value >= 0.0,
             Node::Symbol(symbol) => self.0[symbol.index()],
-            Node::Time | Node::Unary(Unary::Exp | Unary::Abs | Unary::Cosh | Unary::Factorial, _) => true,
+            Node::Time
+            | Node::Unary(Unary::Exp | Unary::Abs | Unary::Cosh | Unary::Factorial, _) => true,
             Node::Power([base, exponent]) => {
-                exponent.as_number().is_some_and(|power| power % 2.0 == 0.0) || self.is_never_negative(base)
+                exponent.as_number().is_some_and(|power| power % 2.0 == 0.0)
+                    || self.is_never_negative(base)
             }
-            Node::Binary(Binary::Max, parts) => parts.iter().any(|part| self.is_never_negative(part)),
+            Node::Binary(Binary::Max, parts) => {
+                parts.iter().any(|part| self.is_never_negative(part))
+            }
             Node::If([_, branches @ ..]) => all(branches),
             Node::Sum(_)
             | Node::Product(_)
             | Node::Unary(Unary::Floor | Unary::Ceiling | Unary::Tanh | Unary::Arctan, _)
-            | Node::Binary(Binary::Min | Binary::Rem | Binary::Quotient, _) => all(formula.operands()),
+            | Node::Binary(Binary::Min | Binary::Rem | Binary::Quotient, _) => {
+                all(formula.operands())
+            }
             _ => formula.is_condition(),
         }
     }
@@ -49,8 +59,12 @@ impl Signs {
 
 /// Whether the rate is negative at the start, or with products and no reactants.
 fn runs_backwards(reaction: &Reaction, values: &Values) -> bool {
-    let is_in = |side: &[Participant], symbol| side.iter().any(|participant| participant.species == symbol);
-    let exhausted = |symbol: Symbol| match (is_in(&reaction.reactants, symbol), is_in(&reaction.products, symbol)) {
+    let is_in =
+        |side: &[Participant], symbol| side.iter().any(|participant| participant.species == symbol);
+    let exhausted = |symbol: Symbol| match (
+        is_in(&reaction.reactants, symbol),
+        is_in(&reaction.products, symbol),
+    ) {
         (true, false) => 0.0,
         (_, true) if values[symbol] == 0.0 => 1.0,
         _ => values[symbol],

@@ -10,7 +10,9 @@ use crate::xml::{Attributes, Xml};
 impl<'a> Writer<'a> {
     /// The units, unless the file would leave them undefined.
     pub(super) fn known_units(&self, units: &'a Option<String>) -> Option<&'a str> {
-        units.as_deref().filter(|id| is_base_unit(id) || self.defined_units.contains(id))
+        units
+            .as_deref()
+            .filter(|id| is_base_unit(id) || self.defined_units.contains(id))
     }
 
     fn model_units(&self) -> [(&'static str, Option<&'a str>); 6] {
@@ -27,29 +29,48 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn with_model_units(&self, attributes: Attributes) -> Attributes {
-        self.model_units().into_iter().fold(attributes, |attributes, (name, units)| attributes.with_some(name, units))
+        self.model_units()
+            .into_iter()
+            .fold(attributes, |attributes, (name, units)| {
+                attributes.with_some(name, units)
+            })
     }
 
     pub(super) fn unit_definitions(&self, xml: &mut Xml) {
-        let of_variables =
-            self.model.variables.iter().filter_map(|(_, variable)| self.known_units(&variable.label.units));
-        let mut unwritten: FxHashSet<&str> =
-            of_variables.chain(self.model_units().into_iter().filter_map(|(_, units)| units)).collect();
+        let of_variables = self
+            .model
+            .variables
+            .iter()
+            .filter_map(|(_, variable)| self.known_units(&variable.label.units));
+        let mut unwritten: FxHashSet<&str> = of_variables
+            .chain(
+                self.model_units()
+                    .into_iter()
+                    .filter_map(|(_, units)| units),
+            )
+            .collect();
         let definitions = self.model.header.units.definitions.iter();
-        let used =
-            definitions.filter(|definition| !definition.units.is_empty() && unwritten.remove(definition.id.as_str()));
+        let used = definitions.filter(|definition| {
+            !definition.units.is_empty() && unwritten.remove(definition.id.as_str())
+        });
         xml.list("listOfUnitDefinitions", used, |xml, definition| {
             let attributes = label::attributes(Some(&definition.id), &definition.label);
-            label::element(xml, "unitDefinition", attributes, &definition.label, |xml| {
-                xml.list("listOfUnits", &definition.units, |xml, unit| {
-                    let attributes = Attributes::default()
-                        .with("kind", &unit.kind)
-                        .with("exponent", format_number(unit.exponent))
-                        .with("scale", unit.scale)
-                        .with("multiplier", format_number(unit.multiplier));
-                    xml.empty("unit", attributes);
-                });
-            });
+            label::element(
+                xml,
+                "unitDefinition",
+                attributes,
+                &definition.label,
+                |xml| {
+                    xml.list("listOfUnits", &definition.units, |xml, unit| {
+                        let attributes = Attributes::default()
+                            .with("kind", &unit.kind)
+                            .with("exponent", format_number(unit.exponent))
+                            .with("scale", unit.scale)
+                            .with("multiplier", format_number(unit.multiplier));
+                        xml.empty("unit", attributes);
+                    });
+                },
+            );
         });
     }
 }

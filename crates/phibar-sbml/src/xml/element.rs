@@ -36,20 +36,32 @@ impl<'a> NodeExt<'a> for Node<'a> {
 
     fn items(self, list: &str) -> impl Iterator<Item = Node<'a>> {
         let lists = self.elements().filter(move |child| child.name() == list);
-        lists.flat_map(NodeExt::elements).filter(|item| !matches!(item.name(), "notes" | "annotation"))
+        lists
+            .flat_map(NodeExt::elements)
+            .filter(|item| !matches!(item.name(), "notes" | "annotation"))
     }
 
     fn optional(self, attribute: &str) -> Option<&'a str> {
-        self.attribute(attribute).map(str::trim).filter(|value| !value.is_empty())
+        self.attribute(attribute)
+            .map(str::trim)
+            .filter(|value| !value.is_empty())
     }
 
     fn required(self, attribute: &'static str) -> Result<&'a str> {
-        self.optional(attribute)
-            .ok_or_else(|| Problem::MissingAttribute { element: self.name().to_owned(), attribute }.at(self))
+        self.optional(attribute).ok_or_else(|| {
+            Problem::MissingAttribute {
+                element: self.name().to_owned(),
+                attribute,
+            }
+            .at(self)
+        })
     }
 
     fn number(self, attribute: &str) -> Result<Option<f64>> {
-        let parse = |text| parse_number(text).ok_or_else(|| self.bad_attribute(attribute, "a number such as 1.5e-3"));
+        let parse = |text| {
+            parse_number(text)
+                .ok_or_else(|| self.bad_attribute(attribute, "a number such as 1.5e-3"))
+        };
         self.optional(attribute).map(parse).transpose()
     }
 
@@ -64,7 +76,12 @@ impl<'a> NodeExt<'a> for Node<'a> {
 
     fn bad_attribute(self, attribute: &str, expected: &'static str) -> ReadError {
         let value = self.attribute(attribute).unwrap_or_default().to_owned();
-        Problem::BadValue { value, expected, place: format!("`{attribute}` of <{}>", self.name()) }.at(self)
+        Problem::BadValue {
+            value,
+            expected,
+            place: format!("`{attribute}` of <{}>", self.name()),
+        }
+        .at(self)
     }
 }
 

@@ -22,7 +22,10 @@ const BODY_END: &str = "</body>";
 
 /// The element and all that it holds.
 pub fn fragment(element: Node) -> String {
-    let mut copy = Copier { default: "", ..Copier::default() };
+    let mut copy = Copier {
+        default: "",
+        ..Copier::default()
+    };
     copy.element(element, true);
     copy.text
 }
@@ -31,15 +34,25 @@ pub fn fragment(element: Node) -> String {
 /// common forms it has.
 pub fn xhtml_notes(notes: Node) -> Option<String> {
     let page = notes.element("html").unwrap_or(notes);
-    let body = page.element("body").filter(|_| page != notes || notes.elements().count() == 1).unwrap_or(page);
-    let mut copy = Copier { default: XHTML, fallback: XHTML, ..Copier::default() };
+    let body = page
+        .element("body")
+        .filter(|_| page != notes || notes.elements().count() == 1)
+        .unwrap_or(page);
+    let mut copy = Copier {
+        default: XHTML,
+        fallback: XHTML,
+        ..Copier::default()
+    };
     copy.content(body);
     (!copy.text.trim().is_empty()).then(|| format!("{BODY_START}{}{BODY_END}", copy.text))
 }
 
 /// What [`xhtml_notes`] put inside the body.
 pub fn notes_body(notes: &str) -> &str {
-    notes.strip_prefix(BODY_START).and_then(|rest| rest.strip_suffix(BODY_END)).unwrap_or(notes)
+    notes
+        .strip_prefix(BODY_START)
+        .and_then(|rest| rest.strip_suffix(BODY_END))
+        .unwrap_or(notes)
 }
 
 #[derive(Default)]
@@ -54,7 +67,10 @@ struct Copier<'a> {
 }
 
 fn customary_prefix(namespace: &str) -> Option<&'static str> {
-    PREFIXES.iter().find(|(_, known)| *known == namespace).map(|(prefix, _)| *prefix)
+    PREFIXES
+        .iter()
+        .find(|(_, known)| *known == namespace)
+        .map(|(prefix, _)| *prefix)
 }
 
 impl<'a> Copier<'a> {
@@ -71,9 +87,14 @@ impl<'a> Copier<'a> {
     fn element(&mut self, element: Node<'a>, is_root: bool) {
         let (outer_default, outer_declared) = (self.default, self.declared.len());
         let namespace = element.tag_name().namespace();
-        let namespace = namespace.filter(|uri| !uri.starts_with("http://www.sbml.org/sbml/")).unwrap_or(self.fallback);
+        let namespace = namespace
+            .filter(|uri| !uri.starts_with("http://www.sbml.org/sbml/"))
+            .unwrap_or(self.fallback);
         let prefix = customary_prefix(namespace);
-        let name = prefix.map_or_else(|| element.name().to_owned(), |prefix| format!("{prefix}:{}", element.name()));
+        let name = prefix.map_or_else(
+            || element.name().to_owned(),
+            |prefix| format!("{prefix}:{}", element.name()),
+        );
         self.text.extend(["<", &name]);
         if prefix.is_some() {
             self.declare(namespace);
@@ -82,11 +103,17 @@ impl<'a> Copier<'a> {
             self.attribute("xmlns", namespace);
         }
         if is_root {
-            let used = element.descendants().filter_map(|node| node.tag_name().namespace());
-            used.filter(|namespace| customary_prefix(namespace).is_some()).for_each(|used| drop(self.declare(used)));
+            let used = element
+                .descendants()
+                .filter_map(|node| node.tag_name().namespace());
+            used.filter(|namespace| customary_prefix(namespace).is_some())
+                .for_each(|used| drop(self.declare(used)));
         }
         for attribute in element.attributes() {
-            let prefix = attribute.namespace().map(|namespace| self.declare(namespace) + ":").unwrap_or_default();
+            let prefix = attribute
+                .namespace()
+                .map(|namespace| self.declare(namespace) + ":")
+                .unwrap_or_default();
             self.attribute(&(prefix + attribute.name()), attribute.value());
         }
         if element.has_children() {
@@ -102,7 +129,10 @@ impl<'a> Copier<'a> {
 
     /// The prefix of `namespace`, which is declared on the open tag if need be.
     fn declare(&mut self, namespace: &'a str) -> String {
-        let known = self.declared.iter().position(|declared| *declared == namespace);
+        let known = self
+            .declared
+            .iter()
+            .position(|declared| *declared == namespace);
         let numbered = || format!("ns{}", known.unwrap_or(self.declared.len()));
         let prefix = customary_prefix(namespace).map_or_else(numbered, str::to_owned);
         if known.is_none() && prefix != "xml" {

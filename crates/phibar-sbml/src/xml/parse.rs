@@ -10,7 +10,10 @@ use crate::{Limit, Position, Problem, ReadError};
 
 pub fn parse(text: &str) -> Result<Document<'_>> {
     check_limits(text)?;
-    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+    let options = ParsingOptions {
+        allow_dtd: true,
+        ..ParsingOptions::default()
+    };
     Document::parse_with_options(text, options).map_err(|error| explain(text, &error))
 }
 
@@ -19,7 +22,9 @@ pub fn root_name(text: &str) -> Option<String> {
     let mut reader = Reader::from_str(text);
     loop {
         match reader.read_event().ok()? {
-            Event::Start(tag) | Event::Empty(tag) => return Some(tag.local_name().as_ref().to_owned()),
+            Event::Start(tag) | Event::Empty(tag) => {
+                return Some(tag.local_name().as_ref().to_owned());
+            }
             Event::Eof => return None,
             _ => {}
         }
@@ -36,11 +41,18 @@ fn check_limits(text: &str) -> Result<()> {
         let event = reader.read_event();
         match &event {
             Ok(Event::Start(tag) | Event::Empty(tag)) => {
-                let own = tag.attributes().with_checks(false).take(Limit::Attributes.most() + 1).count();
+                let own = tag
+                    .attributes()
+                    .with_checks(false)
+                    .take(Limit::Attributes.most() + 1)
+                    .count();
                 let attributes = own + open.last().unwrap_or(&0);
                 open.extend(matches!(event, Ok(Event::Start(_))).then_some(attributes));
                 elements += 1;
-                Limit::Attributes.check(attributes).and(Limit::Depth.check(open.len())).map_err(here)?;
+                Limit::Attributes
+                    .check(attributes)
+                    .and(Limit::Depth.check(open.len()))
+                    .map_err(here)?;
             }
             Ok(Event::End(_)) => drop(open.pop()),
             Ok(Event::Comment(_) | Event::PI(_)) => elements += 1,
@@ -59,14 +71,21 @@ fn check_entities(declarations: &str, text: &str) -> std::result::Result<(), Pro
     if !declarations.contains("<!ENTITY") {
         return Ok(());
     }
-    let always = |first: char, next: char| declarations.split(first).skip(1).all(|rest| rest.starts_with(next));
+    let always = |first: char, next: char| {
+        declarations
+            .split(first)
+            .skip(1)
+            .all(|rest| rest.starts_with(next))
+    };
     let plain = always('&', '#') && always('<', '!');
     let expansion = declarations.len().saturating_mul(text.matches('&').count());
     Limit::EntityExpansion.check(if plain { expansion } else { usize::MAX })
 }
 
 fn is_cut_off(text: &str) -> bool {
-    let mut closed = text.rsplit("</").filter_map(|tag| Some(tag.split_once('>')?.0.trim_end()));
+    let mut closed = text
+        .rsplit("</")
+        .filter_map(|tag| Some(tag.split_once('>')?.0.trim_end()));
     root_name(text).is_none_or(|root| !closed.any(|name| name.rsplit(':').next() == Some(&root)))
 }
 
@@ -79,6 +98,10 @@ fn explain(text: &str, error: &roxmltree::Error) -> ReadError {
         return cut_off(text);
     }
     let place = error.pos();
-    Problem::MalformedXml(error.to_string().replace(&format!(" at {place}"), ""))
-        .at_position(Position { line: place.row as usize, column: place.col as usize })
+    Problem::MalformedXml(error.to_string().replace(&format!(" at {place}"), "")).at_position(
+        Position {
+            line: place.row as usize,
+            column: place.col as usize,
+        },
+    )
 }

@@ -14,7 +14,9 @@ impl Attributes {
     }
 
     pub fn with_some(self, name: &'static str, value: Option<impl ToString>) -> Self {
-        value.into_iter().fold(self, |attributes, value| attributes.with(name, value))
+        value
+            .into_iter()
+            .fold(self, |attributes, value| attributes.with(name, value))
     }
 }
 
@@ -49,12 +51,20 @@ impl Xml {
     }
 
     pub fn fragment(content: impl FnOnce(&mut Xml)) -> String {
-        let mut xml = Xml { writer: Writer::new_with_indent(Vec::new(), b' ', 2), pending: None };
+        let mut xml = Xml {
+            writer: Writer::new_with_indent(Vec::new(), b' ', 2),
+            pending: None,
+        };
         content(&mut xml);
         String::from_utf8(xml.writer.into_inner()).expect("only text was written")
     }
 
-    pub fn element(&mut self, name: &'static str, attributes: impl Into<Attributes>, content: impl FnOnce(&mut Xml)) {
+    pub fn element(
+        &mut self,
+        name: &'static str,
+        attributes: impl Into<Attributes>,
+        content: impl FnOnce(&mut Xml),
+    ) {
         self.open(name, attributes.into());
         content(self);
         self.close(name);
@@ -64,8 +74,15 @@ impl Xml {
         self.element(name, attributes, |_| {});
     }
 
-    pub fn text_element(&mut self, name: &'static str, attributes: impl Into<Attributes>, text: &str) {
-        self.element(name, attributes, |xml| xml.event(Event::Text(BytesText::new(&legal(text)))));
+    pub fn text_element(
+        &mut self,
+        name: &'static str,
+        attributes: impl Into<Attributes>,
+        text: &str,
+    ) {
+        self.element(name, attributes, |xml| {
+            xml.event(Event::Text(BytesText::new(&legal(text))))
+        });
     }
 
     /// An element with a child for each item, or nothing if there are no items.
@@ -84,19 +101,27 @@ impl Xml {
     /// Copies well-formed XML as it is, on a line of its own.
     pub fn raw(&mut self, markup: &str) {
         self.flush();
-        self.writer.write_indent().expect("writing to memory succeeds");
+        self.writer
+            .write_indent()
+            .expect("writing to memory succeeds");
         self.writer.get_mut().extend(markup.as_bytes());
     }
 
     fn open(&mut self, name: &'static str, attributes: Attributes) {
         self.flush();
         let mut tag = BytesStart::new(name);
-        attributes.0.iter().for_each(|(name, value)| tag.push_attribute((*name, legal(value).as_str())));
+        attributes
+            .0
+            .iter()
+            .for_each(|(name, value)| tag.push_attribute((*name, legal(value).as_str())));
         self.pending = Some(tag);
     }
 
     fn close(&mut self, name: &'static str) {
-        let event = self.pending.take().map_or(Event::End(BytesEnd::new(name)), Event::Empty);
+        let event = self
+            .pending
+            .take()
+            .map_or(Event::End(BytesEnd::new(name)), Event::Empty);
         self.event(event);
     }
 
@@ -108,6 +133,8 @@ impl Xml {
 
     fn event(&mut self, event: Event) {
         self.flush();
-        self.writer.write_event(event).expect("writing to memory succeeds");
+        self.writer
+            .write_event(event)
+            .expect("writing to memory succeeds");
     }
 }

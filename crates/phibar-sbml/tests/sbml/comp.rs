@@ -56,51 +56,87 @@ fn each_instance_has_its_own_prefixed_ids() {
 
 #[test]
 fn a_replacement_reaches_through_ports_and_submodels_and_converts() {
-    let by_port =
-        read(&composed(&(replaces("comp:portRef='rate' comp:conversionFactor='f'", "") + &submodel("a", "part"))));
-    assert_eq!((rates(&by_port), by_port.variables.find("a__k")), (vec!["p / f * a__S".to_owned()], None));
+    let by_port = read(&composed(
+        &(replaces("comp:portRef='rate' comp:conversionFactor='f'", "") + &submodel("a", "part")),
+    ));
+    assert_eq!(
+        (rates(&by_port), by_port.variables.find("a__k")),
+        (vec!["p / f * a__S".to_owned()], None)
+    );
 
-    let nested = replaces("comp:idRef='inner' comp:conversionFactor='f'", "<comp:sBaseRef comp:idRef='t'/>");
+    let nested = replaces(
+        "comp:idRef='inner' comp:conversionFactor='f'",
+        "<comp:sBaseRef comp:idRef='t'/>",
+    );
     let model = read(&composed(&(nested + &submodel("a", "pair"))));
-    assert_eq!(model.infix(model[symbol(&model, "p")].rate_rule().unwrap()), "time * f");
+    assert_eq!(
+        model.infix(model[symbol(&model, "p")].rate_rule().unwrap()),
+        "time * f"
+    );
 }
 
 #[test]
 fn what_replaces_an_element_from_below_takes_its_id() {
     let model = read(&composed(
-        &(parameters("<comp:replacedBy comp:submodelRef='a' comp:idRef='k'/>") + &submodel("a", "part")),
+        &(parameters("<comp:replacedBy comp:submodelRef='a' comp:idRef='k'/>")
+            + &submodel("a", "part")),
     ));
-    assert_eq!((value(&model, "p"), rates(&model)), (2.0, vec!["p * a__S".to_owned()]));
+    assert_eq!(
+        (value(&model, "p"), rates(&model)),
+        (2.0, vec!["p * a__S".to_owned()])
+    );
 }
 
 #[test]
 fn deletions_remove_elements_and_whole_submodels() {
     let deleting = |of: &str, what: &str| {
-        let deletion = format!("<comp:listOfDeletions><comp:deletion {what}/></comp:listOfDeletions></comp:submodel>");
+        let deletion = format!(
+            "<comp:listOfDeletions><comp:deletion {what}/></comp:listOfDeletions></comp:submodel>"
+        );
         composed(&submodel("a", of).replace("</comp:submodel>", &deletion))
     };
     let model = read(&deleting("part", "comp:metaIdRef='clock'"));
     assert_eq!(model[symbol(&model, "a__t")].rate_rule(), None);
-    assert_eq!(read(&deleting("pair", "comp:idRef='inner'")).variables.iter().count(), 0);
+    assert_eq!(
+        read(&deleting("pair", "comp:idRef='inner'"))
+            .variables
+            .iter()
+            .count(),
+        0
+    );
     assert_refused(&deleting("part", "comp:idRef='k'"), "`k` is not defined");
-    assert_refused(&deleting("part", "comp:idRef='q'"), "`q` is not defined as an element of the submodel");
+    assert_refused(
+        &deleting("part", "comp:idRef='q'"),
+        "`q` is not defined as an element of the submodel",
+    );
 }
 
 #[test]
 fn time_and_extent_are_converted() {
     let factors = "comp:timeConversionFactor='f' comp:extentConversionFactor='p' comp:id";
-    let model = read(&composed(&(parameters("") + &submodel("a", "part").replace("comp:id", factors))));
+    let model = read(&composed(
+        &(parameters("") + &submodel("a", "part").replace("comp:id", factors)),
+    ));
     assert_eq!(rates(&model), ["a__k * a__S * p / f"]);
-    assert_eq!(model.infix(model[symbol(&model, "a__t")].rate_rule().unwrap()), "time / f^2");
+    assert_eq!(
+        model.infix(model[symbol(&model, "a__t")].rate_rule().unwrap()),
+        "time / f^2"
+    );
 }
 
 #[test]
 fn the_rate_of_a_reaction_is_converted_back_unless_the_reaction_is_replaced() {
-    let converted =
-        parameters("") + &submodel("a", "part").replace("comp:id", "comp:extentConversionFactor='f' comp:id");
+    let converted = parameters("")
+        + &submodel("a", "part").replace("comp:id", "comp:extentConversionFactor='f' comp:id");
     let rate_as_seen_inside = |more: &str| {
-        let model = read(&composed(&[&converted, more].concat()).replace(&with_math("{time}"), &with_math("{r}")));
-        model.initial_values().unwrap().evaluate(model[symbol(&model, "a__t")].rate_rule().unwrap())
+        let model = read(
+            &composed(&[&converted, more].concat())
+                .replace(&with_math("{time}"), &with_math("{r}")),
+        );
+        model
+            .initial_values()
+            .unwrap()
+            .evaluate(model[symbol(&model, "a__t")].rate_rule().unwrap())
     };
     assert_eq!(rate_as_seen_inside(""), 10.0);
     let replacement = "<listOfReactions><reaction id='outer'><kineticLaw>{4}</kineticLaw><comp:listOfReplacedElements>
@@ -110,14 +146,19 @@ fn the_rate_of_a_reaction_is_converted_back_unless_the_reaction_is_replaced() {
 
 #[test]
 fn a_model_cannot_hold_itself() {
-    assert_refused(&composed(&submodel("a", "top")), "`top` is defined in terms of itself");
+    assert_refused(
+        &composed(&submodel("a", "top")),
+        "`top` is defined in terms of itself",
+    );
 }
 
 fn using(source: &str) -> String {
     let external = format!("<comp:externalModelDefinition comp:id='e' comp:source='{source}'/>");
     document(
         &submodel("a", "e"),
-        &format!("<comp:listOfExternalModelDefinitions>{external}</comp:listOfExternalModelDefinitions>"),
+        &format!(
+            "<comp:listOfExternalModelDefinitions>{external}</comp:listOfExternalModelDefinitions>"
+        ),
     )
 }
 
@@ -136,18 +177,41 @@ fn external_models_come_from_beside_the_model_and_from_nowhere_else() {
     }
     let read_using = |source: &str| {
         std::fs::write(folder.join("top.xml"), using(source)).unwrap();
-        read_file(&folder.join("top.xml")).map(|document| rates(&document.model)).map_err(|error| error.to_string())
+        read_file(&folder.join("top.xml"))
+            .map(|document| rates(&document.model))
+            .map_err(|error| error.to_string())
     };
     assert_eq!(read_using("part.xml").unwrap(), ["a__k * a__S"]);
-    assert!(read_using("bad.xml").unwrap_err().starts_with("in bad.xml: line 7"));
-    assert!(read_using("top.xml").unwrap_err().contains("in terms of itself"));
-    for source in ["../part.xml", outside.to_str().unwrap(), "urn:models:part.xml", "missing.xml"] {
-        assert!(read_using(source).unwrap_err().contains("is not a file beside this one"), "{source}");
+    assert!(
+        read_using("bad.xml")
+            .unwrap_err()
+            .starts_with("in bad.xml: line 7")
+    );
+    assert!(
+        read_using("top.xml")
+            .unwrap_err()
+            .contains("in terms of itself")
+    );
+    for source in [
+        "../part.xml",
+        outside.to_str().unwrap(),
+        "urn:models:part.xml",
+        "missing.xml",
+    ] {
+        assert!(
+            read_using(source)
+                .unwrap_err()
+                .contains("is not a file beside this one"),
+            "{source}"
+        );
     }
 }
 
 #[test]
 fn an_archive_supplies_its_own_external_models() {
-    let archive = zip(&[("m/parts/part.xml", &document(PART, "")), ("m/top.xml", &using("parts/part.xml"))]);
+    let archive = zip(&[
+        ("m/parts/part.xml", &document(PART, "")),
+        ("m/top.xml", &using("parts/part.xml")),
+    ]);
     assert_eq!(rates(&read_bytes(&archive).unwrap().model), ["a__k * a__S"]);
 }

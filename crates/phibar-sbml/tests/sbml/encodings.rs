@@ -5,7 +5,10 @@ use phibar_sbml::{read_bytes, read_file};
 use crate::support::{decay, gzip, read};
 
 fn declared(encoding: &str) -> String {
-    format!("<?xml version=\"1.0\" encoding=\"{encoding}\"?>\n{}\n", decay(""))
+    format!(
+        "<?xml version=\"1.0\" encoding=\"{encoding}\"?>\n{}\n",
+        decay("")
+    )
 }
 
 fn windows_1252(text: &str) -> Vec<u8> {
@@ -15,13 +18,24 @@ fn windows_1252(text: &str) -> Vec<u8> {
 #[test]
 fn encodings_line_ends_and_padding() {
     let utf8 = declared("UTF-8");
-    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
+    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(order).collect::<Vec<u8>>()
+    };
     let forms = [
         ("byte-order mark", format!("\u{feff}{utf8}").into_bytes()),
-        ("UTF-16 that claims to be UTF-8", utf16(&format!("\u{feff}{utf8}"), u16::to_le_bytes)),
-        ("UTF-16 without a mark", utf16(&declared("UTF-16"), u16::to_be_bytes)),
+        (
+            "UTF-16 that claims to be UTF-8",
+            utf16(&format!("\u{feff}{utf8}"), u16::to_le_bytes),
+        ),
+        (
+            "UTF-16 without a mark",
+            utf16(&declared("UTF-16"), u16::to_be_bytes),
+        ),
         ("Latin-1", windows_1252(&declared("ISO-8859-1"))),
-        ("UTF-8 that claims to be Latin-1", declared("ISO-8859-1").into_bytes()),
+        (
+            "UTF-8 that claims to be Latin-1",
+            declared("ISO-8859-1").into_bytes(),
+        ),
         ("CRLF", utf8.replace('\n', "\r\n").into_bytes()),
         ("blank lines first", format!("\n \r\n{utf8}").into_bytes()),
         ("padding last", format!("{utf8}\0\0\x1a").into_bytes()),
@@ -29,7 +43,11 @@ fn encodings_line_ends_and_padding() {
     ];
     for (form, bytes) in forms {
         let document = read_bytes(&bytes).unwrap_or_else(|error| panic!("{form}: {error}"));
-        assert_eq!((document.model, document.warnings), (read(&decay("")), Vec::new()), "{form}");
+        assert_eq!(
+            (document.model, document.warnings),
+            (read(&decay("")), Vec::new()),
+            "{form}"
+        );
     }
 }
 
@@ -63,5 +81,8 @@ fn the_content_decides_and_the_hash_is_of_the_bytes() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("mon modèle.ZIP");
     std::fs::write(&path, "<sbml level='3' version='1'><model/></sbml>").unwrap();
-    assert_eq!(read_file(&path).unwrap().sha256, "5dd1d4b2dbd434a5d871604944acdbe0f190bb9f96648de10ded18bfa4107764");
+    assert_eq!(
+        read_file(&path).unwrap().sha256,
+        "5dd1d4b2dbd434a5d871604944acdbe0f190bb9f96648de10ded18bfa4107764"
+    );
 }

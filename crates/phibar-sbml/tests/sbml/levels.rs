@@ -19,14 +19,22 @@ fn level1(formula: &str) -> phibar_model::Model {
 #[test]
 fn level_one_has_names_rule_types_and_denominators() {
     let model = level1("S");
-    assert_eq!((value(&model, "c"), value(&model, "p"), value(&model, "r.k")), (1.0, 3.0, 2.0));
+    assert_eq!(
+        (value(&model, "c"), value(&model, "p"), value(&model, "r.k")),
+        (1.0, 3.0, 2.0)
+    );
     assert!(model[symbol(&model, "q")].rate_rule().is_some());
     assert_eq!(model.equation(&model.reactions[0]), "1.5 S <->");
 }
 
 #[test]
 fn level_one_formulas_have_their_own_precedence_and_logarithm() {
-    for (formula, expected) in [("-2^2", 4.0), ("2^3^2", 64.0), ("log(exp(2))", 2.0), ("log10(100) * sqr(3)", 18.0)] {
+    for (formula, expected) in [
+        ("-2^2", 4.0),
+        ("2^3^2", 64.0),
+        ("log(exp(2))", 2.0),
+        ("log10(100) * sqr(3)", 18.0),
+    ] {
         assert_eq!(value(&level1(formula), "p"), expected, "{formula}");
     }
 }
@@ -42,8 +50,14 @@ fn level_two_has_defaults_for_units_and_events() {
          <listOfEvents><event><trigger>{(gt time 1)}</trigger></event></listOfEvents>",
     ));
     let units = &model.header.units;
-    assert_eq!([&units.time, &units.extent].map(Option::as_deref), [Some("time"), Some("mole")]);
-    assert_eq!(model[symbol(&model, "v")].label.units.as_deref(), Some("litre"));
+    assert_eq!(
+        [&units.time, &units.extent].map(Option::as_deref),
+        [Some("time"), Some("mole")]
+    );
+    assert_eq!(
+        model[symbol(&model, "v")].label.units.as_deref(),
+        Some("litre")
+    );
     let event = &model.events[0];
     assert!(event.initially_true && event.persistent && event.use_values_from_trigger_time);
 }
@@ -60,5 +74,8 @@ fn stoichiometry_math_is_a_number_where_it_can_be() {
            <speciesReference species='S'><stoichiometryMath>{(times 2 time)}</stoichiometryMath></speciesReference>
          </listOfProducts><kineticLaw>{1}</kineticLaw></reaction></listOfReactions>",
     ));
-    assert_eq!(model.equation(&model.reactions[0]), "<-> 0.25 S + (2 * time) S");
+    assert_eq!(
+        model.equation(&model.reactions[0]),
+        "<-> 0.25 S + (2 * time) S"
+    );
 }

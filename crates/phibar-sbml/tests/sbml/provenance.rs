@@ -31,23 +31,48 @@ fn original() -> Model {
 /// The original with `k` replaced by a parameter `V` with the given definition, written and read.
 fn derived(definition: &str, steps: &[String]) -> Model {
     let original = original();
-    let definition =
-        phibar_expr::parse(definition, &mut |id: &str| original.variables.find(id).map(Expr::symbol)).unwrap();
+    let definition = phibar_expr::parse(definition, &mut |id: &str| {
+        original.variables.find(id).map(Expr::symbol)
+    })
+    .unwrap();
     let mut reduced = original.clone();
     reduced.variables.remove(symbol(&original, "k"));
-    let definitions = [(reduced.variables.add(Variable::parameter("V", 2.0)), definition)];
-    read(&write(&reduced, Some(&Provenance { original: &original, steps, definitions: &definitions, remarks: &[] })))
+    let definitions = [(
+        reduced.variables.add(Variable::parameter("V", 2.0)),
+        definition,
+    )];
+    read(&write(
+        &reduced,
+        Some(&Provenance {
+            original: &original,
+            steps,
+            definitions: &definitions,
+            remarks: &[],
+        }),
+    ))
 }
 
 #[test]
 fn it_is_derived_from_the_original_and_does_not_claim_to_be_it() {
     let header = derived("k * E", &[]).header;
-    assert_eq!((header.id.as_deref(), header.label.name.as_deref()), (Some("m_reduced"), Some("Liver (reduced)")));
+    assert_eq!(
+        (header.id.as_deref(), header.label.name.as_deref()),
+        (Some("m_reduced"), Some("Liver (reduced)"))
+    );
     let rdf = header.label.rdf.as_deref().unwrap();
     let sources = rdf.split("bqmodel:isDerivedFrom>").nth(1).unwrap();
-    assert!(sources.contains("urn:example:entry") && sources.contains("urn:example:paper"), "{rdf}");
-    assert!(rdf.contains("#meta_m_reduced") && rdf.contains("bqbiol:hasTaxon"), "{rdf}");
-    assert!(!rdf.contains("bqmodel:is>") && !rdf.contains("isDescribedBy"), "{rdf}");
+    assert!(
+        sources.contains("urn:example:entry") && sources.contains("urn:example:paper"),
+        "{rdf}"
+    );
+    assert!(
+        rdf.contains("#meta_m_reduced") && rdf.contains("bqbiol:hasTaxon"),
+        "{rdf}"
+    );
+    assert!(
+        !rdf.contains("bqmodel:is>") && !rdf.contains("isDescribedBy"),
+        "{rdf}"
+    );
 }
 
 #[test]
@@ -69,18 +94,47 @@ fn a_new_parameter_has_units_where_all_its_parts_do() {
     let units = |definition| {
         let model = derived(definition, &[]);
         let id = model[symbol(&model, "V")].label.units.clone()?;
-        let Some(defined) = model.header.units.definitions.iter().find(|known| known.id == id) else { return Some(id) };
-        Some(defined.units.iter().map(|u| format!("({} {})^{}", u.multiplier, u.kind, u.exponent)).collect::<String>())
+        let Some(defined) = model
+            .header
+            .units
+            .definitions
+            .iter()
+            .find(|known| known.id == id)
+        else {
+            return Some(id);
+        };
+        Some(
+            defined
+                .units
+                .iter()
+                .map(|u| format!("({} {})^{}", u.multiplier, u.kind, u.exponent))
+                .collect::<String>(),
+        )
     };
-    assert_eq!(units("k * E").as_deref(), Some("(1 litre)^-1(1 mole)^1(60 second)^-1"));
+    assert_eq!(
+        units("k * E").as_deref(),
+        Some("(1 litre)^-1(1 mole)^1(60 second)^-1")
+    );
     assert_eq!(units("E * c").as_deref(), Some("mole"));
     assert_eq!(units("k / (k + 2 * k)").as_deref(), Some("dimensionless"));
-    assert_eq!([units("k * bare"), units("k + E"), units("k * 60")], [None, None, None]);
+    assert_eq!(
+        [units("k * bare"), units("k + E"), units("k * 60")],
+        [None, None, None]
+    );
 }
 
 #[test]
 fn unit_definitions_go_with_their_last_user() {
-    let has_per_minute =
-        |definition| derived(definition, &[]).header.units.definitions.iter().any(|d| d.id == "per_minute");
-    assert_eq!([has_per_minute("k + k"), has_per_minute("k * E")], [true, false]);
+    let has_per_minute = |definition| {
+        derived(definition, &[])
+            .header
+            .units
+            .definitions
+            .iter()
+            .any(|d| d.id == "per_minute")
+    };
+    assert_eq!(
+        [has_per_minute("k + k"), has_per_minute("k * E")],
+        [true, false]
+    );
 }

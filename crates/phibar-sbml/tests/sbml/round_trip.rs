@@ -28,7 +28,15 @@ fn formula(rng: &mut Rng, depth: usize) -> String {
         return pick(rng, &LEAVES).to_owned();
     }
     let shape = pick(rng, &SHAPES).chars();
-    shape.map(|c| if c == '#' { formula(rng, depth - 1) } else { c.to_string() }).collect()
+    shape
+        .map(|c| {
+            if c == '#' {
+                formula(rng, depth - 1)
+            } else {
+                c.to_string()
+            }
+        })
+        .collect()
 }
 
 /// One side of a reaction, and its mass-action term with the factors in any order.
@@ -40,14 +48,27 @@ fn side(rng: &mut Rng, constant: &str) -> (String, String) {
 }
 
 fn generate(rng: &mut Rng) -> Model {
-    let mut lines =
-        vec!["A + B -> C + D; 1".to_owned(), "k = 0.7, r1.k = 1.3, r2.k = 0.2, r2.A = 2.1, x = k / 3".to_owned()];
+    let mut lines = vec![
+        "A + B -> C + D; 1".to_owned(),
+        "k = 0.7, r1.k = 1.3, r2.k = 0.2, r2.A = 2.1, x = k / 3".to_owned(),
+    ];
     for _ in 0..REACTIONS {
         let ((left, forward), (right, backward)) = (side(rng, "r1.k"), side(rng, "k"));
-        let rates = [format!("{forward} - {backward}"), forward, formula(rng, 3), formula(rng, 3)];
-        lines.insert(0, format!("{left} -> {right}; {}", rates[rng.usize(..rates.len())]));
+        let rates = [
+            format!("{forward} - {backward}"),
+            forward,
+            formula(rng, 3),
+            formula(rng, 3),
+        ];
+        lines.insert(
+            0,
+            format!("{left} -> {right}; {}", rates[rng.usize(..rates.len())]),
+        );
     }
-    lines.extend([format!("x' = {}", formula(rng, 3)), format!("y := {}", formula(rng, 3))]);
+    lines.extend([
+        format!("x' = {}", formula(rng, 3)),
+        format!("y := {}", formula(rng, 3)),
+    ]);
     lines.push(format!("at {}: k = {}", formula(rng, 2), formula(rng, 2)));
     let mut model: Model = lines.join("\n").parse().unwrap();
 
@@ -57,14 +78,26 @@ fn generate(rng: &mut Rng) -> Model {
             Kind::Compartment { .. } => variable.initial = Initial::Value(size),
             Kind::Species(species) => {
                 (species.is_amount, species.boundary) = (rng.bool(), rng.u8(..4) == 0);
-                let converted = if species.is_amount { Initial::Concentration(size) } else { Initial::Amount(size) };
-                variable.initial = if rng.bool() { converted } else { Initial::Value(size) };
+                let converted = if species.is_amount {
+                    Initial::Concentration(size)
+                } else {
+                    Initial::Amount(size)
+                };
+                variable.initial = if rng.bool() {
+                    converted
+                } else {
+                    Initial::Value(size)
+                };
             }
             _ => {}
         }
     }
     let event = &mut model.events[0];
-    (event.initially_true, event.persistent, event.use_values_from_trigger_time) = (rng.bool(), rng.bool(), rng.bool());
+    (
+        event.initially_true,
+        event.persistent,
+        event.use_values_from_trigger_time,
+    ) = (rng.bool(), rng.bool(), rng.bool());
     (event.delay, event.priority) = (rng.bool().then(Expr::time), rng.bool().then(Expr::one));
     // The reducer hands over simplified formulas, which have other shapes than parsed ones.
     if rng.bool() {
@@ -75,15 +108,38 @@ fn generate(rng: &mut Rng) -> Model {
 
 /// Every number that drives the model, at its initial state. `symbols` are its variables, in a given order.
 fn behaviour(model: &Model, symbols: &[Symbol]) -> Vec<f64> {
-    let (values, balances, event) = (model.initial_values().unwrap(), model.amount_derivatives(), &model.events[0]);
+    let (values, balances, event) = (
+        model.initial_values().unwrap(),
+        model.amount_derivatives(),
+        &model.events[0],
+    );
     let at = |formula: &Expr| formula.evaluate(0.4, &|symbol| values[symbol]);
     let optional = |formula: Option<&Expr>| formula.map_or(0.0, at);
-    let of_variables =
-        symbols.iter().flat_map(|&s| [values[s], optional(model[s].rate_rule()), optional(balances.get(&s))]);
-    let flags = [at(&event.trigger) != 0.0, event.initially_true, event.persistent, event.use_values_from_trigger_time];
-    let of_event = [event.delay.as_ref(), event.priority.as_ref(), Some(&event.assignments[0].value)].map(optional);
+    let of_variables = symbols.iter().flat_map(|&s| {
+        [
+            values[s],
+            optional(model[s].rate_rule()),
+            optional(balances.get(&s)),
+        ]
+    });
+    let flags = [
+        at(&event.trigger) != 0.0,
+        event.initially_true,
+        event.persistent,
+        event.use_values_from_trigger_time,
+    ];
+    let of_event = [
+        event.delay.as_ref(),
+        event.priority.as_ref(),
+        Some(&event.assignments[0].value),
+    ]
+    .map(optional);
     let rates = model.reactions.iter().map(|reaction| at(&reaction.rate));
-    rates.chain(of_variables).chain(flags.map(f64::from)).chain(of_event).collect()
+    rates
+        .chain(of_variables)
+        .chain(flags.map(f64::from))
+        .chain(of_event)
+        .collect()
 }
 
 #[test]
@@ -97,10 +153,17 @@ fn no_rate_changes() {
 
         let again = read(&sbml);
         let symbols: Vec<Symbol> = original.variables.symbols().collect();
-        let counterparts: Vec<Symbol> = symbols.iter().map(|&each| symbol(&again, &writable[each].id)).collect();
-        let (before, after) = (behaviour(&original, &symbols), behaviour(&again, &counterparts));
-        let agree =
-            |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-8 * (1.0 + a.abs()) || (!a.is_finite() && !b.is_finite());
+        let counterparts: Vec<Symbol> = symbols
+            .iter()
+            .map(|&each| symbol(&again, &writable[each].id))
+            .collect();
+        let (before, after) = (
+            behaviour(&original, &symbols),
+            behaviour(&again, &counterparts),
+        );
+        let agree = |(a, b): (&f64, &f64)| {
+            (a - b).abs() <= 1e-8 * (1.0 + a.abs()) || (!a.is_finite() && !b.is_finite())
+        };
         assert!(
             before.len() == after.len() && before.iter().zip(&after).all(agree),
             "seed {seed}:\n{before:?}\n{after:?}"

@@ -11,7 +11,10 @@ pub fn with_math(text: &str) -> String {
     let mut pieces = text.split(['{', '}']);
     let mut expanded = pieces.next().unwrap().to_owned();
     while let (Some(formula), Some(rest)) = (pieces.next(), pieces.next()) {
-        expanded += &format!(r#"<math xmlns="http://www.w3.org/1998/Math/MathML">{}</math>{rest}"#, mathml(formula));
+        expanded += &format!(
+            r#"<math xmlns="http://www.w3.org/1998/Math/MathML">{}</math>{rest}"#,
+            mathml(formula)
+        );
     }
     expanded
 }
@@ -19,20 +22,31 @@ pub fn with_math(text: &str) -> String {
 fn mathml(formula: &str) -> String {
     let token = |word: &str| match word {
         ")" => "</apply>".to_owned(),
-        "time" | "rateOf" | "delay" => format!(r#"<csymbol definitionURL="http://www.sbml.org/sbml/symbols/{word}"/>"#),
+        "time" | "rateOf" | "delay" => {
+            format!(r#"<csymbol definitionURL="http://www.sbml.org/sbml/symbols/{word}"/>"#)
+        }
         _ if word.parse::<f64>().is_ok() => format!("<cn>{word}</cn>"),
         _ => format!("<ci> {} </ci>", word.trim_start_matches('@')),
     };
     let word = |word: &str| match word.strip_prefix('(') {
-        Some(name) if name.starts_with('@') || ["rateOf", "delay"].contains(&name) => format!("<apply>{}", token(name)),
+        Some(name) if name.starts_with('@') || ["rateOf", "delay"].contains(&name) => {
+            format!("<apply>{}", token(name))
+        }
         Some(operator) => format!("<apply><{operator}/>"),
         None => token(word),
     };
-    formula.replace(')', " )").split_whitespace().map(word).collect()
+    formula
+        .replace(')', " )")
+        .split_whitespace()
+        .map(word)
+        .collect()
 }
 
 pub fn function(id: &str, arguments: &[&str], body: &str) -> String {
-    let arguments: String = arguments.iter().map(|name| format!("<bvar><ci>{name}</ci></bvar>")).collect();
+    let arguments: String = arguments
+        .iter()
+        .map(|name| format!("<bvar><ci>{name}</ci></bvar>"))
+        .collect();
     format!(
         r#"<functionDefinition id="{id}"><math><lambda>{arguments}{}</lambda></math></functionDefinition>"#,
         mathml(body)
@@ -41,8 +55,10 @@ pub fn function(id: &str, arguments: &[&str], body: &str) -> String {
 
 /// A document whose model starts on line 2.
 pub fn sbml(level: u8, version: u8, content: &str) -> String {
-    let namespace =
-        format!("http://www.sbml.org/sbml/level{level}/version{version}{}", if level == 3 { "/core" } else { "" });
+    let namespace = format!(
+        "http://www.sbml.org/sbml/level{level}/version{version}{}",
+        if level == 3 { "/core" } else { "" }
+    );
     with_math(&format!(
         "<sbml xmlns='{namespace}' level='{level}' version='{version}'><model id='m'>\n{content}</model></sbml>"
     ))
@@ -62,12 +78,16 @@ pub fn decay(more: &str) -> String {
 }
 
 pub fn rule(kind: &str, variable: &str, formula: &str) -> String {
-    format!("<listOfRules><{kind}Rule variable='{variable}'>{{{formula}}}</{kind}Rule></listOfRules>")
+    format!(
+        "<listOfRules><{kind}Rule variable='{variable}'>{{{formula}}}</{kind}Rule></listOfRules>"
+    )
 }
 
 #[track_caller]
 pub fn read(text: &str) -> Model {
-    read_str(text).unwrap_or_else(|error| panic!("{error}\n{text}")).model
+    read_str(text)
+        .unwrap_or_else(|error| panic!("{error}\n{text}"))
+        .model
 }
 
 #[track_caller]
@@ -78,7 +98,10 @@ pub fn assert_refused(text: &str, phrase: &str) {
 
 #[track_caller]
 pub fn symbol(model: &Model, id: &str) -> Symbol {
-    model.variables.find(id).unwrap_or_else(|| panic!("no `{id}`"))
+    model
+        .variables
+        .find(id)
+        .unwrap_or_else(|| panic!("no `{id}`"))
 }
 
 /// The value at time 0.
@@ -89,13 +112,19 @@ pub fn value(model: &Model, id: &str) -> f64 {
 
 /// The rate of each reaction, as text.
 pub fn rates(model: &Model) -> Vec<String> {
-    model.reactions.iter().map(|reaction| model.infix(model.kinetic_law(reaction))).collect()
+    model
+        .reactions
+        .iter()
+        .map(|reaction| model.infix(model.kinetic_law(reaction)))
+        .collect()
 }
 
 pub fn zip(entries: &[(&str, &str)]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, content) in entries {
-        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive
+            .start_file(*name, zip::write::SimpleFileOptions::default())
+            .unwrap();
         archive.write_all(content.as_bytes()).unwrap();
     }
     archive.finish().unwrap().into_inner()

@@ -20,14 +20,23 @@ fn mass_action_gets_its_standard_shape_and_nothing_else_does() {
     let cases = [
         ("A + B -> C; B * k * cell * A", "cell * k * A * B"),
         ("2 A -> C; A * cell * A * k", "cell * k * A^2"),
-        ("A <-> C; cell * A * k - C * j * cell", "cell * (k * A - j * C)"),
-        ("A <-> C; (-(C * j) + A * k) * cell", "cell * (k * A - j * C)"),
+        (
+            "A <-> C; cell * A * k - C * j * cell",
+            "cell * (k * A - j * C)",
+        ),
+        (
+            "A <-> C; (-(C * j) + A * k) * cell",
+            "cell * (k * A - j * C)",
+        ),
         ("A -> C; A * j * k * cell", "A * j * k * cell"),
         ("A -> C; A * A * k * cell", "A * A * k * cell"),
         ("A <-> C; cell * A * k - C * j", "cell * A * k - C * j"),
     ];
     for (reaction, expected) in cases {
-        assert_eq!(rates(&rewritten(&format!("{reaction} \n k = 1, j = 2"))), [expected]);
+        assert_eq!(
+            rates(&rewritten(&format!("{reaction} \n k = 1, j = 2"))),
+            [expected]
+        );
     }
 }
 
@@ -42,13 +51,20 @@ fn a_reaction_is_reversible_if_its_rate_can_be_negative() {
         ("A -> B; k * A * (k - B)", false),
     ];
     for (text, expected) in cases {
-        assert_eq!(rewritten(&format!("{text} \n k = 1")).reactions[0].reversible, expected, "{text}");
+        assert_eq!(
+            rewritten(&format!("{text} \n k = 1")).reactions[0].reversible,
+            expected,
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn flags_and_modifiers_follow_from_the_model() {
-    let sbml = write(&model("A -> B; k * A * E \n -> E; j \n A := 2 * j \n k = 1, j = 2 \n at time > 1: k = 0"), None);
+    let sbml = write(
+        &model("A -> B; k * A * E \n -> E; j \n A := 2 * j \n k = 1, j = 2 \n at time > 1: k = 0"),
+        None,
+    );
     for part in [
         r#"<parameter id="k" value="1" constant="false"/>"#,
         r#"<parameter id="j" value="2" constant="true"/>"#,
@@ -61,23 +77,44 @@ fn flags_and_modifiers_follow_from_the_model() {
 
 #[test]
 fn version_two_is_used_only_where_it_is_needed() {
-    for (text, version) in [("x := abs(time)", 1), ("x := max(time, 1)", 2), ("-> ; 1", 2)] {
-        assert_eq!(phibar_sbml::read_str(&write(&model(text), None)).unwrap().level, (3, version), "{text}");
+    for (text, version) in [
+        ("x := abs(time)", 1),
+        ("x := max(time, 1)", 2),
+        ("-> ; 1", 2),
+    ] {
+        assert_eq!(
+            phibar_sbml::read_str(&write(&model(text), None))
+                .unwrap()
+                .level,
+            (3, version),
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn truth_values_and_numbers_are_converted_and_no_number_is_added() {
-    let model = rewritten("A -> ; 2 * (A > 1) + piecewise(1, A && true, 0) \n A -> ; 1 / sqrt(A) - pi");
-    assert_eq!(rates(&model)[0], "2 * piecewise(1, A > 1, 0) + piecewise(1, A != 0 && 1 != 0, 0)");
+    let model =
+        rewritten("A -> ; 2 * (A > 1) + piecewise(1, A && true, 0) \n A -> ; 1 / sqrt(A) - pi");
+    assert_eq!(
+        rates(&model)[0],
+        "2 * piecewise(1, A > 1, 0) + piecewise(1, A != 0 && 1 != 0, 0)"
+    );
     let sbml = write(&model, None);
-    assert!(sbml.contains("<root/>") && sbml.contains("<pi/>") && !sbml.contains("0.5") && !sbml.contains("3.14"));
+    assert!(
+        sbml.contains("<root/>")
+            && sbml.contains("<pi/>")
+            && !sbml.contains("0.5")
+            && !sbml.contains("3.14")
+    );
 }
 
 fn ids(model: &Model) -> Vec<String> {
     let variables = model.variables.iter().map(|(_, variable)| &variable.id);
-    let mut ids: Vec<String> =
-        variables.chain(model.reactions.iter().map(|r| &r.id)).map(|id| id.to_string()).collect();
+    let mut ids: Vec<String> = variables
+        .chain(model.reactions.iter().map(|r| &r.id))
+        .map(|id| id.to_string())
+        .collect();
     ids.sort();
     ids
 }
@@ -89,9 +126,18 @@ fn a_local_parameter_stays_local_only_while_it_can() {
          a.own = 1, a.shared = 2, a.A = 3, gone.k = 4, a_shared = 5",
     );
     make_writable(&mut model);
-    assert_eq!(rates(&model), ["a.own * a_shared_2 * a_A * A", "a_shared_2 * gone_k * a_shared"]);
+    assert_eq!(
+        rates(&model),
+        [
+            "a.own * a_shared_2 * a_A * A",
+            "a_shared_2 * gone_k * a_shared"
+        ]
+    );
     let again = read(&write(&model, None));
-    assert_eq!((ids(&again), value(&again, "a_shared_2")), (ids(&model), 2.0));
+    assert_eq!(
+        (ids(&again), value(&again, "a_shared_2")),
+        (ids(&model), 2.0)
+    );
 }
 
 #[test]
@@ -102,7 +148,10 @@ fn a_rate_that_outlives_its_reaction_becomes_a_rule() {
     doubled.reactions[0].rate = &doubled.reactions[0].rate * 2.0;
     assert_eq!(value(&read(&write(&deleted, None)), "r"), 12.0);
     let doubled = read(&write(&doubled, None));
-    assert_eq!((rates(&doubled), value(&doubled, "p")), (vec!["2 * r_rate".to_owned()], 12.0));
+    assert_eq!(
+        (rates(&doubled), value(&doubled, "p")),
+        (vec!["2 * r_rate".to_owned()], 12.0)
+    );
 }
 
 #[test]
@@ -115,11 +164,17 @@ fn copies_of_a_reaction_get_their_own_ids_and_metaids() {
         name: Some("<\"a\" &\nb>".into()),
         ..Label::default()
     };
-    model.reactions.iter_mut().for_each(|reaction| reaction.label = Arc::new(label.clone()));
+    model
+        .reactions
+        .iter_mut()
+        .for_each(|reaction| reaction.label = Arc::new(label.clone()));
     let again = read(&write(&model, None));
     assert_eq!(ids(&again), ["A", "cell", "r", "r.k", "r_2", "r_3"]);
     assert_eq!(*again.reactions[0].label, label);
-    assert_eq!(again.reactions[1].label.rdf, Some(rdf.replace("#m", "#m_2")));
+    assert_eq!(
+        again.reactions[1].label.rdf,
+        Some(rdf.replace("#m", "#m_2"))
+    );
 }
 
 #[test]
@@ -128,15 +183,29 @@ fn a_computed_stoichiometry_gets_a_variable() {
     model.reactions[0].reactants[0].count = symbol(&model, "n").into();
     model.reactions[0].products[0].count = symbol(&model, "x").into();
     let again = read(&write(&model, None));
-    assert_eq!(again.equation(&again.reactions[0]), "(r1_A_stoichiometry) A -> (r1_B_stoichiometry) B");
+    assert_eq!(
+        again.equation(&again.reactions[0]),
+        "(r1_A_stoichiometry) A -> (r1_B_stoichiometry) B"
+    );
     let varying = again.varying();
     let state = |id| (value(&again, id), varying[symbol(&again, id).index()]);
-    assert_eq!([state("r1_A_stoichiometry"), state("r1_B_stoichiometry")], [(2.0, false), (3.0, true)]);
+    assert_eq!(
+        [state("r1_A_stoichiometry"), state("r1_B_stoichiometry")],
+        [(2.0, false), (3.0, true)]
+    );
 }
 
 #[test]
 fn what_is_unsupported_stays_unsupported() {
     let more = "<listOfRules><algebraicRule>{(minus p 1)}</algebraicRule></listOfRules>";
-    let model = read(&decay(&(rule("rate", "k", "(delay A 1)") + more)).replace("id='r'", "id='r' fast='true'"));
-    assert_eq!((model.unsupported.len(), &read(&write(&model, None)).unsupported), (3, &model.unsupported));
+    let model = read(
+        &decay(&(rule("rate", "k", "(delay A 1)") + more)).replace("id='r'", "id='r' fast='true'"),
+    );
+    assert_eq!(
+        (
+            model.unsupported.len(),
+            &read(&write(&model, None)).unsupported
+        ),
+        (3, &model.unsupported)
+    );
 }

@@ -30,11 +30,16 @@ pub(super) fn equations<'a>(
     laws: &[Law],
 ) -> Result<(Scope<'a>, Equations), CompileError> {
     let stoichiometry = model.stoichiometry();
-    let is_state = |symbol: &Symbol| model[*symbol].rate_rule().is_some() || stoichiometry.contains_key(symbol);
+    let is_state = |symbol: &Symbol| {
+        model[*symbol].rate_rule().is_some() || stoichiometry.contains_key(symbol)
+    };
     let states: Vec<Symbol> = model.variables.symbols().filter(is_state).collect();
     let capacity = 2 * model.variables.bound() + 12 * (model.reactions.len() + states.len());
     let mut scope = Scope::new(model, Graph::new(states.len(), capacity));
-    let inputs = inputs.iter().map(|&symbol| scope.input(symbol)).collect::<Result<_, _>>()?;
+    let inputs = inputs
+        .iter()
+        .map(|&symbol| scope.input(symbol))
+        .collect::<Result<_, _>>()?;
     let (held, diluted) = allocate(&mut scope, &states);
 
     // A cycle is a fault even where nothing uses it.
@@ -45,27 +50,49 @@ pub(super) fn equations<'a>(
             scope.value(symbol, Moment::Start);
         }
     }
-    let fluxes: Vec<Slot> = model.reactions.iter().map(|reaction| scope.now(&reaction.rate)).collect();
+    let fluxes: Vec<Slot> = model
+        .reactions
+        .iter()
+        .map(|reaction| scope.now(&reaction.rate))
+        .collect();
     let state = |&symbol: &Symbol| {
         let rate = match model[symbol].rate_rule() {
             Some(formula) => scope.now(formula),
             None => balance(&mut scope, symbol, &stoichiometry[&symbol], &fluxes),
         };
         let (initial, unit) = initial_value(&mut scope, symbol);
-        State { symbol, initial, unit, rate, is_species: model[symbol].species().is_some(), is_dependent: false }
+        State {
+            symbol,
+            initial,
+            unit,
+            rate,
+            is_species: model[symbol].species().is_some(),
+            is_dependent: false,
+        }
     };
     let mut states: Vec<State> = states.iter().map(state).collect();
-    laws.iter().for_each(|law| enforce(&mut scope, law, &mut states));
+    laws.iter()
+        .for_each(|law| enforce(&mut scope, law, &mut states));
 
     let equations = Equations {
         inputs,
         states,
-        held: held.into_iter().map(|(symbol, slot)| (slot, initial_value(&mut scope, symbol).0)).collect(),
+        held: held
+            .into_iter()
+            .map(|(symbol, slot)| (slot, initial_value(&mut scope, symbol).0))
+            .collect(),
         fluxes,
         outputs: outputs.iter().map(|output| scope.now(output)).collect(),
-        events: model.events.iter().map(|source| event(&mut scope, source)).collect::<Result<_, _>>()?,
+        events: model
+            .events
+            .iter()
+            .map(|source| event(&mut scope, source))
+            .collect::<Result<_, _>>()?,
         dilutions: (diluted.into_iter())
-            .map(|(slot, compartment)| Dilution { slot, size: scope.value(compartment, Moment::Running) })
+            .map(|(slot, compartment)| Dilution {
+                slot,
+                size: scope.value(compartment, Moment::Running),
+            })
             .collect(),
     };
     scope.fault.take().map_or(Ok((scope, equations)), Err)
@@ -80,11 +107,17 @@ pub(super) fn equations<'a>(
 fn allocate(scope: &mut Scope, states: &[Symbol]) -> (Vec<(Symbol, Slot)>, Vec<(Slot, Symbol)>) {
     let (model, assigned) = (scope.model, scope.model.event_targets());
     let (mut held, mut diluted) = (Vec::new(), Vec::new());
-    for (symbol, variable) in model.variables.iter().filter(|(_, variable)| variable.assignment().is_none()) {
+    for (symbol, variable) in model
+        .variables
+        .iter()
+        .filter(|(_, variable)| variable.assignment().is_none())
+    {
         let changing_compartment = (variable.species())
             .filter(|species| !species.is_amount && !species.constant)
             .map(|species| species.compartment)
-            .filter(|compartment| model[*compartment].rule != Rule::None || assigned.contains(compartment));
+            .filter(|compartment| {
+                model[*compartment].rule != Rule::None || assigned.contains(compartment)
+            });
         let slot = match states.binary_search(&symbol) {
             Ok(state) => Slot::state(state),
             Err(_) if changing_compartment.is_some() || assigned.contains(&symbol) => {
@@ -95,7 +128,11 @@ fn allocate(scope: &mut Scope, states: &[Symbol]) -> (Vec<(Symbol, Slot)>, Vec<(
             Err(_) => continue,
         };
         let has_rate_rule = variable.rate_rule().is_some();
-        diluted.extend(changing_compartment.filter(|_| has_rate_rule).map(|compartment| (slot, compartment)));
+        diluted.extend(
+            changing_compartment
+                .filter(|_| has_rate_rule)
+                .map(|compartment| (slot, compartment)),
+        );
         let divisor = changing_compartment.filter(|_| !has_rate_rule);
         scope.storage[symbol.index()] = Some(Storage { slot, divisor });
     }
@@ -108,7 +145,9 @@ fn divisor(scope: &Scope, symbol: Symbol) -> Option<Symbol> {
 
 /// The value that is kept at time 0, and what the symbol is multiplied by to give it.
 fn initial_value(scope: &mut Scope, symbol: Symbol) -> (Slot, Slot) {
-    let unit = divisor(scope, symbol).map_or(Slot::ONE, |compartment| scope.value(compartment, Moment::Start));
+    let unit = divisor(scope, symbol).map_or(Slot::ONE, |compartment| {
+        scope.value(compartment, Moment::Start)
+    });
     let value = scope.value(symbol, Moment::Start);
     (scope.graph.mul(value, unit), unit)
 }
@@ -129,7 +168,9 @@ fn balance(scope: &mut Scope, symbol: Symbol, changes: &[(usize, Expr)], fluxes:
         scope.graph.mul(change, fluxes[*reaction])
     };
     let terms: Vec<Slot> = changes.iter().map(term).collect();
-    let conversion = scope.model[symbol].species().and_then(|species| species.conversion_factor);
+    let conversion = scope.model[symbol]
+        .species()
+        .and_then(|species| species.conversion_factor);
     let conversion = conversion.map_or(Slot::ONE, |factor| scope.value(factor, Moment::Running));
     let volume = volume(scope, symbol);
     let (net, factor) = (scope.graph.sum(&terms), scope.graph.div(conversion, volume));
@@ -138,11 +179,17 @@ fn balance(scope: &mut Scope, symbol: Symbol, changes: &[(usize, Expr)], fluxes:
 
 /// Replaces the balance of the law's dependent species by the law.
 fn enforce(scope: &mut Scope, law: &Law, states: &mut [State]) {
-    let position = |states: &[State], symbol| states.binary_search_by_key(&symbol, |state| state.symbol).ok();
+    let position = |states: &[State], symbol| {
+        states
+            .binary_search_by_key(&symbol, |state| state.symbol)
+            .ok()
+    };
     let unit = volume(scope, law.dependent);
     let (mut at_start, mut now) = (Vec::new(), Vec::new());
     for (symbol, weight) in law.members() {
-        let Some(state) = position(states, symbol) else { return };
+        let Some(state) = position(states, symbol) else {
+            return;
+        };
         let (volume, graph) = (volume(scope, symbol), &mut scope.graph);
         let (weight, ratio) = (graph.number(weight), graph.div(volume, unit));
         let weight = graph.mul(weight, ratio);
@@ -150,7 +197,11 @@ fn enforce(scope: &mut Scope, law: &Law, states: &mut [State]) {
         now.push(graph.mul(weight, Slot::state(state)));
     }
     let graph = &mut scope.graph;
-    let (total, sum, rate) = (graph.sum(&at_start), graph.sum(&now), graph.number(LAW_RATE));
+    let (total, sum, rate) = (
+        graph.sum(&at_start),
+        graph.sum(&now),
+        graph.number(LAW_RATE),
+    );
     let shortfall = graph.sub(total, sum);
     if let Some(dependent) = position(states, law.dependent) {
         states[dependent].rate = graph.mul(rate, shortfall);
@@ -160,14 +211,29 @@ fn enforce(scope: &mut Scope, law: &Law, states: &mut [State]) {
 
 fn event(scope: &mut Scope, event: &phibar_model::Event) -> Result<Event, CompileError> {
     let assignment = |assignment: &phibar_model::EventAssignment| {
-        let variable = scope.model.variables.get(assignment.variable).ok_or(CompileError::UnknownSymbol)?;
+        let variable = scope
+            .model
+            .variables
+            .get(assignment.variable)
+            .ok_or(CompileError::UnknownSymbol)?;
         let storage = scope.storage[assignment.variable.index()];
-        let Storage { slot, divisor } = storage.ok_or_else(|| CompileError::EventOnRule(variable.id.to_string()))?;
-        let unit = divisor.map_or(Slot::ONE, |compartment| scope.value(compartment, Moment::Running));
-        Ok(Assignment { slot, value: scope.now(&assignment.value), unit })
+        let Storage { slot, divisor } =
+            storage.ok_or_else(|| CompileError::EventOnRule(variable.id.to_string()))?;
+        let unit = divisor.map_or(Slot::ONE, |compartment| {
+            scope.value(compartment, Moment::Running)
+        });
+        Ok(Assignment {
+            slot,
+            value: scope.now(&assignment.value),
+            unit,
+        })
     };
     Ok(Event {
-        assignments: event.assignments.iter().map(assignment).collect::<Result<_, CompileError>>()?,
+        assignments: event
+            .assignments
+            .iter()
+            .map(assignment)
+            .collect::<Result<_, CompileError>>()?,
         trigger: scope.condition(&event.trigger, Moment::Running.into()),
         delay: event.delay.as_ref().map(|delay| scope.now(delay)),
         priority: event.priority.as_ref().map(|priority| scope.now(priority)),

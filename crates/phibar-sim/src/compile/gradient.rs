@@ -21,10 +21,15 @@ impl Gradients {
         roots.for_each(|root| wanted[root] = true);
         for (index, node) in graph.nodes.iter().enumerate().rev() {
             if wanted[index] && !node.op.is_switch() {
-                node.operands.iter().for_each(|&operand| wanted[operand] = true);
+                node.operands
+                    .iter()
+                    .for_each(|&operand| wanted[operand] = true);
             }
         }
-        let mut gradients = Self { entries: Vec::with_capacity(2 * wanted.len()), ranges: vec![0..0; wanted.len()] };
+        let mut gradients = Self {
+            entries: Vec::with_capacity(2 * wanted.len()),
+            ranges: vec![0..0; wanted.len()],
+        };
         for slot in (0..wanted.len()).map(Slot::new) {
             if wanted[slot] && graph.flows(slot) {
                 let start = gradients.entries.len();
@@ -50,15 +55,22 @@ impl Gradients {
         };
         let (mut first, mut second) = (self.ranges[first].clone(), self.ranges[second].clone());
         loop {
-            let head = |range: &Range<usize>| self.entries[range.clone()].first().map(|(variable, _)| *variable);
-            let Some(variable) = head(&first).into_iter().chain(head(&second)).min() else { return };
-            let slopes = [&mut first, &mut second].map(|range| match self.entries[range.clone()].first() {
-                Some(&(by, slope)) if by == variable => {
-                    range.start += 1;
-                    slope
-                }
-                _ => Slot::ZERO,
-            });
+            let head = |range: &Range<usize>| {
+                self.entries[range.clone()]
+                    .first()
+                    .map(|(variable, _)| *variable)
+            };
+            let Some(variable) = head(&first).into_iter().chain(head(&second)).min() else {
+                return;
+            };
+            let slopes =
+                [&mut first, &mut second].map(|range| match self.entries[range.clone()].first() {
+                    Some(&(by, slope)) if by == variable => {
+                        range.start += 1;
+                        slope
+                    }
+                    _ => Slot::ZERO,
+                });
             let slope = chain(graph, slot, node, slopes);
             if slope != Slot::ZERO {
                 self.entries.push((variable, slope));
@@ -117,7 +129,8 @@ fn chain(graph: &mut Graph, value: Slot, node: Node, [da, db]: [Slot; 2]) -> Slo
 fn unary_slope(graph: &mut Graph, function: Unary, x: Slot, value: Slot) -> Slot {
     // (constant + sign · of²)^exponent
     let mut quadratic = |constant: f64, sign: f64, of: Slot, exponent: f64| {
-        let [constant, sign, exponent] = [constant, sign, exponent].map(|number| graph.number(number));
+        let [constant, sign, exponent] =
+            [constant, sign, exponent].map(|number| graph.number(number));
         let square = graph.mul(of, of);
         let term = graph.mul(sign, square);
         let base = graph.add(constant, term);
@@ -141,7 +154,8 @@ fn unary_slope(graph: &mut Graph, function: Unary, x: Slot, value: Slot) -> Slot
             graph.div(factor, x)
         }
         Unary::Abs => {
-            let (negative, minus_one) = (graph.binary(Binary::Lt, x, Slot::ZERO), graph.number(-1.0));
+            let (negative, minus_one) =
+                (graph.binary(Binary::Lt, x, Slot::ZERO), graph.number(-1.0));
             graph.select(negative, minus_one, Slot::ONE)
         }
         Unary::Cos => {

@@ -65,7 +65,11 @@ impl Graph {
     }
 
     pub fn leaf(&mut self, level: Level) -> Slot {
-        self.push(Node { op: Op::Leaf, operands: [Slot::ZERO; 3], level })
+        self.push(Node {
+            op: Op::Leaf,
+            operands: [Slot::ZERO; 3],
+            level,
+        })
     }
 
     pub fn number(&mut self, value: f64) -> Slot {
@@ -87,14 +91,24 @@ impl Graph {
     pub fn apply(&mut self, op: Op, operands: [Slot; 3]) -> Slot {
         let [a, b, c] = operands;
         let level = match self.level(a).max(self.level(b)).max(self.level(c)) {
-            Level::Number => return self.number(op.apply(self.numbers[a], self.numbers[b], self.numbers[c])),
+            Level::Number => {
+                return self.number(op.apply(self.numbers[a], self.numbers[b], self.numbers[c]));
+            }
             // A switch on time is held between stops, so the integrator only meets smooth pieces.
             Level::Time if op.is_switch() => Level::Stop,
             level => level,
         };
         let next = Slot::new(self.nodes.len());
         let slot = *self.known_operations.entry((op, operands)).or_insert(next);
-        if slot == next { self.push(Node { op, operands, level }) } else { slot }
+        if slot == next {
+            self.push(Node {
+                op,
+                operands,
+                level,
+            })
+        } else {
+            slot
+        }
     }
 
     pub fn unary(&mut self, function: Unary, a: Slot) -> Slot {
@@ -117,8 +131,15 @@ impl Graph {
     /// Signs move outwards until a sum absorbs them, which spares most negations.
     fn split_sign(&self, slot: Slot) -> (bool, Slot) {
         match self.nodes[slot] {
-            Node { op: Op::Neg, operands: [inner, ..], .. } => (true, inner),
-            Node { level: Level::Number, .. } if self.numbers[slot] == -1.0 => (true, Slot::ONE),
+            Node {
+                op: Op::Neg,
+                operands: [inner, ..],
+                ..
+            } => (true, inner),
+            Node {
+                level: Level::Number,
+                ..
+            } if self.numbers[slot] == -1.0 => (true, Slot::ONE),
             _ => (false, slot),
         }
     }
@@ -167,14 +188,20 @@ impl Graph {
 
     pub fn div(&mut self, a: Slot, b: Slot) -> Slot {
         let ((a_negative, a), (b_negative, b)) = (self.split_sign(a), self.split_sign(b));
-        let quotient = if b == Slot::ONE { a } else { self.apply(Op::Div, [a, b, Slot::ZERO]) };
+        let quotient = if b == Slot::ONE {
+            a
+        } else {
+            self.apply(Op::Div, [a, b, Slot::ZERO])
+        };
         self.with_sign(a_negative != b_negative, quotient)
     }
 
     /// Adds in a balanced tree. A chain would make the gradient of a long sum quadratic.
     pub fn sum(&mut self, terms: &[Slot]) -> Slot {
         if terms.len() <= 4 {
-            return terms.iter().fold(Slot::ZERO, |sum, &term| self.add(sum, term));
+            return terms
+                .iter()
+                .fold(Slot::ZERO, |sum, &term| self.add(sum, term));
         }
         let (left, right) = terms.split_at(terms.len() / 2);
         let (left, right) = (self.sum(left), self.sum(right));
@@ -184,9 +211,17 @@ impl Graph {
     /// `op` is `Pow` or `ClampedPow`. Small whole powers become products.
     pub fn power(&mut self, op: Op, base: Slot, exponent: Slot) -> Slot {
         match self.as_number(exponent) {
-            Some(whole) if whole.fract() == 0.0 && whole.abs() <= 32.0 && (self.flows(base) || whole.abs() <= 2.0) => {
+            Some(whole)
+                if whole.fract() == 0.0
+                    && whole.abs() <= 32.0
+                    && (self.flows(base) || whole.abs() <= 2.0) =>
+            {
                 let power = self.whole_power(base, whole.abs() as u32);
-                if whole < 0.0 { self.div(Slot::ONE, power) } else { power }
+                if whole < 0.0 {
+                    self.div(Slot::ONE, power)
+                } else {
+                    power
+                }
             }
             _ => self.apply(op, [base, exponent, Slot::ZERO]),
         }
@@ -198,6 +233,10 @@ impl Graph {
         }
         let root = self.whole_power(base, exponent / 2);
         let square = self.mul(root, root);
-        if exponent % 2 == 1 { self.mul(square, base) } else { square }
+        if exponent % 2 == 1 {
+            self.mul(square, base)
+        } else {
+            square
+        }
     }
 }

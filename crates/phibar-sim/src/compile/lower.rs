@@ -18,13 +18,20 @@ pub(super) struct Context {
 
 impl From<Moment> for Context {
     fn from(moment: Moment) -> Self {
-        Self { moment, verbatim: false, in_branch: false }
+        Self {
+            moment,
+            verbatim: false,
+            in_branch: false,
+        }
     }
 }
 
 impl Scope<'_> {
     pub fn lower(&mut self, formula: &Expr, context: Context) -> Slot {
-        let verbatim = Context { verbatim: true, ..context };
+        let verbatim = Context {
+            verbatim: true,
+            ..context
+        };
         match formula.node() {
             Node::Number(value) => self.graph.number(*value),
             Node::Symbol(symbol) => self.value(*symbol, context.moment),
@@ -55,12 +62,17 @@ impl Scope<'_> {
             Node::Binary(function, [a, b]) => {
                 let (a, b) = (self.lower(a, verbatim), self.lower(b, verbatim));
                 match function {
-                    Binary::Eq if self.graph.level(a).max(self.graph.level(b)) == Level::State => self.equality(a, b),
+                    Binary::Eq if self.graph.level(a).max(self.graph.level(b)) == Level::State => {
+                        self.equality(a, b)
+                    }
                     _ => binary(&mut self.graph, *function, a, b),
                 }
             }
             Node::If([condition, then, otherwise]) => {
-                let branch = Context { in_branch: true, ..context };
+                let branch = Context {
+                    in_branch: true,
+                    ..context
+                };
                 let condition = self.condition(condition, context);
                 let (then, otherwise) = (self.lower(then, branch), self.lower(otherwise, branch));
                 self.graph.select(condition, then, otherwise)
@@ -85,7 +97,11 @@ impl Scope<'_> {
         });
         let mut factors: Vec<(Slot, bool)> = lowered.collect();
         let graph = &mut self.graph;
-        if !context.verbatim && factors.iter().any(|&(factor, _)| graph.level(factor) == Level::State) {
+        if !context.verbatim
+            && factors
+                .iter()
+                .any(|&(factor, _)| graph.level(factor) == Level::State)
+        {
             // The constants come first, so that their product is computed once.
             factors.sort_by_key(|&(factor, divides)| (graph.flows(factor), divides));
         }
@@ -98,20 +114,38 @@ impl Scope<'_> {
 
     /// Rounding leaves an exhausted species slightly negative, which must not make its root undefined.
     fn power(&mut self, base: Slot, exponent: Slot, context: Context) -> Slot {
-        let may_be_fraction = self.graph.as_number(exponent).is_none_or(|number| number.fract() != 0.0);
-        let states = may_be_fraction.then(|| states_that_decide_the_sign(&self.graph, base)).flatten();
-        let Some(states) = states else { return self.graph.power(Op::Pow, base, exponent) };
+        let may_be_fraction = self
+            .graph
+            .as_number(exponent)
+            .is_none_or(|number| number.fract() != 0.0);
+        let states = may_be_fraction
+            .then(|| states_that_decide_the_sign(&self.graph, base))
+            .flatten();
+        let Some(states) = states else {
+            return self.graph.power(Op::Pow, base, exponent);
+        };
         let power = self.graph.power(Op::ClampedPow, base, exponent);
         if !context.in_branch {
-            self.roots.extend(states.into_iter().map(|state| super::Root { power, exponent, state }));
+            self.roots
+                .extend(states.into_iter().map(|state| super::Root {
+                    power,
+                    exponent,
+                    state,
+                }));
         }
         power
     }
 
     /// A state passes through a value without ever being equal to it, so the run raises a flag there.
     fn equality(&mut self, a: Slot, b: Slot) -> Slot {
-        let (below, above) = (self.graph.binary(Binary::Lt, a, b), self.graph.binary(Binary::Gt, a, b));
-        let (equal, flag) = (self.graph.binary(Binary::Eq, a, b), self.graph.leaf(Level::Stop));
+        let (below, above) = (
+            self.graph.binary(Binary::Lt, a, b),
+            self.graph.binary(Binary::Gt, a, b),
+        );
+        let (equal, flag) = (
+            self.graph.binary(Binary::Eq, a, b),
+            self.graph.leaf(Level::Stop),
+        );
         self.passages.push(super::Passage { below, above, flag });
         // Going through both sides makes whatever watches the equality watch them too.
         let apart = self.graph.binary(Binary::Or, below, above);
@@ -125,13 +159,21 @@ fn states_that_decide_the_sign(graph: &Graph, base: Slot) -> Option<Vec<usize>> 
     const LARGEST: usize = 64;
     let (mut states, mut pending) = (Vec::new(), vec![base]);
     for _ in 0..LARGEST {
-        let Some(slot) = pending.pop() else { return (!states.is_empty()).then_some(states) };
+        let Some(slot) = pending.pop() else {
+            return (!states.is_empty()).then_some(states);
+        };
         let node = graph.nodes[slot];
         match node.op {
             Op::Leaf if node.level == Level::State => states.push(slot.index() - Slot::FIRST_STATE),
-            Op::Add | Op::Mul | Op::Div if node.level == Level::State => pending.extend(&node.operands[..2]),
+            Op::Add | Op::Mul | Op::Div if node.level == Level::State => {
+                pending.extend(&node.operands[..2])
+            }
             Op::Neg => return None,
-            _ if node.level == Level::State || graph.as_number(slot).is_some_and(|number| number < 0.0) => return None,
+            _ if node.level == Level::State
+                || graph.as_number(slot).is_some_and(|number| number < 0.0) =>
+            {
+                return None;
+            }
             _ => {}
         }
     }
@@ -159,12 +201,19 @@ fn binary(graph: &mut Graph, function: Binary, a: Slot, b: Slot) -> Slot {
     match function {
         Binary::Min | Binary::Max if level == Level::Time => {
             let less = graph.binary(Binary::Lt, a, b);
-            if function == Binary::Min { graph.select(less, a, b) } else { graph.select(less, b, a) }
+            if function == Binary::Min {
+                graph.select(less, a, b)
+            } else {
+                graph.select(less, b, a)
+            }
         }
         Binary::Quotient if level >= Level::Time => {
             let ratio = graph.div(a, b);
             let negative = graph.binary(Binary::Lt, ratio, Slot::ZERO);
-            let (up, down) = (graph.unary(Unary::Ceiling, ratio), graph.unary(Unary::Floor, ratio));
+            let (up, down) = (
+                graph.unary(Unary::Ceiling, ratio),
+                graph.unary(Unary::Floor, ratio),
+            );
             graph.select(negative, up, down)
         }
         Binary::Rem if level >= Level::Time => {

@@ -135,28 +135,52 @@ impl Program {
         laws: &[Law],
     ) -> Result<Self, CompileError> {
         let (mut scope, equations) = equations::equations(model, inputs, outputs, laws)?;
-        let Equations { inputs, states, held, fluxes, outputs, events, dilutions } = equations;
+        let Equations {
+            inputs,
+            states,
+            held,
+            fluxes,
+            outputs,
+            events,
+            dilutions,
+        } = equations;
         let rates = || states.iter().map(|state| state.rate);
         let gradients = Gradients::new(&mut scope.graph, rates());
 
         let mut schedule = Schedule::new(&scope.graph);
         schedule.require(Purpose::Rates, rates());
-        schedule.require(Purpose::Jacobian, rates().flat_map(|rate| gradients.of(rate)).map(|(_, slope)| *slope));
+        schedule.require(
+            Purpose::Jacobian,
+            rates()
+                .flat_map(|rate| gradients.of(rate))
+                .map(|(_, slope)| *slope),
+        );
         schedule.require(Purpose::Outputs, outputs.iter().copied());
         schedule.require(Purpose::Triggers, events.iter().map(|event| event.trigger));
-        schedule.require(Purpose::Stops, states.iter().flat_map(|state| [state.initial, state.unit]));
+        schedule.require(
+            Purpose::Stops,
+            states.iter().flat_map(|state| [state.initial, state.unit]),
+        );
         schedule.require(Purpose::Stops, held.iter().map(|(_, initial)| *initial));
-        schedule.require(Purpose::Stops, dilutions.iter().map(|dilution| dilution.size));
+        schedule.require(
+            Purpose::Stops,
+            dilutions.iter().map(|dilution| dilution.size),
+        );
         schedule.require(Purpose::Stops, events.iter().flat_map(Event::formulas));
         schedule.propagate();
-        if let Some((_, symbol)) = scope.missing.iter().find(|(slot, _)| schedule.is_used(*slot)) {
+        if let Some((_, symbol)) = scope
+            .missing
+            .iter()
+            .find(|(slot, _)| schedule.is_used(*slot))
+        {
             return Err(CompileError::MissingValue(model[*symbol].id.to_string()));
         }
 
         let in_rates = |slot| schedule.serves(slot, Purpose::Rates);
         let tapes = Tapes {
             start: schedule.tape(|slot, level| level == Level::Input && schedule.is_used(slot)),
-            stop: schedule.tape(|slot, level| level >= Level::Stop && schedule.serves(slot, Purpose::Stops)),
+            stop: schedule
+                .tape(|slot, level| level >= Level::Stop && schedule.serves(slot, Purpose::Stops)),
             rates: schedule.flowing(Purpose::Rates),
             jacobian: schedule.tape(|slot, level| {
                 level >= Level::Time && schedule.serves(slot, Purpose::Jacobian) && !in_rates(slot)
@@ -166,15 +190,23 @@ impl Program {
         };
         let (jacobian, time_slopes) = jacobian(&states, &gradients);
         scope.roots.retain(|root| schedule.is_used(root.power));
-        scope.passages.retain(|passage| schedule.serves(passage.flag, Purpose::Triggers));
+        scope
+            .passages
+            .retain(|passage| schedule.serves(passage.flag, Purpose::Triggers));
         Ok(Self {
             model: Arc::clone(model),
-            fluxes: fluxes.into_iter().enumerate().filter(|(_, flux)| in_rates(*flux)).collect(),
+            fluxes: fluxes
+                .into_iter()
+                .enumerate()
+                .filter(|(_, flux)| in_rates(*flux))
+                .collect(),
             switches: schedule.switches(),
             watches: schedule.watches(),
             rate_constants: schedule.constants(&[Purpose::Rates, Purpose::Jacobian]),
             output_constants: schedule.constants(&[Purpose::Outputs]),
-            output_states: (0..states.len()).filter(|&i| schedule.serves(Slot::state(i), Purpose::Outputs)).collect(),
+            output_states: (0..states.len())
+                .filter(|&i| schedule.serves(Slot::state(i), Purpose::Outputs))
+                .collect(),
             registers: scope.graph.numbers,
             passages: scope.passages,
             roots: scope.roots,
@@ -213,14 +245,22 @@ impl Program {
 
 impl Event {
     fn formulas(&self) -> impl Iterator<Item = Slot> {
-        let assigned = self.assignments.iter().flat_map(|assignment| [assignment.value, assignment.unit]);
-        [self.trigger].into_iter().chain(self.delay).chain(self.priority).chain(assigned)
+        let assigned = self
+            .assignments
+            .iter()
+            .flat_map(|assignment| [assignment.value, assignment.unit]);
+        [self.trigger]
+            .into_iter()
+            .chain(self.delay)
+            .chain(self.priority)
+            .chain(assigned)
     }
 }
 
 /// The derivatives of the rates by the states, and those by the time.
 fn jacobian(states: &[State], gradients: &Gradients) -> (Pattern, Vec<(usize, Slot)>) {
-    let (mut entries, mut time_slopes, mut turns) = (Vec::new(), Vec::new(), Vec::with_capacity(states.len()));
+    let (mut entries, mut time_slopes, mut turns) =
+        (Vec::new(), Vec::new(), Vec::with_capacity(states.len()));
     for (row, state) in states.iter().enumerate() {
         let gradient = gradients.of(state.rate);
         for &(variable, slope) in gradient {
@@ -229,11 +269,16 @@ fn jacobian(states: &[State], gradients: &Gradients) -> (Pattern, Vec<(usize, Sl
                 None => time_slopes.push((row, slope)),
             }
         }
-        turns.push(match gradient.iter().any(|(variable, _)| *variable == Slot::state(row)) {
-            _ if state.is_dependent => Turn::Law,
-            true => Turn::Ordinary,
-            false => Turn::EmptyDiagonal,
-        });
+        turns.push(
+            match gradient
+                .iter()
+                .any(|(variable, _)| *variable == Slot::state(row))
+            {
+                _ if state.is_dependent => Turn::Law,
+                true => Turn::Ordinary,
+                false => Turn::EmptyDiagonal,
+            },
+        );
     }
     (Pattern::new(&entries, &turns), time_slopes)
 }

@@ -25,11 +25,16 @@ pub(super) struct Schedule<'a> {
 
 impl<'a> Schedule<'a> {
     pub fn new(graph: &'a Graph) -> Self {
-        Self { graph, purposes: vec![0; graph.nodes.len()] }
+        Self {
+            graph,
+            purposes: vec![0; graph.nodes.len()],
+        }
     }
 
     pub fn require(&mut self, purpose: Purpose, slots: impl IntoIterator<Item = Slot>) {
-        slots.into_iter().for_each(|slot| self.purposes[slot] |= purpose as u8);
+        slots
+            .into_iter()
+            .for_each(|slot| self.purposes[slot] |= purpose as u8);
     }
 
     /// Passes each node's purposes on to its operands.
@@ -47,7 +52,9 @@ impl<'a> Schedule<'a> {
                 purposes |= Purpose::Watches as u8 | Purpose::Stops as u8;
             }
             self.purposes[index] |= purposes;
-            node.operands.iter().for_each(|&operand| self.purposes[operand] |= purposes);
+            node.operands
+                .iter()
+                .for_each(|&operand| self.purposes[operand] |= purposes);
         }
     }
 
@@ -60,13 +67,20 @@ impl<'a> Schedule<'a> {
     }
 
     fn nodes(&self) -> impl Iterator<Item = (Slot, &Node)> {
-        self.graph.nodes.iter().enumerate().map(|(index, node)| (Slot::new(index), node))
+        self.graph
+            .nodes
+            .iter()
+            .enumerate()
+            .map(|(index, node)| (Slot::new(index), node))
     }
 
     /// The values that a purpose reads but that do not change between stops.
     pub fn constants(&self, purposes: &[Purpose]) -> Vec<Slot> {
         let wanted = |slot| purposes.iter().any(|&purpose| self.serves(slot, purpose));
-        self.nodes().filter(|&(slot, node)| node.level < Level::Time && wanted(slot)).map(|(slot, _)| slot).collect()
+        self.nodes()
+            .filter(|&(slot, node)| node.level < Level::Time && wanted(slot))
+            .map(|(slot, _)| slot)
+            .collect()
     }
 
     /// The tape for what flows and serves `purpose`.
@@ -78,8 +92,14 @@ impl<'a> Schedule<'a> {
     pub fn tape(&self, includes: impl Fn(Slot, Level) -> bool) -> Tape {
         let mut depths = vec![0u32; self.graph.nodes.len()];
         let mut order = Vec::new();
-        for (slot, node) in self.nodes().filter(|&(slot, node)| node.op != Op::Leaf && includes(slot, node.level)) {
-            depths[slot] = 1 + node.operands.iter().fold(0, |depth, &operand| depth.max(depths[operand]));
+        for (slot, node) in self
+            .nodes()
+            .filter(|&(slot, node)| node.op != Op::Leaf && includes(slot, node.level))
+        {
+            depths[slot] = 1 + node
+                .operands
+                .iter()
+                .fold(0, |depth, &operand| depth.max(depths[operand]));
             order.push((depths[slot], node.op, slot));
         }
         order.sort_unstable();
@@ -95,9 +115,15 @@ impl<'a> Schedule<'a> {
 
     /// The switches on time alone.
     pub fn switches(&self) -> Vec<Switch> {
-        let on_time = |node: &Node| node.level == Level::Stop && node.operands.iter().any(|&x| self.graph.flows(x));
-        let switches = self.nodes().filter(|&(slot, node)| self.is_used(slot) && on_time(node));
-        switches.map(|(slot, node)| self.switch(slot, node)).collect()
+        let on_time = |node: &Node| {
+            node.level == Level::Stop && node.operands.iter().any(|&x| self.graph.flows(x))
+        };
+        let switches = self
+            .nodes()
+            .filter(|&(slot, node)| self.is_used(slot) && on_time(node));
+        switches
+            .map(|(slot, node)| self.switch(slot, node))
+            .collect()
     }
 
     fn switch(&self, slot: Slot, node: &Node) -> Switch {
@@ -108,9 +134,17 @@ impl<'a> Schedule<'a> {
             }
         }
         found.remove(&Slot::TIME);
-        let (flowing, constants): (Vec<Slot>, _) = found.into_iter().partition(|&operand| self.graph.flows(operand));
+        let (flowing, constants): (Vec<Slot>, _) = found
+            .into_iter()
+            .partition(|&operand| self.graph.flows(operand));
         let [a, b, _] = node.operands;
-        Switch { slot, op: node.op, operands: [a, b], tape: self.assemble(flowing.into_iter()), constants }
+        Switch {
+            slot,
+            op: node.op,
+            operands: [a, b],
+            tape: self.assemble(flowing.into_iter()),
+            constants,
+        }
     }
 
     /// The switches on states that decide a trigger or a rate.
@@ -121,7 +155,11 @@ impl<'a> Schedule<'a> {
         let watch = |(slot, node): (Slot, &Node)| {
             let [a, b, _] = node.operands;
             let threshold = matches!(node.op, Op::Binary(_)).then_some([a.min(b), a.max(b)]);
-            Watch { slot, triggers: self.serves(slot, Purpose::Triggers), threshold }
+            Watch {
+                slot,
+                triggers: self.serves(slot, Purpose::Triggers),
+                threshold,
+            }
         };
         watched.map(watch).collect()
     }

@@ -62,7 +62,11 @@ impl<'a> Scope<'a> {
 
     /// Makes the value of `symbol` at time 0 an input.
     pub fn input(&mut self, symbol: Symbol) -> Result<Slot, CompileError> {
-        let variable = self.model.variables.get(symbol).ok_or(CompileError::UnknownSymbol)?;
+        let variable = self
+            .model
+            .variables
+            .get(symbol)
+            .ok_or(CompileError::UnknownSymbol)?;
         if variable.assignment().is_some() {
             return Err(CompileError::InputHasRule(variable.id.to_string()));
         }
@@ -79,7 +83,11 @@ impl<'a> Scope<'a> {
     }
 
     pub fn value(&mut self, symbol: Symbol, moment: Moment) -> Slot {
-        if let Some(Meaning::Known(slot)) = self.meanings.get(symbol.index()).map(|both| both[moment as usize]) {
+        if let Some(Meaning::Known(slot)) = self
+            .meanings
+            .get(symbol.index())
+            .map(|both| both[moment as usize])
+        {
             return slot;
         }
         if self.fault.is_some() {
@@ -102,12 +110,20 @@ impl<'a> Scope<'a> {
         loop {
             let finished = match next {
                 None => path.pop().map(|(symbol, _)| symbol),
-                Some(symbol) if self.model.variables.get(symbol).is_none() => return Err(CompileError::UnknownSymbol),
+                Some(symbol) if self.model.variables.get(symbol).is_none() => {
+                    return Err(CompileError::UnknownSymbol);
+                }
                 Some(symbol) => match *self.meaning(symbol, moment) {
                     Meaning::Known(_) => None,
                     Meaning::Open => {
-                        let cycle = path.iter().map(|(member, _)| *member).skip_while(|member| *member != symbol);
-                        let ids = cycle.chain([symbol]).map(|member| self.model[member].id.to_string()).collect();
+                        let cycle = path
+                            .iter()
+                            .map(|(member, _)| *member)
+                            .skip_while(|member| *member != symbol);
+                        let ids = cycle
+                            .chain([symbol])
+                            .map(|member| self.model[member].id.to_string())
+                            .collect();
                         return Err(Cycle { ids }.into());
                     }
                     Meaning::Pending => match self.needs(symbol, moment) {
@@ -124,7 +140,9 @@ impl<'a> Scope<'a> {
                 slot = self.define(symbol, moment);
                 *self.meaning(symbol, moment) = Meaning::Known(slot);
             }
-            let Some((_, waiting)) = path.last_mut() else { return Ok(slot) };
+            let Some((_, waiting)) = path.last_mut() else {
+                return Ok(slot);
+            };
             next = waiting.pop();
         }
     }
@@ -134,9 +152,14 @@ impl<'a> Scope<'a> {
         let variable = &self.model[symbol];
         match (variable.assignment(), moment, &variable.initial) {
             (Some(formula), ..) => formula.symbols(),
-            (None, Moment::Running, _) => Vec::from_iter(self.storage[symbol.index()].and_then(|kept| kept.divisor)),
+            (None, Moment::Running, _) => {
+                Vec::from_iter(self.storage[symbol.index()].and_then(|kept| kept.divisor))
+            }
             (None, Moment::Start, Initial::Value(_) | Initial::Missing) => Vec::new(),
-            (None, Moment::Start, _) => variable.initial_formula().map(|formula| formula.symbols()).unwrap_or_default(),
+            (None, Moment::Start, _) => variable
+                .initial_formula()
+                .map(|formula| formula.symbols())
+                .unwrap_or_default(),
         }
     }
 
@@ -146,7 +169,8 @@ impl<'a> Scope<'a> {
             (Some(formula), ..) => self.lower(formula, moment.into()),
             (None, Moment::Running, _) => match self.storage[symbol.index()] {
                 Some(Storage { slot, divisor }) => {
-                    let size = divisor.map_or(Slot::ONE, |compartment| self.value(compartment, moment));
+                    let size =
+                        divisor.map_or(Slot::ONE, |compartment| self.value(compartment, moment));
                     self.graph.div(slot, size)
                 }
                 None => self.value(symbol, Moment::Start),

@@ -15,7 +15,11 @@ pub(super) struct Dips {
 impl Dips {
     pub fn starting_at(states: &[f64]) -> Self {
         let none = vec![f64::INFINITY; states.len()];
-        Self { last: states.to_vec(), lows: none.clone(), depths: none }
+        Self {
+            last: states.to_vec(),
+            lows: none.clone(),
+            depths: none,
+        }
     }
 
     /// An event has set the states, which is no fall.

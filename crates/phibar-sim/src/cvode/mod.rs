@@ -42,13 +42,19 @@ struct Samples<'a, R> {
 }
 
 impl<R: Recorder> Samples<'_, R> {
-    fn record_before(&mut self, end: f64, run: &mut Run, mut interpolate: impl FnMut(f64, &mut [f64])) {
+    fn record_before(
+        &mut self,
+        end: f64,
+        run: &mut Run,
+        mut interpolate: impl FnMut(f64, &mut [f64]),
+    ) {
         while let Some(&time) = self.times.get(self.next).filter(|time| **time < end) {
             run.registers[Slot::TIME] = time;
             interpolate(time, run.states_mut());
             run.program.tapes.outputs.run(&mut run.registers);
             for (output, &slot) in run.program.outputs.iter().enumerate() {
-                self.recorder.record(output, self.next, 1, Lanes::splat(run.registers[slot]));
+                self.recorder
+                    .record(output, self.next, 1, Lanes::splat(run.registers[slot]));
             }
             self.next += 1;
         }
@@ -57,31 +63,56 @@ impl<R: Recorder> Samples<'_, R> {
 
 impl<'a> Cvode<'a> {
     pub fn new(program: &'a Program) -> Self {
-        Self { problem: Problem::new(program), solver: None, limiting: None, dips: Dips::default() }
+        Self {
+            problem: Problem::new(program),
+            solver: None,
+            limiting: None,
+            dips: Dips::default(),
+        }
     }
 
-    pub fn run<R: Recorder>(&mut self, inputs: &[f64], task: &Task<impl Fn() -> R>) -> Result<R::Record, Failure> {
-        let Problem { run, tolerances, .. } = &mut self.problem;
+    pub fn run<R: Recorder>(
+        &mut self,
+        inputs: &[f64],
+        task: &Task<impl Fn() -> R>,
+    ) -> Result<R::Record, Failure> {
+        let Problem {
+            run, tolerances, ..
+        } = &mut self.problem;
         run.start(inputs, task.horizon())?;
         tolerances.reset(task.accuracy, run);
         let max_steps = task.accuracy.max_steps;
         let mut result = self.attempt(inputs, task, max_steps);
         let is_automatic = matches!(task.accuracy.absolute, Absolute::Automatic);
         for _ in 0..RETRIES {
-            let Problem { run, tolerances, .. } = &mut self.problem;
-            let Some(state) = self.limiting.filter(|_| is_automatic) else { break };
-            if !tolerances.excuse(state, &run.peaks) && !tolerances.deepen(&run.peaks, &self.dips.depths) {
+            let Problem {
+                run, tolerances, ..
+            } = &mut self.problem;
+            let Some(state) = self.limiting.filter(|_| is_automatic) else {
+                break;
+            };
+            if !tolerances.excuse(state, &run.peaks)
+                && !tolerances.deepen(&run.peaks, &self.dips.depths)
+            {
                 break;
             }
             result = self.attempt(inputs, task, max_steps);
         }
         let mut record = result?;
         loop {
-            let Problem { run, tolerances, .. } = &mut self.problem;
-            if !(tolerances.refine(&run.peaks) || is_automatic && tolerances.deepen(&run.peaks, &self.dips.depths)) {
+            let Problem {
+                run, tolerances, ..
+            } = &mut self.problem;
+            if !(tolerances.refine(&run.peaks)
+                || is_automatic && tolerances.deepen(&run.peaks, &self.dips.depths))
+            {
                 return Ok(record);
             }
-            match self.attempt(inputs, task, max_steps.min(self.problem.run.budget_for_repeat())) {
+            match self.attempt(
+                inputs,
+                task,
+                max_steps.min(self.problem.run.budget_for_repeat()),
+            ) {
                 Ok(refined) => record = refined,
                 Err(Failure::Stalled { .. } | Failure::TooManySteps { .. }) => return Ok(record),
                 Err(failure) => return Err(failure),
@@ -98,7 +129,11 @@ impl<'a> Cvode<'a> {
         self.limiting = None;
         self.problem.run.start(inputs, task.horizon())?;
         self.dips = Dips::starting_at(self.problem.run.states());
-        let mut samples = Samples { times: task.times, next: 0, recorder: (task.recorder)() };
+        let mut samples = Samples {
+            times: task.times,
+            next: 0,
+            recorder: (task.recorder)(),
+        };
         let limits = |run: &Run, time: f64| match run.steps {
             _ if task.accuracy.is_stopped() => Err(Failure::Stopped),
             steps if steps >= max_steps => Err(run.exhausted(time, None)),
@@ -113,7 +148,8 @@ impl<'a> Cvode<'a> {
                 samples.record_before(stop, run, |_, _| ());
                 stop
             } else {
-                self.integrate(stop, &mut samples, limits).map_err(|failure| self.blame(failure))?
+                self.integrate(stop, &mut samples, limits)
+                    .map_err(|failure| self.blame(failure))?
             };
             if samples.recorder.is_done() {
                 return samples.recorder.finish(&self.problem.run);
@@ -134,37 +170,59 @@ impl<'a> Cvode<'a> {
         let problem = &mut self.problem;
         let origin = problem.run.time();
         if let Some(suspect) = problem.run.not_finite() {
-            return Err(Failure::NotFinite { time: origin, suspect });
+            return Err(Failure::NotFinite {
+                time: origin,
+                suspect,
+            });
         }
         let solver = match &mut self.solver {
             Some(solver) => solver,
-            empty => empty.insert(Solver::new(problem.run.program.states.len()).ok_or(Failure::Setup)?),
+            empty => {
+                empty.insert(Solver::new(problem.run.program.states.len()).ok_or(Failure::Setup)?)
+            }
         };
         // The interpolant is not exact at the start of a step.
         samples.record_before(origin.next_up(), &mut problem.run, |_, _| ());
         problem.origin = origin;
-        let longest_step =
-            if problem.run.program.needs_short_steps() { problem.run.horizon / SHORT_STEPS } else { 0.0 };
-        solver.restart(problem, stop - origin, longest_step).ok_or(Failure::Setup)?;
+        let longest_step = if problem.run.program.needs_short_steps() {
+            problem.run.horizon / SHORT_STEPS
+        } else {
+            0.0
+        };
+        solver
+            .restart(problem, stop - origin, longest_step)
+            .ok_or(Failure::Setup)?;
         self.dips.jump_to(problem.run.states());
         let (mut time, mut steps, mut milestone) = (origin, 0, 0.0);
         loop {
             steps += 1;
             let end = match solver.step(problem, stop - origin) {
                 Step::Taken(elapsed) if steps % WINDOW != 0 => stop.min(origin + elapsed),
-                Step::Taken(elapsed) if elapsed - milestone > CRAWL * problem.tolerances.relative * elapsed => {
+                Step::Taken(elapsed)
+                    if elapsed - milestone > CRAWL * problem.tolerances.relative * elapsed =>
+                {
                     milestone = elapsed;
                     stop.min(origin + elapsed)
                 }
                 Step::ReachedEnd => stop,
-                _ => return Err(Failure::Stalled { time, suspect: Suspect::Switch }),
+                _ => {
+                    return Err(Failure::Stalled {
+                        time,
+                        suspect: Suspect::Switch,
+                    });
+                }
             };
-            let Problem { run, tolerances, .. } = problem;
+            let Problem {
+                run, tolerances, ..
+            } = problem;
             run.steps += 1;
             run.raise_peaks();
             self.dips.follow(run.states(), &run.peaks);
-            run.check_roots(end, tolerances, |root| run.states()[run.program.roots[root].state])?;
-            let mut interpolate = |time: f64, states: &mut [f64]| solver.interpolate(time - origin, states);
+            run.check_roots(end, tolerances, |root| {
+                run.states()[run.program.roots[root].state]
+            })?;
+            let mut interpolate =
+                |time: f64, states: &mut [f64]| solver.interpolate(time - origin, states);
             let crossing = run.crossing(time, end, tolerances, &mut interpolate);
             time = crossing.unwrap_or(end);
             samples.record_before(time, run, &mut interpolate);
@@ -178,13 +236,20 @@ impl<'a> Cvode<'a> {
 
     /// Names the state whose error limited the steps as the suspect of a failure that lacks one.
     fn blame(&mut self, mut failure: Failure) -> Failure {
-        if let Failure::Stalled { time, suspect } | Failure::TooManySteps { time, suspect, .. } = &mut failure
+        if let Failure::Stalled { time, suspect } | Failure::TooManySteps { time, suspect, .. } =
+            &mut failure
             && let Some(solver) = &mut self.solver
         {
-            let Problem { run, tolerances, .. } = &mut self.problem;
+            let Problem {
+                run, tolerances, ..
+            } = &mut self.problem;
             let errors = solver.local_errors();
-            let excess = |&i: &usize| (errors[i] / tolerances.allowed(i, run.states()[i], run.peaks[i])).abs();
-            let worst = (0..errors.len()).max_by(|a, b| excess(a).total_cmp(&excess(b))).unwrap_or(0);
+            let excess = |&i: &usize| {
+                (errors[i] / tolerances.allowed(i, run.states()[i], run.peaks[i])).abs()
+            };
+            let worst = (0..errors.len())
+                .max_by(|a, b| excess(a).total_cmp(&excess(b)))
+                .unwrap_or(0);
             self.limiting = Some(worst);
             *suspect = match self.problem.undefined.take() {
                 Some((when, undefined)) if (when - *time).abs() <= 1e-6 * when => undefined,

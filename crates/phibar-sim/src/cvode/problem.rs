@@ -34,7 +34,14 @@ impl<'a> Problem<'a> {
             tolerances: Tolerances::default(),
             origin: 0.0,
             undefined: None,
-            recent_rates: vec![0.0; if program.watches.is_empty() { 0 } else { program.states.len() }],
+            recent_rates: vec![
+                0.0;
+                if program.watches.is_empty() {
+                    0
+                } else {
+                    program.states.len()
+                }
+            ],
             factors: Factors::new(&program.jacobian),
             shift: 0.0,
             solution: vec![Lanes::ZERO; program.states.len()],
@@ -43,18 +50,31 @@ impl<'a> Problem<'a> {
 
     fn evaluate(&mut self, elapsed: f64, states: &[Cell<f64>]) {
         self.run.registers[Slot::TIME] = self.origin + elapsed;
-        self.run.states_mut().iter_mut().zip(states).for_each(|(register, state)| *register = state.get());
+        self.run
+            .states_mut()
+            .iter_mut()
+            .zip(states)
+            .for_each(|(register, state)| *register = state.get());
         self.run.program.tapes.rates.run(&mut self.run.registers);
     }
 
     /// Says whether all rates are finite.
     pub fn rates(&mut self, elapsed: f64, states: &[Cell<f64>], rates: &[Cell<f64>]) -> bool {
         self.evaluate(elapsed, states);
-        rates.iter().zip(&self.run.program.states).for_each(|(rate, state)| rate.set(self.run.registers[state.rate]));
-        self.recent_rates.iter_mut().zip(rates).for_each(|(recent, rate)| *recent = recent.max(rate.get().abs()));
+        rates
+            .iter()
+            .zip(&self.run.program.states)
+            .for_each(|(rate, state)| rate.set(self.run.registers[state.rate]));
+        self.recent_rates
+            .iter_mut()
+            .zip(rates)
+            .for_each(|(recent, rate)| *recent = recent.max(rate.get().abs()));
         let are_finite = rates.iter().all(|rate| rate.get().is_finite());
         if !are_finite {
-            self.undefined = self.run.not_finite().map(|suspect| (self.origin + elapsed, suspect));
+            self.undefined = self
+                .run
+                .not_finite()
+                .map(|suspect| (self.origin + elapsed, suspect));
         }
         are_finite
     }
@@ -63,9 +83,17 @@ impl<'a> Problem<'a> {
         let resolution = TIME_RESOLUTION * (self.run.time() - self.origin);
         for (index, (state, weight)) in states.iter().zip(weights).enumerate() {
             // No step is short enough to meet a finer tolerance across a jump in the rate.
-            let blur = self.recent_rates.get_mut(index).map_or(0.0, |rate| std::mem::take(rate) * resolution);
+            let blur = self
+                .recent_rates
+                .get_mut(index)
+                .map_or(0.0, |rate| std::mem::take(rate) * resolution);
             let blur = if blur.is_finite() { blur } else { 0.0 };
-            weight.set(1.0 / (self.tolerances.allowed(index, state.get(), self.run.peaks[index]) + blur));
+            weight.set(
+                1.0 / (self
+                    .tolerances
+                    .allowed(index, state.get(), self.run.peaks[index])
+                    + blur),
+            );
         }
     }
 
@@ -74,13 +102,21 @@ impl<'a> Problem<'a> {
         self.evaluate(elapsed, states);
         self.run.program.tapes.jacobian.run(&mut self.run.registers);
         self.shift = 1.0 / gamma;
-        self.factors.factor(Lanes([self.shift]), |slot| Lanes([self.run.registers[slot]]));
+        self.factors.factor(Lanes([self.shift]), |slot| {
+            Lanes([self.run.registers[slot]])
+        });
         !self.factors.determinant_sign().0[0].is_nan()
     }
 
     pub fn solve(&mut self, right_side: &[Cell<f64>], solution: &[Cell<f64>]) {
-        self.solution.iter_mut().zip(right_side).for_each(|(x, b)| *x = Lanes([self.shift * b.get()]));
+        self.solution
+            .iter_mut()
+            .zip(right_side)
+            .for_each(|(x, b)| *x = Lanes([self.shift * b.get()]));
         self.factors.solve(&mut self.solution);
-        solution.iter().zip(&self.solution).for_each(|(cell, x)| cell.set(x.0[0]));
+        solution
+            .iter()
+            .zip(&self.solution)
+            .for_each(|(cell, x)| cell.set(x.0[0]));
     }
 }

@@ -52,7 +52,10 @@ impl Solver {
         };
         // SAFETY: each handle is checked before it is used, and `drop` frees those that were made.
         unsafe {
-            succeeded(sys::SUNContext_Create(sys::comm_no_mpi(), &mut solver.context))?;
+            succeeded(sys::SUNContext_Create(
+                sys::comm_no_mpi(),
+                &mut solver.context,
+            ))?;
             // Failures are reported as values, not printed.
             succeeded(sys::SUNContext_ClearErrHandlers(solver.context))?;
             solver.states = made(sys::N_VNew_Serial(length, solver.context))?;
@@ -65,10 +68,22 @@ impl Solver {
             operations.gettype = Some(direct);
             operations.solve = Some(solve);
             solver.memory = made(sys::CVodeCreate(sys::CV_BDF, solver.context))?;
-            succeeded(sys::CVodeInit(solver.memory, Some(rates), 0.0, solver.states))?;
-            succeeded(sys::CVodeSetUserData(solver.memory, solver.linear_solver.cast()))?;
+            succeeded(sys::CVodeInit(
+                solver.memory,
+                Some(rates),
+                0.0,
+                solver.states,
+            ))?;
+            succeeded(sys::CVodeSetUserData(
+                solver.memory,
+                solver.linear_solver.cast(),
+            ))?;
             succeeded(sys::CVodeWFtolerances(solver.memory, Some(weights)))?;
-            succeeded(sys::CVodeSetLinearSolver(solver.memory, solver.linear_solver, solver.matrix))?;
+            succeeded(sys::CVodeSetLinearSolver(
+                solver.memory,
+                solver.linear_solver,
+                solver.matrix,
+            ))?;
             succeeded(sys::CVodeSetLinSysFn(solver.memory, Some(factor)))?;
             succeeded(sys::CVodeSetMaxHnilWarns(solver.memory, -1))?;
             // The higher orders are unstable for a weakly damped oscillation, and would never let it die.
@@ -85,7 +100,10 @@ impl Solver {
         self.span = [0.0; 2];
         // SAFETY: the handles are valid for as long as `self`.
         unsafe {
-            cells(self.states).iter().zip(problem.run.states()).for_each(|(cell, value)| cell.set(*value));
+            cells(self.states)
+                .iter()
+                .zip(problem.run.states())
+                .for_each(|(cell, value)| cell.set(*value));
             succeeded(sys::CVodeReInit(self.memory, 0.0, self.states))?;
             succeeded(sys::CVodeSetMaxStep(self.memory, longest_step))?;
             succeeded(sys::CVodeSetStopTime(self.memory, duration))
@@ -99,8 +117,19 @@ impl Solver {
         // for it. They all reach it through the linear solver, whose address never changes.
         let flag = unsafe {
             (*self.linear_solver).content = std::ptr::from_mut(problem).cast();
-            let flag = sys::CVode(self.memory, duration, self.states, &mut elapsed, sys::CV_ONE_STEP);
-            problem.run.states_mut().iter_mut().zip(cells(self.states)).for_each(|(value, cell)| *value = cell.get());
+            let flag = sys::CVode(
+                self.memory,
+                duration,
+                self.states,
+                &mut elapsed,
+                sys::CV_ONE_STEP,
+            );
+            problem
+                .run
+                .states_mut()
+                .iter_mut()
+                .zip(cells(self.states))
+                .for_each(|(value, cell)| *value = cell.get());
             flag
         };
         self.span = [self.span[1], elapsed.max(self.span[1])];
@@ -116,10 +145,14 @@ impl Solver {
         // SAFETY: the handles are valid for as long as `self`, and no callback runs.
         let values = unsafe {
             let inside = elapsed < self.span[1]
-                && sys::CVodeGetDky(self.memory, elapsed.max(self.span[0]), 0, self.scratch) == sys::CV_SUCCESS;
+                && sys::CVodeGetDky(self.memory, elapsed.max(self.span[0]), 0, self.scratch)
+                    == sys::CV_SUCCESS;
             cells(if inside { self.scratch } else { self.states })
         };
-        states.iter_mut().zip(values).for_each(|(state, cell)| *state = cell.get());
+        states
+            .iter_mut()
+            .zip(values)
+            .for_each(|(state, cell)| *state = cell.get());
     }
 
     /// CVODE's estimate of each state's error in the last step that it tried.
@@ -159,7 +192,12 @@ fn status(is_good: bool) -> c_int {
     c_int::from(!is_good)
 }
 
-unsafe extern "C" fn rates(time: f64, states: N_Vector, rates: N_Vector, data: *mut c_void) -> c_int {
+unsafe extern "C" fn rates(
+    time: f64,
+    states: N_Vector,
+    rates: N_Vector,
+    data: *mut c_void,
+) -> c_int {
     // SAFETY: CVODE calls back during `step`, with its user data and its own vectors.
     status(unsafe { problem(data).rates(time, cells(states), cells(rates)) })
 }
@@ -191,7 +229,13 @@ unsafe extern "C" fn factor(
     }
 }
 
-unsafe extern "C" fn solve(solver: SUNLinearSolver, _: SUNMatrix, x: N_Vector, b: N_Vector, _: f64) -> c_int {
+unsafe extern "C" fn solve(
+    solver: SUNLinearSolver,
+    _: SUNMatrix,
+    x: N_Vector,
+    b: N_Vector,
+    _: f64,
+) -> c_int {
     // SAFETY: as in `rates`.
     unsafe { problem(solver.cast()).solve(cells(b), cells(x)) };
     0

@@ -38,7 +38,10 @@ pub(super) unsafe fn install_operations(vector: N_Vector) {
 unsafe extern "C" fn linear_sum(a: f64, x: N_Vector, b: f64, y: N_Vector, z: N_Vector) {
     // SAFETY: CVODE passes clones of the vector that these operations were installed on.
     let (x, y, z) = unsafe { (cells(x), cells(y), cells(z)) };
-    z.iter().zip(x).zip(y).for_each(|((z, x), y)| z.set(a * x.get() + b * y.get()));
+    z.iter()
+        .zip(x)
+        .zip(y)
+        .for_each(|((z, x), y)| z.set(a * x.get() + b * y.get()));
 }
 
 unsafe extern "C" fn fill(value: f64, z: N_Vector) {
@@ -55,7 +58,11 @@ unsafe extern "C" fn scale(factor: f64, x: N_Vector, z: N_Vector) {
 unsafe extern "C" fn weighted_norm(x: N_Vector, weights: N_Vector) -> f64 {
     // SAFETY: as in `linear_sum`.
     let (x, weights) = unsafe { (cells(x), cells(weights)) };
-    let squares: f64 = x.iter().zip(weights).map(|(x, weight)| (x.get() * weight.get()).powi(2)).sum();
+    let squares: f64 = x
+        .iter()
+        .zip(weights)
+        .map(|(x, weight)| (x.get() * weight.get()).powi(2))
+        .sum();
     (squares / x.len() as f64).sqrt()
 }
 

@@ -17,7 +17,11 @@ pub(super) struct StepControl {
 
 impl StepControl {
     pub fn starting_with(size: f64) -> Self {
-        Self { size, last: None, rejections: 0 }
+        Self {
+            size,
+            last: None,
+            rejections: 0,
+        }
     }
 
     /// Learns from a step that was too long by the factor `excess`, and says whether it stands.
@@ -29,7 +33,11 @@ impl StepControl {
             if let Some((last_size, last_excess)) = self.last {
                 growth = growth.min(SAFETY * size * last_excess / (last_size * excess * excess));
             }
-            growth = growth.min(if self.rejections > 0 { 1.0 } else { MOST_GROWTH });
+            growth = growth.min(if self.rejections > 0 {
+                1.0
+            } else {
+                MOST_GROWTH
+            });
             // A step that was far too short says little about the trend.
             (self.last, self.rejections) = (Some((size, excess.max(0.4))), 0);
         } else {

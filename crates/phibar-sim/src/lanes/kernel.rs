@@ -33,7 +33,10 @@ impl Instructions {
         ];
         #[cfg(not(target_arch = "x86_64"))]
         let optional: [Option<Set>; 0] = [];
-        [Set::Baseline].into_iter().chain(optional.into_iter().flatten()).map(Self)
+        [Set::Baseline]
+            .into_iter()
+            .chain(optional.into_iter().flatten())
+            .map(Self)
     }
 
     /// Runs `work` with these instructions. It and all that it calls must be `#[inline(always)]`.
@@ -94,7 +97,12 @@ pub struct Kernel {
 impl Kernel {
     /// Every kernel that this machine can run.
     pub fn available() -> Vec<Kernel> {
-        let widths = |instructions| [Width::One, Width::Four, Width::Sixteen].map(|width| Self { instructions, width });
+        let widths = |instructions| {
+            [Width::One, Width::Four, Width::Sixteen].map(|width| Self {
+                instructions,
+                width,
+            })
+        };
         Instructions::available().flat_map(widths).collect()
     }
 
@@ -105,12 +113,21 @@ impl Kernel {
             2..=8 => Width::Four,
             _ => Width::Sixteen,
         };
-        Self { instructions: Instructions::available().last().unwrap_or(Instructions(Set::Baseline)), width }
+        Self {
+            instructions: Instructions::available()
+                .last()
+                .unwrap_or(Instructions(Set::Baseline)),
+            width,
+        }
     }
 }
 
 impl fmt::Display for Kernel {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "{:?} x{}", self.instructions.0, self.width as usize)
+        write!(
+            formatter,
+            "{:?} x{}",
+            self.instructions.0, self.width as usize
+        )
     }
 }

@@ -40,7 +40,8 @@ pub(super) fn exp<const W: usize>(x: Lanes<W>) -> Lanes<W> {
     let rounded = x * Lanes::splat(LOG2_E) + Lanes::splat(ROUNDER);
     let whole = rounded - Lanes::splat(ROUNDER);
     let rest = x - whole * Lanes::splat(LN_2[0]) - whole * Lanes::splat(LN_2[1]);
-    let power_of_two = rounded.map(|rounded| f64::from_bits(rounded.to_bits().wrapping_add(BIAS) << 52));
+    let power_of_two =
+        rounded.map(|rounded| f64::from_bits(rounded.to_bits().wrapping_add(BIAS) << 52));
     let value = polynomial(rest, TAYLOR) * power_of_two;
     value
         .zip(x, |value, x| if x < -707.0 { 0.0 } else { value })
@@ -58,29 +59,49 @@ pub(super) fn ln<const W: usize>(x: Lanes<W>) -> Lanes<W> {
         [2.0 / 13.0, 2.0 / 15.0],
         [2.0 / 17.0, 2.0 / 19.0],
     ];
-    let biased = |x: f64| x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits()) >> 52;
+    let biased = |x: f64| {
+        x.to_bits()
+            .wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits())
+            >> 52
+    };
     let whole = x.map(|x| f64::from_bits(ROUNDER.to_bits() | biased(x)) - (ROUNDER + BIAS as f64));
-    let mantissa = x.map(|x| f64::from_bits(x.to_bits().wrapping_sub(biased(x).wrapping_sub(BIAS) << 52)));
+    let mantissa =
+        x.map(|x| f64::from_bits(x.to_bits().wrapping_sub(biased(x).wrapping_sub(BIAS) << 52)));
     let s = (mantissa - Lanes::splat(1.0)) / (mantissa + Lanes::splat(1.0));
-    let value = whole * Lanes::splat(LN_2[0]) + (s * polynomial(s * s, SERIES) + whole * Lanes::splat(LN_2[1]));
+    let value = whole * Lanes::splat(LN_2[0])
+        + (s * polynomial(s * s, SERIES) + whole * Lanes::splat(LN_2[1]));
     value
         .zip(x, |value, x| if x < f64::INFINITY { value } else { x })
-        .zip(x, |value, x| if x < f64::MIN_POSITIVE { f64::NEG_INFINITY } else { value })
+        .zip(x, |value, x| {
+            if x < f64::MIN_POSITIVE {
+                f64::NEG_INFINITY
+            } else {
+                value
+            }
+        })
         .zip(x, |value, x| if x < 0.0 { f64::NAN } else { value })
 }
 
 #[inline(always)]
 pub(super) fn pow<const W: usize>(base: Lanes<W>, exponent: Lanes<W>, undefined: f64) -> Lanes<W> {
     let logarithm =
-        (exponent * ln(base.abs())).zip(exponent, |product, exponent| if exponent == 0.0 { 0.0 } else { product });
+        (exponent * ln(base.abs())).zip(
+            exponent,
+            |product, exponent| if exponent == 0.0 { 0.0 } else { product },
+        );
     let size = exp(logarithm);
     if !(-base).any_above(0.0) {
         return size;
     }
     let is_whole = |x: f64| x + ROUNDER - ROUNDER == x;
     let sign = exponent.map(|exponent| if is_whole(0.5 * exponent) { 1.0 } else { -1.0 });
-    let of_negative = (sign * size).zip(exponent, |value, exponent| if is_whole(exponent) { value } else { undefined });
-    base.map(|base| f64::from(base < 0.0)).select(of_negative, size)
+    let of_negative =
+        (sign * size).zip(
+            exponent,
+            |value, exponent| if is_whole(exponent) { value } else { undefined },
+        );
+    base.map(|base| f64::from(base < 0.0))
+        .select(of_negative, size)
 }
 
 #[cfg(test)]
@@ -89,14 +110,20 @@ mod tests {
 
     fn assert_close(Lanes([found]): Lanes<1>, exact: f64, tolerance: f64) {
         let same = found == exact || (found.is_nan() && exact.is_nan());
-        assert!(same || (found / exact - 1.0).abs() < tolerance, "{found} is not {exact}");
+        assert!(
+            same || (found / exact - 1.0).abs() < tolerance,
+            "{found} is not {exact}"
+        );
     }
 
     #[test]
     fn the_functions_agree_with_the_standard_library() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..10_000 {
-            let (x, n) = (1400.0 * (random.f64() - 0.5) * random.f64().powi(8), 8.0 * random.f64() - 4.0);
+            let (x, n) = (
+                1400.0 * (random.f64() - 0.5) * random.f64().powi(8),
+                8.0 * random.f64() - 4.0,
+            );
             assert_close(exp(Lanes([x])), x.exp(), 1e-15);
             assert_close(ln(Lanes([x.exp()])), x.exp().ln(), 1e-15);
             assert_close(pow(Lanes([x]), Lanes([n]), f64::NAN), x.powf(n), 1e-12);

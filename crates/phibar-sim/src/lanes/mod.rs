@@ -26,13 +26,24 @@ pub(crate) fn run<R: Recorder>(
     task: &Task<impl Fn() -> R>,
     kernel: Option<Kernel>,
 ) -> Vec<Result<R::Record, Failure>> {
-    let Kernel { instructions, width } = kernel.unwrap_or_else(|| Kernel::fastest(jobs.len()));
+    let Kernel {
+        instructions,
+        width,
+    } = kernel.unwrap_or_else(|| Kernel::fastest(jobs.len()));
     let results = match width {
         Width::One => Pool::<_, 1>::new(program, task, instructions).run(jobs),
         Width::Four => Pool::<_, 4>::new(program, task, instructions).run(jobs),
         Width::Sixteen => Pool::<_, 16>::new(program, task, instructions).run(jobs),
     };
     let mut cvode = None;
-    let mut fall_back = |job: &[f64]| cvode.get_or_insert_with(|| Cvode::new(program)).run(job, task);
-    results.into_iter().zip(jobs).map(|(result, job)| result.unwrap_or_else(|| fall_back(job))).collect()
+    let mut fall_back = |job: &[f64]| {
+        cvode
+            .get_or_insert_with(|| Cvode::new(program))
+            .run(job, task)
+    };
+    results
+        .into_iter()
+        .zip(jobs)
+        .map(|(result, job)| result.unwrap_or_else(|| fall_back(job)))
+        .collect()
 }

@@ -61,7 +61,11 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
             task,
             rodas: Rodas::new(program, instructions),
             sampler: Sampler::new(task.times, program.registers.len(), instructions),
-            longest_step: if program.needs_short_steps() { task.horizon() / SHORT_STEPS } else { f64::INFINITY },
+            longest_step: if program.needs_short_steps() {
+                task.horizon() / SHORT_STEPS
+            } else {
+                f64::INFINITY
+            },
         }
     }
 
@@ -69,7 +73,9 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
     pub fn run(mut self, jobs: &[Vec<f64>]) -> Vec<Option<Result<R::Record, Failure>>> {
         let mut results: Vec<_> = jobs.iter().map(|_| None).collect();
         let mut queue = 0..jobs.len();
-        let mut lanes: Vec<Lane<R>> = (0..W.min(jobs.len())).map(|index| self.lane(index)).collect();
+        let mut lanes: Vec<Lane<R>> = (0..W.min(jobs.len()))
+            .map(|index| self.lane(index))
+            .collect();
         lanes.retain_mut(|lane| self.refill(lane, None, jobs, &mut queue, &mut results));
         let (mut times, mut sizes) = (Lanes::ZERO, Lanes::splat(1.0));
         while !lanes.is_empty() {
@@ -84,7 +90,11 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
             for lane in &mut lanes {
                 let size = lane.control.size.min(self.longest_step);
                 // Stretching a step a little spares a sliver before the stop.
-                lane.end = if lane.time + 1.05 * size < lane.stop { lane.time + size } else { lane.stop };
+                lane.end = if lane.time + 1.05 * size < lane.stop {
+                    lane.time + size
+                } else {
+                    lane.stop
+                };
                 (times.0[lane.index], sizes.0[lane.index]) = (lane.time, lane.end - lane.time);
             }
             let excess = self.rodas.step(times, sizes);
@@ -139,7 +149,9 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
             if is_repeat {
                 lane.max_steps = lane.max_steps.min(lane.run.budget_for_repeat());
             } else {
-                let Some(job) = queue.next() else { return false };
+                let Some(job) = queue.next() else {
+                    return false;
+                };
                 (lane.job, lane.max_steps) = (job, self.task.accuracy.max_steps);
             }
             ending = self.start(lane, &jobs[lane.job], is_repeat).err();
@@ -162,12 +174,25 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
     fn resume(&mut self, lane: &mut Lane<R>) -> Result<(), Ending> {
         loop {
             let time = lane.run.time();
-            let stop = if time < lane.run.horizon { lane.run.next_stop() } else { f64::INFINITY };
+            let stop = if time < lane.run.horizon {
+                lane.run.next_stop()
+            } else {
+                f64::INFINITY
+            };
             let is_still = lane.run.is_still_until(stop) || stop.is_infinite();
-            let span = Span { start: time, size: 1.0, until: if is_still { stop } else { time.next_up() } };
+            let span = Span {
+                start: time,
+                size: 1.0,
+                until: if is_still { stop } else { time.next_up() },
+            };
             let interpolant = |state| Interpolant::constant(lane.run.states()[state]);
-            if self.sampler.sample(&lane.run, span, &mut lane.next_sample, interpolant, &mut lane.recorder)
-                || stop.is_infinite()
+            if self.sampler.sample(
+                &lane.run,
+                span,
+                &mut lane.next_sample,
+                interpolant,
+                &mut lane.recorder,
+            ) || stop.is_infinite()
             {
                 return Err(Ending::Recorded);
             }
@@ -175,7 +200,8 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
                 // The interpolant of a step that leaps over a fast transient is poor, so none is sampled.
                 let to_sample = self.task.times[lane.next_sample] - time;
                 let first_step = (FIRST_STEP * lane.run.horizon).min(to_sample.max(1e-9 * time));
-                (lane.time, lane.stop, lane.control) = (time, stop, StepControl::starting_with(first_step));
+                (lane.time, lane.stop, lane.control) =
+                    (time, stop, StepControl::starting_with(first_step));
                 self.rodas.load(lane.index, &lane.run, &lane.tolerances);
                 return Ok(());
             }
@@ -191,7 +217,13 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
             _ if self.task.accuracy.is_stopped() => Err(Failure::Stopped.into()),
             steps if steps <= lane.max_steps => Ok(()),
             _ if lane.tolerances.refinements > 0 => Err(Ending::GaveUp),
-            _ => Err(lane.run.exhausted(lane.time, self.rodas.limiting_state(lane.index, &lane.tolerances)).into()),
+            _ => Err(lane
+                .run
+                .exhausted(
+                    lane.time,
+                    self.rodas.limiting_state(lane.index, &lane.tolerances),
+                )
+                .into()),
         }
     }
 
@@ -201,7 +233,11 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
         let (start, size, index) = (lane.time, lane.end - lane.time, lane.index);
         self.count_step(lane)?;
         if !lane.control.accepts(size, excess) {
-            return if lane.control.is_stalled(start) { Err(Ending::GaveUp) } else { Ok(()) };
+            return if lane.control.is_stalled(start) {
+                Err(Ending::GaveUp)
+            } else {
+                Ok(())
+            };
         }
         let interpolant = |state| self.rodas.interpolant(index, state);
         let interpolate = |time: f64, states: &mut [f64]| {
@@ -210,21 +246,39 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
                 .enumerate()
                 .for_each(|(state, value)| *value = interpolant(state).at((time - start) / size));
         };
-        let crossing = lane.run.crossing(start, lane.end, &lane.tolerances, interpolate);
+        let crossing = lane
+            .run
+            .crossing(start, lane.end, &lane.tolerances, interpolate);
         lane.time = crossing.unwrap_or(lane.end);
-        let span = Span { start, size, until: lane.time };
-        if self.sampler.sample(&lane.run, span, &mut lane.next_sample, interpolant, &mut lane.recorder) {
+        let span = Span {
+            start,
+            size,
+            until: lane.time,
+        };
+        if self.sampler.sample(
+            &lane.run,
+            span,
+            &mut lane.next_sample,
+            interpolant,
+            &mut lane.recorder,
+        ) {
             return Err(Ending::Recorded);
         }
         if crossing.is_none() && lane.time < lane.stop {
-            return if lane.control.is_stalled(lane.time) { Err(Ending::GaveUp) } else { Ok(()) };
+            return if lane.control.is_stalled(lane.time) {
+                Err(Ending::GaveUp)
+            } else {
+                Ok(())
+            };
         }
         self.rodas.store(index, &mut lane.run);
         if let Some(time) = crossing {
             interpolate(time, lane.run.states_mut());
         }
         lane.run
-            .check_roots(lane.time, &lane.tolerances, |root| self.rodas.lowest(index, root))
+            .check_roots(lane.time, &lane.tolerances, |root| {
+                self.rodas.lowest(index, root)
+            })
             .or(Err(Ending::GaveUp))?;
         lane.run.settle(lane.time)?;
         self.resume(lane)

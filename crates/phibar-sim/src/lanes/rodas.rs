@@ -22,14 +22,20 @@ pub(super) struct Interpolant {
 
 impl Interpolant {
     pub fn constant(value: f64) -> Self {
-        Self { start: value, end: value, bends: [0.0; BENDS] }
+        Self {
+            start: value,
+            end: value,
+            bends: [0.0; BENDS],
+        }
     }
 
     /// The value after `share` of the step.
     #[inline(always)]
     pub fn at<N: Number>(self, share: N) -> N {
-        let bend = N::splat(self.bends[0]) + share * (N::splat(self.bends[1]) + share * N::splat(self.bends[2]));
-        N::splat(self.start) + share * (N::splat(self.end - self.start) + (N::splat(1.0) - share) * bend)
+        let bend = N::splat(self.bends[0])
+            + share * (N::splat(self.bends[1]) + share * N::splat(self.bends[2]));
+        N::splat(self.start)
+            + share * (N::splat(self.end - self.start) + (N::splat(1.0) - share) * bend)
     }
 }
 
@@ -85,19 +91,35 @@ impl<'a, const W: usize> Rodas<'a, W> {
     /// Puts a run that has just settled into a lane.
     pub fn load(&mut self, lane: usize, run: &Run, tolerances: &Tolerances) {
         (self.relative, self.fraction) = (tolerances.relative, tolerances.fraction);
-        self.program.rate_constants.iter().for_each(|&slot| self.registers[slot].0[lane] = run.registers[slot]);
-        for (buffer, values) in
-            [(&mut self.after, run.states()), (&mut self.peaks, &run.peaks), (&mut self.floors, &tolerances.floors)]
-        {
-            buffer.iter_mut().zip(values).for_each(|(vector, value)| vector.0[lane] = *value);
+        self.program
+            .rate_constants
+            .iter()
+            .for_each(|&slot| self.registers[slot].0[lane] = run.registers[slot]);
+        for (buffer, values) in [
+            (&mut self.after, run.states()),
+            (&mut self.peaks, &run.peaks),
+            (&mut self.floors, &tolerances.floors),
+        ] {
+            buffer
+                .iter_mut()
+                .zip(values)
+                .for_each(|(vector, value)| vector.0[lane] = *value);
         }
-        self.lowest.iter_mut().for_each(|lowest| lowest.0[lane] = 0.0);
+        self.lowest
+            .iter_mut()
+            .for_each(|lowest| lowest.0[lane] = 0.0);
     }
 
     /// Copies a lane's states and peaks back into its run.
     pub fn store(&self, lane: usize, run: &mut Run) {
-        run.states_mut().iter_mut().zip(self.after.iter()).for_each(|(value, vector)| *value = vector.0[lane]);
-        run.peaks.iter_mut().zip(self.peaks.iter()).for_each(|(value, vector)| *value = vector.0[lane]);
+        run.states_mut()
+            .iter_mut()
+            .zip(self.after.iter())
+            .for_each(|(value, vector)| *value = vector.0[lane]);
+        run.peaks
+            .iter_mut()
+            .zip(self.peaks.iter())
+            .for_each(|(value, vector)| *value = vector.0[lane]);
     }
 
     pub fn lowest(&self, lane: usize, root: usize) -> f64 {
@@ -107,14 +129,20 @@ impl<'a, const W: usize> Rodas<'a, W> {
     #[inline(always)]
     pub fn interpolant(&self, lane: usize, state: usize) -> Interpolant {
         let bends = std::array::from_fn(|bend| self.bends[BENDS * state + bend].0[lane]);
-        Interpolant { start: self.before[state].0[lane], end: self.after[state].0[lane], bends }
+        Interpolant {
+            start: self.before[state].0[lane],
+            end: self.after[state].0[lane],
+            bends,
+        }
     }
 
     /// The state with the largest error in the last step, relative to its tolerance.
     pub fn limiting_state(&self, lane: usize, tolerances: &Tolerances) -> Option<usize> {
         let errors = &self.stages[(STAGES - 1) * self.after.len()..];
-        let excess =
-            |&i: &usize| errors[i].0[lane].abs() / tolerances.allowed(i, self.after[i].0[lane], self.peaks[i].0[lane]);
+        let excess = |&i: &usize| {
+            errors[i].0[lane].abs()
+                / tolerances.allowed(i, self.after[i].0[lane], self.peaks[i].0[lane])
+        };
         (0..errors.len()).max_by(|a, b| excess(a).total_cmp(&excess(b)))
     }
 
@@ -136,7 +164,9 @@ impl<'a, const W: usize> Rodas<'a, W> {
                 self.stage::<6>(time, size, reciprocal);
                 self.stage::<7>(time, size, reciprocal);
                 // The power 3/16 takes only square roots, and is close enough to 1/5.
-                let root = self.error().map(|square| square.sqrt().sqrt().sqrt().sqrt());
+                let root = self
+                    .error()
+                    .map(|square| square.sqrt().sqrt().sqrt().sqrt());
                 let excess = root * root.map(f64::sqrt);
                 self.advance(excess.map(|excess| f64::from(excess <= 1.0)));
                 excess
@@ -150,11 +180,15 @@ impl<'a, const W: usize> Rodas<'a, W> {
         registers[Slot::TIME] = time;
         registers[program.state_range()].copy_from_slice(&self.before);
         self.instructions.evaluate(&program.tapes.rates, registers);
-        self.instructions.evaluate(&program.tapes.jacobian, registers);
+        self.instructions
+            .evaluate(&program.tapes.jacobian, registers);
         for (slope, &(_, slot)) in self.time_slopes.iter_mut().zip(&program.time_slopes) {
             *slope = registers[slot].finite_or_zero();
         }
-        self.factors.factor(reciprocal * Lanes::splat(1.0 / GAMMA), |slot| registers[slot]);
+        self.factors
+            .factor(reciprocal * Lanes::splat(1.0 / GAMMA), |slot| {
+                registers[slot]
+            });
     }
 
     /// Solves for stage `S`. The first reuses the rates that `linearise` has computed.
@@ -175,7 +209,11 @@ impl<'a, const W: usize> Rodas<'a, W> {
         }
         for (i, (right_side, state)) in stage.iter_mut().zip(&program.states).enumerate() {
             let rate = registers[state.rate];
-            *right_side = if S > 0 { rate + reciprocal * combine(G[S], &earlier, i) } else { rate };
+            *right_side = if S > 0 {
+                rate + reciprocal * combine(G[S], &earlier, i)
+            } else {
+                rate
+            };
         }
         for (slope, &(state, _)) in self.time_slopes.iter().zip(&program.time_slopes) {
             stage[state] = stage[state] + Lanes::splat(D[S]) * size * *slope;
@@ -187,25 +225,36 @@ impl<'a, const W: usize> Rodas<'a, W> {
     #[inline(always)]
     fn error(&mut self) -> Lanes<W> {
         let states = self.before.len();
-        let (embedded, errors) = (&self.registers[self.program.state_range()], &self.stages[(STAGES - 1) * states..]);
+        let (embedded, errors) = (
+            &self.registers[self.program.state_range()],
+            &self.stages[(STAGES - 1) * states..],
+        );
         let mut sum = Lanes::ZERO;
         for (i, after) in self.after.iter_mut().enumerate() {
             *after = embedded[i] + errors[i];
             let absolute = self.floors[i].max(Lanes::splat(self.fraction) * self.peaks[i]);
-            let excess = errors[i] / (Lanes::splat(self.relative) * self.before[i].abs().max(after.abs()) + absolute);
+            let excess = errors[i]
+                / (Lanes::splat(self.relative) * self.before[i].abs().max(after.abs()) + absolute);
             // A Rosenbrock method can be exact for x' = x², and then leaps over the pole with no error.
             let flipped = (self.before[i] * *after).min(Lanes::ZERO);
-            let at_peak = self.before[i]
-                .abs()
-                .zip(self.peaks[i].max(Lanes::splat(1e3) * absolute), |x, peak| f64::from(x >= peak));
-            sum = sum + excess * excess + (flipped * at_peak).select(Lanes::splat(1e6), Lanes::ZERO);
+            let at_peak = self.before[i].abs().zip(
+                self.peaks[i].max(Lanes::splat(1e3) * absolute),
+                |x, peak| f64::from(x >= peak),
+            );
+            sum =
+                sum + excess * excess + (flipped * at_peak).select(Lanes::splat(1e6), Lanes::ZERO);
         }
         sum * Lanes::splat(1.0 / states.max(1) as f64)
     }
 
     #[inline(always)]
     fn advance(&mut self, accepted: Lanes<W>) {
-        for ((after, before), peak) in self.after.iter_mut().zip(self.before.iter()).zip(self.peaks.iter_mut()) {
+        for ((after, before), peak) in self
+            .after
+            .iter_mut()
+            .zip(self.before.iter())
+            .zip(self.peaks.iter_mut())
+        {
             *after = accepted.select(*after, *before);
             *peak = peak.max(after.abs());
         }
@@ -228,7 +277,11 @@ fn split<const W: usize, const S: usize>(stages: &[Lanes<W>], states: usize) -> 
 }
 
 #[inline(always)]
-fn combine<const W: usize, const S: usize>(weights: &[f64], stages: &[&[Lanes<W>]; S], state: usize) -> Lanes<W> {
+fn combine<const W: usize, const S: usize>(
+    weights: &[f64],
+    stages: &[&[Lanes<W>]; S],
+    state: usize,
+) -> Lanes<W> {
     let mut sum = Lanes::ZERO;
     for stage in 0..S {
         let term = Lanes::splat(weights[stage]) * stages[stage][state];

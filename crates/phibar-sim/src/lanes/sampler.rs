@@ -22,7 +22,11 @@ pub(super) struct Span {
 
 impl<'a> Sampler<'a> {
     pub fn new(times: &'a [f64], registers: usize, instructions: Instructions) -> Self {
-        Self { times, instructions, registers: Buffer::zeros(registers) }
+        Self {
+            times,
+            instructions,
+            registers: Buffer::zeros(registers),
+        }
     }
 
     /// Records the times from the index `next` on, and moves it past them. Says whether the
@@ -56,13 +60,15 @@ impl<'a> Sampler<'a> {
                         registers[Slot::state(state)] = interpolant(state).at(shares);
                     }
                     if !program.tapes.outputs.is_empty() {
-                        self.instructions.evaluate(&program.tapes.outputs, registers);
+                        self.instructions
+                            .evaluate(&program.tapes.outputs, registers);
                     }
                     for (output, &slot) in program.outputs.iter().enumerate() {
                         recorder.record(output, *next, count, registers[slot]);
                     }
                     *next += count;
-                    if count < CHUNK || self.times.get(*next).is_none_or(|time| *time >= span.until) {
+                    if count < CHUNK || self.times.get(*next).is_none_or(|time| *time >= span.until)
+                    {
                         return recorder.is_done();
                     }
                 }

@@ -70,7 +70,11 @@ impl<const W: usize> Lanes<W> {
     #[inline(always)]
     pub fn first(mut self, count: usize) -> Self {
         for lane in 0..W {
-            self.0[lane] = if (lane as f64) < count as f64 { self.0[lane] } else { 0.0 };
+            self.0[lane] = if (lane as f64) < count as f64 {
+                self.0[lane]
+            } else {
+                0.0
+            };
         }
         self
     }
@@ -188,7 +192,10 @@ struct CacheLine([f64; 8]);
 
 impl<const W: usize> Buffer<W> {
     pub fn zeros(length: usize) -> Self {
-        Self { lines: vec![CacheLine([0.0; 8]); (length * W).div_ceil(8)], length }
+        Self {
+            lines: vec![CacheLine([0.0; 8]); (length * W).div_ceil(8)],
+            length,
+        }
     }
 }
 

@@ -22,9 +22,21 @@ struct Search<'a> {
 }
 
 /// The first time after that in the `registers`, and not after `limit`, at which the switch differs.
-pub(super) fn next_jump(switch: &Switch, registers: &[f64], ranges: &mut [Interval], limit: f64) -> Option<f64> {
-    switch.constants.iter().for_each(|&slot| ranges[slot] = Interval::splat(registers[slot]));
-    let mut search = Search { switch, ranges, held: registers[switch.slot] };
+pub(super) fn next_jump(
+    switch: &Switch,
+    registers: &[f64],
+    ranges: &mut [Interval],
+    limit: f64,
+) -> Option<f64> {
+    switch
+        .constants
+        .iter()
+        .for_each(|&slot| ranges[slot] = Interval::splat(registers[slot]));
+    let mut search = Search {
+        switch,
+        ranges,
+        held: registers[switch.slot],
+    };
     let start = registers[Slot::TIME];
     if !search.held.is_finite() || search.holds(start, limit) {
         return None;
@@ -40,7 +52,8 @@ pub(super) fn next_jump(switch: &Switch, registers: &[f64], ranges: &mut [Interv
             break;
         }
         let end = (time + span).max(time.next_up()).min(limit);
-        let is_sample = end == time.next_up() || (attempt > PATIENCE && span * SAMPLES <= limit - start);
+        let is_sample =
+            end == time.next_up() || (attempt > PATIENCE && span * SAMPLES <= limit - start);
         if search.holds(time, end) || (is_sample && search.holds(end, end)) {
             (time, span) = (end, 2.0 * (end - time));
         } else if end == time.next_up() {
@@ -54,7 +67,10 @@ pub(super) fn next_jump(switch: &Switch, registers: &[f64], ranges: &mut [Interv
 
 impl Search<'_> {
     fn operands(&mut self, from: f64, to: f64) -> [Interval; 2] {
-        self.ranges[Slot::TIME] = Interval { low: from, high: to };
+        self.ranges[Slot::TIME] = Interval {
+            low: from,
+            high: to,
+        };
         self.switch.tape.run(self.ranges);
         self.switch.operands.map(|operand| self.ranges[operand])
     }
@@ -76,6 +92,10 @@ impl Search<'_> {
             _ => 0.0,
         };
         let share = (threshold - first) / (last - first);
-        if share >= 0.0 { from + share * (to - from) } else { f64::NAN }
+        if share >= 0.0 {
+            from + share * (to - from)
+        } else {
+            f64::NAN
+        }
     }
 }

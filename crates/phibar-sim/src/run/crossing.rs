@@ -25,7 +25,11 @@ impl Run<'_> {
         tolerances: &Tolerances,
         interpolate: impl FnMut(f64, &mut [f64]),
     ) -> Option<f64> {
-        if self.program.watches.is_empty() { None } else { self.search_step(from, to, tolerances, interpolate) }
+        if self.program.watches.is_empty() {
+            None
+        } else {
+            self.search_step(from, to, tolerances, interpolate)
+        }
     }
 
     fn search_step(
@@ -56,7 +60,11 @@ impl Run<'_> {
                 break;
             }
             look(self, middle);
-            *(if self.has_jumped(in_rates_too) { &mut after } else { &mut before }) = middle;
+            *(if self.has_jumped(in_rates_too) {
+                &mut after
+            } else {
+                &mut before
+            }) = middle;
         }
         look(self, after);
         self.flag_passages();
@@ -66,8 +74,13 @@ impl Run<'_> {
 
     /// An event that keeps an exhausted species at zero would otherwise fire on every rounding error.
     fn ignore_noise(&mut self, tolerances: &Tolerances) {
-        for (state, value) in self.registers[self.program.state_range()].iter_mut().enumerate() {
-            if (*value - self.settled[state]).abs() <= 10.0 * tolerances.absolute(state, self.peaks[state]) {
+        for (state, value) in self.registers[self.program.state_range()]
+            .iter_mut()
+            .enumerate()
+        {
+            if (*value - self.settled[state]).abs()
+                <= 10.0 * tolerances.absolute(state, self.peaks[state])
+            {
                 *value = self.settled[state];
             }
         }
@@ -81,7 +94,9 @@ impl Run<'_> {
 
     fn jumped(&self) -> impl Iterator<Item = &Watch> {
         let watches = self.program.watches.iter().zip(&self.watched);
-        watches.filter(|(watch, before)| (self.registers[watch.slot] - **before).abs() > 0.0).map(|(watch, _)| watch)
+        watches
+            .filter(|(watch, before)| (self.registers[watch.slot] - **before).abs() > 0.0)
+            .map(|(watch, _)| watch)
     }
 
     fn has_jumped(&self, in_rates_too: bool) -> bool {
@@ -92,12 +107,16 @@ impl Run<'_> {
     /// takes two thresholds or a rounding.
     fn may_hide_pulse(&self) -> bool {
         let mut thresholds = self.jumped().map(|watch| watch.threshold);
-        thresholds.next().is_some_and(|first| first.is_none() || thresholds.any(|other| other != first))
+        thresholds
+            .next()
+            .is_some_and(|first| first.is_none() || thresholds.any(|other| other != first))
     }
 
     fn flag_passages(&mut self) {
         for passage in &self.program.passages {
-            let sides = self.jumped().filter(|watch| watch.slot == passage.below || watch.slot == passage.above);
+            let sides = self
+                .jumped()
+                .filter(|watch| watch.slot == passage.below || watch.slot == passage.above);
             self.registers[passage.flag] = f64::from(sides.count() == 2);
         }
     }

@@ -27,22 +27,40 @@ pub(super) struct Agenda {
 
 impl Default for Agenda {
     fn default() -> Self {
-        Self { triggers: Vec::new(), pending: Vec::new(), counts: Vec::new(), random: fastrand::Rng::with_seed(0) }
+        Self {
+            triggers: Vec::new(),
+            pending: Vec::new(),
+            counts: Vec::new(),
+            random: fastrand::Rng::with_seed(0),
+        }
     }
 }
 
 fn name(program: &Program, event: usize) -> String {
-    program.model.events[event].id.as_ref().map_or_else(|| format!("event {}", event + 1), |id| id.to_string())
+    program.model.events[event]
+        .id
+        .as_ref()
+        .map_or_else(|| format!("event {}", event + 1), |id| id.to_string())
 }
 
 fn assigned_values(program: &Program, event: usize, registers: &[f64]) -> Vec<f64> {
-    program.events[event].assignments.iter().map(|assignment| registers[assignment.value]).collect()
+    program.events[event]
+        .assignments
+        .iter()
+        .map(|assignment| registers[assignment.value])
+        .collect()
 }
 
 impl Agenda {
     pub fn reset(&mut self, program: &Program) {
         self.triggers.clear();
-        self.triggers.extend(program.model.events.iter().map(|event| event.initially_true));
+        self.triggers.extend(
+            program
+                .model
+                .events
+                .iter()
+                .map(|event| event.initially_true),
+        );
         self.pending.clear();
         self.counts.clear();
         self.counts.resize(program.events.len(), 0);
@@ -50,7 +68,10 @@ impl Agenda {
     }
 
     pub fn next_due(&self) -> f64 {
-        self.pending.iter().map(|pending| pending.due).fold(f64::INFINITY, f64::min)
+        self.pending
+            .iter()
+            .map(|pending| pending.due)
+            .fold(f64::INFINITY, f64::min)
     }
 
     pub fn firings(&self) -> usize {
@@ -61,7 +82,10 @@ impl Agenda {
     pub fn endless(&self, program: &Program, time: f64) -> Failure {
         let most = self.counts.iter().copied().max().unwrap_or(0);
         let busiest = (0..self.counts.len()).filter(|&event| 4 * self.counts[event] > most);
-        Failure::EndlessEvents { time, events: busiest.take(10).map(|event| name(program, event)).collect() }
+        Failure::EndlessEvents {
+            time,
+            events: busiest.take(10).map(|event| name(program, event)).collect(),
+        }
     }
 
     /// Executes one event at a time, since each can trigger, cancel or reorder the others.
@@ -72,7 +96,9 @@ impl Agenda {
             if self.pending.len() > LONGEST_CASCADE + program.events.len() {
                 break;
             }
-            let Some(next) = self.most_urgent(program, registers) else { return Ok(()) };
+            let Some(next) = self.most_urgent(program, registers) else {
+                return Ok(());
+            };
             let Pending { event, values, .. } = self.pending.remove(next);
             let values = values.unwrap_or_else(|| assigned_values(program, event, registers));
             execute(program, event, &values, registers);
@@ -82,22 +108,37 @@ impl Agenda {
 
     fn follow_triggers(&mut self, program: &Program, registers: &[f64]) -> Result<(), Failure> {
         let time = registers[Slot::TIME];
-        for (event, (compiled, source)) in program.events.iter().zip(&program.model.events).enumerate() {
+        for (event, (compiled, source)) in
+            program.events.iter().zip(&program.model.events).enumerate()
+        {
             let holds = registers[compiled.trigger] != 0.0;
             match (std::mem::replace(&mut self.triggers[event], holds), holds) {
                 (false, true) => {
                     let delay = compiled.delay.map_or(0.0, |delay| registers[delay]);
                     if delay.is_nan() {
-                        return Err(Failure::NotFinite { time, suspect: Suspect::Delay(name(program, event)) });
+                        return Err(Failure::NotFinite {
+                            time,
+                            suspect: Suspect::Delay(name(program, event)),
+                        });
                     } else if delay < 0.0 {
-                        return Err(Failure::NegativeDelay { time, event: name(program, event) });
+                        return Err(Failure::NegativeDelay {
+                            time,
+                            event: name(program, event),
+                        });
                     }
-                    let values =
-                        source.use_values_from_trigger_time.then(|| assigned_values(program, event, registers));
+                    let values = source
+                        .use_values_from_trigger_time
+                        .then(|| assigned_values(program, event, registers));
                     self.counts[event] += 1;
-                    self.pending.push(Pending { event, due: time + delay, values });
+                    self.pending.push(Pending {
+                        event,
+                        due: time + delay,
+                        values,
+                    });
                 }
-                (true, false) if !source.persistent => self.pending.retain(|pending| pending.event != event),
+                (true, false) if !source.persistent => {
+                    self.pending.retain(|pending| pending.event != event)
+                }
                 _ => {}
             }
         }
@@ -107,9 +148,15 @@ impl Agenda {
     /// The due event of highest priority. Those without one come last, in the order of their triggering.
     fn most_urgent(&mut self, program: &Program, registers: &[f64]) -> Option<usize> {
         let (mut best, mut ties): (Option<(usize, Option<f64>)>, usize) = (None, 0);
-        let due = self.pending.iter().enumerate().filter(|(_, pending)| pending.due <= registers[Slot::TIME]);
+        let due = self
+            .pending
+            .iter()
+            .enumerate()
+            .filter(|(_, pending)| pending.due <= registers[Slot::TIME]);
         for (position, pending) in due {
-            let priority = program.events[pending.event].priority.map(|priority| registers[priority]);
+            let priority = program.events[pending.event]
+                .priority
+                .map(|priority| registers[priority]);
             match best {
                 Some((_, highest)) if priority.is_some() && priority == highest => {
                     ties += 1;
@@ -128,8 +175,15 @@ impl Agenda {
 fn execute(program: &Program, event: usize, values: &[f64], registers: &mut [f64]) {
     let assignments = &program.events[event].assignments;
     let read = |slot: Slot| registers[slot];
-    let units: Vec<f64> = assignments.iter().map(|assignment| read(assignment.unit)).collect();
-    let sizes: Vec<f64> = program.dilutions.iter().map(|dilution| read(dilution.size)).collect();
+    let units: Vec<f64> = assignments
+        .iter()
+        .map(|assignment| read(assignment.unit))
+        .collect();
+    let sizes: Vec<f64> = program
+        .dilutions
+        .iter()
+        .map(|dilution| read(dilution.size))
+        .collect();
     for ((assignment, value), unit) in assignments.iter().zip(values).zip(units) {
         registers[assignment.slot] = value * unit;
     }

@@ -17,8 +17,14 @@ pub(super) struct Interval {
 }
 
 impl Interval {
-    const ANY: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
-    const UNDECIDED: Self = Self { low: 0.0, high: 1.0 };
+    const ANY: Self = Self {
+        low: f64::NEG_INFINITY,
+        high: f64::INFINITY,
+    };
+    const UNDECIDED: Self = Self {
+        low: 0.0,
+        high: 1.0,
+    };
 
     /// Also true of a value that is NaN throughout.
     fn is_point(self) -> bool {
@@ -43,7 +49,12 @@ impl Interval {
     /// The range of a function that is monotonic in each argument.
     fn corners(self, other: Self, function: impl Fn(f64, f64) -> f64) -> Self {
         let (a, b) = (self, other);
-        Self::hull([function(a.low, b.low), function(a.low, b.high), function(a.high, b.low), function(a.high, b.high)])
+        Self::hull([
+            function(a.low, b.low),
+            function(a.low, b.high),
+            function(a.high, b.low),
+            function(a.high, b.high),
+        ])
     }
 
     fn including(self, value: f64) -> Self {
@@ -76,7 +87,10 @@ impl Neg for Interval {
     type Output = Self;
 
     fn neg(self) -> Self {
-        Self { low: -self.high, high: -self.low }
+        Self {
+            low: -self.high,
+            high: -self.low,
+        }
     }
 }
 
@@ -92,13 +106,20 @@ impl Div for Interval {
     type Output = Self;
 
     fn div(self, other: Self) -> Self {
-        if other.contains(0.0) && !other.is_point() { Self::ANY } else { self.corners(other, f64::div) }
+        if other.contains(0.0) && !other.is_point() {
+            Self::ANY
+        } else {
+            self.corners(other, f64::div)
+        }
     }
 }
 
 impl Number for Interval {
     fn splat(value: f64) -> Self {
-        Self { low: value, high: value }
+        Self {
+            low: value,
+            high: value,
+        }
     }
 
     fn pow(self, exponent: Self, undefined: f64) -> Self {
@@ -122,17 +143,28 @@ impl Number for Interval {
     fn unary(self, function: Unary) -> Self {
         let ends = Self::hull([function.apply(self.low), function.apply(self.high)]);
         let wave = |crest: f64| {
-            let bound = |phase: f64, extreme: f64, end: f64| if self.meets(phase, TAU) { extreme } else { end };
-            Self { low: bound(crest + PI, -1.0, ends.low), high: bound(crest, 1.0, ends.high) }
+            let bound = |phase: f64, extreme: f64, end: f64| {
+                if self.meets(phase, TAU) { extreme } else { end }
+            };
+            Self {
+                low: bound(crest + PI, -1.0, ends.low),
+                high: bound(crest, 1.0, ends.high),
+            }
         };
         match function {
             _ if self.is_point() => ends,
             Unary::Sin => wave(FRAC_PI_2),
             Unary::Cos => wave(0.0),
             Unary::Tan if self.meets(FRAC_PI_2, PI) => Self::ANY,
-            Unary::Abs | Unary::Cosh | Unary::Not if self.contains(0.0) => ends.including(function.apply(0.0)),
+            Unary::Abs | Unary::Cosh | Unary::Not if self.contains(0.0) => {
+                ends.including(function.apply(0.0))
+            }
             // Undefined at both ends, but not in between.
-            Unary::Arcsin | Unary::Arccos | Unary::Arctanh if ends.low.is_nan() && self.contains(0.0) => Self::ANY,
+            Unary::Arcsin | Unary::Arccos | Unary::Arctanh
+                if ends.low.is_nan() && self.contains(0.0) =>
+            {
+                Self::ANY
+            }
             _ => ends,
         }
     }
@@ -141,7 +173,9 @@ impl Number for Interval {
         let ends = self.corners(other, |a, b| function.apply(a, b));
         match function {
             _ if self.is_point() && other.is_point() => ends,
-            Binary::Eq | Binary::Neq if self.low <= other.high && other.low <= self.high => Self::UNDECIDED,
+            Binary::Eq | Binary::Neq if self.low <= other.high && other.low <= self.high => {
+                Self::UNDECIDED
+            }
             _ if function.is_relation() => ends,
             _ => Self::ANY,
         }
@@ -157,17 +191,33 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let mut range_and_point = || {
             let (low, width) = (8.0 * random.f64() - 4.0, 7.0 * random.f64().powi(3));
-            (Interval { low, high: low + width }, low + width * random.f64())
+            (
+                Interval {
+                    low,
+                    high: low + width,
+                },
+                low + width * random.f64(),
+            )
         };
         for _ in 0..2000 {
             let ((a, x), (b, y)) = (range_and_point(), range_and_point());
-            let mut cases = vec![(a + b, x + y), (a - b, x - y), (a * b, x * y), (a / b, x / y)];
+            let mut cases = vec![
+                (a + b, x + y),
+                (a - b, x - y),
+                (a * b, x * y),
+                (a / b, x / y),
+            ];
             cases.push((a.pow(b, f64::NAN), x.powf(y)));
-            cases.extend([-2.0, 0.5, 2.0, 3.0].map(|n| (a.pow(Interval::splat(n), f64::NAN), x.powf(n))));
+            cases.extend(
+                [-2.0, 0.5, 2.0, 3.0].map(|n| (a.pow(Interval::splat(n), f64::NAN), x.powf(n))),
+            );
             cases.extend(Unary::ALL.map(|function| (a.unary(function), function.apply(x))));
             cases.extend(Binary::ALL.map(|function| (a.binary(function, b), function.apply(x, y))));
             for (case, (range, value)) in cases.into_iter().enumerate() {
-                assert!(value.is_nan() || range.contains(value), "case {case}: {a:?}, {b:?} at {x}, {y}");
+                assert!(
+                    value.is_nan() || range.contains(value),
+                    "case {case}: {a:?}, {b:?} at {x}, {y}"
+                );
             }
         }
     }

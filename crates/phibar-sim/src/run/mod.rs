@@ -35,7 +35,11 @@ pub(crate) struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let ranges = if program.switches.is_empty() { 0 } else { program.registers.len() };
+        let ranges = if program.switches.is_empty() {
+            0
+        } else {
+            program.registers.len()
+        };
         Self {
             program,
             registers: program.registers.clone(),
@@ -56,11 +60,24 @@ impl<'a> Run<'a> {
         if inputs.len() != program.inputs.len() {
             return Err(Failure::BadShape);
         }
-        program.inputs.iter().zip(inputs).for_each(|(&slot, &value)| registers[slot] = value);
+        program
+            .inputs
+            .iter()
+            .zip(inputs)
+            .for_each(|(&slot, &value)| registers[slot] = value);
         program.tapes.start.run(registers);
-        let states = program.states.iter().enumerate().map(|(index, state)| (Slot::state(index), state.initial));
-        states.chain(program.held.iter().copied()).for_each(|(slot, initial)| registers[slot] = registers[initial]);
-        program.passages.iter().for_each(|passage| registers[passage.flag] = 0.0);
+        let states = program
+            .states
+            .iter()
+            .enumerate()
+            .map(|(index, state)| (Slot::state(index), state.initial));
+        states
+            .chain(program.held.iter().copied())
+            .for_each(|(slot, initial)| registers[slot] = registers[initial]);
+        program
+            .passages
+            .iter()
+            .for_each(|passage| registers[passage.flag] = 0.0);
         (self.steps, self.crossings, self.horizon) = (0, 0, horizon);
         self.peaks.fill(0.0);
         self.agenda.reset(program);
@@ -84,8 +101,15 @@ impl<'a> Run<'a> {
         let (program, registers) = (self.program, &mut self.registers);
         registers[Slot::TIME] = time;
         self.agenda.execute_due(program, registers)?;
-        if program.passages.iter().any(|passage| registers[passage.flag] != 0.0) {
-            program.passages.iter().for_each(|passage| registers[passage.flag] = 0.0);
+        if program
+            .passages
+            .iter()
+            .any(|passage| registers[passage.flag] != 0.0)
+        {
+            program
+                .passages
+                .iter()
+                .for_each(|passage| registers[passage.flag] = 0.0);
             self.agenda.execute_due(program, registers)?;
         }
         self.settled.clear();
@@ -96,7 +120,11 @@ impl<'a> Run<'a> {
     }
 
     pub fn raise_peaks(&mut self) {
-        for (peak, value) in self.peaks.iter_mut().zip(&self.registers[self.program.state_range()]) {
+        for (peak, value) in self
+            .peaks
+            .iter_mut()
+            .zip(&self.registers[self.program.state_range()])
+        {
             *peak = peak.max(value.abs());
         }
     }
@@ -105,14 +133,16 @@ impl<'a> Run<'a> {
     pub fn next_stop(&mut self) -> f64 {
         let mut stop = self.horizon.min(self.agenda.next_due());
         for switch in &self.program.switches {
-            stop = clock::next_jump(switch, &self.registers, &mut self.ranges, stop).unwrap_or(stop);
+            stop =
+                clock::next_jump(switch, &self.registers, &mut self.ranges, stop).unwrap_or(stop);
         }
         stop
     }
 
     /// Whether no state can change before `stop`: there is none, or only rounding lies in between.
     pub fn is_still_until(&self, stop: f64) -> bool {
-        self.program.states.is_empty() || stop - self.time() <= 2.0 * f64::EPSILON * self.time() + 1e-200
+        self.program.states.is_empty()
+            || stop - self.time() <= 2.0 * f64::EPSILON * self.time() + 1e-200
     }
 
     /// The steps that a repeat of this run at finer tolerances may take. A state that is nothing but
@@ -133,7 +163,10 @@ impl<'a> Run<'a> {
             let peak = self.peaks[root.state];
             let margin = 100.0 * tolerances.allowed(root.state, peak, peak);
             if lowest(index) < -margin && self.registers[root.exponent].fract() != 0.0 {
-                return Err(Failure::NegativeUnderRoot { time, variable: self.program.state_id(root.state) });
+                return Err(Failure::NegativeUnderRoot {
+                    time,
+                    variable: self.program.state_id(root.state),
+                });
             }
         }
         Ok(())
@@ -146,11 +179,22 @@ impl<'a> Run<'a> {
             return Some(Suspect::Variable(program.state_id(state)));
         }
         program.tapes.rates.run(&mut self.registers);
-        let state = program.states.iter().position(|state| !self.registers[state.rate].is_finite())?;
-        Some(match program.fluxes.iter().find(|(_, flux)| !self.registers[*flux].is_finite()) {
-            Some((reaction, _)) => Suspect::Reaction(program.model.reactions[*reaction].id.to_string()),
-            None => Suspect::RateOf(program.state_id(state)),
-        })
+        let state = program
+            .states
+            .iter()
+            .position(|state| !self.registers[state.rate].is_finite())?;
+        Some(
+            match program
+                .fluxes
+                .iter()
+                .find(|(_, flux)| !self.registers[*flux].is_finite())
+            {
+                Some((reaction, _)) => {
+                    Suspect::Reaction(program.model.reactions[*reaction].id.to_string())
+                }
+                None => Suspect::RateOf(program.state_id(state)),
+            },
+        )
     }
 
     /// The failure of a run that has used up its steps, with the state that limited them if known.
@@ -159,7 +203,13 @@ impl<'a> Run<'a> {
         if self.agenda.firings() > self.steps / 20 + 1000 {
             return self.agenda.endless(self.program, time);
         }
-        let suspect = limiting.map_or(Suspect::Switch, |state| Suspect::Variable(self.program.state_id(state)));
-        Failure::TooManySteps { time, steps: self.steps, suspect }
+        let suspect = limiting.map_or(Suspect::Switch, |state| {
+            Suspect::Variable(self.program.state_id(state))
+        });
+        Failure::TooManySteps {
+            time,
+            steps: self.steps,
+            suspect,
+        }
     }
 }

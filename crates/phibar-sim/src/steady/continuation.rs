@@ -30,9 +30,18 @@ struct Continuation<'a> {
 }
 
 impl Steady<'_> {
-    pub fn probe(&self, jobs: &[Vec<f64>], sweep: &Sweep) -> Vec<Result<Vec<Vec<f64>>, SteadyFailure>> {
+    pub fn probe(
+        &self,
+        jobs: &[Vec<f64>],
+        sweep: &Sweep,
+    ) -> Vec<Result<Vec<Vec<f64>>, SteadyFailure>> {
         let mut continuation = Continuation::new(self, sweep);
-        jobs.iter().map(|job| self.check(job, &sweep.points).and_then(|()| continuation.solve(job))).collect()
+        jobs.iter()
+            .map(|job| {
+                self.check(job, &sweep.points)
+                    .and_then(|()| continuation.solve(job))
+            })
+            .collect()
     }
 }
 
@@ -40,18 +49,34 @@ impl<'a> Continuation<'a> {
     fn new(steady: &'a Steady<'a>, sweep: &'a Sweep) -> Self {
         let program = steady.program;
         // States are matched by symbol, so a sweep also serves the models that were derived from its own.
-        let columns: Vec<_> =
-            program.states.iter().map(|state| sweep.symbols.binary_search(&state.symbol).ok()).collect();
-        let value = |states: &[f64], column: &Option<usize>| column.map_or(0.0, |column| states[column]);
-        let known: Vec<f64> = sweep.states.iter().flat_map(|states| columns.iter().map(|c| value(states, c))).collect();
+        let columns: Vec<_> = program
+            .states
+            .iter()
+            .map(|state| sweep.symbols.binary_search(&state.symbol).ok())
+            .collect();
+        let value =
+            |states: &[f64], column: &Option<usize>| column.map_or(0.0, |column| states[column]);
+        let known: Vec<f64> = sweep
+            .states
+            .iter()
+            .flat_map(|states| columns.iter().map(|c| value(states, c)))
+            .collect();
 
-        let largest = known.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
-        let scale =
-            |column| sweep.states.iter().fold(1e-12 * largest, |scale, states| scale.max(value(states, column).abs()));
+        let largest = known
+            .iter()
+            .fold(0.0, |largest: f64, value| largest.max(value.abs()));
+        let scale = |column| {
+            sweep.states.iter().fold(1e-12 * largest, |scale, states| {
+                scale.max(value(states, column).abs())
+            })
+        };
         let floors = columns.iter().map(|column| 1e-12 * scale(column)).collect();
         // Convergence is quadratic, so the error after a step is about its square.
         let relative = 0.5 * steady.accuracy.relative.sqrt();
-        let instructions = steady.kernel.unwrap_or_else(|| Kernel::fastest(WIDTH)).instructions;
+        let instructions = steady
+            .kernel
+            .unwrap_or_else(|| Kernel::fastest(WIDTH))
+            .instructions;
         Self {
             steady,
             points: &sweep.points,
@@ -66,18 +91,29 @@ impl<'a> Continuation<'a> {
 
     fn solve(&mut self, job: &[f64]) -> Result<Vec<Vec<f64>>, SteadyFailure> {
         if self.steady.accuracy.is_stopped() {
-            return Err(SteadyFailure { point: 0, stage: Failure::Stopped.into() });
+            return Err(SteadyFailure {
+                point: 0,
+                stage: Failure::Stopped.into(),
+            });
         }
         let count = self.points.len();
         self.outputs = vec![None; count];
         self.attempts.clear();
         let seeds = count.min(WIDTH);
-        self.attempts
-            .extend((0..seeds).map(|seed| Attempt { point: (2 * seed + 1) * count / (2 * seeds), from: None }));
+        self.attempts.extend((0..seeds).map(|seed| Attempt {
+            point: (2 * seed + 1) * count / (2 * seeds),
+            from: None,
+        }));
         self.spread(job);
         // One integration often shows that the job is hopeless, or lets Newton's method do the rest.
-        for most in [1, 1, WIDTH].into_iter().chain(std::iter::repeat(4 * WIDTH)) {
-            let open: Vec<usize> = (0..count).filter(|&point| self.is_open(point)).take(most).collect();
+        for most in [1, 1, WIDTH]
+            .into_iter()
+            .chain(std::iter::repeat(4 * WIDTH))
+        {
+            let open: Vec<usize> = (0..count)
+                .filter(|&point| self.is_open(point))
+                .take(most)
+                .collect();
             if open.is_empty() {
                 break;
             }
@@ -89,7 +125,9 @@ impl<'a> Continuation<'a> {
 
     /// Works through the attempts, and through those that their successes add.
     fn spread(&mut self, job: &[f64]) {
-        let Some(mut newton) = self.newton.take() else { return };
+        let Some(mut newton) = self.newton.take() else {
+            return;
+        };
         newton.set_inputs(job);
         let (mut batch, mut postponed) = (Vec::with_capacity(WIDTH), Vec::new());
         loop {
@@ -97,7 +135,10 @@ impl<'a> Continuation<'a> {
             while batch.len() < WIDTH
                 && let Some(attempt) = self.attempts.pop_front()
             {
-                if batch.iter().any(|other: &Attempt| other.point == attempt.point) {
+                if batch
+                    .iter()
+                    .any(|other: &Attempt| other.point == attempt.point)
+                {
                     postponed.push(attempt);
                 } else if self.is_open(attempt.point) {
                     batch.push(attempt);
@@ -120,9 +161,16 @@ impl<'a> Continuation<'a> {
         while batch.len() < WIDTH
             && let Some(&Attempt { point, from }) = batch.get(next)
         {
-            let further = from.and_then(|from| if from < point { Some(point + 1) } else { point.checked_sub(1) });
-            let further =
-                further.filter(|&further| self.is_open(further) && batch.iter().all(|other| other.point != further));
+            let further = from.and_then(|from| {
+                if from < point {
+                    Some(point + 1)
+                } else {
+                    point.checked_sub(1)
+                }
+            });
+            let further = further.filter(|&further| {
+                self.is_open(further) && batch.iter().all(|other| other.point != further)
+            });
             batch.extend(further.map(|point| Attempt { point, from }));
             next += 1;
         }
@@ -135,31 +183,53 @@ impl<'a> Continuation<'a> {
     fn try_batch(&mut self, newton: &mut Newton, job: &[f64], batch: &[Attempt], awaited: usize) {
         let (program, states) = (self.steady.program, self.steady.program.states.len());
         for (lane, &Attempt { point, from }) in batch.iter().enumerate() {
-            self.points[point].iter().for_each(|&(input, value)| newton.set(lane, program.inputs[input], value));
+            self.points[point]
+                .iter()
+                .for_each(|&(input, value)| newton.set(lane, program.inputs[input], value));
             for state in 0..states {
                 let known = self.known[point * states + state];
                 // From a neighbour, the state moves by the same factor as it did in the sweep.
                 let guess = from.map_or(known, |from| {
-                    let (start, factor) =
-                        (self.found[from * states + state], known / self.known[from * states + state]);
-                    if factor > 0.0 && factor < 1e6 { start * factor } else { start }
+                    let (start, factor) = (
+                        self.found[from * states + state],
+                        known / self.known[from * states + state],
+                    );
+                    if factor > 0.0 && factor < 1e6 {
+                        start * factor
+                    } else {
+                        start
+                    }
                 });
                 newton.set(lane, Slot::state(state), guess);
             }
         }
         let solved = newton.solve(batch.len(), awaited);
         for (lane, &Attempt { point, .. }) in batch.iter().enumerate() {
-            let outputs: Vec<f64> = program.outputs.iter().map(|&output| newton.get(lane, output)).collect();
+            let outputs: Vec<f64> = program
+                .outputs
+                .iter()
+                .map(|&output| newton.get(lane, output))
+                .collect();
             if solved[lane] && outputs.iter().all(|output| output.is_finite()) {
                 self.keep(point, outputs, |state| newton.get(lane, Slot::state(state)));
             }
-            self.points[point].iter().for_each(|&(input, _)| newton.set(lane, program.inputs[input], job[input]));
+            self.points[point]
+                .iter()
+                .for_each(|&(input, _)| newton.set(lane, program.inputs[input], job[input]));
         }
     }
 
     fn integrate(&mut self, job: &[f64], points: &[usize]) -> Result<(), SteadyFailure> {
-        let jobs: Vec<Vec<f64>> = points.iter().map(|&point| laid_over(job, &self.points[point])).collect();
-        for (rest, &point) in self.steady.settle(&jobs, Engine::Lanes).into_iter().zip(points) {
+        let jobs: Vec<Vec<f64>> = points
+            .iter()
+            .map(|&point| laid_over(job, &self.points[point]))
+            .collect();
+        for (rest, &point) in self
+            .steady
+            .settle(&jobs, Engine::Lanes)
+            .into_iter()
+            .zip(points)
+        {
             let rest = rest.and_then(|rest| rest.slowest_rate().map(|_| rest));
             let rest = rest.map_err(|stage| SteadyFailure { point, stage })?;
             self.keep(point, rest.outputs(), |state| rest.states()[state]);
@@ -169,11 +239,17 @@ impl<'a> Continuation<'a> {
 
     fn keep(&mut self, point: usize, outputs: Vec<f64>, value: impl Fn(usize) -> f64) {
         let states = self.steady.program.states.len();
-        self.found[point * states..][..states].iter_mut().enumerate().for_each(|(state, found)| *found = value(state));
+        self.found[point * states..][..states]
+            .iter_mut()
+            .enumerate()
+            .for_each(|(state, found)| *found = value(state));
         self.outputs[point] = Some(outputs);
         for neighbour in point.checked_sub(1).into_iter().chain([point + 1]) {
             if self.is_open(neighbour) {
-                self.attempts.push_back(Attempt { point: neighbour, from: Some(point) });
+                self.attempts.push_back(Attempt {
+                    point: neighbour,
+                    from: Some(point),
+                });
             }
         }
     }

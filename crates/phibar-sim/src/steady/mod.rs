@@ -73,11 +73,21 @@ pub(crate) struct Steady<'a> {
 }
 
 impl Steady<'_> {
-    pub fn sweep(&self, inputs: &[f64], points: &[Vec<(usize, f64)>], engine: Engine) -> Result<Sweep, SteadyFailure> {
+    pub fn sweep(
+        &self,
+        inputs: &[f64],
+        points: &[Vec<(usize, f64)>],
+        engine: Engine,
+    ) -> Result<Sweep, SteadyFailure> {
         self.check(inputs, points)?;
         let mut sweep = Sweep {
             points: points.to_vec(),
-            symbols: self.program.states.iter().map(|state| state.symbol).collect(),
+            symbols: self
+                .program
+                .states
+                .iter()
+                .map(|state| state.symbol)
+                .collect(),
             states: Vec::new(),
             outputs: Vec::new(),
             slowest_rate: f64::INFINITY,
@@ -86,9 +96,14 @@ impl Steady<'_> {
         for batch in points.chunks(if engine == Engine::Lanes { 32 } else { 1 }) {
             let jobs: Vec<Vec<f64>> = batch.iter().map(|point| laid_over(inputs, point)).collect();
             for rest in self.settle(&jobs, engine) {
-                let failure = |stage| SteadyFailure { point: sweep.states.len(), stage };
+                let failure = |stage| SteadyFailure {
+                    point: sweep.states.len(),
+                    stage,
+                };
                 let rest = rest.map_err(failure)?;
-                sweep.slowest_rate = sweep.slowest_rate.min(rest.slowest_rate().map_err(failure)?);
+                sweep.slowest_rate = sweep
+                    .slowest_rate
+                    .min(rest.slowest_rate().map_err(failure)?);
                 sweep.outputs.push(rest.outputs());
                 sweep.states.push(rest.states().to_vec());
             }
@@ -97,12 +112,19 @@ impl Steady<'_> {
     }
 
     fn check(&self, inputs: &[f64], points: &[Vec<(usize, f64)>]) -> Result<(), SteadyFailure> {
-        let failure = |point, failure: Failure| SteadyFailure { point, stage: failure.into() };
+        let failure = |point, failure: Failure| SteadyFailure {
+            point,
+            stage: failure.into(),
+        };
         self.accuracy.check().map_err(|cause| failure(0, cause))?;
         let fits = |point: &Vec<(usize, f64)>| {
-            inputs.len() == self.program.inputs.len() && point.iter().all(|(input, _)| *input < inputs.len())
+            inputs.len() == self.program.inputs.len()
+                && point.iter().all(|(input, _)| *input < inputs.len())
         };
-        points.iter().position(|point| !fits(point)).map_or(Ok(()), |point| Err(failure(point, Failure::BadShape)))
+        points
+            .iter()
+            .position(|point| !fits(point))
+            .map_or(Ok(()), |point| Err(failure(point, Failure::BadShape)))
     }
 
     /// Integrates each job until it rests, and polishes that state.
@@ -114,10 +136,16 @@ impl Steady<'_> {
         let mut rests = self.settle_by(horizons[0], jobs, engine);
         for (rest, job) in rests.iter_mut().zip(jobs) {
             for &horizon in &horizons[1..] {
-                if !matches!(rest, Err(SteadyStage::Unsettled { .. } | SteadyStage::NotIsolated)) {
+                if !matches!(
+                    rest,
+                    Err(SteadyStage::Unsettled { .. } | SteadyStage::NotIsolated)
+                ) {
                     break;
                 }
-                match self.settle_by(horizon, std::slice::from_ref(job), engine).remove(0) {
+                match self
+                    .settle_by(horizon, std::slice::from_ref(job), engine)
+                    .remove(0)
+                {
                     Err(SteadyStage::Integration(failure)) if failure != Failure::Stopped => break,
                     later => *rest = later,
                 }
@@ -129,10 +157,22 @@ impl Steady<'_> {
         rests
     }
 
-    fn settle_by(&self, horizon: f64, jobs: &[Vec<f64>], engine: Engine) -> Vec<Result<Rest<'_>, SteadyStage>> {
+    fn settle_by(
+        &self,
+        horizon: f64,
+        jobs: &[Vec<f64>],
+        engine: Engine,
+    ) -> Vec<Result<Rest<'_>, SteadyStage>> {
         let max_steps = self.accuracy.max_steps.min(engine.most_steps());
-        let accuracy = Accuracy { max_steps, ..self.accuracy.clone() };
-        let task = Task { times: &[EARLY, horizon], accuracy: &accuracy, recorder: || FinalValues };
+        let accuracy = Accuracy {
+            max_steps,
+            ..self.accuracy.clone()
+        };
+        let task = Task {
+            times: &[EARLY, horizon],
+            accuracy: &accuracy,
+            recorder: || FinalValues,
+        };
         let ends = match engine {
             Engine::Lanes => crate::lanes::run(self.program, jobs, &task, self.kernel),
             Engine::Cvode => {
@@ -140,7 +180,10 @@ impl Steady<'_> {
                 jobs.iter().map(|job| cvode.run(job, &task)).collect()
             }
         };
-        ends.into_iter().zip(jobs).map(|(end, job)| Rest::near(self.program, job, &end?)).collect()
+        ends.into_iter()
+            .zip(jobs)
+            .map(|(end, job)| Rest::near(self.program, job, &end?))
+            .collect()
     }
 }
 
@@ -167,7 +210,17 @@ impl Recorder for FinalValues {
     fn record(&mut self, _output: usize, _first: usize, _count: usize, _values: Lanes<CHUNK>) {}
 
     fn finish(self, run: &Run) -> Result<End, Failure> {
-        let held = run.program.held.iter().map(|(slot, _)| run.registers[*slot]).collect();
-        Ok(End { time: run.time(), states: run.states().to_vec(), held, peaks: run.peaks.clone() })
+        let held = run
+            .program
+            .held
+            .iter()
+            .map(|(slot, _)| run.registers[*slot])
+            .collect();
+        Ok(End {
+            time: run.time(),
+            states: run.states().to_vec(),
+            held,
+            peaks: run.peaks.clone(),
+        })
     }
 }

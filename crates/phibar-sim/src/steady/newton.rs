@@ -25,16 +25,39 @@ pub(super) struct Newton<'a> {
 }
 
 impl<'a> Newton<'a> {
-    pub fn new(program: &'a Program, instructions: Instructions, relative: f64, floors: Vec<f64>) -> Self {
+    pub fn new(
+        program: &'a Program,
+        instructions: Instructions,
+        relative: f64,
+        floors: Vec<f64>,
+    ) -> Self {
         let mut registers = Buffer::zeros(program.registers.len());
-        registers.iter_mut().zip(&program.registers).for_each(|(register, value)| *register = Lanes::splat(*value));
+        registers
+            .iter_mut()
+            .zip(&program.registers)
+            .for_each(|(register, value)| *register = Lanes::splat(*value));
         registers[Slot::TIME] = Lanes::splat(HORIZON);
-        let (factors, steps) = (Factors::new(&program.jacobian), Buffer::zeros(program.states.len()));
-        Self { program, instructions, registers, factors, steps, relative, floors }
+        let (factors, steps) = (
+            Factors::new(&program.jacobian),
+            Buffer::zeros(program.states.len()),
+        );
+        Self {
+            program,
+            instructions,
+            registers,
+            factors,
+            steps,
+            relative,
+            floors,
+        }
     }
 
     pub fn set_inputs(&mut self, inputs: &[f64]) {
-        self.program.inputs.iter().zip(inputs).for_each(|(&slot, &value)| self.registers[slot] = Lanes::splat(value));
+        self.program
+            .inputs
+            .iter()
+            .zip(inputs)
+            .for_each(|(&slot, &value)| self.registers[slot] = Lanes::splat(value));
     }
 
     pub fn set(&mut self, lane: usize, slot: Slot, value: f64) {
@@ -50,7 +73,8 @@ impl<'a> Newton<'a> {
     ///
     /// The lanes from `awaited` on only use the iterations that the others need.
     pub fn solve(&mut self, lanes: usize, awaited: usize) -> [bool; WIDTH] {
-        self.instructions.evaluate(&self.program.tapes.start, &mut self.registers);
+        self.instructions
+            .evaluate(&self.program.tapes.start, &mut self.registers);
         let found = self.instructions.run(
             #[inline(always)]
             || {
@@ -61,15 +85,19 @@ impl<'a> Newton<'a> {
                     if converged.any_above(0.0) {
                         found = converged.select(self.factors.determinant_sign(), found);
                     }
-                    active = active * excess.map(|excess| f64::from(excess > 0.0 && excess < f64::INFINITY));
-                    if !active.first(awaited).any_above(0.0) || (iteration >= PATIENCE && found.any_above(0.0)) {
+                    active = active
+                        * excess.map(|excess| f64::from(excess > 0.0 && excess < f64::INFINITY));
+                    if !active.first(awaited).any_above(0.0)
+                        || (iteration >= PATIENCE && found.any_above(0.0))
+                    {
                         break;
                     }
                 }
                 found
             },
         );
-        self.instructions.evaluate(&self.program.tapes.outputs, &mut self.registers);
+        self.instructions
+            .evaluate(&self.program.tapes.outputs, &mut self.registers);
         found.0.map(|sign| sign > 0.0)
     }
 
@@ -78,8 +106,10 @@ impl<'a> Newton<'a> {
     fn iterate(&mut self, active: Lanes<WIDTH>) -> Lanes<WIDTH> {
         let (program, registers) = (self.program, &mut *self.registers);
         self.instructions.evaluate(&program.tapes.rates, registers);
-        self.instructions.evaluate(&program.tapes.jacobian, registers);
-        self.factors.factor(Lanes::splat(SHIFT), |slot| registers[slot]);
+        self.instructions
+            .evaluate(&program.tapes.jacobian, registers);
+        self.factors
+            .factor(Lanes::splat(SHIFT), |slot| registers[slot]);
         for (step, state) in self.steps.iter_mut().zip(&program.states) {
             *step = registers[state.rate];
         }

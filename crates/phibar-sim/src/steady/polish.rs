@@ -27,30 +27,61 @@ pub(super) struct Rest<'a> {
 impl<'a> Rest<'a> {
     pub fn near(program: &'a Program, inputs: &[f64], end: &End) -> Result<Self, SteadyStage> {
         let mut registers = program.registers.clone();
-        program.inputs.iter().zip(inputs).for_each(|(&slot, &value)| registers[slot] = value);
-        program.held.iter().zip(&end.held).for_each(|(&(slot, _), &value)| registers[slot] = value);
+        program
+            .inputs
+            .iter()
+            .zip(inputs)
+            .for_each(|(&slot, &value)| registers[slot] = value);
+        program
+            .held
+            .iter()
+            .zip(&end.held)
+            .for_each(|(&(slot, _), &value)| registers[slot] = value);
         registers[program.state_range()].copy_from_slice(&end.states);
         registers[Slot::TIME] = end.time;
         program.tapes.start.run(&mut registers);
         program.tapes.stop.run(&mut registers);
 
         let largest = end.peaks.iter().copied().fold(1e-200, f64::max);
-        let floors = end.peaks.iter().map(|&peak| EXHAUSTED * peak.max(1e-12 * largest)).collect();
-        let mut rest = Self { program, registers, floors };
+        let floors = end
+            .peaks
+            .iter()
+            .map(|&peak| EXHAUSTED * peak.max(1e-12 * largest))
+            .collect();
+        let mut rest = Self {
+            program,
+            registers,
+            floors,
+        };
         let reached = &end.states;
         let converged = rest.converge();
-        let moves: Vec<f64> = rest.states().iter().zip(reached).map(|(now, before)| now - before).collect();
-        if !converged || rest.largest_share(&moves).is_some_and(|(_, share)| share > REACHED) {
+        let moves: Vec<f64> = rest
+            .states()
+            .iter()
+            .zip(reached)
+            .map(|(now, before)| now - before)
+            .collect();
+        if !converged
+            || rest
+                .largest_share(&moves)
+                .is_some_and(|(_, share)| share > REACHED)
+        {
             rest.registers[program.state_range()].copy_from_slice(reached);
             return Err(rest.diagnosis());
         }
-        let is_negative = |&i: &usize| program.states[i].is_species && rest.states()[i] < -REACHED * rest.floors[i];
+        let is_negative = |&i: &usize| {
+            program.states[i].is_species && rest.states()[i] < -REACHED * rest.floors[i]
+        };
         if let Some(state) = (0..reached.len()).find(is_negative) {
             return Err(SteadyStage::Negative(program.state_id(state)));
         }
         rest.linearise();
         program.tapes.outputs.run(&mut rest.registers);
-        if rest.outputs().iter().all(|output| output.is_finite()) { Ok(rest) } else { Err(SteadyStage::Output) }
+        if rest.outputs().iter().all(|output| output.is_finite()) {
+            Ok(rest)
+        } else {
+            Err(SteadyStage::Output)
+        }
     }
 
     pub fn states(&self) -> &[f64] {
@@ -58,12 +89,21 @@ impl<'a> Rest<'a> {
     }
 
     pub fn outputs(&self) -> Vec<f64> {
-        self.program.outputs.iter().map(|&output| self.registers[output]).collect()
+        self.program
+            .outputs
+            .iter()
+            .map(|&output| self.registers[output])
+            .collect()
     }
 
     /// The least decay rate of any mode, if the state is isolated and stable.
     pub fn slowest_rate(&self) -> Result<f64, SteadyStage> {
-        let dependent: Vec<bool> = self.program.states.iter().map(|state| state.is_dependent).collect();
+        let dependent: Vec<bool> = self
+            .program
+            .states
+            .iter()
+            .map(|state| state.is_dependent)
+            .collect();
         stability::slowest_rate(&self.jacobian(), &dependent)
     }
 
@@ -75,7 +115,11 @@ impl<'a> Rest<'a> {
     fn jacobian(&self) -> DMatrix<f64> {
         let mut matrix = DMatrix::zeros(self.floors.len(), self.floors.len());
         for (row, column, slot) in self.program.jacobian.entries() {
-            matrix[(row, column)] = if self.registers[slot].is_finite() { self.registers[slot] } else { 0.0 };
+            matrix[(row, column)] = if self.registers[slot].is_finite() {
+                self.registers[slot]
+            } else {
+                0.0
+            };
         }
         matrix
     }
@@ -86,18 +130,29 @@ impl<'a> Rest<'a> {
 
     /// The state for which `changes` is largest beside its size, and that share. NaN counts as infinite.
     fn largest_share(&self, changes: &[f64]) -> Option<(usize, f64)> {
-        let shares =
-            changes.iter().enumerate().map(|(i, change)| (i, (change.abs() / self.size(i)).min(f64::INFINITY)));
+        let shares = changes
+            .iter()
+            .enumerate()
+            .map(|(i, change)| (i, (change.abs() / self.size(i)).min(f64::INFINITY)));
         shares.max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
     fn converge(&mut self) -> bool {
         let mut share = 0.0;
-        for _ in 0..if self.floors.is_empty() { 0 } else { ITERATIONS } {
+        for _ in 0..if self.floors.is_empty() {
+            0
+        } else {
+            ITERATIONS
+        } {
             self.linearise();
-            let Some(step) = self.newton_step() else { return false };
+            let Some(step) = self.newton_step() else {
+                return false;
+            };
             share = self.largest_share(&step).map_or(0.0, |(_, share)| share);
-            self.registers[self.program.state_range()].iter_mut().zip(&step).for_each(|(state, step)| *state += step);
+            self.registers[self.program.state_range()]
+                .iter_mut()
+                .zip(&step)
+                .for_each(|(state, step)| *state += step);
             if share <= CONVERGED {
                 break;
             }
@@ -107,8 +162,10 @@ impl<'a> Rest<'a> {
 
     fn newton_step(&self) -> Option<Vec<f64>> {
         let mut matrix = -self.jacobian();
-        let mut rates =
-            DVector::from_iterator(matrix.nrows(), self.program.states.iter().map(|s| self.registers[s.rate]));
+        let mut rates = DVector::from_iterator(
+            matrix.nrows(),
+            self.program.states.iter().map(|s| self.registers[s.rate]),
+        );
         // States and rates span many decades, and pivoting needs them on one scale.
         for (i, mut column) in matrix.column_iter_mut().enumerate() {
             // The shift keeps the matrix of a continuum regular, so that it can be named as one.
@@ -121,20 +178,33 @@ impl<'a> Rest<'a> {
             *rate *= scale;
         }
         let step = matrix.lu().solve(&rates)?;
-        Some(step.iter().enumerate().map(|(i, share)| share * self.size(i)).collect())
+        Some(
+            step.iter()
+                .enumerate()
+                .map(|(i, share)| share * self.size(i))
+                .collect(),
+        )
     }
 
     /// Why Newton's method has found nothing near the end of the integration.
     fn diagnosis(&mut self) -> SteadyStage {
         self.linearise();
         let time = self.registers[Slot::TIME];
-        let drift =
-            |state: &crate::compile::State| if state.is_dependent { 0.0 } else { self.registers[state.rate] * time };
+        let drift = |state: &crate::compile::State| {
+            if state.is_dependent {
+                0.0
+            } else {
+                self.registers[state.rate] * time
+            }
+        };
         let drifts: Vec<f64> = self.program.states.iter().map(drift).collect();
         let (state, share) = self.largest_share(&drifts).unwrap_or_default();
         match self.slowest_rate() {
             Err(SteadyStage::NotIsolated) if share < 0.1 => SteadyStage::NotIsolated,
-            _ => SteadyStage::Unsettled { time, variable: self.program.state_id(state) },
+            _ => SteadyStage::Unsettled {
+                time,
+                variable: self.program.state_id(state),
+            },
         }
     }
 }

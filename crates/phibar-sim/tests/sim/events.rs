@@ -7,7 +7,9 @@ use crate::harness::*;
 #[test]
 fn a_timed_event_changes_a_parameter() {
     let stepped = model("-> A; k \n A -> ; A \n k = 0 \n at time >= 2: k = 1");
-    assert_curve(&stepped, "A", &grid(6.0, 12), |t| 1.0 - (2.0 - t).min(0.0).exp());
+    assert_curve(&stepped, "A", &grid(6.0, 12), |t| {
+        1.0 - (2.0 - t).min(0.0).exp()
+    });
     assert_curve(&stepped, "k", &grid(2.0, 2), |t| f64::from(t >= 2.0));
 }
 
@@ -19,12 +21,22 @@ fn an_event_on_a_state_fires_each_time_that_it_crosses() {
 
 #[test]
 fn an_equality_fires_when_a_state_passes_through() {
-    assert_final(&model("x' = x \n x = 1, t = 0 \n at x == 3.3: t = time"), "t", 2.0, 3.3f64.ln());
+    assert_final(
+        &model("x' = x \n x = 1, t = 0 \n at x == 3.3: t = time"),
+        "t",
+        2.0,
+        3.3f64.ln(),
+    );
 }
 
 #[test]
 fn a_trigger_that_starts_on_its_threshold_fires_once_it_leaves() {
-    assert_final(&model("x' = 1 \n x = 0, n = 0 \n at x > 0: n = n + 1"), "n", 1.0, 1.0);
+    assert_final(
+        &model("x' = 1 \n x = 0, n = 0 \n at x > 0: n = n + 1"),
+        "n",
+        1.0,
+        1.0,
+    );
 }
 
 #[test]
@@ -54,13 +66,19 @@ fn a_delayed_event_takes_its_values_when_it_is_told_to() {
 
 #[test]
 fn the_assignments_of_one_event_are_simultaneous() {
-    assert_final(&model("x = 1, y = 2 \n at time > 1: x = y, y = x"), "y", 2.0, 1.0);
+    assert_final(
+        &model("x = 1, y = 2 \n at time > 1: x = y, y = x"),
+        "y",
+        2.0,
+        1.0,
+    );
 }
 
 #[test]
 fn priorities_order_simultaneous_events_and_those_that_they_trigger() {
-    let mut digits =
-        model("x = 0 \n at time > 1: x = 10 * x + 1 \n at time > 1: x = 10 * x + 2 \n at x > 0: x = 10 * x + 3");
+    let mut digits = model(
+        "x = 0 \n at time > 1: x = 10 * x + 1 \n at time > 1: x = 10 * x + 2 \n at x > 0: x = 10 * x + 3",
+    );
     for (event, priority) in digits.events.iter_mut().zip([1.0, 3.0, 2.0]) {
         (event.priority, event.use_values_from_trigger_time) = (Some(priority.into()), false);
     }
@@ -69,8 +87,9 @@ fn priorities_order_simultaneous_events_and_those_that_they_trigger() {
 
 #[test]
 fn ties_are_broken_evenly_and_the_same_in_every_run() {
-    let mut race =
-        model("t = 0, wins = 0 \n at time >= t + 1: t = time, wins = wins + 1 \n at time >= t + 1: t = time");
+    let mut race = model(
+        "t = 0, wins = 0 \n at time >= t + 1: t = time, wins = wins + 1 \n at time >= t + 1: t = time",
+    );
     for event in &mut race.events {
         (event.priority, event.persistent) = (Some(Expr::one()), false);
     }

@@ -8,7 +8,10 @@ pub fn model(text: &str) -> Model {
 }
 
 pub fn symbol(model: &Model, id: &str) -> Symbol {
-    model.variables.find(id).unwrap_or_else(|| panic!("no variable {id}"))
+    model
+        .variables
+        .find(id)
+        .unwrap_or_else(|| panic!("no variable {id}"))
 }
 
 pub fn system(model: &Model, inputs: &[&str], outputs: &[&str]) -> System {
@@ -18,31 +21,65 @@ pub fn system(model: &Model, inputs: &[&str], outputs: &[&str]) -> System {
 }
 
 pub fn grid(horizon: f64, steps: usize) -> Vec<f64> {
-    (0..=steps).map(|step| horizon * step as f64 / steps as f64).collect()
+    (0..=steps)
+        .map(|step| horizon * step as f64 / steps as f64)
+        .collect()
 }
 
 /// The result of CVODE, and that of the lanes, on which all kernels must agree to the bit.
 pub fn both(model: &Model, output: &str, times: &[f64]) -> [Result<TimeCourse, Failure>; 2] {
-    let accuracy = Accuracy { relative: 1e-7, ..Accuracy::probe() };
+    let accuracy = Accuracy {
+        relative: 1e-7,
+        ..Accuracy::probe()
+    };
     let mut lanes = Kernel::available().into_iter().map(|kernel| {
-        (kernel, system(model, &[], &[output]).with_kernel(kernel).probe_curves(&[vec![]], times, &accuracy).remove(0))
+        (
+            kernel,
+            system(model, &[], &[output])
+                .with_kernel(kernel)
+                .probe_curves(&[vec![]], times, &accuracy)
+                .remove(0),
+        )
     });
     let (_, first) = lanes.next().unwrap();
     // As text, because NaN differs from itself.
-    lanes.for_each(|(kernel, result)| assert_eq!(format!("{result:?}"), format!("{first:?}"), "{kernel}"));
-    [system(model, &[], &[output]).simulate(&[], times, &Accuracy { max_steps: 100_000, ..Accuracy::tight() }), first]
+    lanes.for_each(|(kernel, result)| {
+        assert_eq!(format!("{result:?}"), format!("{first:?}"), "{kernel}")
+    });
+    [
+        system(model, &[], &[output]).simulate(
+            &[],
+            times,
+            &Accuracy {
+                max_steps: 100_000,
+                ..Accuracy::tight()
+            },
+        ),
+        first,
+    ]
 }
 
 /// Every integrator must follow `exact` within 10⁻⁵ of its peak.
 #[track_caller]
 pub fn assert_curve(model: &Model, output: &str, times: &[f64], exact: impl Fn(f64) -> f64) {
-    let peak = times.iter().map(|&time| exact(time).abs()).fold(0.0, f64::max);
-    for (result, name) in both(model, output, times).into_iter().zip(["CVODE", "lanes"]) {
-        let curve = &result.unwrap_or_else(|failure| panic!("{name}: {failure}")).curves[0];
+    let peak = times
+        .iter()
+        .map(|&time| exact(time).abs())
+        .fold(0.0, f64::max);
+    for (result, name) in both(model, output, times)
+        .into_iter()
+        .zip(["CVODE", "lanes"])
+    {
+        let curve = &result
+            .unwrap_or_else(|failure| panic!("{name}: {failure}"))
+            .curves[0];
         assert_eq!(curve.len(), times.len(), "{name}");
         for (&time, value) in times.iter().zip(curve) {
             let exact = exact(time);
-            assert!((value - exact).abs() <= 1e-5 * peak, "{name}: {output}({time}) is {value}, not {exact}");
+            assert!(
+                (value - exact).abs() <= 1e-5 * peak,
+                "{name}: {output}({time}) is {value}, not {exact}"
+            );
         }
     }
 }
@@ -54,5 +91,8 @@ pub fn assert_final(model: &Model, output: &str, time: f64, exact: f64) {
 
 #[track_caller]
 pub fn assert_close(found: f64, exact: f64, tolerance: f64) {
-    assert!((found - exact).abs() <= tolerance * exact.abs(), "{found} is not {exact}");
+    assert!(
+        (found - exact).abs() <= tolerance * exact.abs(),
+        "{found} is not {exact}"
+    );
 }

@@ -9,11 +9,17 @@ const RATES: [&str; 4] = ["k0", "k1", "k2", "k3"];
 
 /// Reactions that keep the number of molecules, so that the sum of all species stays 10.
 fn random_network(random: &mut fastrand::Rng) -> Model {
-    let mut text =
-        String::from("total := S0 + S1 + S2 + S3 + S4 \n S0 = 4, S1 = 3, S2 = 3, k0 = 1, k1 = 1, k2 = 1, k3 = 2\n");
+    let mut text = String::from(
+        "total := S0 + S1 + S2 + S3 + S4 \n S0 = 4, S1 = 3, S2 = 3, k0 = 1, k1 = 1, k2 = 1, k3 = 2\n",
+    );
     for reaction in 0..10 {
-        let [a, b, c, d] =
-            [reaction % 5, random.usize(..5), random.usize(..5), random.usize(..5)].map(|i| format!("S{i}"));
+        let [a, b, c, d] = [
+            reaction % 5,
+            random.usize(..5),
+            random.usize(..5),
+            random.usize(..5),
+        ]
+        .map(|i| format!("S{i}"));
         let k = RATES[random.usize(..4)];
         text += &match random.usize(..3) {
             0 => format!("{a} + {b} -> {c} + {d}; {k} * {a} * {b}\n"),
@@ -25,7 +31,9 @@ fn random_network(random: &mut fastrand::Rng) -> Model {
 }
 
 fn random_jobs(random: &mut fastrand::Rng, count: usize) -> Vec<Vec<f64>> {
-    (0..count).map(|_| RATES.map(|_| 10f64.powf(3.0 * random.f64() - 1.5)).to_vec()).collect()
+    (0..count)
+        .map(|_| RATES.map(|_| 10f64.powf(3.0 * random.f64() - 1.5)).to_vec())
+        .collect()
 }
 
 #[test]
@@ -35,15 +43,24 @@ fn lanes_agree_with_cvode_and_keep_conservation_laws() {
         let network = random_network(&mut random);
         let system = system(&network, &RATES, &["S3", "total"]);
         let (jobs, times) = (random_jobs(&mut random, 5), grid(10.0, 37));
-        for (job, probe) in jobs.iter().zip(system.probe_curves(&jobs, &times, &Accuracy::probe())) {
+        for (job, probe) in jobs
+            .iter()
+            .zip(system.probe_curves(&jobs, &times, &Accuracy::probe()))
+        {
             let exact = system.simulate(job, &times, &Accuracy::tight()).unwrap();
             let peak = exact.peaks.get(symbol(&network, "S3")).unwrap_or(0.0);
             let (probe, exact) = (probe.unwrap().curves, exact.curves);
             assert!(
-                probe[0].iter().zip(&exact[0]).all(|(a, b)| (a - b).abs() <= 2e-3 * peak),
+                probe[0]
+                    .iter()
+                    .zip(&exact[0])
+                    .all(|(a, b)| (a - b).abs() <= 2e-3 * peak),
                 "{probe:?} is not {exact:?}"
             );
-            probe[1].iter().chain(&exact[1]).for_each(|&total| assert_close(total, 10.0, 1e-10));
+            probe[1]
+                .iter()
+                .chain(&exact[1])
+                .for_each(|&total| assert_close(total, 10.0, 1e-10));
         }
     }
 }
@@ -55,29 +72,57 @@ fn a_result_depends_neither_on_the_kernel_nor_on_the_other_jobs() {
     let mut jobs = random_jobs(&mut random, 40);
     jobs[3][2] = f64::INFINITY;
     let run = |kernel, jobs: &[Vec<f64>]| {
-        system(&network, &RATES, &["S3"]).with_kernel(kernel).probe_curves(jobs, &times, &Accuracy::probe())
+        system(&network, &RATES, &["S3"])
+            .with_kernel(kernel)
+            .probe_curves(jobs, &times, &Accuracy::probe())
     };
-    let alone: Vec<_> = jobs.chunks(1).flat_map(|job| run(Kernel::available()[0], job)).collect();
+    let alone: Vec<_> = jobs
+        .chunks(1)
+        .flat_map(|job| run(Kernel::available()[0], job))
+        .collect();
     assert_eq!(alone.iter().filter(|result| result.is_err()).count(), 1);
-    Kernel::available().into_iter().for_each(|kernel| assert!(run(kernel, &jobs) == alone, "{kernel}"));
+    Kernel::available()
+        .into_iter()
+        .for_each(|kernel| assert!(run(kernel, &jobs) == alone, "{kernel}"));
 }
 
 #[test]
 fn a_deviation_is_the_largest_scaled_difference() {
     let decay = model("A -> ; k * A \n A = 1, k = 1 \n y := 1 / (k - 5)");
     let times = grid(4.0, 100)[1..].to_vec();
-    let curves = vec![times.iter().map(|t| (-t).exp()).collect(), vec![-0.25; times.len()]];
-    let target = Target { times, curves, scales: vec![0.5, 100.0], give_up: 0.6, residual_stride: Some(7) };
+    let curves = vec![
+        times.iter().map(|t| (-t).exp()).collect(),
+        vec![-0.25; times.len()],
+    ];
+    let target = Target {
+        times,
+        curves,
+        scales: vec![0.5, 100.0],
+        give_up: 0.6,
+        residual_stride: Some(7),
+    };
     for kernel in Kernel::available() {
         let system = system(&decay, &["k"], &["A", "y"]).with_kernel(kernel);
-        let results = system.probe_errors(&[vec![2.0], vec![0.0], vec![5.0]], &target, &Accuracy::probe());
-        let [Ok(near), Ok(far), Err(Failure::NotFinite { .. })] = &results[..] else { panic!("{results:?}") };
+        let results = system.probe_errors(
+            &[vec![2.0], vec![0.0], vec![5.0]],
+            &target,
+            &Accuracy::probe(),
+        );
+        let [Ok(near), Ok(far), Err(Failure::NotFinite { .. })] = &results[..] else {
+            panic!("{results:?}")
+        };
         assert_close(near.error, 0.5, 1e-3);
         assert!(!near.hopeless && far.hopeless && far.error > 0.6);
         let kept = target.times.iter().step_by(7);
-        let exact = kept.clone().map(|t| 2.0 * ((-2.0 * t).exp() - (-t).exp())).chain(kept.map(|_| -1.0 / 1200.0));
+        let exact = kept
+            .clone()
+            .map(|t| 2.0 * ((-2.0 * t).exp() - (-t).exp()))
+            .chain(kept.map(|_| -1.0 / 1200.0));
         assert_eq!(near.residuals.len(), 30);
-        near.residuals.iter().zip(exact).for_each(|(&found, exact)| assert_close(found.into(), exact, 1e-3));
+        near.residuals
+            .iter()
+            .zip(exact)
+            .for_each(|(&found, exact)| assert_close(found.into(), exact, 1e-3));
     }
 }
 
@@ -85,9 +130,22 @@ fn a_deviation_is_the_largest_scaled_difference() {
 fn a_hopeless_probe_stops_early() {
     let system = system(&model("x' = y \n y' = -x \n x = 1, y = 0"), &[], &["x"]);
     let times = grid(1e4, 10_000);
-    let target =
-        Target { curves: vec![vec![1.0; times.len()]], times, scales: vec![1.0], give_up: 0.5, residual_stride: None };
-    let deviation =
-        system.probe_errors(&[vec![]], &target, &Accuracy { max_steps: 100, ..Accuracy::probe() }).remove(0);
+    let target = Target {
+        curves: vec![vec![1.0; times.len()]],
+        times,
+        scales: vec![1.0],
+        give_up: 0.5,
+        residual_stride: None,
+    };
+    let deviation = system
+        .probe_errors(
+            &[vec![]],
+            &target,
+            &Accuracy {
+                max_steps: 100,
+                ..Accuracy::probe()
+            },
+        )
+        .remove(0);
     assert!(deviation.unwrap().hopeless);
 }

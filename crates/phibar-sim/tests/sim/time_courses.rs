@@ -7,14 +7,18 @@ use crate::harness::*;
 
 fn species<'a>(model: &'a mut Model, id: &str) -> &'a mut Species {
     let symbol = symbol(model, id);
-    let Kind::Species(species) = &mut model[symbol].kind else { panic!("{id} is no species") };
+    let Kind::Species(species) = &mut model[symbol].kind else {
+        panic!("{id} is no species")
+    };
     species
 }
 
 #[test]
 fn a_chain_follows_its_exact_solution_on_uneven_times() {
     let chain = model("A -> B; 2 * A \n B -> C; B \n A = 1");
-    assert_curve(&chain, "B", &[0.0, 0.0, 1e-3, 0.5, 0.5, 0.7, 9.0], |t| 2.0 * ((-t).exp() - (-2.0 * t).exp()));
+    assert_curve(&chain, "B", &[0.0, 0.0, 1e-3, 0.5, 0.5, 0.7, 9.0], |t| {
+        2.0 * ((-t).exp() - (-2.0 * t).exp())
+    });
 }
 
 #[test]
@@ -28,17 +32,24 @@ fn robertsons_stiff_problem_reaches_its_published_value_in_few_steps() {
 #[test]
 fn accuracy_does_not_depend_on_units() {
     for size in [1e-18, 1.0, 1e23] {
-        let dimer = model(&format!("2 A -> B; k * A^2 \n A = {size:e}, k = {:e}", 0.5 / size));
+        let dimer = model(&format!(
+            "2 A -> B; k * A^2 \n A = {size:e}, k = {:e}",
+            0.5 / size
+        ));
         assert_curve(&dimer, "A", &grid(10.0, 10), |t| size / (1.0 + t));
         let from_nothing = model(&format!("-> A; {size:e} \n A -> B; A \n B -> ; B"));
-        assert_curve(&from_nothing, "B", &grid(10.0, 10), |t| size * (1.0 - (1.0 + t) * (-t).exp()));
+        assert_curve(&from_nothing, "B", &grid(10.0, 10), |t| {
+            size * (1.0 - (1.0 + t) * (-t).exp())
+        });
     }
 }
 
 #[test]
 fn a_trace_species_beside_an_abundant_one_is_resolved() {
     let trace = model("$W -> A; 1e-22 * W \n A -> ; 5 * A \n X -> ; 1e-9 * X \n W = 1, X = 1e6");
-    assert_curve(&trace, "A", &grid(2.0, 20), |t| 2e-23 * (1.0 - (-5.0 * t).exp()));
+    assert_curve(&trace, "A", &grid(2.0, 20), |t| {
+        2e-23 * (1.0 - (-5.0 * t).exp())
+    });
 }
 
 #[test]
@@ -50,15 +61,26 @@ fn a_species_that_is_only_rounding_error_does_not_stall_the_solver() {
 #[test]
 fn what_grows_back_from_a_deep_dip_is_still_accurate() {
     for depth in [25.0, 80.0] {
-        let system = system(&model(&format!("x' = -{depth} * sin(time) / 2 * x \n x = 1")), &[], &["x"]);
-        let course = system.simulate(&[], &[std::f64::consts::TAU], &Accuracy::tight()).unwrap();
+        let system = system(
+            &model(&format!("x' = -{depth} * sin(time) / 2 * x \n x = 1")),
+            &[],
+            &["x"],
+        );
+        let course = system
+            .simulate(&[], &[std::f64::consts::TAU], &Accuracy::tight())
+            .unwrap();
         assert_close(course.curves[0][0], 1.0, 1e-4);
     }
 }
 
 #[test]
 fn a_model_without_odes_gives_its_rules() {
-    assert_curve(&model("y := sin(40 * time) + k \n k = 2"), "y", &grid(10.0, 100), |t| (40.0 * t).sin() + 2.0);
+    assert_curve(
+        &model("y := sin(40 * time) + k \n k = 2"),
+        "y",
+        &grid(10.0, 100),
+        |t| (40.0 * t).sin() + 2.0,
+    );
 }
 
 #[test]
@@ -74,7 +96,9 @@ fn every_function_has_its_derivative() {
         arctan(@) arcsinh(@) arccosh(1+@) arctanh(@) @^2.5 2^@ @^@ @^-3/100 min(@,2) max(@,0) rem(@,2) @/(1+@)";
     for function in functions.split_whitespace() {
         let [of_x, of_u] = ["x", "u"].map(|name| function.replace('@', name));
-        let tracking = model(&format!("x' = {of_x} - {of_u} + 0.3 \n u := 0.3 + 0.3 * s \n s' = 1 \n x = 0.3, s = 0"));
+        let tracking = model(&format!(
+            "x' = {of_x} - {of_u} + 0.3 \n u := 0.3 + 0.3 * s \n s' = 1 \n x = 0.3, s = 0"
+        ));
         assert_curve(&tracking, "x", &grid(1.0, 4), |t| 0.3 + 0.3 * t);
         let steps = both(&tracking, "x", &[1.0])[1].as_ref().unwrap().steps;
         assert!(steps < 60, "{function} took {steps} steps");
@@ -84,18 +108,31 @@ fn every_function_has_its_derivative() {
 #[test]
 fn a_species_may_run_out_under_a_root() {
     let draining = model("A -> ; A^n \n A = 1, n = 0.5");
-    assert_curve(&draining, "A", &grid(4.0, 8), |t| (1.0 - t / 2.0).max(0.0).powi(2));
+    assert_curve(&draining, "A", &grid(4.0, 8), |t| {
+        (1.0 - t / 2.0).max(0.0).powi(2)
+    });
 }
 
 #[test]
 fn a_rate_is_an_amount_per_time() {
     let mut transport = model("A -> 2 B; A \n A = 1, cell = 2");
-    let nucleus = Variable::new("nucleus", Kind::Compartment { dimensions: Some(3.0) }, Initial::Value(0.1));
+    let nucleus = Variable::new(
+        "nucleus",
+        Kind::Compartment {
+            dimensions: Some(3.0),
+        },
+        Initial::Value(0.1),
+    );
     species(&mut transport, "B").compartment = transport.variables.add(nucleus);
-    assert_curve(&transport, "B", &grid(5.0, 5), |t| 40.0 * (1.0 - (-t / 2.0).exp()));
+    assert_curve(&transport, "B", &grid(5.0, 5), |t| {
+        40.0 * (1.0 - (-t / 2.0).exp())
+    });
     species(&mut transport, "B").is_amount = true;
-    species(&mut transport, "B").conversion_factor = Some(transport.variables.add(Variable::parameter("f", 3.0)));
-    assert_curve(&transport, "B", &grid(5.0, 5), |t| 12.0 * (1.0 - (-t / 2.0).exp()));
+    species(&mut transport, "B").conversion_factor =
+        Some(transport.variables.add(Variable::parameter("f", 3.0)));
+    assert_curve(&transport, "B", &grid(5.0, 5), |t| {
+        12.0 * (1.0 - (-t / 2.0).exp())
+    });
 }
 
 #[test]
@@ -114,27 +151,60 @@ fn a_stoichiometry_may_vary() {
 
 #[test]
 fn initial_values_follow_the_inputs() {
-    let system = system(&model("A -> ; 0 \n A = 2 * b, b = c + 1, c = 1"), &["c"], &["A"]);
-    assert_eq!(system.simulate(&[4.0], &[1.0], &Accuracy::tight()).unwrap().curves, [[10.0]]);
+    let system = system(
+        &model("A -> ; 0 \n A = 2 * b, b = c + 1, c = 1"),
+        &["c"],
+        &["A"],
+    );
+    assert_eq!(
+        system
+            .simulate(&[4.0], &[1.0], &Accuracy::tight())
+            .unwrap()
+            .curves,
+        [[10.0]]
+    );
 }
 
 #[test]
 fn an_input_overrides_an_initial_assignment() {
-    let system = system(&model("A -> ; 0 \n A = 2 * b, b = c + 1, c = 1"), &["b"], &["A", "b"]);
+    let system = system(
+        &model("A -> ; 0 \n A = 2 * b, b = c + 1, c = 1"),
+        &["b"],
+        &["A", "b"],
+    );
     assert_eq!(system.defaults(), [2.0]);
-    assert_eq!(system.simulate(&[7.0], &[1.0], &Accuracy::tight()).unwrap().curves, [[14.0], [7.0]]);
+    assert_eq!(
+        system
+            .simulate(&[7.0], &[1.0], &Accuracy::tight())
+            .unwrap()
+            .curves,
+        [[14.0], [7.0]]
+    );
 }
 
 #[test]
 fn peaks_are_kept_by_symbol_and_scale_later_runs() {
     let chain = model("A -> B; 2 * A \n B -> C; B \n A = 1");
     let system = system(&chain, &[], &["B"]);
-    let peaks = system.simulate(&[], &[9.0], &Accuracy::tight()).unwrap().peaks;
+    let peaks = system
+        .simulate(&[], &[9.0], &Accuracy::tight())
+        .unwrap()
+        .peaks;
     assert_close(peaks.get(symbol(&chain, "B")).unwrap(), 0.5, 1e-3);
     assert_eq!(peaks.get(symbol(&chain, "cell")), None);
     let steps = |fraction| {
-        let accuracy = Accuracy { absolute: Absolute::OfPeaks { fraction, peaks: peaks.clone() }, ..Accuracy::probe() };
-        system.probe_curves(&[vec![]], &[9.0], &accuracy).remove(0).unwrap().steps
+        let accuracy = Accuracy {
+            absolute: Absolute::OfPeaks {
+                fraction,
+                peaks: peaks.clone(),
+            },
+            ..Accuracy::probe()
+        };
+        system
+            .probe_curves(&[vec![]], &[9.0], &accuracy)
+            .remove(0)
+            .unwrap()
+            .steps
     };
     assert!(steps(1e-2) < steps(1e-9));
 }
@@ -144,10 +214,14 @@ fn a_long_chain_of_rules_needs_no_deep_stack() {
     let mut chain = Model::default();
     let mut last = chain.variables.add(Variable::parameter("first", 1.0));
     for index in 0..50_000 {
-        let next = chain.variables.add(Variable::parameter(&format!("p{index}"), 0.0));
+        let next = chain
+            .variables
+            .add(Variable::parameter(&format!("p{index}"), 0.0));
         chain[last].rule = phibar_model::Rule::Assignment(Expr::symbol(next) + Expr::time());
         last = next;
     }
-    let course = system(&chain, &[], &["first"]).simulate(&[], &[2.0], &Accuracy::tight()).unwrap();
+    let course = system(&chain, &[], &["first"])
+        .simulate(&[], &[2.0], &Accuracy::tight())
+        .unwrap();
     assert_eq!(course.curves, [[100_000.0]]);
 }

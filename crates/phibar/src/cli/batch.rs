@@ -74,11 +74,30 @@ impl Error {
 
 impl Batch {
     pub(super) fn run(self) -> Result<(), Stop> {
-        let Self { paths, output, settings, jobs, memory_limit, shard, strict, set, scoring, searching } = self;
+        let Self {
+            paths,
+            output,
+            settings,
+            jobs,
+            memory_limit,
+            shard,
+            strict,
+            set,
+            scoring,
+            searching,
+        } = self;
         let (task_path, threads) = (scoring.task.clone().unwrap_or_default(), scoring.threads);
         let task_file = scoring.task.as_deref().map(read_task).transpose()?;
-        let instructions = Instructions { task_file, set, scoring, searching };
-        let task = instructions.task().map_err(|cause| Error::BadTask { path: task_path, cause })?;
+        let instructions = Instructions {
+            task_file,
+            set,
+            scoring,
+            searching,
+        };
+        let task = instructions.task().map_err(|cause| Error::BadTask {
+            path: task_path,
+            cause,
+        })?;
         let batch = phibar_batch::Batch {
             paths,
             output,
@@ -100,8 +119,11 @@ impl Batch {
 /// Prints the tally. A verdict of `--strict` counts for more than a closed pipe.
 pub(super) fn conclude(tally: &Tally, output: &Path, strict: bool) -> Result<(), Stop> {
     let table = output.join("batch.csv");
-    let printed =
-        print(format_args!("{tally}results in {} and {}\n", table.display(), output.join("index.html").display()));
+    let printed = print(format_args!(
+        "{tally}results in {} and {}\n",
+        table.display(),
+        output.join("index.html").display()
+    ));
     match tally.without_result() {
         models if strict && models > 0 => Err(Error::Strict { table, models }.into()),
         _ => Ok(printed?),
@@ -112,12 +134,17 @@ pub(super) fn conclude(tally: &Tally, output: &Path, strict: bool) -> Result<(),
 fn read_task(path: &Path) -> Result<String, Error> {
     const LARGEST_FILE: u64 = 1 << 20;
     let mut bytes = Vec::new();
-    let cause = match std::fs::File::open(path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes)) {
+    let cause = match std::fs::File::open(path)
+        .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
+    {
         Ok(length) if length as u64 <= LARGEST_FILE => return Ok(phibar_sbml::decode_text(&bytes)),
         Ok(_) => io::ErrorKind::FileTooLarge.into(),
         Err(error) => error,
     };
-    Err(Error::NoTask { path: path.to_owned(), cause })
+    Err(Error::NoTask {
+        path: path.to_owned(),
+        cause,
+    })
 }
 
 /// The first Ctrl-C ends the workers and tidies up, and the second ends the program.
@@ -146,17 +173,36 @@ impl Progress {
         let bar = ProgressBar::new_spinner().with_style(style.expect("a valid template"));
         bar.set_message("looking for models");
         bar.enable_steady_tick(Duration::from_millis(200));
-        Self { bar, total: Cell::new(0), done: Cell::new(0), without_result: Cell::new(0) }
+        Self {
+            bar,
+            total: Cell::new(0),
+            done: Cell::new(0),
+            without_result: Cell::new(0),
+        }
     }
 
     fn show(&self, event: Event) {
-        let Self { bar, total, done, without_result } = self;
+        let Self {
+            bar,
+            total,
+            done,
+            without_result,
+        } = self;
         match event {
             Event::Warning(warning) => return bar.suspend(|| tell("warning", warning)),
-            Event::Planned { done: earlier, to_do, weight } => {
+            Event::Planned {
+                done: earlier,
+                to_do,
+                weight,
+            } => {
                 total.set(earlier + to_do);
                 done.set(earlier);
-                bar.suspend(|| tell("note", format_args!("models: {to_do} to do, {earlier} done earlier")));
+                bar.suspend(|| {
+                    tell(
+                        "note",
+                        format_args!("models: {to_do} to do, {earlier} done earlier"),
+                    )
+                });
                 bar.set_length(weight);
                 bar.reset_elapsed();
                 bar.set_style(counting_style());
@@ -166,11 +212,18 @@ impl Progress {
                 without_result.update(|count| count + usize::from(!row.status.has_result()));
                 bar.inc(weight);
                 if bar.is_hidden() || !row.status.has_result() {
-                    bar.suspend(|| _ = writeln!(io::stderr(), "[{}/{}] {row}", done.get(), total.get()));
+                    bar.suspend(|| {
+                        _ = writeln!(io::stderr(), "[{}/{}] {row}", done.get(), total.get())
+                    });
                 }
             }
         }
-        bar.set_message(format!("{}/{} models, {} without a result", done.get(), total.get(), without_result.get()));
+        bar.set_message(format!(
+            "{}/{} models, {} without a result",
+            done.get(),
+            total.get(),
+            without_result.get()
+        ));
     }
 }
 
@@ -178,10 +231,15 @@ impl Progress {
 fn counting_style() -> ProgressStyle {
     let time_left = |state: &indicatif::ProgressState, text: &mut dyn std::fmt::Write| {
         let done = f64::from(state.fraction());
-        if let Ok(left) = Duration::try_from_secs_f64(state.elapsed().as_secs_f64() * (1.0 - done) / done) {
+        if let Ok(left) =
+            Duration::try_from_secs_f64(state.elapsed().as_secs_f64() * (1.0 - done) / done)
+        {
             _ = write!(text, ", about {} left", indicatif::HumanDuration(left));
         }
     };
     let style = ProgressStyle::with_template("{spinner} {elapsed:>3} [{bar:15}] {msg}{left}");
-    style.expect("a valid template").with_key("left", time_left).progress_chars("=> ")
+    style
+        .expect("a valid template")
+        .with_key("left", time_left)
+        .progress_chars("=> ")
 }

@@ -24,6 +24,10 @@ pub struct Compare {
 impl Compare {
     pub(super) fn run(self) -> Result<(), Stop> {
         let comparison = Comparison::of_folders(&self.folders)?;
-        Ok(print(if self.json { comparison.to_json() + "\n" } else { comparison.to_string() })?)
+        Ok(print(if self.json {
+            comparison.to_json() + "\n"
+        } else {
+            comparison.to_string()
+        })?)
     }
 }

@@ -26,17 +26,27 @@ pub struct Explain {
 
 impl Explain {
     pub(super) fn run(self) -> Result<(), Stop> {
-        let Self { input, scoring, json } = self;
-        let has_settings =
-            scoring.task.is_some() || input.set.len() + scoring.vary.len() + scoring.observation.observe.len() > 0;
+        let Self {
+            input,
+            scoring,
+            json,
+        } = self;
+        let has_settings = scoring.task.is_some()
+            || input.set.len() + scoring.vary.len() + scoring.observation.observe.len() > 0;
         let explanation = match (input.path.is_dir(), has_settings) {
             (true, true) => {
                 let message = "the folder of a reduction has its own task; to use other settings, name its reduced.xml";
-                Cli::command().error(ErrorKind::ArgumentConflict, message).exit()
+                Cli::command()
+                    .error(ErrorKind::ArgumentConflict, message)
+                    .exit()
             }
             (true, false) => Explanation::of_folder(&input.path)?,
             (false, _) => input.load()?.explain(&scoring.task(&input.set)?)?,
         };
-        Ok(print(if json { explanation.to_json() + "\n" } else { explanation.to_string() })?)
+        Ok(print(if json {
+            explanation.to_json() + "\n"
+        } else {
+            explanation.to_string()
+        })?)
     }
 }

@@ -35,7 +35,9 @@ impl Fitness {
             None => model.score(&task)?,
         };
         tell_horizon(task.time, score.time());
-        self.curves.iter().try_for_each(|path| score.write_curves(path))?;
+        self.curves
+            .iter()
+            .try_for_each(|path| score.write_curves(path))?;
         Ok(print(format_args!("{:.6}\n", score.value()))?)
     }
 }

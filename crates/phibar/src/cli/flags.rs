@@ -37,23 +37,39 @@ impl Input {
     pub fn load(&self) -> Result<Model, Error> {
         let mut model = Model::read(&self.path)?;
         let file = self.path.display();
-        model.warnings().iter().for_each(|warning| tell("warning", format_args!("{file}: {warning}")));
-        model.archive_defaults().iter().for_each(|defaults| tell("note", format_args!("{file}: {defaults}")));
-        self.set.iter().try_for_each(|(name, value)| model.set(name, *value))?;
+        model
+            .warnings()
+            .iter()
+            .for_each(|warning| tell("warning", format_args!("{file}: {warning}")));
+        model
+            .archive_defaults()
+            .iter()
+            .for_each(|defaults| tell("note", format_args!("{file}: {defaults}")));
+        self.set
+            .iter()
+            .try_for_each(|(name, value)| model.set(name, *value))?;
         Ok(model)
     }
 }
 
 pub fn finite(text: &str) -> Result<f64, String> {
-    let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    let number = text
+        .trim()
+        .parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite());
     number.ok_or_else(|| format!("`{text}` is not a finite number such as 2.5 or 1e-3"))
 }
 
 pub fn positive(text: &str) -> Result<f64, String> {
-    Some(finite(text)?).filter(|number| *number > 0.0).ok_or_else(|| "it must be greater than 0".to_owned())
+    Some(finite(text)?)
+        .filter(|number| *number > 0.0)
+        .ok_or_else(|| "it must be greater than 0".to_owned())
 }
 
 pub fn assignment(text: &str) -> Result<(String, f64), String> {
-    let (name, value) = text.rsplit_once('=').ok_or("write it as ID=VALUE, such as k1=0.5")?;
+    let (name, value) = text
+        .rsplit_once('=')
+        .ok_or("write it as ID=VALUE, such as k1=0.5")?;
     Ok((name.trim().to_owned(), finite(value)?))
 }

@@ -77,7 +77,9 @@ pub fn run() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         // The reader, such as `head`, has all that it wanted.
         Err(Stop::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
-        Err(Stop::Library(error)) if error.kind() == phibar::ErrorKind::ClosedPipe => ExitCode::SUCCESS,
+        Err(Stop::Library(error)) if error.kind() == phibar::ErrorKind::ClosedPipe => {
+            ExitCode::SUCCESS
+        }
         Err(stop) => {
             tell("error", &stop);
             match stop {
@@ -96,7 +98,10 @@ fn tell(kind: &str, message: impl Display) {
 /// Reports a horizon that the user did not give.
 fn tell_horizon(given: Option<f64>, used: Option<f64>) {
     if let (None, Some(time)) = (given, used) {
-        tell("note", format_args!("the horizon is {time}; --time sets another"));
+        tell(
+            "note",
+            format_args!("the horizon is {time}; --time sets another"),
+        );
     }
 }
 

@@ -40,25 +40,41 @@ impl Reduce {
         let mut task = self.scoring.task(&self.input.set)?;
         self.searching.apply(&mut task);
         let model = self.input.load()?;
-        let folder = self.output.or(task.output.clone()).unwrap_or_else(|| default_folder(&self.input.path));
+        let folder = self
+            .output
+            .or(task.output.clone())
+            .unwrap_or_else(|| default_folder(&self.input.path));
         model.check_output(&folder)?;
 
         bar.enable_steady_tick(Duration::from_millis(120));
-        let reduction =
-            model.reduce_with(&task, &control).and_then(|reduction| reduction.write(&folder).map(|()| reduction));
+        let reduction = model
+            .reduce_with(&task, &control)
+            .and_then(|reduction| reduction.write(&folder).map(|()| reduction));
         bar.finish_and_clear();
         let reduction = reduction?;
-        reduction
-            .warnings()
-            .iter()
-            .for_each(|warning| tell("warning", format_args!("{}: {warning}", self.input.path.display())));
-        Ok(print(format_args!("{reduction}  {:<11} {}\n", "results in", folder.display()))?)
+        reduction.warnings().iter().for_each(|warning| {
+            tell(
+                "warning",
+                format_args!("{}: {warning}", self.input.path.display()),
+            )
+        });
+        Ok(print(format_args!(
+            "{reduction}  {:<11} {}\n",
+            "results in",
+            folder.display()
+        ))?)
     }
 }
 
 fn default_folder(model: &Path) -> PathBuf {
-    let is_compressed = model.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
-    let unpacked = if is_compressed { model.with_extension("") } else { model.to_owned() };
+    let is_compressed = model
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    let unpacked = if is_compressed {
+        model.with_extension("")
+    } else {
+        model.to_owned()
+    };
     let mut name = unpacked.file_stem().unwrap_or_default().to_owned();
     name.push("-reduced");
     name.into()
@@ -66,10 +82,18 @@ fn default_folder(model: &Path) -> PathBuf {
 
 /// The first Ctrl-C ends the search, and the second the program.
 fn interrupt_on_ctrl_c(control: Control) {
-    let handler =
-        move || if control.is_interrupted() { std::process::exit(INTERRUPTED.into()) } else { control.interrupt() };
+    let handler = move || {
+        if control.is_interrupted() {
+            std::process::exit(INTERRUPTED.into())
+        } else {
+            control.interrupt()
+        }
+    };
     if let Err(error) = ctrlc::set_handler(handler) {
-        tell("warning", format_args!("Ctrl-C will not save the best model so far: {error}"));
+        tell(
+            "warning",
+            format_args!("Ctrl-C will not save the best model so far: {error}"),
+        );
     }
 }
 
@@ -77,14 +101,31 @@ fn interrupt_on_ctrl_c(control: Control) {
 fn progress_bar() -> ProgressBar {
     let style = ProgressStyle::with_template("{spinner} {elapsed:>3} [{bar:20}] {wide_msg}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
-    ProgressBar::new(1).with_style(style.progress_chars("=> ")).with_message("simulating the original")
+    ProgressBar::new(1)
+        .with_style(style.progress_chars("=> "))
+        .with_message("simulating the original")
 }
 
-fn show(bar: &ProgressBar, Progress { run, runs, steps, before, now, fitness, .. }: Progress) {
+fn show(
+    bar: &ProgressBar,
+    Progress {
+        run,
+        runs,
+        steps,
+        before,
+        now,
+        fitness,
+        ..
+    }: Progress,
+) {
     let whole = before.parameters + before.odes;
     bar.set_length(whole as u64);
     bar.set_position(whole.saturating_sub(now.parameters + now.odes) as u64);
-    let run = if runs > 1 { format!("run {run}/{runs}, ") } else { String::new() };
+    let run = if runs > 1 {
+        format!("run {run}/{runs}, ")
+    } else {
+        String::new()
+    };
     bar.set_message(format!(
         "{run}step {steps}: {} parameters, {} ODEs, fitness {fitness:.4}",
         now.parameters, now.odes

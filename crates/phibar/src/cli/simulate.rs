@@ -36,7 +36,9 @@ pub struct Simulate {
 
 impl Simulate {
     pub(super) fn run(self) -> Result<(), Stop> {
-        let mut settings = Simulation::default().steps(self.steps).observe(self.observation.observe);
+        let mut settings = Simulation::default()
+            .steps(self.steps)
+            .observe(self.observation.observe);
         settings.time = self.observation.time;
         (settings.amounts, settings.concentrations) = (self.amounts, self.concentrations);
         (settings.rtol, settings.atol) = (self.rtol, self.atol);

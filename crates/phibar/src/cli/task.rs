@@ -84,7 +84,12 @@ fn overlay<T: Clone>(setting: &mut Vec<T>, flag: &[T]) {
 impl Scoring {
     /// `set` holds the values of `--set`.
     pub fn task(&self, set: &[(String, f64)]) -> Result<Task, Error> {
-        let mut task = self.task.as_ref().map(Task::read).transpose()?.unwrap_or_default();
+        let mut task = self
+            .task
+            .as_ref()
+            .map(Task::read)
+            .transpose()?
+            .unwrap_or_default();
         self.apply(&mut task, set);
         Ok(task)
     }
@@ -94,7 +99,8 @@ impl Scoring {
         task.time = self.observation.time.or(task.time);
         task.threads = self.threads.or(task.threads);
         task.set.extend_from_slice(set);
-        task.vary.retain(|(name, _)| self.vary.iter().all(|(flagged, _)| flagged != name));
+        task.vary
+            .retain(|(name, _)| self.vary.iter().all(|(flagged, _)| flagged != name));
         task.vary.extend_from_slice(&self.vary);
     }
 }
@@ -115,16 +121,29 @@ impl Searching {
 }
 
 fn above_one(text: &str) -> Result<f64, String> {
-    Some(finite(text)?).filter(|number| *number > 1.0).ok_or_else(|| "it must be greater than 1".to_owned())
+    Some(finite(text)?)
+        .filter(|number| *number > 1.0)
+        .ok_or_else(|| "it must be greater than 1".to_owned())
 }
 
 fn share(text: &str) -> Result<f64, String> {
-    let number =
-        text.trim().strip_suffix('%').map_or_else(|| positive(text), |percent| Ok(positive(percent)? / 100.0))?;
-    if number <= 1.0 { Ok(number) } else { Err("it must be at most 1; write 5% as 0.05".to_owned()) }
+    let number = text
+        .trim()
+        .strip_suffix('%')
+        .map_or_else(|| positive(text), |percent| Ok(positive(percent)? / 100.0))?;
+    if number <= 1.0 {
+        Ok(number)
+    } else {
+        Err("it must be at most 1; write 5% as 0.05".to_owned())
+    }
 }
 
 fn variation(text: &str) -> Result<(String, Vec<f64>), String> {
-    let (name, values) = text.rsplit_once('=').ok_or("write it as ID=VALUES, such as EGF=1,10,100")?;
-    Ok((name.trim().to_owned(), values.split(',').map(finite).collect::<Result<_, _>>()?))
+    let (name, values) = text
+        .rsplit_once('=')
+        .ok_or("write it as ID=VALUES, such as EGF=1,10,100")?;
+    Ok((
+        name.trim().to_owned(),
+        values.split(',').map(finite).collect::<Result<_, _>>()?,
+    ))
 }

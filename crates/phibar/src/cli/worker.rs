@@ -22,7 +22,12 @@ pub struct Instructions {
 
 impl Instructions {
     pub fn task(&self) -> Result<Task, Error> {
-        let mut task = self.task_file.as_deref().map(Task::from_toml).transpose()?.unwrap_or_default();
+        let mut task = self
+            .task_file
+            .as_deref()
+            .map(Task::from_toml)
+            .transpose()?
+            .unwrap_or_default();
         self.scoring.apply(&mut task, &self.set);
         self.searching.apply(&mut task);
         Ok(task)
@@ -31,10 +36,18 @@ impl Instructions {
 
 /// `None` unless a batch started this process.
 pub fn run_if_called() -> Option<ExitCode> {
-    worker::serve(|model, folder, order| reduce(model, folder, order).map_err(|error| setback(&error, model)))
+    worker::serve(|model, folder, order| {
+        reduce(model, folder, order).map_err(|error| setback(&error, model))
+    })
 }
 
-fn reduce(path: &Path, folder: &Path, Order { task, own, threads, .. }: Order<Instructions>) -> Result<(), Error> {
+fn reduce(
+    path: &Path,
+    folder: &Path,
+    Order {
+        task, own, threads, ..
+    }: Order<Instructions>,
+) -> Result<(), Error> {
     let (control, mut task) = (Control::new(), task.task()?);
     task.threads = Some(threads);
     task.time = own.time.or(task.time);
@@ -49,7 +62,9 @@ fn reduce(path: &Path, folder: &Path, Order { task, own, threads, .. }: Order<In
 fn setback(error: &Error, model: &Path) -> Setback {
     // The row names the model, and for one from an archive the path is only that of a scratch file.
     let message = error.to_string();
-    let message = message.strip_prefix(&format!("{}: ", model.display())).unwrap_or(&message);
+    let message = message
+        .strip_prefix(&format!("{}: ", model.display()))
+        .unwrap_or(&message);
     let with = |status| Setback::new(status, error.topic(), message);
     match error.kind() {
         ErrorKind::Io => with(Status::Failed).passing(),

@@ -25,7 +25,11 @@ impl Model {
             .map(|(id, shape)| format!("  \"{id}\" [shape={shape}];\n"));
         let edges = graph.raw_edges().iter().filter_map(|edge| {
             let [from, to] = [edge.source(), edge.target()].map(|end| node(graph[end]).0);
-            let style = if edge.weight == Link::Influence { " [style=dashed]" } else { "" };
+            let style = if edge.weight == Link::Influence {
+                " [style=dashed]"
+            } else {
+                ""
+            };
             (from != to).then(|| format!("  \"{from}\" -> \"{to}\"{style};\n"))
         });
         format!("digraph {{\n{}}}\n", nodes.chain(edges).collect::<String>())

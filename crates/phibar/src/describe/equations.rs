@@ -22,7 +22,10 @@ pub struct Law {
 
 impl Equation {
     pub fn new(model: &Model, variable: Symbol, formula: &Expr) -> Self {
-        Self { variable: model[variable].id.to_string(), formula: model.infix(formula) }
+        Self {
+            variable: model[variable].id.to_string(),
+            formula: model.infix(formula),
+        }
     }
 }
 
@@ -31,10 +34,24 @@ impl Law {
         let (id, sum) = (law.total_id(model), law.total(model));
         // The total is no variable of the model, so it borrows the first symbol that is free.
         let total = Symbol::from_index(model.variables.bound());
-        let name = |symbol| if symbol == total { id.clone() } else { model[symbol].id.to_string() };
+        let name = |symbol| {
+            if symbol == total {
+                id.clone()
+            } else {
+                model[symbol].id.to_string()
+            }
+        };
         let formula = (Expr::symbol(total) - (&sum - law.dependent)).infix(&name);
-        let dependent = Equation { variable: name(law.dependent), formula };
-        Self { sum: model.infix(&sum), value: values.evaluate(&sum), dependent, total: id }
+        let dependent = Equation {
+            variable: name(law.dependent),
+            formula,
+        };
+        Self {
+            sum: model.infix(&sum),
+            value: values.evaluate(&sum),
+            dependent,
+            total: id,
+        }
     }
 }
 
@@ -48,7 +65,10 @@ pub fn definitions(model: &Model, formula: impl Fn(&Variable) -> Option<&Expr>) 
 pub fn odes(model: &Model, laws: &[phibar_model::Law]) -> Vec<Equation> {
     let text = |ode: phibar_model::Equation| match ode.left.as_symbol() {
         Some(variable) => Equation::new(model, variable, &ode.right),
-        None => Equation { variable: format!("({})", model.infix(&ode.left)), formula: model.infix(&ode.right) },
+        None => Equation {
+            variable: format!("({})", model.infix(&ode.left)),
+            formula: model.infix(&ode.right),
+        },
     };
     model.odes(laws).into_iter().map(text).collect()
 }

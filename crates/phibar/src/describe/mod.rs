@@ -86,8 +86,13 @@ impl Model {
         let model = self.inner();
         let (values, varying) = (model.initial_values().unwrap_or_default(), model.varying());
         let quantities = |is_wanted: fn(Kind) -> bool| -> Vec<Quantity> {
-            let symbols = model.variables.symbols().filter(|&symbol| is_wanted(model[symbol].kind));
-            symbols.map(|symbol| quantity(model, symbol, &values, varying[symbol.index()])).collect()
+            let symbols = model
+                .variables
+                .symbols()
+                .filter(|&symbol| is_wanted(model[symbol].kind));
+            symbols
+                .map(|symbol| quantity(model, symbol, &values, varying[symbol.index()]))
+                .collect()
         };
         let (size, laws) = (model.size(&[]), model.conservation_laws());
         let species = quantities(|kind| matches!(kind, Kind::Species(_)));
@@ -104,40 +109,69 @@ impl Model {
                 conservation_laws: laws.len(),
                 events: model.events.len(),
             },
-            unsupported: model.unsupported.iter().map(|construct| unsupported(model, construct)).collect(),
+            unsupported: model
+                .unsupported
+                .iter()
+                .map(|construct| unsupported(model, construct))
+                .collect(),
             warnings: self.warnings().to_vec(),
             compartments: quantities(|kind| matches!(kind, Kind::Compartment { .. })),
             species,
             parameters: quantities(|kind| matches!(kind, Kind::Parameter | Kind::Stoichiometry)),
-            reactions: model.reactions.iter().map(|each| reaction(model, each)).collect(),
-            initial_assignments: equations::definitions(model, |variable| match &variable.initial {
-                Initial::Formula(formula) if variable.assignment().is_none() => Some(formula),
-                _ => None,
+            reactions: model
+                .reactions
+                .iter()
+                .map(|each| reaction(model, each))
+                .collect(),
+            initial_assignments: equations::definitions(model, |variable| {
+                match &variable.initial {
+                    Initial::Formula(formula) if variable.assignment().is_none() => Some(formula),
+                    _ => None,
+                }
             }),
             rules: equations::definitions(model, |variable| {
-                variable.assignment().filter(|_| variable.kind != Kind::Rate)
+                variable
+                    .assignment()
+                    .filter(|_| variable.kind != Kind::Rate)
             }),
             events: model.events.iter().map(|each| event(model, each)).collect(),
-            conservation_laws: laws.iter().map(|law| Law::new(model, law, &values)).collect(),
+            conservation_laws: laws
+                .iter()
+                .map(|law| Law::new(model, law, &values))
+                .collect(),
             odes: equations::odes(model, &laws),
         }
     }
 }
 
-fn quantity(model: &phibar_model::Model, symbol: Symbol, values: &Values, changes: bool) -> Quantity {
+fn quantity(
+    model: &phibar_model::Model,
+    symbol: Symbol,
+    values: &Values,
+    changes: bool,
+) -> Quantity {
     let variable = &model[symbol];
     Quantity {
         id: variable.id.to_string(),
         name: variable.label.name.clone(),
         value: Some(values[symbol]).filter(|value| !value.is_nan()),
-        measure: variable.species().map(|species| if species.is_amount { "amount" } else { "concentration" }),
-        compartment: variable.species().map(|species| model[species.compartment].id.to_string()),
+        measure: variable.species().map(|species| {
+            if species.is_amount {
+                "amount"
+            } else {
+                "concentration"
+            }
+        }),
+        compartment: variable
+            .species()
+            .map(|species| model[species.compartment].id.to_string()),
         changes,
     }
 }
 
 fn reaction(model: &phibar_model::Model, reaction: &phibar_model::Reaction) -> Reaction {
-    let rate = Some(model.kinetic_law(reaction)).filter(|rate| !rate.as_number().is_some_and(f64::is_nan));
+    let rate =
+        Some(model.kinetic_law(reaction)).filter(|rate| !rate.as_number().is_some_and(f64::is_nan));
     Reaction {
         id: reaction.id.to_string(),
         name: reaction.label.name.clone(),
@@ -151,8 +185,15 @@ fn event(model: &phibar_model::Model, event: &Event) -> EventSummary {
         id: event.id.as_deref().map(str::to_owned),
         trigger: model.infix(&event.trigger),
         delay: event.delay.as_ref().map(|delay| model.infix(delay)),
-        priority: event.priority.as_ref().map(|priority| model.infix(priority)),
-        assignments: event.assignments.iter().map(|each| Equation::new(model, each.variable, &each.value)).collect(),
+        priority: event
+            .priority
+            .as_ref()
+            .map(|priority| model.infix(priority)),
+        assignments: event
+            .assignments
+            .iter()
+            .map(|each| Equation::new(model, each.variable, &each.value))
+            .collect(),
     }
 }
 

@@ -45,7 +45,10 @@ struct Traits {
 
 impl Traits {
     fn shared(entries: &[Entry]) -> Self {
-        let mut shared = entries.first().map(|entry| entry.traits.clone()).unwrap_or_default();
+        let mut shared = entries
+            .first()
+            .map(|entry| entry.traits.clone())
+            .unwrap_or_default();
         for Entry { traits, .. } in entries {
             shared.species.retain(|id| traits.species.contains(id));
             shared.limits.retain(|limit| traits.limits.contains(limit));
@@ -54,15 +57,22 @@ impl Traits {
     }
 
     fn write(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(formatter, "  shared species: {}\n  shared limits: {}", listed(&self.species), listed(&self.limits))
+        writeln!(
+            formatter,
+            "  shared species: {}\n  shared limits: {}",
+            listed(&self.species),
+            listed(&self.limits)
+        )
     }
 }
 
 /// A pair is one limit: taking both parameters says nothing about taking either alone.
 fn limit_text(mut limits: Vec<(&str, bool)>) -> Option<String> {
     limits.sort_unstable();
-    let (ids, ends): (Vec<&str>, Vec<&str>) =
-        limits.iter().map(|&(id, grows)| (id, if grows { "infinity" } else { "0" })).unzip();
+    let (ids, ends): (Vec<&str>, Vec<&str>) = limits
+        .iter()
+        .map(|&(id, grows)| (id, if grows { "infinity" } else { "0" }))
+        .unzip();
     match ids[..] {
         [] => None,
         [id] => Some(format!("{id} -> {}", ends[0])),
@@ -72,13 +82,17 @@ fn limit_text(mut limits: Vec<(&str, bool)>) -> Option<String> {
 
 impl Entry {
     fn new(stored: &Stored) -> Result<Self, Error> {
-        let (explanation, summary, model) = (stored.explain()?, &stored.summary, stored.model.inner());
+        let (explanation, summary, model) =
+            (stored.explain()?, &stored.summary, stored.model.inner());
         let varies = model.varying();
-        let species = model
-            .variables
+        let species = model.variables.iter().filter(|(s, v)| {
+            varies[s.index()] && (v.species().is_some() || v.rate_rule().is_some())
+        });
+        let mut limits: Vec<String> = stored
+            .steps
             .iter()
-            .filter(|(s, v)| varies[s.index()] && (v.species().is_some() || v.rate_rule().is_some()));
-        let mut limits: Vec<String> = stored.steps.iter().filter_map(|step| limit_text(step.limits())).collect();
+            .filter_map(|step| limit_text(step.limits()))
+            .collect();
         limits.sort();
         limits.dedup();
         Ok(Self {
@@ -87,8 +101,15 @@ impl Entry {
             fitness: summary.fitness.after,
             parameters: summary.parameters.after,
             odes: summary.odes.after,
-            closed_form: explanation.closed_form().map(|formula| format!("{} = {formula}", explanation.outputs[0].id)),
-            traits: Traits { species: species.map(|(_, variable)| variable.id.to_string()).collect(), limits },
+            closed_form: explanation
+                .closed_form()
+                .map(|formula| format!("{} = {formula}", explanation.outputs[0].id)),
+            traits: Traits {
+                species: species
+                    .map(|(_, variable)| variable.id.to_string())
+                    .collect(),
+                limits,
+            },
         })
     }
 }
@@ -96,8 +117,10 @@ impl Entry {
 impl Comparison {
     /// Compares the reductions in these folders. One folder that has several runs stands for its runs.
     pub fn of_folders(folders: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
-        let mut stored =
-            folders.into_iter().map(|folder| Stored::read(folder.as_ref())).collect::<Result<Vec<_>, _>>()?;
+        let mut stored = folders
+            .into_iter()
+            .map(|folder| Stored::read(folder.as_ref()))
+            .collect::<Result<Vec<_>, _>>()?;
         if let [only] = &stored[..]
             && !only.summary.runs.is_empty()
         {
@@ -108,7 +131,10 @@ impl Comparison {
                 .map(|run| Stored::read(&only.path.join(&run.folder)))
                 .collect::<Result<_, _>>()?;
         }
-        let mut entries = stored.iter().map(Entry::new).collect::<Result<Vec<_>, _>>()?;
+        let mut entries = stored
+            .iter()
+            .map(Entry::new)
+            .collect::<Result<Vec<_>, _>>()?;
         entries.sort_by_key(|entry| (entry.mechanism.is_none(), entry.mechanism));
         let group = |alike: &[Entry]| Group {
             mechanism: alike[0].mechanism,
@@ -116,7 +142,10 @@ impl Comparison {
             shared: Traits::shared(alike),
         };
         Ok(Self {
-            groups: entries.chunk_by(|a, b| a.mechanism == b.mechanism).map(group).collect(),
+            groups: entries
+                .chunk_by(|a, b| a.mechanism == b.mechanism)
+                .map(group)
+                .collect(),
             shared: Traits::shared(&entries),
         })
     }
@@ -130,8 +159,15 @@ impl Comparison {
 impl fmt::Display for Comparison {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let entries = || self.groups.iter().flat_map(|group| &group.reductions);
-        let width = entries().map(|entry| entry.folder.chars().count()).fold("folder".len(), usize::max);
-        for Group { mechanism, reductions, shared } in &self.groups {
+        let width = entries()
+            .map(|entry| entry.folder.chars().count())
+            .fold("folder".len(), usize::max);
+        for Group {
+            mechanism,
+            reductions,
+            shared,
+        } in &self.groups
+        {
             match mechanism {
                 None => writeln!(formatter, "mechanism unknown"),
                 Some(Mechanism::None) => writeln!(formatter, "no adaptation > none"),
@@ -140,11 +176,29 @@ impl fmt::Display for Comparison {
                 }
                 Some(mechanism) => writeln!(formatter, "adaptation > feedforward > {mechanism}"),
             }?;
-            writeln!(formatter, "  {:width$}    fitness  parameters  ODEs  species; steady output", "folder")?;
-            for Entry { folder, fitness, parameters, odes, closed_form, traits, .. } in reductions {
-                let (species, form) =
-                    (listed(&traits.species), closed_form.as_deref().unwrap_or("no exact form found"));
-                writeln!(formatter, "  {folder:width$}  {fitness:9.4}  {parameters:10}  {odes:4}  {species}; {form}")?;
+            writeln!(
+                formatter,
+                "  {:width$}    fitness  parameters  ODEs  species; steady output",
+                "folder"
+            )?;
+            for Entry {
+                folder,
+                fitness,
+                parameters,
+                odes,
+                closed_form,
+                traits,
+                ..
+            } in reductions
+            {
+                let (species, form) = (
+                    listed(&traits.species),
+                    closed_form.as_deref().unwrap_or("no exact form found"),
+                );
+                writeln!(
+                    formatter,
+                    "  {folder:width$}  {fitness:9.4}  {parameters:10}  {odes:4}  {species}; {form}"
+                )?;
             }
             if reductions.len() > 1 && self.groups.len() > 1 {
                 shared.write(formatter)?;

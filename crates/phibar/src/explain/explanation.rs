@@ -81,13 +81,23 @@ pub(super) struct Modules {
 impl Statement {
     /// `id = formula`
     pub fn new(id: &str, formula: &Expr, name: &dyn Fn(Symbol) -> String) -> Self {
-        let latex = format!("{} = {}", Markup::Latex.name(id), formula.typeset(Markup::Latex, name));
-        Self { text: format!("{id} = {}", formula.infix(name)), latex }
+        let latex = format!(
+            "{} = {}",
+            Markup::Latex.name(id),
+            formula.typeset(Markup::Latex, name)
+        );
+        Self {
+            text: format!("{id} = {}", formula.infix(name)),
+            latex,
+        }
     }
 }
 
 fn ids(steady: &Steady, symbols: &[Symbol]) -> Vec<String> {
-    symbols.iter().map(|symbol| steady.model[*symbol].id.to_string()).collect()
+    symbols
+        .iter()
+        .map(|symbol| steady.model[*symbol].id.to_string())
+        .collect()
 }
 
 impl Model {
@@ -95,7 +105,9 @@ impl Model {
     /// mechanism if the task has a dose. A model without a steady state is no error.
     pub fn explain(&self, task: &Task) -> Result<Explanation, Error> {
         let mut model = self.clone();
-        task.set.iter().try_for_each(|(name, value)| model.set(name, *value))?;
+        task.set
+            .iter()
+            .try_for_each(|(name, value)| model.set(name, *value))?;
         Explanation::new(&model, &Question::of_task(&model, task)?)
     }
 }
@@ -108,7 +120,12 @@ impl Explanation {
 
     /// The steady value of the first output in SBML's infix syntax, where an exact one was found.
     pub fn closed_form(&self) -> Option<&str> {
-        self.outputs.first()?.closed_form.as_ref().filter(|form| form.limit.is_none()).map(|form| form.formula.as_str())
+        self.outputs
+            .first()?
+            .closed_form
+            .as_ref()
+            .filter(|form| form.limit.is_none())
+            .map(|form| form.formula.as_str())
     }
 
     /// Everything, as `phibar explain --json` prints it.
@@ -126,32 +143,60 @@ impl Explanation {
                 named.typeset(&equation.right, Markup::Latex)
             ),
         };
-        let mut explanation = Self { equations: equations.iter().map(statement).collect(), ..Self::default() };
+        let mut explanation = Self {
+            equations: equations.iter().map(statement).collect(),
+            ..Self::default()
+        };
         if !named.events.is_empty() {
-            explanation.notes.push("Events also act on the model; `phibar inspect` lists them.".into());
+            explanation
+                .notes
+                .push("Events also act on the model; `phibar inspect` lists them.".into());
         }
         match Steady::new(model.inner(), &question.experiment) {
             Ok(steady) => explanation.describe(&steady, question),
             Err(NoSteadyState::Compile(error)) => return Err(model.error(error)),
-            Err(cause) => explanation.notes.push(format!("No steady state, so no closed form found: {cause}.")),
+            Err(cause) => explanation.notes.push(format!(
+                "No steady state, so no closed form found: {cause}."
+            )),
         }
         Ok(explanation)
     }
 
-    fn describe(&mut self, steady: &Steady, Question { outputs, experiment }: &Question) {
+    fn describe(
+        &mut self,
+        steady: &Steady,
+        Question {
+            outputs,
+            experiment,
+        }: &Question,
+    ) {
         for (index, &output) in outputs.iter().take(MOST_OUTPUTS).enumerate() {
-            let (id, form) = (steady.model[output].id.to_string(), steady.closed_form(output));
+            let (id, form) = (
+                steady.model[output].id.to_string(),
+                steady.closed_form(output),
+            );
             if index == 0 {
                 let exponents = steady.exponents(output, form.as_ref()).into_iter();
-                self.exponents =
-                    exponents.map(|(symbol, power)| (steady.model[symbol].id.to_string(), power)).collect();
+                self.exponents = exponents
+                    .map(|(symbol, power)| (steady.model[symbol].id.to_string(), power))
+                    .collect();
                 self.modules.sensing = ids(steady, &steady.sensing(output));
                 self.adopt(steady, steady.mechanism(output, 0));
             }
-            self.outputs.push(Output { closed_form: form.map(|form| Form::new(steady, &id, &form)), id });
+            self.outputs.push(Output {
+                closed_form: form.map(|form| Form::new(steady, &id, &form)),
+                id,
+            });
         }
-        let (zeros, missing) = (ids(steady, &steady.zeros()).join(", "), steady.missing_doses());
-        let missing = missing.iter().map(|dose| rounded(*dose, 3)).collect::<Vec<_>>().join(", ");
+        let (zeros, missing) = (
+            ids(steady, &steady.zeros()).join(", "),
+            steady.missing_doses(),
+        );
+        let missing = missing
+            .iter()
+            .map(|dose| rounded(*dose, 3))
+            .collect::<Vec<_>>()
+            .join(", ");
         let unknown = match experiment.dose {
             None => "A mechanism needs a dose: give a task that has one, or --vary one input.",
             Some(_) => NO_VERDICT,
@@ -161,11 +206,21 @@ impl Explanation {
                 outputs.len() > MOST_OUTPUTS,
                 format!("Only {MOST_OUTPUTS} variables are solved for; --observe names others."),
             ),
-            (!zeros.is_empty(), format!("These are zero, and all results assume so: {zeros}.")),
-            (!missing.is_empty(), format!("No steady state was found at these doses, which are left out: {missing}.")),
+            (
+                !zeros.is_empty(),
+                format!("These are zero, and all results assume so: {zeros}."),
+            ),
+            (
+                !missing.is_empty(),
+                format!("No steady state was found at these doses, which are left out: {missing}."),
+            ),
             (self.mechanism.is_none(), unknown.to_owned()),
         ];
-        self.notes.extend(notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)));
+        self.notes.extend(
+            notes
+                .into_iter()
+                .filter_map(|(applies, note)| applies.then_some(note)),
+        );
     }
 
     pub(super) fn adopt(&mut self, steady: &Steady, verdict: Verdict) {
@@ -173,13 +228,19 @@ impl Explanation {
             Verdict::Unknown => None,
             Verdict::DoesNotAdapt => Some(Mechanism::None),
             Verdict::Adapts(found) => {
-                self.adapting =
-                    Some(Adapting { species: steady.model[found.species].id.to_string(), variation: found.variation });
+                self.adapting = Some(Adapting {
+                    species: steady.model[found.species].id.to_string(),
+                    variation: found.variation,
+                });
                 self.modules.adaptation = ids(steady, &found.module);
                 Some(match found.mechanism {
                     phibar_explain::Mechanism::IntegralFeedback => Mechanism::IntegralFeedback,
-                    phibar_explain::Mechanism::DegradationFeedforward => Mechanism::DegradationFeedforward,
-                    phibar_explain::Mechanism::ProductionFeedforward => Mechanism::ProductionFeedforward,
+                    phibar_explain::Mechanism::DegradationFeedforward => {
+                        Mechanism::DegradationFeedforward
+                    }
+                    phibar_explain::Mechanism::ProductionFeedforward => {
+                        Mechanism::ProductionFeedforward
+                    }
                 })
             }
         };
@@ -188,14 +249,21 @@ impl Explanation {
 
 impl Form {
     fn new(steady: &Steady, id: &str, form: &phibar_explain::ClosedForm) -> Self {
-        let doses = form.doses.map(|[from, to]| format!(", at doses from {} to {}", rounded(from, 3), rounded(to, 3)));
+        let doses = form.doses.map(|[from, to]| {
+            format!(", at doses from {} to {}", rounded(from, 3), rounded(to, 3))
+        });
         let limit = form.limit.as_ref().map(|limit| match limit {
             Limit::Large(symbol) => format!("where {} is large", steady.model[*symbol].id),
-            Limit::Abundant(free) => format!("where these are abundant: {}", ids(steady, free).join(", ")),
+            Limit::Abundant(free) => {
+                format!("where these are abundant: {}", ids(steady, free).join(", "))
+            }
         });
         Self {
             formula: steady.model.infix(&form.formula),
-            latex: Statement::new(id, &form.formula, &|symbol| steady.model[symbol].id.to_string()).latex,
+            latex: Statement::new(id, &form.formula, &|symbol| {
+                steady.model[symbol].id.to_string()
+            })
+            .latex,
             in_originals: None,
             limit: limit.map(|limit| limit + &doses.unwrap_or_default()),
             trials: form.trials,

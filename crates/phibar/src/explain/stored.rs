@@ -34,7 +34,8 @@ pub(super) struct Stored {
 
 fn read<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T, FolderError>) -> Result<T, Error> {
     let text = std::fs::read_to_string(path).map_err(FolderError::from);
-    text.and_then(|text| parse(&text)).map_err(|error| Error::new(&path.display().to_string(), error))
+    text.and_then(|text| parse(&text))
+        .map_err(|error| Error::new(&path.display().to_string(), error))
 }
 
 impl Explanation {
@@ -48,25 +49,42 @@ impl Stored {
     pub fn read(path: &Path) -> Result<Self, Error> {
         let summary = read(&path.join("summary.json"), |text| {
             let summary: Summary = serde_json::from_str(text).map_err(std::io::Error::from)?;
-            if summary.format == FORMAT { Ok(summary) } else { Err(FolderError::Format(summary.format)) }
+            if summary.format == FORMAT {
+                Ok(summary)
+            } else {
+                Err(FolderError::Format(summary.format))
+            }
         })?;
         let steps = read(&path.join("steps.csv"), |text| Ok(StepRow::read(text)?))?;
-        Ok(Self { path: path.to_owned(), summary, steps, model: Model::read(path.join("reduced.xml"))? })
+        Ok(Self {
+            path: path.to_owned(),
+            summary,
+            steps,
+            model: Model::read(path.join("reduced.xml"))?,
+        })
     }
 
     pub fn explain(&self) -> Result<Explanation, Error> {
-        let mut explanation =
-            Explanation::new(&self.model, &Question::of_settings(&self.model, &self.summary.settings)?)?;
+        let mut explanation = Explanation::new(
+            &self.model,
+            &Question::of_settings(&self.model, &self.summary.settings)?,
+        )?;
         if let Some(step) = self.summary.last_step_with_dose {
             explanation.notes.retain(|note| note != NO_VERDICT);
             let note = match self.before_cancelling(step)? {
                 Some((steady, verdict, how)) => {
                     explanation.adopt(&steady, verdict);
-                    format!("The mechanism and the adaptation module are those of the model before it{how}.")
+                    format!(
+                        "The mechanism and the adaptation module are those of the model before it{how}."
+                    )
                 }
-                None => "The mechanism cannot be told, because the model before it does not adapt.".to_owned(),
+                None => "The mechanism cannot be told, because the model before it does not adapt."
+                    .to_owned(),
             };
-            explanation.notes.push(format!("Step {} cancels the dose. {note}", step.saturating_add(1)));
+            explanation.notes.push(format!(
+                "Step {} cancels the dose. {note}",
+                step.saturating_add(1)
+            ));
         }
         self.add_definitions(&mut explanation);
         Ok(explanation)
@@ -75,26 +93,58 @@ impl Stored {
     /// One step may both create the adaptation and cancel the dose. The adaptation then shows on the way to its limit.
     fn before_cancelling(&self, step: usize) -> Result<Option<(Steady, Verdict, String)>, Error> {
         let model = Model::read(self.path.join(WITH_DOSE))?;
-        let Question { outputs, experiment } = Question::of_settings(&model, &self.summary.settings)?;
-        let (limits, inner) = (self.steps.get(step).map(StepRow::limits).unwrap_or_default(), model.inner());
-        let (values, laws) = (inner.initial_values().unwrap_or_default(), inner.conservation_laws());
+        let Question {
+            outputs,
+            experiment,
+        } = Question::of_settings(&model, &self.summary.settings)?;
+        let (limits, inner) = (
+            self.steps
+                .get(step)
+                .map(StepRow::limits)
+                .unwrap_or_default(),
+            model.inner(),
+        );
+        let (values, laws) = (
+            inner.initial_values().unwrap_or_default(),
+            inner.conservation_laws(),
+        );
         let attempt = |factor: f64, is_high_only: bool| {
             let mut moved = inner.clone();
             for &(id, grows) in &limits {
-                let free_form = || laws.iter().find(|law| law.total_id(inner) == id).map(|law| law.dependent);
-                if let Some(symbol) = inner.variables.find(id).or_else(free_form).filter(|_| factor > 1.0) {
-                    moved[symbol].initial =
-                        Initial::Value(values[symbol] * if grows { factor } else { factor.recip() });
+                let free_form = || {
+                    laws.iter()
+                        .find(|law| law.total_id(inner) == id)
+                        .map(|law| law.dependent)
+                };
+                if let Some(symbol) = inner
+                    .variables
+                    .find(id)
+                    .or_else(free_form)
+                    .filter(|_| factor > 1.0)
+                {
+                    moved[symbol].initial = Initial::Value(
+                        values[symbol] * if grows { factor } else { factor.recip() },
+                    );
                 }
             }
             let steady = Steady::new(&moved, &experiment).ok()?;
-            let skipped = if is_high_only { experiment.dose.as_ref()?.values.len() * 2 / 3 } else { 0 };
+            let skipped = if is_high_only {
+                experiment.dose.as_ref()?.values.len() * 2 / 3
+            } else {
+                0
+            };
             let verdict = steady.mechanism(*outputs.first()?, skipped);
             let how = [
-                (factor > 1.0, format!(", moved {factor}-fold towards that step's limit")),
+                (
+                    factor > 1.0,
+                    format!(", moved {factor}-fold towards that step's limit"),
+                ),
                 (is_high_only, ", at the highest doses".into()),
             ];
-            let how: String = how.into_iter().filter_map(|(applies, words)| applies.then_some(words)).collect();
+            let how: String = how
+                .into_iter()
+                .filter_map(|(applies, words)| applies.then_some(words))
+                .collect();
             matches!(verdict, Verdict::Adapts(_)).then_some((steady, verdict, how))
         };
         Ok([false, true]
@@ -103,29 +153,48 @@ impl Stored {
     }
 
     fn add_definitions(&self, explanation: &mut Explanation) {
-        let (summary, mut names, mut definitions) = (&self.summary, Vocabulary::default(), Vec::new());
+        let (summary, mut names, mut definitions) =
+            (&self.summary, Vocabulary::default(), Vec::new());
         for (id, text) in &summary.definitions {
             if let Ok(formula) = phibar_expr::parse(text, &mut names) {
-                explanation.definitions.push(Statement::new(id, &formula, &|symbol| names.id(symbol)));
+                explanation
+                    .definitions
+                    .push(Statement::new(id, &formula, &|symbol| names.id(symbol)));
                 definitions.push((names.symbol(id), formula));
             }
         }
         if !summary.refitted.is_empty() {
-            return explanation
-                .notes
-                .push("Values were refitted, so a definition gives only where a fit started.".into());
+            return explanation.notes.push(
+                "Values were refitted, so a definition gives only where a fit started.".into(),
+            );
         }
         for output in &mut explanation.outputs {
-            let Some(form) = &mut output.closed_form else { continue };
-            let Ok(formula) = phibar_expr::parse(&form.formula, &mut names) else { continue };
-            let definition =
-                |symbol| definitions.iter().find(|(known, _)| *known == symbol).map(|(_, f): &(_, Expr)| f.clone());
+            let Some(form) = &mut output.closed_form else {
+                continue;
+            };
+            let Ok(formula) = phibar_expr::parse(&form.formula, &mut names) else {
+                continue;
+            };
+            let definition = |symbol| {
+                definitions
+                    .iter()
+                    .find(|(known, _)| *known == symbol)
+                    .map(|(_, f): &(_, Expr)| f.clone())
+            };
             // A total of the reduced model need not be one of the original.
-            let has_total =
-                formula.any_symbol(&mut |symbol| self.model.inner().variables.find(&names.id(symbol)).is_none());
+            let has_total = formula.any_symbol(&mut |symbol| {
+                self.model
+                    .inner()
+                    .variables
+                    .find(&names.id(symbol))
+                    .is_none()
+            });
             if !has_total && formula.any_symbol(&mut |symbol| definition(symbol).is_some()) {
-                form.in_originals =
-                    Some(Statement::new(&output.id, &formula.substitute(definition).simplified(), &|s| names.id(s)));
+                form.in_originals = Some(Statement::new(
+                    &output.id,
+                    &formula.substitute(definition).simplified(),
+                    &|s| names.id(s),
+                ));
             }
         }
     }

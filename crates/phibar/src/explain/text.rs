@@ -18,16 +18,30 @@ impl fmt::Display for Mechanism {
 }
 
 pub(super) fn listed(items: &[String]) -> String {
-    if items.is_empty() { "none".to_owned() } else { items.join(", ") }
+    if items.is_empty() {
+        "none".to_owned()
+    } else {
+        items.join(", ")
+    }
 }
 
 impl Output {
     fn lines(&self) -> Vec<String> {
-        let Some(form) = &self.closed_form else { return vec![format!("{}: no closed form found", self.id)] };
-        let (sign, kind) =
-            form.limit.as_ref().map_or(("=", "exact".to_owned()), |limit| ("~", format!("only {limit}")));
+        let Some(form) = &self.closed_form else {
+            return vec![format!("{}: no closed form found", self.id)];
+        };
+        let (sign, kind) = form
+            .limit
+            .as_ref()
+            .map_or(("=", "exact".to_owned()), |limit| {
+                ("~", format!("only {limit}"))
+            });
         let mut lines = vec![format!("{} {sign} {}", self.id, form.formula)];
-        lines.extend(form.in_originals.iter().map(|original| format!("  in the original's terms: {}", original.text)));
+        lines.extend(
+            form.in_originals
+                .iter()
+                .map(|original| format!("  in the original's terms: {}", original.text)),
+        );
         lines.push(format!(
             "  {kind}; the deviation from {} simulated steady state{} is {}",
             form.trials,
@@ -41,11 +55,24 @@ impl Output {
 impl Explanation {
     fn power_lines(&self) -> Vec<String> {
         let ids = |power: Option<f64>| {
-            self.exponents.iter().filter(|(_, p)| **p == power).map(|(id, _)| id.clone()).collect()
+            self.exponents
+                .iter()
+                .filter(|(_, p)| **p == power)
+                .map(|(id, _)| id.clone())
+                .collect()
         };
-        let powers = self.exponents.iter().filter_map(|(id, power)| Some((id, power.filter(|power| *power != 0.0)?)));
-        let powers: Vec<String> = powers.map(|(id, power)| format!("{id}^{}", rounded(power, 4))).collect();
-        let groups = [("proportional to", powers), ("independent of", ids(Some(0.0))), ("no power law in", ids(None))];
+        let powers = self
+            .exponents
+            .iter()
+            .filter_map(|(id, power)| Some((id, power.filter(|power| *power != 0.0)?)));
+        let powers: Vec<String> = powers
+            .map(|(id, power)| format!("{id}^{}", rounded(power, 4)))
+            .collect();
+        let groups = [
+            ("proportional to", powers),
+            ("independent of", ids(Some(0.0))),
+            ("no power law in", ids(None)),
+        ];
         groups
             .into_iter()
             .filter(|(_, ids)| !ids.is_empty())
@@ -54,17 +81,26 @@ impl Explanation {
     }
 
     fn mechanism_lines(&self) -> Vec<String> {
-        let Some(mechanism) = self.mechanism else { return Vec::new() };
+        let Some(mechanism) = self.mechanism else {
+            return Vec::new();
+        };
         let reason = match mechanism {
             Mechanism::ProductionFeedforward => "the factors of its production move oppositely",
-            Mechanism::DegradationFeedforward => "its production and its loss both vary with the dose",
+            Mechanism::DegradationFeedforward => {
+                "its production and its loss both vary with the dose"
+            }
             Mechanism::IntegralFeedback => "another species' balance fixes its level",
-            Mechanism::None => "no species on the way to the output adapts to within 10% over all the doses",
+            Mechanism::None => {
+                "no species on the way to the output adapts to within 10% over all the doses"
+            }
         };
-        let adapting = self
-            .adapting
-            .iter()
-            .map(|first| format!("{} adapts first (variation {}): ", first.species, percent(first.variation)));
+        let adapting = self.adapting.iter().map(|first| {
+            format!(
+                "{} adapts first (variation {}): ",
+                first.species,
+                percent(first.variation)
+            )
+        });
         vec![
             mechanism.to_string(),
             adapting.collect::<String>() + reason,
@@ -74,11 +110,33 @@ impl Explanation {
     }
 
     fn latex_lines(&self) -> Vec<String> {
-        let forms = self.outputs.iter().filter_map(|output| output.closed_form.as_ref());
-        let forms = forms.map(|form| form.latex.replacen('=', if form.limit.is_some() { r"\approx" } else { "=" }, 1));
-        let rows: Vec<String> =
-            self.equations.iter().chain(&self.definitions).map(|row| row.latex.clone()).chain(forms).collect();
-        vec![r"\begin{gather*}".to_owned(), rows.join(" \\\\\n  "), r"\end{gather*}".to_owned()]
+        let forms = self
+            .outputs
+            .iter()
+            .filter_map(|output| output.closed_form.as_ref());
+        let forms = forms.map(|form| {
+            form.latex.replacen(
+                '=',
+                if form.limit.is_some() {
+                    r"\approx"
+                } else {
+                    "="
+                },
+                1,
+            )
+        });
+        let rows: Vec<String> = self
+            .equations
+            .iter()
+            .chain(&self.definitions)
+            .map(|row| row.latex.clone())
+            .chain(forms)
+            .collect();
+        vec![
+            r"\begin{gather*}".to_owned(),
+            rows.join(" \\\\\n  "),
+            r"\end{gather*}".to_owned(),
+        ]
     }
 }
 
@@ -86,12 +144,21 @@ impl fmt::Display for Explanation {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let first = self.outputs.first().map_or("", |output| &output.id);
         let sections = [
-            ("Equations".to_owned(), self.equations.iter().map(|row| row.text.clone()).collect()),
+            (
+                "Equations".to_owned(),
+                self.equations.iter().map(|row| row.text.clone()).collect(),
+            ),
             (
                 "New parameters, in the original's terms".to_owned(),
-                self.definitions.iter().map(|row| row.text.clone()).collect(),
+                self.definitions
+                    .iter()
+                    .map(|row| row.text.clone())
+                    .collect(),
             ),
-            ("Steady state".to_owned(), self.outputs.iter().flat_map(Output::lines).collect()),
+            (
+                "Steady state".to_owned(),
+                self.outputs.iter().flat_map(Output::lines).collect(),
+            ),
             (format!("Powers in {first}"), self.power_lines()),
             ("Mechanism".to_owned(), self.mechanism_lines()),
             ("Notes".to_owned(), self.notes.clone()),
@@ -99,7 +166,10 @@ impl fmt::Display for Explanation {
         ];
         let shown = sections.into_iter().filter(|(_, lines)| !lines.is_empty());
         formatter.write_str(
-            &shown.map(|(title, lines)| format!("{title}\n  {}\n", lines.join("\n  "))).collect::<Vec<_>>().join("\n"),
+            &shown
+                .map(|(title, lines)| format!("{title}\n  {}\n", lines.join("\n  ")))
+                .collect::<Vec<_>>()
+                .join("\n"),
         )
     }
 }

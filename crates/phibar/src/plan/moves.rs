@@ -20,11 +20,17 @@ pub(crate) enum MoveError {
 }
 
 fn kinds() -> Vec<&'static str> {
-    MoveKind::ALL.map(MoveKind::name).into_iter().chain(["paper", "all"]).collect()
+    MoveKind::ALL
+        .map(MoveKind::name)
+        .into_iter()
+        .chain(["paper", "all"])
+        .collect()
 }
 
 fn kind(word: &str) -> Option<MoveKind> {
-    MoveKind::ALL.into_iter().find(|kind| kind.name() == word.trim().replace('_', "-"))
+    MoveKind::ALL
+        .into_iter()
+        .find(|kind| kind.name() == word.trim().replace('_', "-"))
 }
 
 impl Resolver<'_> {
@@ -48,8 +54,17 @@ impl Resolver<'_> {
         let request = |text: &String| {
             let malformed = || self.blame(text, MoveError::Malformed(text.clone()));
             let (word, rest) = text.split_once(':').ok_or_else(malformed)?;
-            let kind = kind(word).ok_or_else(|| self.blame(word, MoveError::UnknownKind { word: word.to_owned() }))?;
-            let (name, limit) = rest.split_once('=').map_or((rest, None), |(name, limit)| (name, Some(limit.trim())));
+            let kind = kind(word).ok_or_else(|| {
+                self.blame(
+                    word,
+                    MoveError::UnknownKind {
+                        word: word.to_owned(),
+                    },
+                )
+            })?;
+            let (name, limit) = rest
+                .split_once('=')
+                .map_or((rest, None), |(name, limit)| (name, Some(limit.trim())));
             let limit = match limit {
                 None => None,
                 Some("inf" | "infinity") => Some("infinity".to_owned()),
@@ -59,10 +74,16 @@ impl Resolver<'_> {
             // A limit may also name a total, or a parameter that tidying makes.
             let target = match self.names.find(name) {
                 Ok(element) => self.names.id(element).to_owned(),
-                Err(_) if matches!(kind, MoveKind::Limit | MoveKind::Term | MoveKind::Delete) => name.trim().to_owned(),
+                Err(_) if matches!(kind, MoveKind::Limit | MoveKind::Term | MoveKind::Delete) => {
+                    name.trim().to_owned()
+                }
                 Err(error) => return Err(self.unknown(error)),
             };
-            Ok(Request { kind, target, limit })
+            Ok(Request {
+                kind,
+                target,
+                limit,
+            })
         };
         self.task.first.iter().map(request).collect()
     }
@@ -77,11 +98,18 @@ pub(super) fn search_settings(
     warnings: &mut Vec<String>,
 ) -> search::Settings {
     if settings.refit && matches!(goal, Goal::Highest { .. }) {
-        warnings.push("this fitness has no original to fit to, so `refit` has no effect".to_owned());
+        warnings
+            .push("this fitness has no original to fit to, so `refit` has no effect".to_owned());
         settings.refit = false;
     }
     let kinds = kinds.unwrap_or_else(|| search::Settings::default_kinds(goal));
     settings.moves = kinds.iter().map(|kind| kind.name().to_owned()).collect();
     settings.first = first.iter().map(Request::to_string).collect();
-    search::Settings { kinds, first, factor: settings.factor, refit: settings.refit, stop: protocol.stop.clone() }
+    search::Settings {
+        kinds,
+        first,
+        factor: settings.factor,
+        refit: settings.refit,
+        stop: protocol.stop.clone(),
+    }
 }

@@ -37,8 +37,18 @@ pub struct Progress {
 
 impl Progress {
     pub(super) fn new(run: usize, plan: &Plan, reached: phibar_reduce::search::Progress) -> Self {
-        let (before, now) = (Size::of(plan.network.original_size()), Size::of(reached.size));
-        Self { run, runs: plan.settings.runs, steps: reached.steps, before, now, fitness: reached.fitness }
+        let (before, now) = (
+            Size::of(plan.network.original_size()),
+            Size::of(reached.size),
+        );
+        Self {
+            run,
+            runs: plan.settings.runs,
+            steps: reached.steps,
+            before,
+            now,
+            fitness: reached.fitness,
+        }
     }
 }
 
@@ -61,12 +71,19 @@ impl Default for Control {
 impl Control {
     /// A handle that reports nothing.
     pub fn new() -> Self {
-        Self { started: Instant::now(), interrupted: Arc::default(), listener: None }
+        Self {
+            started: Instant::now(),
+            interrupted: Arc::default(),
+            listener: None,
+        }
     }
 
     /// This handle, calling `listener` after every step, from any thread.
     pub fn on_progress(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self { listener: Some(Arc::new(listener)), ..self }
+        Self {
+            listener: Some(Arc::new(listener)),
+            ..self
+        }
     }
 
     /// Ends the search. The reduction then returns the best model so far.
@@ -95,10 +112,20 @@ pub(super) struct Watch<'a> {
 }
 
 impl<'a> Watch<'a> {
-    pub fn during<T>(control: &'a Control, limit: Option<f64>, work: impl FnOnce(&Watch) -> T) -> T {
+    pub fn during<T>(
+        control: &'a Control,
+        limit: Option<f64>,
+        work: impl FnOnce(&Watch) -> T,
+    ) -> T {
         let limit = limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let (reserved, signals, end_trials) = Default::default();
-        let watch = Watch { control, limit, reserved, signals, end_trials };
+        let watch = Watch {
+            control,
+            limit,
+            reserved,
+            signals,
+            end_trials,
+        };
         std::thread::scope(|scope| {
             let (_alive, finished) = mpsc::channel::<()>();
             scope.spawn(|| watch.keep(finished));
@@ -114,10 +141,18 @@ impl<'a> Watch<'a> {
                 end = Some(end.map_or(now, |end| end.min(now)));
             }
             if let Some(end) = end {
-                let reserved = Duration::from_millis(self.reserved.load(Ordering::Relaxed)).min(end / 2);
-                self.signals.stop.fetch_or(now + reserved >= end, Ordering::Relaxed);
-                self.end_trials.fetch_or(now >= end.saturating_add(GRACE_OF_TRIALS), Ordering::Relaxed);
-                self.signals.abandon.fetch_or(now >= end.saturating_add(GRACE), Ordering::Relaxed);
+                let reserved =
+                    Duration::from_millis(self.reserved.load(Ordering::Relaxed)).min(end / 2);
+                self.signals
+                    .stop
+                    .fetch_or(now + reserved >= end, Ordering::Relaxed);
+                self.end_trials.fetch_or(
+                    now >= end.saturating_add(GRACE_OF_TRIALS),
+                    Ordering::Relaxed,
+                );
+                self.signals
+                    .abandon
+                    .fetch_or(now >= end.saturating_add(GRACE), Ordering::Relaxed);
             }
             if finished.recv_timeout(POLL) != Err(mpsc::RecvTimeoutError::Timeout) {
                 return;
@@ -126,7 +161,10 @@ impl<'a> Watch<'a> {
     }
 
     pub fn reserve(&self, time: Duration) {
-        self.reserved.store(time.as_millis().try_into().unwrap_or(u64::MAX), Ordering::Relaxed);
+        self.reserved.store(
+            time.as_millis().try_into().unwrap_or(u64::MAX),
+            Ordering::Relaxed,
+        );
     }
 
     pub fn has_stopped(&self) -> bool {
@@ -135,13 +173,23 @@ impl<'a> Watch<'a> {
 
     /// Why a search that was stopped was stopped.
     pub fn reason(&self) -> Stopped {
-        if self.control.is_interrupted() { Stopped::Interrupted } else { Stopped::TimeLimit }
+        if self.control.is_interrupted() {
+            Stopped::Interrupted
+        } else {
+            Stopped::TimeLimit
+        }
     }
 
     /// A solver that was cut off has not failed.
     pub fn explain(&self, model: &Model, error: Error) -> Error {
-        match (self.signals.abandon.load(Ordering::Relaxed), error.kind(), self.reason()) {
-            (true, crate::ErrorKind::Simulation, Stopped::Interrupted) => model.error(Cause::Interrupted),
+        match (
+            self.signals.abandon.load(Ordering::Relaxed),
+            error.kind(),
+            self.reason(),
+        ) {
+            (true, crate::ErrorKind::Simulation, Stopped::Interrupted) => {
+                model.error(Cause::Interrupted)
+            }
             (true, crate::ErrorKind::Simulation, _) => model.error(Cause::OutOfTime),
             _ => error,
         }

@@ -30,7 +30,11 @@ impl Figures {
         } else {
             plan.fitness.chart(&outcome.written.model).ok()
         };
-        Self { original, reduced, map: first_map(plan) }
+        Self {
+            original,
+            reduced,
+            map: first_map(plan),
+        }
     }
 }
 
@@ -38,16 +42,26 @@ impl Figures {
 fn first_map(plan: &Plan) -> Option<FitnessMap> {
     let (network, has_stopped) = (&plan.network, || plan.protocol.stop.load(Ordering::Relaxed));
     let (knobs, size) = (network.knobs(), network.original_size());
-    let work = (2 * knobs.len().pow(2) * (size.odes + size.reactions)).saturating_mul(plan.fitness.effort());
+    let work = (2 * knobs.len().pow(2) * (size.odes + size.reactions))
+        .saturating_mul(plan.fitness.effort());
     if knobs.is_empty() || knobs.len() > MOST_MAPPED || work > MOST_MAP_WORK || has_stopped() {
         return None;
     }
     let mut entries = Vec::new();
-    phibar_reduce::fitness_map(&network.model, &knobs, plan.fitness.as_ref(), plan.settings.factor, |batch| {
-        entries.extend_from_slice(batch);
-        ControlFlow::Continue(())
-    })
+    phibar_reduce::fitness_map(
+        &network.model,
+        &knobs,
+        plan.fitness.as_ref(),
+        plan.settings.factor,
+        |batch| {
+            entries.extend_from_slice(batch);
+            ControlFlow::Continue(())
+        },
+    )
     .ok()?;
     // Probes that were cut off would pass for failures.
-    (!has_stopped()).then(|| FitnessMap { ids: knobs.iter().map(|knob| knob.id(network)).collect(), entries })
+    (!has_stopped()).then(|| FitnessMap {
+        ids: knobs.iter().map(|knob| knob.id(network)).collect(),
+        entries,
+    })
 }

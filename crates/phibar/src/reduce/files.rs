@@ -21,7 +21,8 @@ pub(crate) const SUMMARY: &str = "summary.json";
 impl Model {
     /// Says at once whether [`Reduction::write`] would refuse this folder, before a long search.
     pub fn check_output(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        Folder::new(folder.as_ref(), &self.origin).check([MODEL, STEPS, ARCHIVE, REPORT, WITH_DOSE, SUMMARY])
+        Folder::new(folder.as_ref(), &self.origin)
+            .check([MODEL, STEPS, ARCHIVE, REPORT, WITH_DOSE, SUMMARY])
     }
 }
 
@@ -48,13 +49,31 @@ impl Reduction {
         let chosen = || {
             phibar_reduce::choose_horizon(
                 &written.model,
-                &observed.iter().map(|symbol| (*symbol).into()).collect::<Vec<_>>(),
+                &observed
+                    .iter()
+                    .map(|symbol| (*symbol).into())
+                    .collect::<Vec<_>>(),
             )
         };
-        let time = self.summary.settings.time.unwrap_or_else(|| chosen().unwrap_or(1.0));
-        let peaks = self.figures.original.iter().flat_map(|chart| &chart.curves).map(|(_, curve)| peak(curve));
-        let least_peak = peaks.filter(|peak| peak.is_normal()).fold(f64::INFINITY, f64::min);
-        let simulation = Simulation { time, observed: &observed, least_peak };
+        let time = self
+            .summary
+            .settings
+            .time
+            .unwrap_or_else(|| chosen().unwrap_or(1.0));
+        let peaks = self
+            .figures
+            .original
+            .iter()
+            .flat_map(|chart| &chart.curves)
+            .map(|(_, curve)| peak(curve));
+        let least_peak = peaks
+            .filter(|peak| peak.is_normal())
+            .fold(f64::INFINITY, f64::min);
+        let simulation = Simulation {
+            time,
+            observed: &observed,
+            least_peak,
+        };
         let archive = phibar_sbml::write_archive(&written.sbml, &written.model, simulation);
         files.push((ARCHIVE.into(), archive));
         files.push((REPORT.into(), self.report().to_html()));
@@ -69,7 +88,11 @@ impl Reduction {
             steps: &outcome.steps,
             original: self.plan.network.original(),
             reduced: &outcome.written.model,
-            charts: figures.original.as_ref().zip(figures.reduced.as_ref()).map(Into::into),
+            charts: figures
+                .original
+                .as_ref()
+                .zip(figures.reduced.as_ref())
+                .map(Into::into),
             map: figures.map.as_ref(),
         }
     }
@@ -85,8 +108,15 @@ impl Reduction {
         }
         if let Some(step) = summary.last_step_with_dose {
             let records = outcome.run.path.records();
-            let network = step.checked_sub(1).map_or(&self.plan.network, |index| &records[index].1.network);
-            files.push((WITH_DOSE.into(), Written::new(&self.plan, network, &outcome.steps[..step]).sbml.into_bytes()));
+            let network = step
+                .checked_sub(1)
+                .map_or(&self.plan.network, |index| &records[index].1.network);
+            files.push((
+                WITH_DOSE.into(),
+                Written::new(&self.plan, network, &outcome.steps[..step])
+                    .sbml
+                    .into_bytes(),
+            ));
         }
         files.push((MODEL.into(), outcome.written.sbml.clone().into_bytes()));
         files.push((STEPS.into(), steps_csv(&outcome.steps)));

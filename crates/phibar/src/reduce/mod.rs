@@ -38,7 +38,8 @@ impl Model {
     pub fn reduce_with(&self, task: &Task, control: &Control) -> Result<Reduction, Error> {
         let reduce = |watch: &Watch| {
             let started = Instant::now();
-            let plan = Plan::new(self, task, &watch.signals).map_err(|error| watch.explain(self, error))?;
+            let plan = Plan::new(self, task, &watch.signals)
+                .map_err(|error| watch.explain(self, error))?;
             watch.reserve(RESERVE * started.elapsed());
             let mut outcomes = Vec::new();
             for number in 0..plan.settings.runs {
@@ -49,17 +50,25 @@ impl Model {
             }
             Reduction::new(plan, outcomes, watch, task.save_steps)
         };
-        on_threads(self, task, || Watch::during(control, task.time_limit, reduce))
+        on_threads(self, task, || {
+            Watch::during(control, task.time_limit, reduce)
+        })
     }
 }
 
 fn run(plan: &Plan, number: usize, control: &Control) -> Result<Outcome, Error> {
-    let (fitness, seed) = (plan.fitness.as_ref(), plan.settings.seed.wrapping_add(number as u64));
-    let progress = |reached: search::Progress| control.report(Progress::new(number + 1, plan, reached));
-    let run =
-        search::run(&plan.network, fitness, &plan.search, seed, &progress).map_err(|error| plan.model.error(error))?;
-    Outcome::settle(plan, run).ok_or_else(|| match fitness.score(&plan.network.model, Rigour::Verdict) {
-        Err(unfit) => plan.model.error(unfit),
-        Ok(_) => plan.model.error(Cause::NotWritable),
+    let (fitness, seed) = (
+        plan.fitness.as_ref(),
+        plan.settings.seed.wrapping_add(number as u64),
+    );
+    let progress =
+        |reached: search::Progress| control.report(Progress::new(number + 1, plan, reached));
+    let run = search::run(&plan.network, fitness, &plan.search, seed, &progress)
+        .map_err(|error| plan.model.error(error))?;
+    Outcome::settle(plan, run).ok_or_else(|| {
+        match fitness.score(&plan.network.model, Rigour::Verdict) {
+            Err(unfit) => plan.model.error(unfit),
+            Ok(_) => plan.model.error(Cause::NotWritable),
+        }
     })
 }

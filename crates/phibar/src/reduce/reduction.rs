@@ -29,7 +29,11 @@ pub struct Size {
 
 impl Size {
     pub(super) fn of(size: phibar_model::Size) -> Self {
-        Self { parameters: size.parameters, odes: size.odes, reactions: size.reactions }
+        Self {
+            parameters: size.parameters,
+            odes: size.odes,
+            reactions: size.reactions,
+        }
     }
 }
 
@@ -62,20 +66,38 @@ pub struct Reduction {
 }
 
 impl Reduction {
-    pub(super) fn new(mut plan: Plan, outcomes: Vec<Outcome>, watch: &Watch, save_steps: bool) -> Result<Self, Error> {
-        let (goal, original, reason) = (plan.fitness.goal(), plan.network.original(), watch.reason());
+    pub(super) fn new(
+        mut plan: Plan,
+        outcomes: Vec<Outcome>,
+        watch: &Watch,
+        save_steps: bool,
+    ) -> Result<Self, Error> {
+        let (goal, original, reason) =
+            (plan.fitness.goal(), plan.network.original(), watch.reason());
         let start = match goal {
             Goal::Within(_) => 1.0,
             Goal::Highest { .. } => {
-                plan.fitness.score(original, Rigour::Verdict).map_err(|unfit| plan.model.error(unfit))?.value
+                plan.fitness
+                    .score(original, Rigour::Verdict)
+                    .map_err(|unfit| plan.model.error(unfit))?
+                    .value
             }
         };
         let better = |best: usize, next: usize| {
-            if outcomes[next].state().beats(&outcomes[best].state(), goal) { next } else { best }
+            if outcomes[next].state().beats(&outcomes[best].state(), goal) {
+                next
+            } else {
+                best
+            }
         };
         let best = (0..outcomes.len()).fold(0, better);
-        let (chosen, protocol) =
-            (&outcomes[best], Protocol { stop: watch.end_trials.clone(), ..plan.protocol.clone() });
+        let (chosen, protocol) = (
+            &outcomes[best],
+            Protocol {
+                stop: watch.end_trials.clone(),
+                ..plan.protocol.clone()
+            },
+        );
         let test = || {
             if chosen.steps.is_empty() {
                 return Trials::default();
@@ -86,22 +108,41 @@ impl Reduction {
         plan.warnings.extend(remarks::about_skipped(trials.skipped));
         if let (Objective::Trajectory { .. }, Some(chart)) = (&plan.objective, &figures.original) {
             plan.warnings.extend(remarks::about_curves(chart));
-            let parameters = Change { before: plan.network.original_size().parameters, after: chosen.size.parameters };
-            plan.warnings.extend(remarks::about_oscillation(chart, parameters));
+            let parameters = Change {
+                before: plan.network.original_size().parameters,
+                after: chosen.size.parameters,
+            };
+            plan.warnings
+                .extend(remarks::about_oscillation(chart, parameters));
         }
 
-        let summaries: Vec<Summary> =
-            outcomes.iter().map(|outcome| summary::summarise(&plan, outcome, start, reason)).collect();
+        let summaries: Vec<Summary> = outcomes
+            .iter()
+            .map(|outcome| summary::summarise(&plan, outcome, start, reason))
+            .collect();
         let mut summary = summaries[best].clone();
-        summary.validity = trials.done.into_iter().map(|trial| summary::trial(&plan, trial)).collect();
+        summary.validity = trials
+            .done
+            .into_iter()
+            .map(|trial| summary::trial(&plan, trial))
+            .collect();
         if plan.settings.runs > 1 {
             summary.runs = summary::list_runs(&outcomes, best);
-            if outcomes.len() < plan.settings.runs || summaries.iter().any(|run| run.stopped == reason) {
+            if outcomes.len() < plan.settings.runs
+                || summaries.iter().any(|run| run.stopped == reason)
+            {
                 summary.stopped = reason;
                 summary.conclusion = remarks::conclusion(&summary, goal);
             }
         }
-        Ok(Self { plan, outcomes: outcomes.into_iter().zip(summaries).collect(), best, summary, figures, save_steps })
+        Ok(Self {
+            plan,
+            outcomes: outcomes.into_iter().zip(summaries).collect(),
+            best,
+            summary,
+            figures,
+            save_steps,
+        })
     }
 
     pub(crate) fn outcome(&self) -> &Outcome {
@@ -162,7 +203,10 @@ impl Reduction {
 
     /// The id of each new or renamed parameter, with its formula in the original's ids.
     pub fn definitions(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.summary.definitions.iter().map(|(id, formula)| (id.as_str(), formula.as_str()))
+        self.summary
+            .definitions
+            .iter()
+            .map(|(id, formula)| (id.as_str(), formula.as_str()))
     }
 
     /// What a user should know before relying on the result, beyond [`Model::warnings`].
@@ -173,7 +217,10 @@ impl Reduction {
 
 impl fmt::Debug for Reduction {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_tuple("Reduction").field(&self.summary.conclusion).finish()
+        formatter
+            .debug_tuple("Reduction")
+            .field(&self.summary.conclusion)
+            .finish()
     }
 }
 
@@ -182,15 +229,22 @@ impl fmt::Display for Reduction {
         let summary = &self.summary;
         writeln!(formatter, "{}\n", summary.conclusion)?;
         let mut line = |label: &str, text: String| writeln!(formatter, "  {label:<11} {text}");
-        for (label, change) in
-            [("parameters", summary.parameters), ("ODEs", summary.odes), ("reactions", summary.reactions)]
-        {
+        for (label, change) in [
+            ("parameters", summary.parameters),
+            ("ODEs", summary.odes),
+            ("reactions", summary.reactions),
+        ] {
             line(label, format!("{} -> {}", change.before, change.after))?;
         }
         match summary.error {
-            Some(error) => {
-                line("error", format!("{} (tolerance {})", percent(error), percent(summary.settings.tolerance)))?
-            }
+            Some(error) => line(
+                "error",
+                format!(
+                    "{} (tolerance {})",
+                    percent(error),
+                    percent(summary.settings.tolerance)
+                ),
+            )?,
             None => line(
                 "fitness",
                 format!(
@@ -202,11 +256,28 @@ impl fmt::Display for Reduction {
             )?,
         }
         line("observed", remarks::listed(&summary.settings.observe))?;
-        summary.settings.time.iter().try_for_each(|time| line("horizon", format_number(*time)))?;
+        summary
+            .settings
+            .time
+            .iter()
+            .try_for_each(|time| line("horizon", format_number(*time)))?;
         if let Some(best) = summary.runs.iter().find(|run| run.best) {
-            let alike = summary.runs.iter().filter(|run| run.same_as == best.same_as).count();
-            line("runs", format!("run {} is the best; {alike} of {} ended like it", best.run, summary.runs.len()))?;
+            let alike = summary
+                .runs
+                .iter()
+                .filter(|run| run.same_as == best.same_as)
+                .count();
+            line(
+                "runs",
+                format!(
+                    "run {} is the best; {alike} of {} ended like it",
+                    best.run,
+                    summary.runs.len()
+                ),
+            )?;
         }
-        remarks::validity(summary).into_iter().try_for_each(|validity| line("validity", validity))
+        remarks::validity(summary)
+            .into_iter()
+            .try_for_each(|validity| line("validity", validity))
     }
 }

@@ -24,16 +24,26 @@ const KINDS: [(&str, &[&str]); 5] = [
     ("trajectory", &["kind", "time"]),
     ("features", &["kind", "time", "features"]),
     ("formula", &["kind", "time", "maximize"]),
-    ("adaptation", &["kind", "time", "output", "input", "epsilon"]),
-    ("discrimination", &["kind", "output", "dose", "quality", "bins"]),
+    (
+        "adaptation",
+        &["kind", "time", "output", "input", "epsilon"],
+    ),
+    (
+        "discrimination",
+        &["kind", "output", "dose", "quality", "bins"],
+    ),
 ];
 
 impl Task {
     /// Reads a task file.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let (origin, mut bytes) = (path.as_ref().display().to_string(), Vec::new());
-        match std::fs::File::open(path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes)) {
-            Ok(length) if length as u64 > LARGEST_FILE => Err(Error::new(&origin, TaskError::TooLarge)),
+        match std::fs::File::open(path)
+            .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
+        {
+            Ok(length) if length as u64 > LARGEST_FILE => {
+                Err(Error::new(&origin, TaskError::TooLarge))
+            }
             Ok(_) => Self::parse(origin, &phibar_sbml::decode_text(&bytes)),
             Err(error) => Err(Error::new(&origin, TaskError::Io(error))),
         }
@@ -45,10 +55,16 @@ impl Task {
     }
 
     fn parse(path: String, text: &str) -> Result<Self, Error> {
-        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        let text = text
+            .trim_start_matches('\u{feff}')
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
         let source = Arc::new(Source { path, text });
         let task = read_task(&source).map_err(|error| Error::new(&source.path, error))?;
-        Ok(Task { source: Some(source), ..task })
+        Ok(Task {
+            source: Some(source),
+            ..task
+        })
     }
 }
 
@@ -58,11 +74,24 @@ fn read_task(source: &Source) -> Result<Task, TaskError> {
         message: error.message().to_owned(),
     })?;
     let value = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
-    let keys = Entry { source, key: "the task", value: &value }.keys(&KEYS)?;
-    let texts = |key| keys.optional(key, |entry| entry.list(Entry::text)).map(Option::unwrap_or_default);
-    let (fitness, time) = keys.optional("fitness", read_fitness)?.unwrap_or((FitnessSettings::Trajectory, None));
+    let keys = Entry {
+        source,
+        key: "the task",
+        value: &value,
+    }
+    .keys(&KEYS)?;
+    let texts = |key| {
+        keys.optional(key, |entry| entry.list(Entry::text))
+            .map(Option::unwrap_or_default)
+    };
+    let (fitness, time) = keys
+        .optional("fitness", read_fitness)?
+        .unwrap_or((FitnessSettings::Trajectory, None));
     let mut conditions = Vec::new();
-    for condition in keys.optional("conditions", Entry::entries)?.unwrap_or_default() {
+    for condition in keys
+        .optional("conditions", Entry::entries)?
+        .unwrap_or_default()
+    {
         conditions.push((condition.key.to_owned(), condition.by_id(Entry::number)?));
     }
     Ok(Task {
@@ -70,8 +99,14 @@ fn read_task(source: &Source) -> Result<Task, TaskError> {
         observe: texts("observe")?,
         time: time.or(keys.optional("time", Entry::positive)?),
         tolerance: keys.optional("tolerance", Entry::positive)?,
-        set: keys.optional("set", |entry| entry.by_id(Entry::number))?.unwrap_or_default(),
-        vary: keys.optional("vary", |entry| entry.by_id(|values| values.list(Entry::number)))?.unwrap_or_default(),
+        set: keys
+            .optional("set", |entry| entry.by_id(Entry::number))?
+            .unwrap_or_default(),
+        vary: keys
+            .optional("vary", |entry| {
+                entry.by_id(|values| values.list(Entry::number))
+            })?
+            .unwrap_or_default(),
         conditions,
         keep: texts("keep")?,
         refit: keys.optional("refit", Entry::flag)?.unwrap_or_default(),
@@ -81,7 +116,9 @@ fn read_task(source: &Source) -> Result<Task, TaskError> {
         runs: keys.optional("runs", Entry::count)?,
         seed: keys.optional("seed", Entry::whole)?,
         time_limit: keys.optional("time-limit", Entry::positive)?,
-        save_steps: keys.optional("save-steps", Entry::flag)?.unwrap_or_default(),
+        save_steps: keys
+            .optional("save-steps", Entry::flag)?
+            .unwrap_or_default(),
         threads: keys.optional("threads", Entry::count)?,
         output: keys.optional("output", Entry::text)?.map(Into::into),
         source: None,
@@ -90,7 +127,11 @@ fn read_task(source: &Source) -> Result<Task, TaskError> {
 
 /// The fitness, and the horizon that its table gives.
 fn read_fitness(table: Entry) -> Result<(FitnessSettings, Option<f64>), TaskError> {
-    let Some(kind) = table.entries()?.into_iter().find(|entry| entry.key == "kind") else {
+    let Some(kind) = table
+        .entries()?
+        .into_iter()
+        .find(|entry| entry.key == "kind")
+    else {
         // A misspelt `kind` is best reported as that.
         table.keys(
             &KINDS
@@ -100,7 +141,11 @@ fn read_fitness(table: Entry) -> Result<(FitnessSettings, Option<f64>), TaskErro
                 .into_iter()
                 .collect::<Vec<_>>(),
         )?;
-        return Err(TaskError::Missing { line: table.line(), table: table.key.to_owned(), key: "kind" });
+        return Err(TaskError::Missing {
+            line: table.line(),
+            table: table.key.to_owned(),
+            key: "kind",
+        });
     };
     let name = kind.text()?;
     let Some((_, known)) = KINDS.iter().find(|(known, _)| *known == name) else {
@@ -113,8 +158,12 @@ fn read_fitness(table: Entry) -> Result<(FitnessSettings, Option<f64>), TaskErro
     };
     let keys = table.keys(known)?;
     let fitness = match name.as_str() {
-        "features" => FitnessSettings::Features { features: keys.need("features")?.list(Entry::text)? },
-        "formula" => FitnessSettings::Formula { maximize: keys.need("maximize")?.text()? },
+        "features" => FitnessSettings::Features {
+            features: keys.need("features")?.list(Entry::text)?,
+        },
+        "formula" => FitnessSettings::Formula {
+            maximize: keys.need("maximize")?.text()?,
+        },
         "adaptation" => read_adaptation(&keys)?,
         "discrimination" => read_discrimination(&keys)?,
         _ => FitnessSettings::Trajectory,
@@ -146,7 +195,9 @@ fn read_discrimination(keys: &Keys) -> Result<FitnessSettings, TaskError> {
     let ((least_dose, most_dose), (from, to)) = (range(&dose)?, range(&bins)?);
     let values = quality.need("values")?.list(Entry::number)?;
     if values.len() < 2 {
-        return Err(quality.need("values")?.expected("a list of two values or more"));
+        return Err(quality
+            .need("values")?
+            .expected("a list of two values or more"));
     }
     Ok(FitnessSettings::Discrimination {
         output: keys.need("output")?.text()?,
@@ -156,7 +207,14 @@ fn read_discrimination(keys: &Keys) -> Result<FitnessSettings, TaskError> {
             to: most_dose,
             points: dose.need("points")?.count()?,
         },
-        quality: Qualities { id: quality.need("id")?.text()?, values },
-        bins: Bins { from, to, count: bins.need("count")?.count()? },
+        quality: Qualities {
+            id: quality.need("id")?.text()?,
+            values,
+        },
+        bins: Bins {
+            from,
+            to,
+            count: bins.need("count")?.count()?,
+        },
     })
 }

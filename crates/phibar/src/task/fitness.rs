@@ -53,12 +53,16 @@ impl Fitness {
 
     /// Each feature, such as `period(X)`, stays within the tolerance of the original's, relatively.
     pub fn features(features: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self(Kind::Described(FitnessSettings::Features { features: features.into_iter().map(Into::into).collect() }))
+        Self(Kind::Described(FitnessSettings::Features {
+            features: features.into_iter().map(Into::into).collect(),
+        }))
     }
 
     /// A formula of features, such as `max(A) - final(A)`, never falls.
     pub fn formula(maximize: impl Into<String>) -> Self {
-        Self(Kind::Described(FitnessSettings::Formula { maximize: maximize.into() }))
+        Self(Kind::Described(FitnessSettings::Formula {
+            maximize: maximize.into(),
+        }))
     }
 
     /// A score that your code computes from the observed curves never falls.

@@ -64,17 +64,26 @@ impl Task {
 
     /// This task, with these variables observed.
     pub fn observe(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { observe: names.into_iter().map(Into::into).collect(), ..self }
+        Self {
+            observe: names.into_iter().map(Into::into).collect(),
+            ..self
+        }
     }
 
     /// This task, with this horizon.
     pub fn time(self, time: f64) -> Self {
-        Self { time: Some(time), ..self }
+        Self {
+            time: Some(time),
+            ..self
+        }
     }
 
     /// This task, with this largest error.
     pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance: Some(tolerance), ..self }
+        Self {
+            tolerance: Some(tolerance),
+            ..self
+        }
     }
 
     /// This task, with this fitness.

@@ -45,26 +45,40 @@ fn solve(network: &Network, balance: &Expr, variable: Symbol) -> Option<Expr> {
 
 impl Eliminate {
     /// Deletes the pivot, and lets the species' other reactions do its work.
-    fn contract(network: &mut Network, species: Symbol, pivot: usize, channels: &[Channel]) -> Option<()> {
+    fn contract(
+        network: &mut Network,
+        species: Symbol,
+        pivot: usize,
+        channels: &[Channel],
+    ) -> Option<()> {
         let through = changes_of(&network.model, &network.model.reactions[pivot])?;
         let own = change_in(&through, species);
-        let (values, amount) = (network.values(), Expr::symbol(species) * network.model[species].amount_factor());
+        let (values, amount) = (
+            network.values(),
+            Expr::symbol(species) * network.model[species].amount_factor(),
+        );
         if values[species] != 0.0 || network.starts_from_settable(&species.into()) {
             for &(other, change) in through.iter().filter(|(other, _)| *other != species) {
                 let share = &amount * (-change / own) / network.model[other].amount_factor();
                 let start = Expr::symbol(other) + share;
                 // The species must be the one that runs out, whatever the inputs.
-                let may_run_out =
-                    change / own > 0.0 && (values.evaluate(&start) < 0.0 || network.starts_from_settable(&start));
+                let may_run_out = change / own > 0.0
+                    && (values.evaluate(&start) < 0.0 || network.starts_from_settable(&start));
                 if network.is_settable(other) || may_run_out {
                     return None;
                 }
                 network.start_at(other, &start, &values);
             }
         }
-        for &index in channels.iter().flat_map(|channel| &channel.reactions).filter(|index| **index != pivot) {
+        for &index in channels
+            .iter()
+            .flat_map(|channel| &channel.reactions)
+            .filter(|index| **index != pivot)
+        {
             let changes = changes_of(&network.model, &network.model.reactions[index])?;
-            if through.len() > 1 || combined(&changes, -change_in(&changes, species) / own, &through).is_empty() {
+            if through.len() > 1
+                || combined(&changes, -change_in(&changes, species) / own, &through).is_empty()
+            {
                 set_changes(
                     &mut network.model.reactions[index],
                     &combined(&changes, -change_in(&changes, species) / own, &through),
@@ -78,12 +92,20 @@ impl Eliminate {
 
 impl Rewrite for Eliminate {
     fn kind(&self) -> MoveKind {
-        if self.at_equilibrium { MoveKind::Equilibrium } else { MoveKind::QuasiSteady }
+        if self.at_equilibrium {
+            MoveKind::Equilibrium
+        } else {
+            MoveKind::QuasiSteady
+        }
     }
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {
         let eligible = eligible(network);
-        if [self.variable].iter().chain(&self.carrier).any(|symbol| eligible.get(symbol.index()) != Some(&true)) {
+        if [self.variable]
+            .iter()
+            .chain(&self.carrier)
+            .any(|symbol| eligible.get(symbol.index()) != Some(&true))
+        {
             return None;
         }
         let variable = network.detach_input(self.variable);
@@ -95,27 +117,43 @@ impl Rewrite for Eliminate {
         let carrier = self.carrier.map(|carrier| network.detach_input(carrier));
         let (pivot, channels) = (network.reaction_index(pivot)?, channels(network, variable)?);
         let through = changes_of(&network.model, &network.model.reactions[pivot])?;
-        channels.iter().find(|channel| channel.reactions.contains(&pivot))?;
+        channels
+            .iter()
+            .find(|channel| channel.reactions.contains(&pivot))?;
 
-        let balanced = channels.iter().filter(|channel| !self.at_equilibrium || channel.reactions.contains(&pivot));
-        let flows = balanced.flat_map(|channel| &channel.reactions).map(|&index| {
-            let reaction = &network.model.reactions[index];
-            Some(&reaction.rate * change_in(&changes_of(&network.model, reaction)?, variable))
-        });
-        let steady = solve(network, &Expr::sum(flows.collect::<Option<Vec<_>>>()?), variable);
+        let balanced = channels
+            .iter()
+            .filter(|channel| !self.at_equilibrium || channel.reactions.contains(&pivot));
+        let flows = balanced
+            .flat_map(|channel| &channel.reactions)
+            .map(|&index| {
+                let reaction = &network.model.reactions[index];
+                Some(&reaction.rate * change_in(&changes_of(&network.model, reaction)?, variable))
+            });
+        let steady = solve(
+            network,
+            &Expr::sum(flows.collect::<Option<Vec<_>>>()?),
+            variable,
+        );
         Self::contract(network, variable, pivot, &channels)?;
         match (steady, carrier) {
             (Some(steady), None) => network.assign(variable, steady),
             (Some(steady), Some(carrier)) => {
                 let count = -change_in(&through, carrier) / change_in(&through, variable);
-                let weight = network.model[variable].amount_factor() / network.model[carrier].amount_factor() * count;
+                let weight = network.model[variable].amount_factor()
+                    / network.model[carrier].amount_factor()
+                    * count;
                 network.assign(variable, steady);
                 // A pool is named after its free form, which is the one that binds something.
                 let partners = |member: Symbol| {
-                    through.iter().filter(|(_, change)| change * change_in(&through, member) > 0.0).count()
+                    through
+                        .iter()
+                        .filter(|(_, change)| change * change_in(&through, member) > 0.0)
+                        .count()
                 };
-                let namesake =
-                    std::cmp::min_by_key(carrier, variable, |member| (std::cmp::Reverse(partners(*member)), *member));
+                let namesake = std::cmp::min_by_key(carrier, variable, |member| {
+                    (std::cmp::Reverse(partners(*member)), *member)
+                });
                 network.share_pool(carrier, variable, &weight, namesake)?;
             }
             // An intermediate that only its own consumption used needs no formula, whatever its kinetics.
@@ -133,21 +171,41 @@ impl Rewrite for Eliminate {
 
     fn wording(&self, network: &Network) -> Wording {
         let variable = network.id(self.variable);
-        let pooled =
-            self.carrier.map(|carrier| format!(", in one pool with {}", network.id(carrier))).unwrap_or_default();
-        match self.pivot.as_deref().filter(|_| self.at_equilibrium).and_then(|id| network.reaction_index(id)) {
+        let pooled = self
+            .carrier
+            .map(|carrier| format!(", in one pool with {}", network.id(carrier)))
+            .unwrap_or_default();
+        match self
+            .pivot
+            .as_deref()
+            .filter(|_| self.at_equilibrium)
+            .and_then(|id| network.reaction_index(id))
+        {
             Some(index) => {
                 let reaction = &network.model.reactions[index];
                 let (id, equation) = (reaction.id.to_string(), network.model.equation(reaction));
-                let sentence =
-                    format!("The reaction {id} ({equation}) is at equilibrium, which fixes {variable}{pooled}.");
-                Wording { targets: vec![id, variable], limit: "fast".into(), sentence }
+                let sentence = format!(
+                    "The reaction {id} ({equation}) is at equilibrium, which fixes {variable}{pooled}."
+                );
+                Wording {
+                    targets: vec![id, variable],
+                    limit: "fast".into(),
+                    sentence,
+                }
             }
             None => {
                 let is_species = matches!(network.model[self.variable].kind, Kind::Species(_));
-                let balance = if is_species { "production and loss balance" } else { "rates balance" };
+                let balance = if is_species {
+                    "production and loss balance"
+                } else {
+                    "rates balance"
+                };
                 let sentence = format!("{variable} is quasi-steady{pooled}: its {balance}.");
-                Wording { targets: vec![variable], limit: "fast".into(), sentence }
+                Wording {
+                    targets: vec![variable],
+                    limit: "fast".into(),
+                    sentence,
+                }
             }
         }
     }
@@ -157,12 +215,21 @@ impl Rewrite for Eliminate {
         match (&self.pivot, self.at_equilibrium) {
             (Some(pivot), true) => {
                 let pivot = network.reaction_index(pivot)?;
-                let channel =
-                    channels(network, self.variable)?.into_iter().find(|channel| channel.reactions.contains(&pivot))?;
-                Some(channel.reactions.into_iter().map(|reaction| (gates.rate(reaction), FAST)).collect())
+                let channel = channels(network, self.variable)?
+                    .into_iter()
+                    .find(|channel| channel.reactions.contains(&pivot))?;
+                Some(
+                    channel
+                        .reactions
+                        .into_iter()
+                        .map(|reaction| (gates.rate(reaction), FAST))
+                        .collect(),
+                )
             }
             // Speeding up a species' balance would also make its initial amount vanish.
-            (Some(_), false) if self.carrier.is_some() || gates.values[self.variable] != 0.0 => None,
+            (Some(_), false) if self.carrier.is_some() || gates.values[self.variable] != 0.0 => {
+                None
+            }
             _ => Some(vec![(gates.balance(self.variable), FAST)]),
         }
     }

@@ -24,7 +24,10 @@ pub(super) struct Channel {
 pub(super) fn channels(network: &Network, species: Symbol) -> Option<Vec<Channel>> {
     let mut channels: Vec<Channel> = Vec::new();
     for (index, reaction) in network.model.reactions.iter().enumerate() {
-        if reaction.participants().all(|(participant, _)| participant.species != species) {
+        if reaction
+            .participants()
+            .all(|(participant, _)| participant.species != species)
+        {
             continue;
         }
         let changes = changes_of(&network.model, reaction)?;
@@ -32,16 +35,31 @@ pub(super) fn channels(network: &Network, species: Symbol) -> Option<Vec<Channel
         if own == 0.0 {
             continue;
         }
-        let is_multiple =
-            |known: &Channel| combined(&changes, -own / change_in(&known.changes, species), &known.changes).is_empty();
+        let is_multiple = |known: &Channel| {
+            combined(
+                &changes,
+                -own / change_in(&known.changes, species),
+                &known.changes,
+            )
+            .is_empty()
+        };
         let position = channels.iter().position(is_multiple).unwrap_or_else(|| {
-            channels.push(Channel { reactions: Vec::new(), changes, produces: false, consumes: false });
+            channels.push(Channel {
+                reactions: Vec::new(),
+                changes,
+                produces: false,
+                consumes: false,
+            });
             channels.len() - 1
         });
         let channel = &mut channels[position];
         channel.reactions.push(index);
         for term in signed_terms(&reaction.rate) {
-            *if term.is_negated() == (own < 0.0) { &mut channel.produces } else { &mut channel.consumes } = true;
+            *if term.is_negated() == (own < 0.0) {
+                &mut channel.produces
+            } else {
+                &mut channel.consumes
+            } = true;
         }
     }
     Some(channels)
@@ -56,31 +74,48 @@ pub(crate) fn eligible(network: &Network) -> Vec<bool> {
             species.conversion_factor.is_none() && !varies[species.compartment.index()]
         };
         let is_bound = network.roles().kept.contains(&symbol)
-            || (network.roles().inputs.contains(&symbol) && network.roles().observed.contains(&symbol));
+            || (network.roles().inputs.contains(&symbol)
+                && network.roles().observed.contains(&symbol));
         eligible[symbol.index()] = varies[symbol.index()]
             && !is_bound
-            && (variable.rate_rule().is_some() || (variable.reacts() && variable.species().is_some_and(is_plain)));
+            && (variable.rate_rule().is_some()
+                || (variable.reacts() && variable.species().is_some_and(is_plain)));
     }
-    model.event_targets().into_iter().for_each(|target| eligible[target.index()] = false);
+    model
+        .event_targets()
+        .into_iter()
+        .for_each(|target| eligible[target.index()] = false);
     for (_, variable) in model.variables.iter() {
         if let Initial::Formula(formula) = &variable.initial {
-            formula.for_each_symbol(|symbol| eligible[symbol.index()] &= network.is_settable(symbol));
+            formula
+                .for_each_symbol(|symbol| eligible[symbol.index()] &= network.is_settable(symbol));
         }
     }
     eligible
 }
 
-pub(crate) fn candidates(network: &Network, kind: MoveKind, samples: Option<&Samples>) -> Vec<Move> {
+pub(crate) fn candidates(
+    network: &Network,
+    kind: MoveKind,
+    samples: Option<&Samples>,
+) -> Vec<Move> {
     let (eligible, values) = (eligible(network), network.values());
     let most = |species: Symbol| {
-        let peak = samples?.curve(species)?.iter().fold(0.0, |peak: f64, value| peak.max(*value));
+        let peak = samples?
+            .curve(species)?
+            .iter()
+            .fold(0.0, |peak: f64, value| peak.max(*value));
         Some(peak * values.evaluate(&network.model[species].amount_factor()))
     };
     let needs_its_pool = |option: &Eliminate| {
         let amounts = option.carrier.and_then(most).zip(most(option.variable));
         amounts.is_none_or(|(carrier, held)| held >= TRACE * carrier)
     };
-    let variables = network.model.variables.symbols().filter(|symbol| eligible[symbol.index()]);
+    let variables = network
+        .model
+        .variables
+        .symbols()
+        .filter(|symbol| eligible[symbol.index()]);
     variables
         .flat_map(|variable| options(network, variable, kind == MoveKind::Equilibrium, &eligible))
         .filter(needs_its_pool)
@@ -89,7 +124,12 @@ pub(crate) fn candidates(network: &Network, kind: MoveKind, samples: Option<&Sam
 }
 
 /// The ways to eliminate `variable`, those with a carrier first.
-pub(crate) fn options(network: &Network, variable: Symbol, at_equilibrium: bool, eligible: &[bool]) -> Vec<Eliminate> {
+pub(crate) fn options(
+    network: &Network,
+    variable: Symbol,
+    at_equilibrium: bool,
+    eligible: &[bool],
+) -> Vec<Eliminate> {
     if network.model[variable].rate_rule().is_some() {
         return Vec::from_iter((!at_equilibrium).then_some(Eliminate {
             variable,
@@ -99,25 +139,43 @@ pub(crate) fn options(network: &Network, variable: Symbol, at_equilibrium: bool,
         }));
     }
     let mut channels = channels(network, variable).unwrap_or_default();
-    let [inflows, outflows] =
-        [|c: &&Channel| c.produces, |c: &&Channel| c.consumes].map(|is| channels.iter().filter(is).count());
+    let [inflows, outflows] = [|c: &&Channel| c.produces, |c: &&Channel| c.consumes]
+        .map(|is| channels.iter().filter(is).count());
     // With no inflow the species is used up at once, and must have only one place to go.
     if outflows == 0 || (inflows == 0 && outflows > 1) {
         return Vec::new();
     }
     // Every pivot gives the same ODEs. This order gives the reactions that a chemist would write.
     channels.sort_by_key(|channel| {
-        let is_sole = [channel.consumes && outflows == 1, channel.produces && inflows == 1];
-        std::cmp::Reverse((is_sole, channel.changes.len() == 1, channel.produces && channel.consumes))
+        let is_sole = [
+            channel.consumes && outflows == 1,
+            channel.produces && inflows == 1,
+        ];
+        std::cmp::Reverse((
+            is_sole,
+            channel.changes.len() == 1,
+            channel.produces && channel.consumes,
+        ))
     });
     let option = |channel: &Channel, carrier| {
         let pivot = Some(network.model.reactions[channel.reactions[0]].id.clone());
-        Eliminate { variable, pivot, carrier, at_equilibrium }
+        Eliminate {
+            variable,
+            pivot,
+            carrier,
+            at_equilibrium,
+        }
     };
     let mut options = Vec::new();
-    for channel in channels.iter().filter(|channel| channel.produces && (channel.consumes || !at_equilibrium)) {
+    for channel in channels
+        .iter()
+        .filter(|channel| channel.produces && (channel.consumes || !at_equilibrium))
+    {
         let own = change_in(&channel.changes, variable);
-        let sources = channel.changes.iter().filter(|(source, change)| change * own < 0.0 && eligible[source.index()]);
+        let sources = channel
+            .changes
+            .iter()
+            .filter(|(source, change)| change * own < 0.0 && eligible[source.index()]);
         options.extend(sources.map(|(source, _)| option(channel, Some(*source))));
         options.extend(at_equilibrium.then(|| option(channel, None)));
     }

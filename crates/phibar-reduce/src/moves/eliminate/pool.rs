@@ -15,8 +15,10 @@ impl Network {
             return input;
         }
         let free = self.rename_in_dynamics(input, "_free");
-        (self.model[free].rule, self.model[free].initial) =
-            (self.model[input].rule.clone(), Initial::Formula(input.into()));
+        (self.model[free].rule, self.model[free].initial) = (
+            self.model[input].rule.clone(),
+            Initial::Formula(input.into()),
+        );
         self.replace_participant(input, free);
         self.make_constant(input);
         free
@@ -25,9 +27,19 @@ impl Network {
     /// A new variable like `old`, which takes its place in every formula but the initial assignments.
     fn rename_in_dynamics(&mut self, old: Symbol, suffix: &str) -> Symbol {
         let new = self.add_variable(&format!("{}{suffix}", self.id(old)), self.model[old].kind);
-        let starts: Vec<Initial> = self.model.variables.iter().map(|(_, variable)| variable.initial.clone()).collect();
-        self.model.map_formulas(|formula| formula.with(old, &new.into()));
-        self.model.variables.iter_mut().zip(starts).for_each(|((_, variable), start)| variable.initial = start);
+        let starts: Vec<Initial> = self
+            .model
+            .variables
+            .iter()
+            .map(|(_, variable)| variable.initial.clone())
+            .collect();
+        self.model
+            .map_formulas(|formula| formula.with(old, &new.into()));
+        self.model
+            .variables
+            .iter_mut()
+            .zip(starts)
+            .for_each(|((_, variable), start)| variable.initial = start);
         self.copy_units(old, new);
         new
     }
@@ -37,19 +49,32 @@ impl Network {
     }
 
     /// Splits the pool that `carrier` now stands for between the carrier and `weight` times `held`.
-    pub(super) fn share_pool(&mut self, carrier: Symbol, held: Symbol, weight: &Expr, namesake: Symbol) -> Option<()> {
+    pub(super) fn share_pool(
+        &mut self,
+        carrier: Symbol,
+        held: Symbol,
+        weight: &Expr,
+        namesake: Symbol,
+    ) -> Option<()> {
         let (offset, slope) = linear_in(&expose(&self.model, &held.into(), carrier)?, carrier)?;
         // Otherwise the carrier would be a difference, which can be negative and which nobody could read.
         if slope.is_zero() || !offset.is_zero() {
             return None;
         }
-        let members =
-            [carrier, held].map(|member| self.model[member].label.name.clone().unwrap_or_else(|| self.id(member)));
+        let members = [carrier, held].map(|member| {
+            self.model[member]
+                .label
+                .name
+                .clone()
+                .unwrap_or_else(|| self.id(member))
+        });
         let (free, pool) = if self.model[carrier].id.ends_with(POOL) && self.is_new(carrier) {
             (self.rename_in_dynamics(carrier, "_free"), carrier)
         } else {
-            let pool = self
-                .add_variable(&format!("{}{POOL}", self.id(namesake).trim_end_matches(POOL)), self.model[carrier].kind);
+            let pool = self.add_variable(
+                &format!("{}{POOL}", self.id(namesake).trim_end_matches(POOL)),
+                self.model[carrier].kind,
+            );
             self.copy_units(carrier, pool);
             self.start_at(pool, &carrier.into(), &self.values());
             self.replace_participant(carrier, pool);
@@ -57,7 +82,10 @@ impl Network {
         };
         // Over a common denominator, which ends as `Km / (Km + S)`.
         let ratio = (weight * slope).fraction();
-        let (bound, unbound) = (Expr::product(ratio.numerator), Expr::product(ratio.denominator));
+        let (bound, unbound) = (
+            Expr::product(ratio.numerator),
+            Expr::product(ratio.denominator),
+        );
         let share = &unbound / (&unbound + if ratio.negative { -bound } else { bound });
         self.assign(free, compact(&(Expr::symbol(pool) * share)));
         Arc::make_mut(&mut self.model[pool].label).name = Some(members.join(" + "));

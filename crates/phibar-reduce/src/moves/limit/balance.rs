@@ -24,9 +24,15 @@ fn leading_fluxes(network: &Network, scales: &Scales) -> Option<(Vec<(Flux, Lead
     for flux in network.fluxes() {
         let leading = flux.rate.leading(scales)?;
         for (species, change) in &flux.changes {
-            let largest =
-                balances.entry(*species).or_insert(Largest { supply: f64::NEG_INFINITY, loss: f64::NEG_INFINITY });
-            let order = if *change > 0.0 { &mut largest.supply } else { &mut largest.loss };
+            let largest = balances.entry(*species).or_insert(Largest {
+                supply: f64::NEG_INFINITY,
+                loss: f64::NEG_INFINITY,
+            });
+            let order = if *change > 0.0 {
+                &mut largest.supply
+            } else {
+                &mut largest.loss
+            };
             *order = order.max(leading.order);
         }
         fluxes.push((flux, leading));
@@ -46,9 +52,15 @@ pub(super) fn fast_species(network: &Network, scales: &Scales) -> Option<Vec<Sym
     )
 }
 
-pub(super) fn keep_leading_fluxes(network: &mut Network, scales: &Scales, manner: Manner) -> Option<()> {
+pub(super) fn keep_leading_fluxes(
+    network: &mut Network,
+    scales: &Scales,
+    manner: Manner,
+) -> Option<()> {
     let (fluxes, balances) = leading_fluxes(network, scales)?;
-    let is_divergent = |(species, largest): (&Symbol, &Largest)| largest.supply.max(largest.loss) > scales.of(*species);
+    let is_divergent = |(species, largest): (&Symbol, &Largest)| {
+        largest.supply.max(largest.loss) > scales.of(*species)
+    };
     if manner == Manner::Strict && balances.iter().any(is_divergent) {
         return None;
     }
@@ -58,7 +70,11 @@ pub(super) fn keep_leading_fluxes(network: &mut Network, scales: &Scales, manner
             *rate = rate.leading(scales)?.finite_limit()?;
         }
     }
-    let laws = if manner == Manner::Strict { Vec::new() } else { network.model.conservation_laws() };
+    let laws = if manner == Manner::Strict {
+        Vec::new()
+    } else {
+        network.model.conservation_laws()
+    };
     for group in fluxes.chunk_by(|(a, _), (b, _)| a.process == b.process) {
         let process: Process = group[0].0.process;
         let survivor = |(flux, leading): &(Flux, Leading)| {
@@ -68,11 +84,23 @@ pub(super) fn keep_leading_fluxes(network: &mut Network, scales: &Scales, manner
             } else {
                 without_lesser_losses(changes, leading, &balances, &laws)
             };
-            let rate = if leading.formula == flux.rate { flux.rate.clone() } else { compact(&leading.formula) };
-            Flux { changes, rate, ..*flux }
+            let rate = if leading.formula == flux.rate {
+                flux.rate.clone()
+            } else {
+                compact(&leading.formula)
+            };
+            Flux {
+                changes,
+                rate,
+                ..*flux
+            }
         };
         let survivors: Vec<Flux> = group.iter().map(survivor).collect();
-        if survivors.iter().zip(group).any(|(new, (old, _))| new.rate != old.rate || new.changes != old.changes) {
+        if survivors
+            .iter()
+            .zip(group)
+            .any(|(new, (old, _))| new.rate != old.rate || new.changes != old.changes)
+        {
             network.rebuild(process, &survivors);
         }
     }
@@ -80,11 +108,21 @@ pub(super) fn keep_leading_fluxes(network: &mut Network, scales: &Scales, manner
 }
 
 /// A flux acts only on species that are no larger than it.
-fn surviving_changes(flux: &Flux, leading: &Leading, scales: &Scales, balances: &Balances, manner: Manner) -> Changes {
+fn surviving_changes(
+    flux: &Flux,
+    leading: &Leading,
+    scales: &Scales,
+    balances: &Balances,
+    manner: Manner,
+) -> Changes {
     let mut changes = flux.changes.clone();
     changes.retain(|(species, _)| !leading.is_lower_than(scales.of(*species)));
     let is_largest = |(species, change): &(Symbol, f64)| {
-        !leading.is_lower_than(if *change > 0.0 { balances[species].supply } else { balances[species].loss })
+        !leading.is_lower_than(if *change > 0.0 {
+            balances[species].supply
+        } else {
+            balances[species].loss
+        })
     };
     if changes.is_empty() && manner != Manner::Strict && flux.changes.iter().any(is_largest) {
         flux.changes.clone()
@@ -95,15 +133,24 @@ fn surviving_changes(flux: &Flux, leading: &Leading, scales: &Scales, balances: 
 
 /// A flux no longer drains a species that has a larger loss. It draws on the free forms of that
 /// species' laws instead, which is the paper's compensating flux and keeps the totals.
-fn without_lesser_losses(changes: Changes, leading: &Leading, balances: &Balances, laws: &[Law]) -> Changes {
-    let lesser =
-        changes.iter().filter(|(species, change)| *change < 0.0 && leading.is_lower_than(balances[species].loss));
+fn without_lesser_losses(
+    changes: Changes,
+    leading: &Leading,
+    balances: &Balances,
+    laws: &[Law],
+) -> Changes {
+    let lesser = changes
+        .iter()
+        .filter(|(species, change)| *change < 0.0 && leading.is_lower_than(balances[species].loss));
     lesser.fold(changes.clone(), |changes, &(species, change)| {
         let own = laws.iter().filter(|law| law.weight(species) != 0.0);
         if own.clone().any(|law| law.dependent == species) {
             return changes;
         }
-        let shift: Changes = own.map(|law| (law.dependent, law.weight(species))).chain([(species, -1.0)]).collect();
+        let shift: Changes = own
+            .map(|law| (law.dependent, law.weight(species)))
+            .chain([(species, -1.0)])
+            .collect();
         combined(&changes, change, &shift)
     })
 }

@@ -33,9 +33,17 @@ impl Manner {
 
 pub(super) fn singles(network: &Network) -> impl Iterator<Item = Move> {
     let (free, knobs) = (network.free_parameters(), network.knobs());
-    let knobs = knobs.into_iter().filter(move |knob| knob.law.is_some() || free[knob.symbol.index()]);
+    let knobs = knobs
+        .into_iter()
+        .filter(move |knob| knob.law.is_some() || free[knob.symbol.index()]);
     knobs.flat_map(|knob| {
-        [-1, 1].map(|order| Limit { orders: vec![(knob.symbol, order)], manner: Manner::Strict }.into())
+        [-1, 1].map(|order| {
+            Limit {
+                orders: vec![(knob.symbol, order)],
+                manner: Manner::Strict,
+            }
+            .into()
+        })
     })
 }
 
@@ -44,7 +52,11 @@ impl Limit {
     /// constant; a scarce one makes every species of its law scarce.
     fn assign_orders(&self, network: &mut Network) -> Option<Vec<(Symbol, f64)>> {
         let mut orders = Vec::new();
-        let knobs: Vec<_> = self.orders.iter().map(|(symbol, _)| network.knob(*symbol)).collect::<Option<_>>()?;
+        let knobs: Vec<_> = self
+            .orders
+            .iter()
+            .map(|(symbol, _)| network.knob(*symbol))
+            .collect::<Option<_>>()?;
         for (knob, &(symbol, order)) in knobs.iter().zip(&self.orders) {
             if network.is_protected(symbol) && knob.law.is_none() {
                 return None;
@@ -53,7 +65,9 @@ impl Limit {
                 network.turn(knob, factor.get().powi(order.signum().into()));
             }
             match &knob.law {
-                Some(law) if order < 0 => orders.extend(law.members().map(|(member, _)| (member, f64::from(order)))),
+                Some(law) if order < 0 => {
+                    orders.extend(law.members().map(|(member, _)| (member, f64::from(order))))
+                }
                 Some(_) => {
                     network.start_at(symbol, &knob.formula(network), &network.values());
                     network.make_constant(symbol);
@@ -71,23 +85,41 @@ impl Limit {
 fn eliminate_fast_species(network: &mut Network, orders: &mut Vec<(Symbol, f64)>) -> Option<()> {
     // A fitness at steady state would accept an output with no dynamics left, which explains nothing.
     let observed = &network.roles().observed;
-    let summed = observed.iter().filter_map(|symbol| network.model[*symbol].assignment()).flat_map(Expr::symbols);
+    let summed = observed
+        .iter()
+        .filter_map(|symbol| network.model[*symbol].assignment())
+        .flat_map(Expr::symbols);
     let mut stuck: Vec<Symbol> = observed.iter().copied().chain(summed).collect();
     // Which partner of a fast binding runs out depends on the dose.
     let is_dose = |reactant: &Participant| network.starts_from_settable(&reactant.species.into());
-    let bindings = network.model.reactions.iter().filter(|reaction| reaction.reactants.iter().any(is_dose));
-    stuck.extend(bindings.flat_map(|reaction| &reaction.reactants).map(|reactant| reactant.species));
+    let bindings = network
+        .model
+        .reactions
+        .iter()
+        .filter(|reaction| reaction.reactants.iter().any(is_dose));
+    stuck.extend(
+        bindings
+            .flat_map(|reaction| &reaction.reactants)
+            .map(|reactant| reactant.species),
+    );
     while orders.iter().any(|(_, order)| *order != 0.0) {
         let (scales, eligible) = (Scales::new(network, orders)?, eliminate::eligible(network));
         let mut fast = balance::fast_species(network, &scales)?;
         fast.retain(|species| eligible[species.index()] && !stuck.contains(species));
         // A complex goes before its free form, and a scarce enzyme carries it before its substrate.
         let abundance = |species: Symbol| scales.values[species];
-        let Some(&species) = fast.iter().min_by(|a, b| abundance(**a).total_cmp(&abundance(**b)).then(b.cmp(a))) else {
+        let Some(&species) = fast
+            .iter()
+            .min_by(|a, b| abundance(**a).total_cmp(&abundance(**b)).then(b.cmp(a)))
+        else {
             break;
         };
         let mut options = eliminate::options(network, species, false, &eligible);
-        options.retain(|option| option.carrier.is_none_or(|carrier| !stuck.contains(&carrier)));
+        options.retain(|option| {
+            option
+                .carrier
+                .is_none_or(|carrier| !stuck.contains(&carrier))
+        });
         let rank = |option: &eliminate::Eliminate| option.carrier.map_or(f64::NAN, abundance);
         options.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
         let attempt = |option: &eliminate::Eliminate| {
@@ -100,15 +132,22 @@ fn eliminate_fast_species(network: &mut Network, orders: &mut Vec<(Symbol, f64)>
         // A species that the limit empties needs no pool.
         let vanishes = |(trial, _): &(Network, _)| {
             trial.model.variables.get(species).is_none()
-                || Scales::new(trial, orders).is_some_and(|new| new.of(species) < scales.of(species))
+                || Scales::new(trial, orders)
+                    .is_some_and(|new| new.of(species) < scales.of(species))
         };
         let trace = options.last().and_then(attempt);
-        let eliminated = trace.filter(vanishes).or_else(|| options.iter().find_map(attempt));
+        let eliminated = trace
+            .filter(vanishes)
+            .or_else(|| options.iter().find_map(attempt));
         let Some((trial, carrier)) = eliminated else {
             stuck.push(species);
             continue;
         };
-        let pools = trial.model.variables.symbols().filter(|symbol| network.model.variables.get(*symbol).is_none());
+        let pools = trial
+            .model
+            .variables
+            .symbols()
+            .filter(|symbol| network.model.variables.get(*symbol).is_none());
         let order = carrier.map_or(0.0, |carrier| scales.of(carrier));
         orders.extend(pools.map(|pool| (pool, order)).collect::<Vec<_>>());
         *network = trial;
@@ -130,30 +169,54 @@ impl Rewrite for Limit {
     }
 
     fn wording(&self, network: &Network) -> Wording {
-        let targets: Vec<String> =
-            self.orders.iter().filter_map(|(symbol, _)| Some(network.knob(*symbol)?.id(network))).collect();
-        let ends: Vec<&str> = self.orders.iter().map(|(_, order)| if *order > 0 { "infinity" } else { "0" }).collect();
+        let targets: Vec<String> = self
+            .orders
+            .iter()
+            .filter_map(|(symbol, _)| Some(network.knob(*symbol)?.id(network)))
+            .collect();
+        let ends: Vec<&str> = self
+            .orders
+            .iter()
+            .map(|(_, order)| if *order > 0 { "infinity" } else { "0" })
+            .collect();
         let mut sentence = match (targets.as_slice(), self.orders.as_slice()) {
-            ([a, b], [(_, m), (_, n)]) if m == n => format!("{a} and {b} go to {}, with their ratio kept", ends[0]),
+            ([a, b], [(_, m), (_, n)]) if m == n => {
+                format!("{a} and {b} go to {}, with their ratio kept", ends[0])
+            }
             ([a, b], [(_, m), (_, n)]) => {
-                let kept = if *m == -*n { ", with their product kept" } else { "" };
+                let kept = if *m == -*n {
+                    ", with their product kept"
+                } else {
+                    ""
+                };
                 format!("{a} goes to {} and {b} to {}{kept}", ends[0], ends[1])
             }
             _ => format!("{} goes to {}", targets.join(", "), ends[0]),
         };
         if let Manner::Finite(factor) = self.manner {
-            sentence += &format!("; what is left of the limit is a factor of {} in the values", factor.get());
+            sentence += &format!(
+                "; what is left of the limit is a factor of {} in the values",
+                factor.get()
+            );
         }
-        Wording { targets, limit: ends.join(", "), sentence: sentence + "." }
+        Wording {
+            targets,
+            limit: ends.join(", "),
+            sentence: sentence + ".",
+        }
     }
 
     fn gate(&self, gates: &mut Gates) -> Option<Setting> {
         let turned = |&(symbol, order): &(Symbol, i16)| {
-            Some((symbol, gates.knob(symbol)?.turned(FAST.powi(order.signum().into()))))
+            Some((
+                symbol,
+                gates.knob(symbol)?.turned(FAST.powi(order.signum().into())),
+            ))
         };
         // An abundant total ends as a constant of its old value, which no setting of the total imitates.
-        let holds_a_total =
-            |(symbol, order): &(Symbol, i16)| *order > 0 && gates.knob(*symbol).is_some_and(|knob| knob.law.is_some());
+        let holds_a_total = |(symbol, order): &(Symbol, i16)| {
+            *order > 0 && gates.knob(*symbol).is_some_and(|knob| knob.law.is_some())
+        };
         if self.manner != Manner::Strict || self.orders.iter().any(holds_a_total) {
             return None;
         }

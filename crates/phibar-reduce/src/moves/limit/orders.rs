@@ -21,14 +21,18 @@ impl Scaling for Scales {
     }
 
     fn constant(&self, formula: &Expr) -> Option<f64> {
-        let is_constant = !formula.has_time() && !formula.any_symbol(&mut |symbol| self.varies[symbol.index()]);
+        let is_constant =
+            !formula.has_time() && !formula.any_symbol(&mut |symbol| self.varies[symbol.index()]);
         is_constant.then(|| self.values.evaluate(formula))
     }
 }
 
 /// The formula that a constant is derived by, or a variable's assignment rule.
 fn definition(network: &Network, varies: &[bool], symbol: Symbol) -> Option<Expr> {
-    match (network.model[symbol].assignment(), &network.model[symbol].initial) {
+    match (
+        network.model[symbol].assignment(),
+        &network.model[symbol].initial,
+    ) {
         (Some(formula), _) => Some(formula.clone()),
         (None, Initial::Formula(formula)) if !varies[symbol.index()] => Some(formula.clone()),
         _ => None,
@@ -40,13 +44,25 @@ impl Scales {
     pub fn new(network: &Network, given: &[(Symbol, f64)]) -> Option<Self> {
         let model = &network.model;
         let orders = vec![0.0; model.variables.bound()];
-        let mut scales = Self { orders, varies: model.varying(), values: network.values(), rules: Vec::new() };
-        given.iter().for_each(|(symbol, order)| scales.orders[symbol.index()] = *order);
+        let mut scales = Self {
+            orders,
+            varies: model.varying(),
+            values: network.values(),
+            rules: Vec::new(),
+        };
+        given
+            .iter()
+            .for_each(|(symbol, order)| scales.orders[symbol.index()] = *order);
         for symbol in model.initial_order().ok()? {
             if let Some(formula) = definition(network, &scales.varies, symbol) {
-                let Leading { formula: leading, order } = formula.leading(&scales)?;
+                let Leading {
+                    formula: leading,
+                    order,
+                } = formula.leading(&scales)?;
                 scales.orders[symbol.index()] = order;
-                scales.rules.extend((leading != formula).then_some((symbol, leading)));
+                scales
+                    .rules
+                    .extend((leading != formula).then_some((symbol, leading)));
             }
         }
         Some(scales)
@@ -59,7 +75,12 @@ impl Scales {
     /// Takes the limit in everything that is no flux: rules, initial assignments and events.
     pub fn rewrite_other_formulas(&self, network: &mut Network, manner: Manner) -> Option<()> {
         let limit = |formula: &mut Expr| {
-            match (formula.leading(self).and_then(|leading| leading.finite_limit()), manner) {
+            match (
+                formula
+                    .leading(self)
+                    .and_then(|leading| leading.finite_limit()),
+                manner,
+            ) {
                 (Some(limit), Manner::Strict) => *formula = limit,
                 (None, Manner::Strict) => return None,
                 (_, Manner::Finite(_)) => {}
@@ -69,22 +90,33 @@ impl Scales {
         for (symbol, leading) in &self.rules {
             let variable = &mut network.model[*symbol];
             match (&mut variable.rule, &mut variable.initial) {
-                (Rule::Assignment(formula), _) | (_, Initial::Formula(formula)) => *formula = compact(leading),
+                (Rule::Assignment(formula), _) | (_, Initial::Formula(formula)) => {
+                    *formula = compact(leading)
+                }
                 _ => {}
             }
         }
         for symbol in network.roles().observed.clone() {
             match (&mut network.model[symbol].rule, manner) {
-                (Rule::Assignment(formula), Manner::Strict) if self.of(symbol) < 0.0 => *formula = Expr::zero(),
+                (Rule::Assignment(formula), Manner::Strict) if self.of(symbol) < 0.0 => {
+                    *formula = Expr::zero()
+                }
                 (_, Manner::Strict) if self.of(symbol) != 0.0 => return None,
                 _ => {}
             }
         }
         for (symbol, variable) in network.model.variables.iter_mut() {
-            if let (Initial::Formula(formula), true) = (&mut variable.initial, self.varies[symbol.index()]) {
+            if let (Initial::Formula(formula), true) =
+                (&mut variable.initial, self.varies[symbol.index()])
+            {
                 limit(formula)?;
             }
         }
-        network.model.events.iter_mut().flat_map(phibar_model::Event::formulas_mut).try_for_each(limit)
+        network
+            .model
+            .events
+            .iter_mut()
+            .flat_map(phibar_model::Event::formulas_mut)
+            .try_for_each(limit)
     }
 }

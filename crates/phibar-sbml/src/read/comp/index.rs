@@ -24,7 +24,9 @@ impl<'a> Index<'a> {
         let (mut index, mut elements) = (Self::default(), Vec::new());
         collect(model, &mut elements);
         // Ids that mean nothing in formulas come last, and give way: published files do repeat them.
-        let (meaningful, others): (Vec<_>, Vec<_>) = elements.into_iter().partition(|node| has_meaning(file, *node));
+        let (meaningful, others): (Vec<_>, Vec<_>) = elements
+            .into_iter()
+            .partition(|node| has_meaning(file, *node));
         for &node in &meaningful {
             if let Some(id) = file.id_of(node)
                 && index.ids.insert(id, node).is_some()
@@ -48,7 +50,9 @@ impl<'a> Index<'a> {
         }
         if is_submodel {
             let all = meaningful.into_iter().chain(others);
-            index.metaids = all.filter_map(|node| Some((node.optional("metaid")?, node))).collect();
+            index.metaids = all
+                .filter_map(|node| Some((node.optional("metaid")?, node)))
+                .collect();
         }
         Ok(index)
     }
@@ -63,8 +67,13 @@ fn collect<'a>(parent: Node<'a>, elements: &mut Vec<Node<'a>>) {
 
 fn has_meaning(file: &File, node: Node) -> bool {
     match node.name() {
-        "compartment" | "species" | "specie" | "reaction" | "functionDefinition" | "submodel" => true,
-        "parameter" | "localParameter" => node.ancestors().nth(2).is_some_and(|owner| owner.name() != "kineticLaw"),
+        "compartment" | "species" | "specie" | "reaction" | "functionDefinition" | "submodel" => {
+            true
+        }
+        "parameter" | "localParameter" => node
+            .ancestors()
+            .nth(2)
+            .is_some_and(|owner| owner.name() != "kineticLaw"),
         "speciesReference" => file.level == 3,
         _ => false,
     }

@@ -65,7 +65,13 @@ impl<'a> Hierarchy<'a> {
         let file = &files[0];
         let model = file.model().map_err(|error| error.in_part(file.name))?;
         let mut hierarchy = Self {
-            instances: vec![Instance { file, model, prefix: String::new(), origin: None, is_removed: false }],
+            instances: vec![Instance {
+                file,
+                model,
+                prefix: String::new(),
+                origin: None,
+                is_removed: false,
+            }],
             children: FxHashMap::default(),
             indexes: FxHashMap::default(),
             removed: FxHashSet::default(),
@@ -73,9 +79,16 @@ impl<'a> Hierarchy<'a> {
             namesakes: FxHashMap::default(),
         };
         hierarchy.instantiate_all(&Definitions::new(files))?;
-        for Instance { file, model, origin, .. } in &hierarchy.instances {
+        for Instance {
+            file,
+            model,
+            origin,
+            ..
+        } in &hierarchy.instances
+        {
             if !hierarchy.indexes.contains_key(model) {
-                let index = Index::new(file, *model, origin.is_some()).map_err(|error| error.in_part(file.name))?;
+                let index = Index::new(file, *model, origin.is_some())
+                    .map_err(|error| error.in_part(file.name))?;
                 hierarchy.indexes.insert(*model, index);
             }
         }
@@ -88,11 +101,15 @@ impl<'a> Hierarchy<'a> {
         while next < self.instances.len() {
             let parent = self.model(next);
             for node in parent.node.items("listOfSubmodels") {
-                let child =
-                    self.instantiate(parent.with(node), definitions).map_err(|error| self.locate(error, parent))?;
+                let child = self
+                    .instantiate(parent.with(node), definitions)
+                    .map_err(|error| self.locate(error, parent))?;
                 size += child.model.range().len();
-                Limit::Submodels.check(self.instances.len()).and(Limit::FlattenedSize.check(size))?;
-                self.children.insert(parent.with(node), self.instances.len());
+                Limit::Submodels
+                    .check(self.instances.len())
+                    .and(Limit::FlattenedSize.check(size))?;
+                self.children
+                    .insert(parent.with(node), self.instances.len());
                 self.instances.push(child);
             }
             next += 1;
@@ -100,15 +117,37 @@ impl<'a> Hierarchy<'a> {
         Ok(())
     }
 
-    fn instantiate(&self, submodel: Element<'a>, definitions: &Definitions<'a>) -> Result<Instance<'a>> {
+    fn instantiate(
+        &self,
+        submodel: Element<'a>,
+        definitions: &Definitions<'a>,
+    ) -> Result<Instance<'a>> {
         let parent = &self.instances[submodel.instance];
         let (file, model) = definitions.used_by(parent.file, submodel.node)?;
-        if self.lineage(submodel.instance).any(|ancestor| ancestor.node == model) {
-            return Err(Problem::Recursive(submodel.node.required("modelRef")?.to_owned()).at(submodel.node));
+        if self
+            .lineage(submodel.instance)
+            .any(|ancestor| ancestor.node == model)
+        {
+            return Err(
+                Problem::Recursive(submodel.node.required("modelRef")?.to_owned())
+                    .at(submodel.node),
+            );
         }
-        let prefix = format!("{}{}__", parent.prefix, parent.file.required_id(submodel.node)?);
-        Limit::IdLength.check(prefix.len()).map_err(|problem| problem.at(submodel.node))?;
-        Ok(Instance { file, model, prefix, origin: Some(submodel), is_removed: false })
+        let prefix = format!(
+            "{}{}__",
+            parent.prefix,
+            parent.file.required_id(submodel.node)?
+        );
+        Limit::IdLength
+            .check(prefix.len())
+            .map_err(|problem| problem.at(submodel.node))?;
+        Ok(Instance {
+            file,
+            model,
+            prefix,
+            origin: Some(submodel),
+            is_removed: false,
+        })
     }
 
     pub fn top(&self) -> Element<'a> {
@@ -116,18 +155,27 @@ impl<'a> Hierarchy<'a> {
     }
 
     pub fn model(&self, instance: usize) -> Element<'a> {
-        Element { instance, node: self.instances[instance].model }
+        Element {
+            instance,
+            node: self.instances[instance].model,
+        }
     }
 
     /// The model of `instance`, then that of its parent, and so on to the top.
     pub fn lineage(&self, instance: usize) -> impl Iterator<Item = Element<'a>> {
-        let parent = |child: &usize| self.instances[*child].origin.map(|submodel| submodel.instance);
+        let parent = |child: &usize| {
+            self.instances[*child]
+                .origin
+                .map(|submodel| submodel.instance)
+        };
         std::iter::successors(Some(instance), parent).map(|instance| self.model(instance))
     }
 
     /// For each instance, the `<submodel>` that it comes from, unless it is the top one or removed.
     pub fn origins(&self) -> impl Iterator<Item = Option<Element<'a>>> {
-        self.instances.iter().map(|instance| instance.origin.filter(|_| !instance.is_removed))
+        self.instances
+            .iter()
+            .map(|instance| instance.origin.filter(|_| !instance.is_removed))
     }
 
     pub fn file(&self, element: Element) -> &'a File<'a> {
@@ -145,20 +193,37 @@ impl<'a> Hierarchy<'a> {
 
     /// What is left of one list, in all instances.
     pub fn all(&self, list: &'static str) -> impl Iterator<Item = Element<'a>> {
-        let live = (0..self.instances.len()).filter(|&instance| !self.instances[instance].is_removed);
+        let live =
+            (0..self.instances.len()).filter(|&instance| !self.instances[instance].is_removed);
         live.flat_map(move |instance| self.items(self.model(instance), list))
     }
 
     /// What is left of one of an element's lists.
-    pub fn items(&self, parent: Element<'a>, list: &'static str) -> impl Iterator<Item = Element<'a>> {
-        let items = parent.node.items(list).filter(|node| !is_foreign(*node)).map(move |node| parent.with(node));
+    pub fn items(
+        &self,
+        parent: Element<'a>,
+        list: &'static str,
+    ) -> impl Iterator<Item = Element<'a>> {
+        let items = parent
+            .node
+            .items(list)
+            .filter(|node| !is_foreign(*node))
+            .map(move |node| parent.with(node));
         items.filter(move |item| {
-            self.is_left(*item) && item.node.parent().is_none_or(|list| self.is_left(parent.with(list)))
+            self.is_left(*item)
+                && item
+                    .node
+                    .parent()
+                    .is_none_or(|list| self.is_left(parent.with(list)))
         })
     }
 
     pub fn child(&self, parent: Element<'a>, name: &str) -> Option<Element<'a>> {
-        parent.node.element(name).map(|node| parent.with(node)).filter(|child| self.is_left(*child))
+        parent
+            .node
+            .element(name)
+            .map(|node| parent.with(node))
+            .filter(|child| self.is_left(*child))
     }
 
     pub fn is_left(&self, element: Element<'a>) -> bool {
@@ -171,11 +236,17 @@ impl<'a> Hierarchy<'a> {
 
     /// The element that has `id` in the same model as `from`, even if it has been removed.
     pub fn find(&self, from: Element<'a>, id: &str) -> Option<Element<'a>> {
-        self.index(from.instance).ids.get(id).map(|node| from.with(*node))
+        self.index(from.instance)
+            .ids
+            .get(id)
+            .map(|node| from.with(*node))
     }
 
     pub fn find_unit(&self, from: Element<'a>, id: &str) -> Option<Element<'a>> {
-        self.index(from.instance).units.get(id).map(|node| from.with(*node))
+        self.index(from.instance)
+            .units
+            .get(id)
+            .map(|node| from.with(*node))
     }
 
     /// What stands in the place of `element`, and the parameters that it is divided by to do so.
@@ -183,7 +254,9 @@ impl<'a> Hierarchy<'a> {
         let mut factors = Vec::new();
         // A longer chain ends at a removed element, which counts as undefined.
         for _ in 0..Limit::Depth.most() {
-            let Some(replacement) = self.replacements.get(&element) else { break };
+            let Some(replacement) = self.replacements.get(&element) else {
+                break;
+            };
             factors.extend(replacement.factor);
             element = replacement.by;
         }
@@ -193,7 +266,10 @@ impl<'a> Hierarchy<'a> {
     /// The id of the element in the flat model, unless that clashes with another. `None` without a valid id.
     pub fn flat_id(&self, element: Element<'a>) -> Option<String> {
         let named = *self.namesakes.get(&element).unwrap_or(&element);
-        let id = self.file(named).id_of(named.node).filter(|id| crate::ids::is_valid(id))?;
+        let id = self
+            .file(named)
+            .id_of(named.node)
+            .filter(|id| crate::ids::is_valid(id))?;
         Some([self.prefix(named), id].concat())
     }
 }

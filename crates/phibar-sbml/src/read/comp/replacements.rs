@@ -18,14 +18,16 @@ impl<'a> Hierarchy<'a> {
         }
         for instance in 0..self.instances.len() {
             let origin = self.instances[instance].origin;
-            self.instances[instance].is_removed =
-                origin.is_some_and(|submodel| !self.is_left(submodel) || self.instances[submodel.instance].is_removed);
+            self.instances[instance].is_removed = origin.is_some_and(|submodel| {
+                !self.is_left(submodel) || self.instances[submodel.instance].is_removed
+            });
         }
         Ok(())
     }
 
     fn apply(&mut self, edit: Element<'a>) -> Result<()> {
-        let ancestor = |generations| edit.with(edit.node.ancestors().nth(generations).unwrap_or(edit.node));
+        let ancestor =
+            |generations| edit.with(edit.node.ancestors().nth(generations).unwrap_or(edit.node));
         if edit.node.name() == "deletion" {
             let target = self.follow(self.instance_of(ancestor(2), edit.node)?, edit.node, 0)?;
             self.removed.insert(self.survivor(target).0);
@@ -40,15 +42,36 @@ impl<'a> Hierarchy<'a> {
         if edit.node.name() == "replacedBy" {
             let owner = ancestor(1);
             self.namesakes.insert(self.survivor(target).0, owner);
-            return self.replace(owner, Replacement { by: target, factor: None }, edit);
+            return self.replace(
+                owner,
+                Replacement {
+                    by: target,
+                    factor: None,
+                },
+                edit,
+            );
         }
         let converted = edit.node.optional("conversionFactor");
-        let factor = converted.map(|_| self.referred(edit, "conversionFactor", "a parameter")).transpose()?;
-        self.replace(target, Replacement { by: ancestor(2), factor }, edit)
+        let factor = converted
+            .map(|_| self.referred(edit, "conversionFactor", "a parameter"))
+            .transpose()?;
+        self.replace(
+            target,
+            Replacement {
+                by: ancestor(2),
+                factor,
+            },
+            edit,
+        )
     }
 
     /// Only ever links one survivor to another, so replacements cannot form a cycle.
-    fn replace(&mut self, old: Element<'a>, replacement: Replacement<'a>, edit: Element<'a>) -> Result<()> {
+    fn replace(
+        &mut self,
+        old: Element<'a>,
+        replacement: Replacement<'a>,
+        edit: Element<'a>,
+    ) -> Result<()> {
         let (old, earlier_factors) = self.survivor(old);
         if !earlier_factors.is_empty() || self.survivor(replacement.by).0 == old {
             let id = old.node.optional("id").unwrap_or(old.node.name());
@@ -60,32 +83,63 @@ impl<'a> Hierarchy<'a> {
     }
 
     /// The element whose id is the value of `attribute`.
-    pub fn referred(&self, from: Element<'a>, attribute: &'static str, expected: &'static str) -> Result<Element<'a>> {
+    pub fn referred(
+        &self,
+        from: Element<'a>,
+        attribute: &'static str,
+        expected: &'static str,
+    ) -> Result<Element<'a>> {
         let id = from.node.required(attribute)?;
-        self.find(from, id).ok_or_else(|| Problem::Undefined { id: id.to_owned(), expected }.at(from.node))
+        self.find(from, id).ok_or_else(|| {
+            Problem::Undefined {
+                id: id.to_owned(),
+                expected,
+            }
+            .at(from.node)
+        })
     }
 
     fn instance_of(&self, submodel: Element<'a>, reference: Node) -> Result<usize> {
         let id = submodel.node.optional("id").unwrap_or_default();
-        let undefined = || Problem::Undefined { id: id.to_owned(), expected: "a submodel" }.at(reference);
+        let undefined = || {
+            Problem::Undefined {
+                id: id.to_owned(),
+                expected: "a submodel",
+            }
+            .at(reference)
+        };
         self.children.get(&submodel).copied().ok_or_else(undefined)
     }
 
     /// The element of `instance`, or of a submodel below it, that `reference` points to.
     fn follow(&self, instance: usize, reference: Node<'a>, depth: usize) -> Result<Element<'a>> {
-        Limit::Depth.check(depth).map_err(|problem| problem.at(reference))?;
+        Limit::Depth
+            .check(depth)
+            .map_err(|problem| problem.at(reference))?;
         let index = self.index(instance);
-        let ways = [("portRef", &index.ports), ("metaIdRef", &index.metaids), ("unitRef", &index.units)];
-        let way = ways.into_iter().find(|(attribute, _)| reference.has_attribute(*attribute));
+        let ways = [
+            ("portRef", &index.ports),
+            ("metaIdRef", &index.metaids),
+            ("unitRef", &index.units),
+        ];
+        let way = ways
+            .into_iter()
+            .find(|(attribute, _)| reference.has_attribute(*attribute));
         let (attribute, table) = way.unwrap_or(("idRef", &index.ids));
         let id = reference.required(attribute)?;
-        let undefined = || Problem::Undefined { id: id.to_owned(), expected: "an element of the submodel" };
+        let undefined = || Problem::Undefined {
+            id: id.to_owned(),
+            expected: "an element of the submodel",
+        };
         let node = *table.get(id).ok_or_else(|| undefined().at(reference))?;
         let target = match attribute {
             "portRef" => self.follow(instance, node, depth + 1)?,
             _ => Element { instance, node },
         };
-        match reference.element("sBaseRef").or_else(|| reference.element("sbaseRef")) {
+        match reference
+            .element("sBaseRef")
+            .or_else(|| reference.element("sbaseRef"))
+        {
             Some(inner) => self.follow(self.instance_of(target, reference)?, inner, depth + 1),
             None => Ok(target),
         }
