@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use phibar_model::{Model, Symbol};
-use phibar_sim::{Absolute, Accuracy, Engine, Kernel, System, Target};
+use phibar_sim::{Absolute, Accuracy, Comparison, Engine, Kernel, Recording, Reference, System};
 
 const SPECIES_PER_TIER: usize = 4;
 
@@ -30,7 +30,8 @@ fn cascade(tiers: usize) -> Model {
 struct Workload {
     model: Model,
     inputs: Vec<Symbol>,
-    target: Target,
+    times: Vec<f64>,
+    reference: Reference,
     accuracy: Accuracy,
     jobs: Vec<Vec<f64>>,
 }
@@ -67,12 +68,10 @@ impl Workload {
                 },
                 ..Accuracy::probe()
             },
-            target: Target {
-                times,
+            times,
+            reference: Reference {
                 curves: course.curves,
                 scales: vec![1.0],
-                give_up: f64::INFINITY,
-                residual_stride: None,
             },
             model,
             inputs,
@@ -84,12 +83,17 @@ impl Workload {
     }
 
     fn probe(&self, system: &System, jobs: &[Vec<f64>]) {
-        assert!(
-            system
-                .probe_errors(jobs, &self.target, &self.accuracy)
-                .iter()
-                .all(Result::is_ok)
-        );
+        let comparison = Comparison {
+            times: &self.times,
+            give_up: f64::INFINITY,
+            residual_stride: None,
+        };
+        let jobs: Vec<_> = jobs
+            .iter()
+            .map(|job| (job.clone(), &self.reference))
+            .collect();
+        let deviations = system.compare(&jobs, &comparison, &self.accuracy);
+        assert!(deviations.iter().all(Result::is_ok));
     }
 
     fn microseconds_a_probe(&self, system: &System) -> f64 {
@@ -114,17 +118,31 @@ fn kernels() {
     row("compile", microseconds(|| work.system()));
     row(
         "CVODE, tight",
-        microseconds(|| system.simulate(&work.jobs[0], &work.target.times, &Accuracy::tight())),
+        microseconds(|| system.simulate(&work.jobs[0], &work.times, &Accuracy::tight())),
     );
     row(
         "CVODE, as a probe",
-        microseconds(|| system.simulate(&work.jobs[0], &work.target.times, &work.accuracy)),
+        microseconds(|| system.simulate(&work.jobs[0], &work.times, &work.accuracy)),
     );
     for kernel in Kernel::available() {
         row(
             &format!("probe, {kernel}"),
             work.microseconds_a_probe(&work.system().with_kernel(kernel)),
         );
+    }
+    for (engine, accuracy, jobs) in [
+        (Engine::Cvode, &Accuracy::tight(), &work.jobs[..4]),
+        (Engine::Lanes, &work.accuracy, &work.jobs[..]),
+    ] {
+        for (envelopes, kept) in [(0, "curve"), (1, "curve and envelope")] {
+            let recording = Recording {
+                times: &work.times,
+                outputs: 1,
+                envelopes,
+            };
+            let time = microseconds(|| system.record(engine, jobs, &recording, accuracy));
+            row(&format!("{kept}, {engine:?}"), time / jobs.len() as f64);
+        }
     }
     let points: Vec<_> = (0..100)
         .map(|step| vec![(0, 10f64.powf(f64::from(step) / 50.0))])

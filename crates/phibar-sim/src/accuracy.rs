@@ -38,10 +38,22 @@ pub struct Peaks(Arc<[f64]>);
 impl Peaks {
     /// `None` for a symbol that was not integrated, or that stayed at zero.
     pub fn get(&self, symbol: Symbol) -> Option<f64> {
-        self.0
-            .get(symbol.index())
-            .copied()
-            .filter(|peak| *peak > 0.0 && peak.is_finite())
+        self.at(symbol.index())
+    }
+
+    /// For each symbol the smaller of two runs' peaks, ignoring a run in which it has none.
+    pub fn least(&self, other: &Peaks) -> Peaks {
+        let smaller = |index| {
+            let peaks = [self.at(index), other.at(index)].into_iter().flatten();
+            peaks.reduce(f64::min).unwrap_or(0.0)
+        };
+        let symbols = self.0.len().max(other.0.len());
+        Self((0..symbols).map(smaller).collect())
+    }
+
+    fn at(&self, index: usize) -> Option<f64> {
+        let peak = *self.0.get(index)?;
+        (peak > 0.0 && peak.is_finite()).then_some(peak)
     }
 
     pub(crate) fn of(run: &Run) -> Self {

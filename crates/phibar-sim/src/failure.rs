@@ -46,7 +46,7 @@ pub enum Failure {
     BadTimes,
     #[error("the tolerances must be positive and finite, and the relative one below 1")]
     BadAccuracy,
-    #[error("the inputs or the target do not have the shape that the system was compiled for")]
+    #[error("the inputs or the curves do not have the shape that the system was compiled for")]
     BadShape,
     #[error(
         "at time {}, {suspect} is not a finite number; look there for a division by zero, or the root or logarithm \

@@ -15,6 +15,7 @@
 mod accuracy;
 mod compile;
 mod cvode;
+mod engine;
 mod failure;
 mod lanes;
 mod op;
@@ -26,8 +27,9 @@ mod system;
 mod tape;
 
 pub use accuracy::{Absolute, Accuracy, Peaks};
+pub use engine::Engine;
 pub use failure::{CompileError, Failure, SteadyFailure, SteadyStage, Suspect};
 pub use lanes::Kernel;
-pub use record::{Deviation, Target, TimeCourse};
-pub use steady::{Engine, Sweep};
+pub use record::{Comparison, Deviation, Envelope, Recording, Reference, Target, TimeCourse};
+pub use steady::Sweep;
 pub use system::System;

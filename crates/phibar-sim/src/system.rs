@@ -4,18 +4,20 @@ use std::sync::{Arc, OnceLock};
 
 use phibar_model::{Expr, Initial, Model, Symbol};
 
-use crate::compile::Program;
-use crate::cvode::Cvode;
-use crate::record::{Comparison, Curves, Recorder, Task};
-use crate::steady::Steady;
-use crate::{
-    Accuracy, CompileError, Deviation, Engine, Failure, Kernel, SteadyFailure, Sweep, Target,
+use crate::accuracy::Accuracy;
+use crate::compile::{Program, Readout};
+use crate::engine::Engine;
+use crate::failure::{CompileError, Failure, SteadyFailure};
+use crate::lanes::Kernel;
+use crate::record::{
+    Comparison, CurveRecorder, Deviation, DeviationRecorder, Recording, Reference, Target, Task,
     TimeCourse,
 };
+use crate::steady::{Steady, Sweep};
 
 /// A model as a function from inputs to outputs. It is immutable, so threads can share it.
 ///
-/// The `probe_` methods run on the calling thread. Each result is independent of the other jobs.
+/// A batch of jobs runs on the calling thread. Each result is independent of the other jobs.
 pub struct System {
     program: Program,
     defaults: Vec<f64>,
@@ -83,56 +85,91 @@ impl System {
         times: &[f64],
         accuracy: &Accuracy,
     ) -> Result<TimeCourse, Failure> {
-        let task = Task {
-            times,
-            accuracy,
-            recorder: || Curves::new(self.program.outputs.len(), times.len()),
-        };
-        task.check()?;
-        Cvode::new(&self.program).run(inputs, &task)
+        let recording = self.all_curves(times);
+        self.record(Engine::Cvode, &[inputs.to_vec()], &recording, accuracy)
+            .remove(0)
     }
 
-    /// The time course of each job, which is a list of inputs.
+    /// The time course of each job in the lanes, with all outputs.
     pub fn probe_curves(
         &self,
         jobs: &[Vec<f64>],
         times: &[f64],
         accuracy: &Accuracy,
     ) -> Vec<Result<TimeCourse, Failure>> {
-        self.probe(
-            jobs,
-            &Task {
-                times,
-                accuracy,
-                recorder: || Curves::new(self.program.outputs.len(), times.len()),
-            },
-        )
+        self.record(Engine::Lanes, jobs, &self.all_curves(times), accuracy)
     }
 
-    /// How far the outputs of each job lie from the target.
+    /// The time course of each job, which is a list of inputs.
+    pub fn record(
+        &self,
+        engine: Engine,
+        jobs: &[Vec<f64>],
+        recording: &Recording,
+        accuracy: &Accuracy,
+    ) -> Vec<Result<TimeCourse, Failure>> {
+        if recording.outputs > self.outputs.len() || recording.envelopes > recording.outputs {
+            return vec![Err(Failure::BadShape); jobs.len()];
+        }
+        let task = Task {
+            times: recording.times,
+            accuracy,
+            sampled: Readout::leading(&self.program, recording.outputs),
+            enveloped: Readout::leading(&self.program, recording.envelopes),
+        };
+        let inputs: Vec<&[f64]> = jobs.iter().map(Vec::as_slice).collect();
+        let recorder = |_| CurveRecorder::new(&task);
+        engine.run(&self.program, self.kernel, &task, &inputs, recorder)
+    }
+
+    /// How far the outputs of each job lie from its own reference, in the lanes. Outputs beyond
+    /// the longest reference are not computed.
+    pub fn compare(
+        &self,
+        jobs: &[(Vec<f64>, &Reference)],
+        comparison: &Comparison,
+        accuracy: &Accuracy,
+    ) -> Vec<Result<Deviation, Failure>> {
+        let fits = |reference| comparison.fits(reference, self.outputs.len());
+        let (inputs, references): (Vec<&[f64]>, Vec<&Reference>) = jobs
+            .iter()
+            .filter(|(_, reference)| fits(reference))
+            .map(|(inputs, reference)| (inputs.as_slice(), *reference))
+            .unzip();
+        let lengths = references.iter().map(|reference| reference.curves.len());
+        let task = Task {
+            times: comparison.times,
+            accuracy,
+            sampled: Readout::leading(&self.program, lengths.max().unwrap_or(0)),
+            enveloped: Readout::default(),
+        };
+        let recorder = |job: usize| DeviationRecorder::new(references[job], *comparison);
+        let results = Engine::Lanes.run(&self.program, self.kernel, &task, &inputs, recorder);
+        let mut results = results.into_iter();
+        jobs.iter()
+            .map(|(_, reference)| fits(reference).then(|| results.next()).flatten())
+            .map(|result| result.unwrap_or(Err(Failure::BadShape)))
+            .collect()
+    }
+
+    /// [`System::compare`], with one reference for all jobs.
     pub fn probe_errors(
         &self,
         jobs: &[Vec<f64>],
         target: &Target,
         accuracy: &Accuracy,
     ) -> Vec<Result<Deviation, Failure>> {
-        if let Err(failure) = target.check(self.program.outputs.len()) {
-            return vec![Err(failure); jobs.len()];
-        }
-        // A curve that is zero throughout has a scale of zero, and is met only by zeros.
-        let weights: Vec<f64> = target
-            .scales
-            .iter()
-            .map(|scale| scale.recip().min(f64::MAX))
-            .collect();
-        self.probe(
-            jobs,
-            &Task {
-                times: &target.times,
-                accuracy,
-                recorder: || Comparison::new(target, &weights),
-            },
-        )
+        let reference = Reference {
+            curves: target.curves.clone(),
+            scales: target.scales.clone(),
+        };
+        let comparison = Comparison {
+            times: &target.times,
+            give_up: target.give_up,
+            residual_stride: target.residual_stride,
+        };
+        let jobs: Vec<_> = jobs.iter().map(|job| (job.clone(), &reference)).collect();
+        self.compare(&jobs, &comparison, accuracy)
     }
 
     /// The steady state that integration from the initial values reaches at each point, polished by
@@ -162,14 +199,11 @@ impl System {
         self.steady(accuracy).probe(jobs, sweep)
     }
 
-    fn probe<R: Recorder>(
-        &self,
-        jobs: &[Vec<f64>],
-        task: &Task<impl Fn() -> R>,
-    ) -> Vec<Result<R::Record, Failure>> {
-        match task.check() {
-            Ok(()) => crate::lanes::run(&self.program, jobs, task, self.kernel),
-            Err(failure) => jobs.iter().map(|_| Err(failure.clone())).collect(),
+    fn all_curves<'a>(&self, times: &'a [f64]) -> Recording<'a> {
+        Recording {
+            times,
+            outputs: self.outputs.len(),
+            envelopes: 0,
         }
     }
 

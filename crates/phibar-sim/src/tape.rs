@@ -1,5 +1,7 @@
 //! Straight-line code over a file of registers.
 
+use std::collections::BTreeSet;
+
 use crate::op::{Number, Op, Slot};
 
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +36,21 @@ impl Tape {
 
     pub fn is_empty(&self) -> bool {
         self.instructions.is_empty()
+    }
+
+    /// The part that the `results` depend on, and the registers that must be set before it runs.
+    pub fn slice(&self, results: &[Slot]) -> (Tape, BTreeSet<Slot>) {
+        let ops = self.batches.iter().rev();
+        let ops = ops.flat_map(|&(op, length)| std::iter::repeat_n(op, length));
+        let mut needed: BTreeSet<Slot> = results.iter().copied().collect();
+        let mut kept = Vec::new();
+        for (op, &instruction) in ops.zip(self.instructions.iter().rev()) {
+            if needed.remove(&instruction.result) {
+                needed.extend(instruction.operands);
+                kept.push((op, instruction));
+            }
+        }
+        (Tape::new(kept.into_iter().rev()), needed)
     }
 
     #[inline(always)]

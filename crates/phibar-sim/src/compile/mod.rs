@@ -4,6 +4,7 @@ mod equations;
 mod gradient;
 mod graph;
 mod lower;
+mod readout;
 mod schedule;
 mod scope;
 
@@ -14,6 +15,7 @@ use phibar_model::{Expr, Law, Model, Symbol};
 use self::equations::Equations;
 use self::gradient::Gradients;
 use self::graph::Level;
+pub(crate) use self::readout::Readout;
 use self::schedule::{Purpose, Schedule};
 use crate::CompileError;
 use crate::op::{Op, Slot};
@@ -44,9 +46,6 @@ pub(crate) struct Program {
     pub tapes: Tapes,
     /// What the rates and the Jacobian read, other than the time and the states.
     pub rate_constants: Vec<Slot>,
-    /// What the outputs read, other than the time and the states.
-    pub output_constants: Vec<Slot>,
-    pub output_states: Vec<usize>,
 }
 
 pub(crate) struct Tapes {
@@ -203,10 +202,6 @@ impl Program {
             switches: schedule.switches(),
             watches: schedule.watches(),
             rate_constants: schedule.constants(&[Purpose::Rates, Purpose::Jacobian]),
-            output_constants: schedule.constants(&[Purpose::Outputs]),
-            output_states: (0..states.len())
-                .filter(|&i| schedule.serves(Slot::state(i), Purpose::Outputs))
-                .collect(),
             registers: scope.graph.numbers,
             passages: scope.passages,
             roots: scope.roots,

@@ -2,15 +2,15 @@
 
 mod dips;
 mod problem;
+mod sampler;
 mod solver;
 mod vector;
 
 use self::dips::Dips;
 use self::problem::Problem;
+use self::sampler::Sampler;
 use self::solver::{Solver, Step};
 use crate::compile::Program;
-use crate::lanes::Lanes;
-use crate::op::{Number, Slot};
 use crate::record::{Recorder, Task};
 use crate::run::Run;
 use crate::{Absolute, Failure, Suspect};
@@ -34,33 +34,6 @@ pub(crate) struct Cvode<'a> {
     dips: Dips,
 }
 
-/// What is left to record of a run.
-struct Samples<'a, R> {
-    times: &'a [f64],
-    next: usize,
-    recorder: R,
-}
-
-impl<R: Recorder> Samples<'_, R> {
-    fn record_before(
-        &mut self,
-        end: f64,
-        run: &mut Run,
-        mut interpolate: impl FnMut(f64, &mut [f64]),
-    ) {
-        while let Some(&time) = self.times.get(self.next).filter(|time| **time < end) {
-            run.registers[Slot::TIME] = time;
-            interpolate(time, run.states_mut());
-            run.program.tapes.outputs.run(&mut run.registers);
-            for (output, &slot) in run.program.outputs.iter().enumerate() {
-                self.recorder
-                    .record(output, self.next, 1, Lanes::splat(run.registers[slot]));
-            }
-            self.next += 1;
-        }
-    }
-}
-
 impl<'a> Cvode<'a> {
     pub fn new(program: &'a Program) -> Self {
         Self {
@@ -74,7 +47,8 @@ impl<'a> Cvode<'a> {
     pub fn run<R: Recorder>(
         &mut self,
         inputs: &[f64],
-        task: &Task<impl Fn() -> R>,
+        task: &Task,
+        recorder: impl Fn() -> R,
     ) -> Result<R::Record, Failure> {
         let Problem {
             run, tolerances, ..
@@ -82,7 +56,7 @@ impl<'a> Cvode<'a> {
         run.start(inputs, task.horizon())?;
         tolerances.reset(task.accuracy, run);
         let max_steps = task.accuracy.max_steps;
-        let mut result = self.attempt(inputs, task, max_steps);
+        let mut result = self.attempt(inputs, task, recorder(), max_steps);
         let is_automatic = matches!(task.accuracy.absolute, Absolute::Automatic);
         for _ in 0..RETRIES {
             let Problem {
@@ -96,7 +70,7 @@ impl<'a> Cvode<'a> {
             {
                 break;
             }
-            result = self.attempt(inputs, task, max_steps);
+            result = self.attempt(inputs, task, recorder(), max_steps);
         }
         let mut record = result?;
         loop {
@@ -111,6 +85,7 @@ impl<'a> Cvode<'a> {
             match self.attempt(
                 inputs,
                 task,
+                recorder(),
                 max_steps.min(self.problem.run.budget_for_repeat()),
             ) {
                 Ok(refined) => record = refined,
@@ -123,17 +98,14 @@ impl<'a> Cvode<'a> {
     fn attempt<R: Recorder>(
         &mut self,
         inputs: &[f64],
-        task: &Task<impl Fn() -> R>,
+        task: &Task,
+        recorder: R,
         max_steps: usize,
     ) -> Result<R::Record, Failure> {
         self.limiting = None;
         self.problem.run.start(inputs, task.horizon())?;
         self.dips = Dips::starting_at(self.problem.run.states());
-        let mut samples = Samples {
-            times: task.times,
-            next: 0,
-            recorder: (task.recorder)(),
-        };
+        let mut sampler = Sampler::new(task, recorder);
         let limits = |run: &Run, time: f64| match run.steps {
             _ if task.accuracy.is_stopped() => Err(Failure::Stopped),
             steps if steps >= max_steps => Err(run.exhausted(time, None)),
@@ -145,26 +117,30 @@ impl<'a> Cvode<'a> {
             limits(run, start)?;
             let reached = if run.is_still_until(stop) {
                 run.steps += 1;
-                samples.record_before(stop, run, |_, _| ());
+                sampler.sample(start..stop, run, |_, _| ());
                 stop
             } else {
-                self.integrate(stop, &mut samples, limits)
+                self.integrate(stop, &mut sampler, limits)
                     .map_err(|failure| self.blame(failure))?
             };
-            if samples.recorder.is_done() {
-                return samples.recorder.finish(&self.problem.run);
+            if sampler.recorder.is_done() {
+                return sampler.recorder.finish(&self.problem.run);
             }
             self.problem.run.settle(reached)?;
         }
-        samples.record_before(f64::INFINITY, &mut self.problem.run, |_, _| ());
-        samples.recorder.finish(&self.problem.run)
+        sampler.sample(
+            task.horizon()..f64::INFINITY,
+            &mut self.problem.run,
+            |_, _| (),
+        );
+        sampler.recorder.finish(&self.problem.run)
     }
 
     /// Integrates to `stop` or an earlier crossing, and returns that time with its states in the run.
     fn integrate<R: Recorder>(
         &mut self,
         stop: f64,
-        samples: &mut Samples<R>,
+        sampler: &mut Sampler<R>,
         limits: impl Fn(&Run, f64) -> Result<(), Failure>,
     ) -> Result<f64, Failure> {
         let problem = &mut self.problem;
@@ -182,7 +158,7 @@ impl<'a> Cvode<'a> {
             }
         };
         // The interpolant is not exact at the start of a step.
-        samples.record_before(origin.next_up(), &mut problem.run, |_, _| ());
+        sampler.sample(origin..origin.next_up(), &mut problem.run, |_, _| ());
         problem.origin = origin;
         let longest_step = if problem.run.program.needs_short_steps() {
             problem.run.horizon / SHORT_STEPS
@@ -224,9 +200,10 @@ impl<'a> Cvode<'a> {
             let mut interpolate =
                 |time: f64, states: &mut [f64]| solver.interpolate(time - origin, states);
             let crossing = run.crossing(time, end, tolerances, &mut interpolate);
-            time = crossing.unwrap_or(end);
-            samples.record_before(time, run, &mut interpolate);
-            if crossing.is_some() || time == stop || samples.recorder.is_done() {
+            let reached = crossing.unwrap_or(end);
+            sampler.sample(time..reached, run, &mut interpolate);
+            time = reached;
+            if crossing.is_some() || time == stop || sampler.recorder.is_done() {
                 interpolate(time, run.states_mut());
                 return Ok(time);
             }

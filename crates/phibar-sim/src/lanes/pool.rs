@@ -1,6 +1,7 @@
 //! Keeps the lanes of one kernel busy: each follows its own run, and takes the next job when it ends.
 
 use super::control::StepControl;
+use super::kernel::{Kernel, Width};
 use super::rodas::{Interpolant, Rodas};
 use super::sampler::{Sampler, Span};
 use super::{Instructions, Lanes};
@@ -16,8 +17,24 @@ const SHORT_STEPS: f64 = 100.0;
 /// The first step after a stop, as a share of the horizon.
 const FIRST_STEP: f64 = 1e-4;
 
+/// The result of each job, or `None` where the lanes gave up.
+pub(crate) fn run<R: Recorder>(
+    program: &Program,
+    kernel: Kernel,
+    task: &Task,
+    jobs: &[&[f64]],
+    recorder: impl Fn(usize) -> R,
+) -> Vec<Option<Result<R::Record, Failure>>> {
+    let instructions = kernel.instructions;
+    match kernel.width {
+        Width::One => Pool::<_, 1>::new(program, task, recorder, instructions).run(jobs),
+        Width::Four => Pool::<_, 4>::new(program, task, recorder, instructions).run(jobs),
+        Width::Sixteen => Pool::<_, 16>::new(program, task, recorder, instructions).run(jobs),
+    }
+}
+
 /// Why a lane stops working on its job.
-pub(super) enum Ending {
+enum Ending {
     /// The recorder has all that it needs.
     Recorded,
     Failed(Failure),
@@ -46,21 +63,24 @@ struct Lane<'a, R> {
     max_steps: usize,
 }
 
-pub(super) struct Pool<'a, F, const W: usize> {
+struct Pool<'a, F, const W: usize> {
     program: &'a Program,
-    task: &'a Task<'a, F>,
+    task: &'a Task<'a>,
+    /// Makes the recorder for the job with an index.
+    recorder: F,
     rodas: Rodas<'a, W>,
     sampler: Sampler<'a>,
     longest_step: f64,
 }
 
-impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
-    pub fn new(program: &'a Program, task: &'a Task<'a, F>, instructions: Instructions) -> Self {
+impl<'a, R: Recorder, F: Fn(usize) -> R, const W: usize> Pool<'a, F, W> {
+    fn new(program: &'a Program, task: &'a Task, recorder: F, instructions: Instructions) -> Self {
         Self {
             program,
             task,
-            rodas: Rodas::new(program, instructions),
-            sampler: Sampler::new(task.times, program.registers.len(), instructions),
+            recorder,
+            rodas: Rodas::new(program, &task.sampled.states, instructions),
+            sampler: Sampler::new(task, program.registers.len(), instructions),
             longest_step: if program.needs_short_steps() {
                 task.horizon() / SHORT_STEPS
             } else {
@@ -69,8 +89,7 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
         }
     }
 
-    /// The result of each job, or `None` where the lanes gave up.
-    pub fn run(mut self, jobs: &[Vec<f64>]) -> Vec<Option<Result<R::Record, Failure>>> {
+    fn run(mut self, jobs: &[&[f64]]) -> Vec<Option<Result<R::Record, Failure>>> {
         let mut results: Vec<_> = jobs.iter().map(|_| None).collect();
         let mut queue = 0..jobs.len();
         let mut lanes: Vec<Lane<R>> = (0..W.min(jobs.len()))
@@ -112,7 +131,7 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
             job: 0,
             run: Run::new(self.program),
             tolerances: Tolerances::default(),
-            recorder: (self.task.recorder)(),
+            recorder: (self.recorder)(index),
             next_sample: 0,
             control: StepControl::default(),
             time: 0.0,
@@ -128,7 +147,7 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
         &mut self,
         lane: &mut Lane<R>,
         mut ending: Option<Ending>,
-        jobs: &[Vec<f64>],
+        jobs: &[&[f64]],
         queue: &mut impl Iterator<Item = usize>,
         results: &mut [Option<Result<R::Record, Failure>>],
     ) -> bool {
@@ -136,10 +155,10 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
             let is_repeat = match ending {
                 None => false,
                 Some(ending) => {
-                    let recorder = std::mem::replace(&mut lane.recorder, (self.task.recorder)());
-                    let is_complete = matches!(ending, Ending::Recorded) && !recorder.is_done();
+                    let is_complete =
+                        matches!(ending, Ending::Recorded) && !lane.recorder.is_done();
                     results[lane.job] = match ending {
-                        Ending::Recorded => Some(recorder.finish(&lane.run)),
+                        Ending::Recorded => Some(lane.recorder.finish(&lane.run)),
                         Ending::Failed(failure) => Some(Err(failure)),
                         Ending::GaveUp => None,
                     };
@@ -154,7 +173,7 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
                 };
                 (lane.job, lane.max_steps) = (job, self.task.accuracy.max_steps);
             }
-            ending = self.start(lane, &jobs[lane.job], is_repeat).err();
+            ending = self.start(lane, jobs[lane.job], is_repeat).err();
             if ending.is_none() {
                 return true;
             }
@@ -163,6 +182,7 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
 
     fn start(&mut self, lane: &mut Lane<R>, inputs: &[f64], is_repeat: bool) -> Result<(), Ending> {
         lane.run.start(inputs, self.task.horizon())?;
+        lane.recorder = (self.recorder)(lane.job);
         lane.next_sample = 0;
         if !is_repeat {
             lane.tolerances.reset(self.task.accuracy, &lane.run);
@@ -197,17 +217,26 @@ impl<'a, R: Recorder, F: Fn() -> R, const W: usize> Pool<'a, F, W> {
                 return Err(Ending::Recorded);
             }
             if !is_still {
-                // The interpolant of a step that leaps over a fast transient is poor, so none is sampled.
-                let to_sample = self.task.times[lane.next_sample] - time;
-                let first_step = (FIRST_STEP * lane.run.horizon).min(to_sample.max(1e-9 * time));
-                (lane.time, lane.stop, lane.control) =
-                    (time, stop, StepControl::starting_with(first_step));
+                (lane.time, lane.stop) = (time, stop);
+                lane.control = StepControl::starting_with(self.first_step(lane));
                 self.rodas.load(lane.index, &lane.run, &lane.tolerances);
                 return Ok(());
             }
             self.count_step(lane)?;
             lane.run.settle(stop)?;
         }
+    }
+
+    /// A step may leap over a fast transient, but its interpolant is then poor. So the first one
+    /// ends by the next sample, and for envelopes, which look inside it, before any state has moved.
+    fn first_step(&self, lane: &mut Lane<R>) -> f64 {
+        let to_sample = self.task.times[lane.next_sample] - lane.time;
+        let size = (FIRST_STEP * lane.run.horizon).min(to_sample.max(1e-9 * lane.time));
+        if lane.recorder.extremes().is_none() {
+            return size;
+        }
+        let shortest = (1e-13 * lane.time).max(1e-16 * size);
+        size.min(lane.run.time_to_move(&lane.tolerances).max(shortest))
     }
 
     #[inline(always)]

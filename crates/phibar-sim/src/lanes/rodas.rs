@@ -63,7 +63,8 @@ pub(super) struct Rodas<'a, const W: usize> {
 }
 
 impl<'a, const W: usize> Rodas<'a, W> {
-    pub fn new(program: &'a Program, instructions: Instructions) -> Self {
+    /// `sampled` lists the states that the outputs read.
+    pub fn new(program: &'a Program, sampled: &[usize], instructions: Instructions) -> Self {
         let states = program.states.len();
         Self {
             program,
@@ -76,7 +77,7 @@ impl<'a, const W: usize> Rodas<'a, W> {
             after: Buffer::zeros(states),
             bends: Buffer::zeros(BENDS * states),
             interpolated: if program.watches.is_empty() {
-                program.output_states.clone()
+                sampled.to_vec()
             } else {
                 (0..states).collect()
             },

@@ -1,13 +1,14 @@
 //! The outputs of one lane at the times that its step has passed, vectorised over those times.
 
 use super::rodas::Interpolant;
-use super::{Buffer, Instructions, Lanes};
+use super::{Buffer, CHUNK, Instructions, Lanes};
+use crate::compile::Readout;
 use crate::op::{Number, Slot};
-use crate::record::{CHUNK, Recorder};
+use crate::record::{Extremes, Recorder, Task};
 use crate::run::Run;
 
 pub(super) struct Sampler<'a> {
-    times: &'a [f64],
+    task: &'a Task<'a>,
     instructions: Instructions,
     registers: Buffer<CHUNK>,
 }
@@ -21,9 +22,9 @@ pub(super) struct Span {
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(times: &'a [f64], registers: usize, instructions: Instructions) -> Self {
+    pub fn new(task: &'a Task, registers: usize, instructions: Instructions) -> Self {
         Self {
-            times,
+            task,
             instructions,
             registers: Buffer::zeros(registers),
         }
@@ -40,39 +41,80 @@ impl<'a> Sampler<'a> {
         interpolant: impl Fn(usize) -> Interpolant,
         recorder: &mut impl Recorder,
     ) -> bool {
-        if self.times.get(*next).is_none_or(|time| *time >= span.until) {
+        if let Some(extremes) = recorder.extremes() {
+            self.cover(run, span, &interpolant, extremes);
+        }
+        let Task { times, sampled, .. } = self.task;
+        let is_due = |next: usize| times.get(next).is_some_and(|time| *time < span.until);
+        if !is_due(*next) {
             return false;
         }
-        let (program, registers) = (run.program, &mut *self.registers);
-        self.instructions.run(
+        let (instructions, registers) = (self.instructions, &mut *self.registers);
+        instructions.run(
             #[inline(always)]
             || {
-                for &slot in &program.output_constants {
-                    registers[slot] = Lanes::splat(run.registers[slot]);
-                }
+                load_constants(sampled, run, registers);
                 let (start, reciprocal) = (Lanes::splat(span.start), Lanes::splat(1.0 / span.size));
                 loop {
-                    let times = Lanes::<CHUNK>::load(&self.times[*next..]);
-                    let count = times.count_below(span.until).min(self.times.len() - *next);
-                    let shares = (times - start) * reciprocal;
-                    registers[Slot::TIME] = times;
-                    for &state in &program.output_states {
-                        registers[Slot::state(state)] = interpolant(state).at(shares);
-                    }
-                    if !program.tapes.outputs.is_empty() {
-                        self.instructions
-                            .evaluate(&program.tapes.outputs, registers);
-                    }
-                    for (output, &slot) in program.outputs.iter().enumerate() {
+                    let chunk = Lanes::<CHUNK>::load(&times[*next..]);
+                    let count = chunk.count_below(span.until).min(times.len() - *next);
+                    let shares = (chunk - start) * reciprocal;
+                    registers[Slot::TIME] = chunk;
+                    evaluate(sampled, instructions, shares, &interpolant, registers);
+                    for (output, &slot) in sampled.outputs.iter().enumerate() {
                         recorder.record(output, *next, count, registers[slot]);
                     }
                     *next += count;
-                    if count < CHUNK || self.times.get(*next).is_none_or(|time| *time >= span.until)
-                    {
+                    if count < CHUNK || !is_due(*next) {
                         return recorder.is_done();
                     }
                 }
             },
         )
+    }
+
+    /// Shows the whole span to the envelopes.
+    #[inline(never)]
+    fn cover(
+        &mut self,
+        run: &Run,
+        span: Span,
+        interpolant: &impl Fn(usize) -> Interpolant,
+        extremes: &mut Extremes,
+    ) {
+        let (enveloped, registers) = (&self.task.enveloped, &mut *self.registers);
+        load_constants(enveloped, run, registers);
+        extremes.cover(self.task, span.start, span.until, |times, values| {
+            let shares = (times - Lanes::splat(span.start)) / Lanes::splat(span.size);
+            registers[Slot::TIME] = times;
+            evaluate(enveloped, self.instructions, shares, interpolant, registers);
+            for (value, &slot) in values.iter_mut().zip(&enveloped.outputs) {
+                *value = registers[slot];
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn load_constants(readout: &Readout, run: &Run, registers: &mut [Lanes<CHUNK>]) {
+    for &slot in &readout.constants {
+        registers[slot] = Lanes::splat(run.registers[slot]);
+    }
+}
+
+/// Computes the outputs after each of the `shares` of the step. The times are in the registers.
+#[inline(always)]
+fn evaluate(
+    readout: &Readout,
+    instructions: Instructions,
+    shares: Lanes<CHUNK>,
+    interpolant: &impl Fn(usize) -> Interpolant,
+    registers: &mut [Lanes<CHUNK>],
+) {
+    for &state in &readout.states {
+        registers[Slot::state(state)] = interpolant(state).at(shares);
+    }
+    if !readout.tape.is_empty() {
+        instructions.evaluate(&readout.tape, registers);
     }
 }

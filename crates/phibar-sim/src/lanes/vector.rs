@@ -10,6 +10,9 @@ use phibar_expr::{Binary, Unary};
 use super::math;
 use crate::op::Number;
 
+/// How many times of one run are evaluated at once.
+pub(crate) const CHUNK: usize = 8;
+
 #[derive(Clone, Copy, Debug)]
 #[repr(transparent)]
 pub(crate) struct Lanes<const W: usize>(pub [f64; W]);

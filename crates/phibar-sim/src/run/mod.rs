@@ -145,6 +145,17 @@ impl<'a> Run<'a> {
             || stop - self.time() <= 2.0 * f64::EPSILON * self.time() + 1e-200
     }
 
+    /// How long the fastest state takes to move by its tolerance, at the present rates.
+    pub fn time_to_move(&mut self, tolerances: &Tolerances) -> f64 {
+        self.program.tapes.rates.run(&mut self.registers);
+        let mut shortest = f64::INFINITY;
+        for (index, state) in self.program.states.iter().enumerate() {
+            let allowed = tolerances.allowed(index, self.states()[index], self.peaks[index]);
+            shortest = shortest.min(allowed / self.registers[state.rate].abs());
+        }
+        shortest
+    }
+
     /// The steps that a repeat of this run at finer tolerances may take. A state that is nothing but
     /// rounding error cannot be resolved, and trying to is slow.
     pub fn budget_for_repeat(&self) -> usize {

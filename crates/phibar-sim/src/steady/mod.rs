@@ -8,10 +8,10 @@ mod stability;
 use phibar_model::Symbol;
 
 use self::polish::Rest;
-use crate::compile::Program;
-use crate::cvode::Cvode;
-use crate::lanes::Lanes;
-use crate::record::{CHUNK, Recorder, Task};
+use crate::compile::{Program, Readout};
+use crate::engine::Engine;
+use crate::lanes::{CHUNK, Lanes};
+use crate::record::{Recorder, Task};
 use crate::run::Run;
 use crate::{Accuracy, Failure, Kernel, SteadyFailure, SteadyStage};
 
@@ -22,20 +22,11 @@ const LONGEST_HORIZON: f64 = 1e12;
 /// No first step passes this time. One that suited the horizon could damp a growing mode unseen.
 const EARLY: f64 = 1e-6;
 
-/// Which integrator approaches the steady states of a sweep.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Engine {
-    Lanes,
-    Cvode,
-}
-
-impl Engine {
-    /// An oscillation never settles, and would use up any allowance.
-    fn most_steps(self) -> usize {
-        match self {
-            Engine::Lanes => 4000,
-            Engine::Cvode => 100_000,
-        }
+/// An oscillation never settles, and would use up any allowance.
+fn most_steps(engine: Engine) -> usize {
+    match engine {
+        Engine::Lanes => 4000,
+        Engine::Cvode => 100_000,
     }
 }
 
@@ -163,7 +154,7 @@ impl Steady<'_> {
         jobs: &[Vec<f64>],
         engine: Engine,
     ) -> Vec<Result<Rest<'_>, SteadyStage>> {
-        let max_steps = self.accuracy.max_steps.min(engine.most_steps());
+        let max_steps = self.accuracy.max_steps.min(most_steps(engine));
         let accuracy = Accuracy {
             max_steps,
             ..self.accuracy.clone()
@@ -171,15 +162,15 @@ impl Steady<'_> {
         let task = Task {
             times: &[EARLY, horizon],
             accuracy: &accuracy,
-            recorder: || FinalValues,
+            sampled: Readout::default(),
+            enveloped: Readout::default(),
         };
-        let ends = match engine {
-            Engine::Lanes => crate::lanes::run(self.program, jobs, &task, self.kernel),
-            Engine::Cvode => {
-                let mut cvode = Cvode::new(self.without_laws);
-                jobs.iter().map(|job| cvode.run(job, &task)).collect()
-            }
+        let program = match engine {
+            Engine::Lanes => self.program,
+            Engine::Cvode => self.without_laws,
         };
+        let jobs: Vec<&[f64]> = jobs.iter().map(Vec::as_slice).collect();
+        let ends = engine.run(program, self.kernel, &task, &jobs, |_| FinalValues);
         ends.into_iter()
             .zip(jobs)
             .map(|(end, job)| Rest::near(self.program, job, &end?))
@@ -209,7 +200,7 @@ impl Recorder for FinalValues {
 
     fn record(&mut self, _output: usize, _first: usize, _count: usize, _values: Lanes<CHUNK>) {}
 
-    fn finish(self, run: &Run) -> Result<End, Failure> {
+    fn finish(&mut self, run: &Run) -> Result<End, Failure> {
         let held = run
             .program
             .held

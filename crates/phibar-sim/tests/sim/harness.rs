@@ -1,7 +1,7 @@
 //! Builds small systems from text, and checks them with every integrator.
 
 use phibar_model::{Expr, Model, Symbol};
-use phibar_sim::{Accuracy, Failure, Kernel, System, TimeCourse};
+use phibar_sim::{Accuracy, Engine, Failure, Kernel, Recording, System, TimeCourse};
 
 pub fn model(text: &str) -> Model {
     text.parse().unwrap()
@@ -26,37 +26,43 @@ pub fn grid(horizon: f64, steps: usize) -> Vec<f64> {
         .collect()
 }
 
-/// The result of CVODE, and that of the lanes, on which all kernels must agree to the bit.
 pub fn both(model: &Model, output: &str, times: &[f64]) -> [Result<TimeCourse, Failure>; 2] {
-    let accuracy = Accuracy {
+    let recording = Recording {
+        times,
+        outputs: 1,
+        envelopes: 0,
+    };
+    record_both(model, &[output], &recording)
+}
+
+/// The result of CVODE, and that of the lanes, on which all kernels must agree to the bit.
+pub fn record_both(
+    model: &Model,
+    outputs: &[&str],
+    recording: &Recording,
+) -> [Result<TimeCourse, Failure>; 2] {
+    let tight = Accuracy {
+        max_steps: 100_000,
+        ..Accuracy::tight()
+    };
+    let fine = Accuracy {
         relative: 1e-7,
         ..Accuracy::probe()
     };
-    let mut lanes = Kernel::available().into_iter().map(|kernel| {
-        (
-            kernel,
-            system(model, &[], &[output])
-                .with_kernel(kernel)
-                .probe_curves(&[vec![]], times, &accuracy)
-                .remove(0),
-        )
-    });
-    let (_, first) = lanes.next().unwrap();
-    // As text, because NaN differs from itself.
-    lanes.for_each(|(kernel, result)| {
-        assert_eq!(format!("{result:?}"), format!("{first:?}"), "{kernel}")
-    });
-    [
-        system(model, &[], &[output]).simulate(
-            &[],
-            times,
-            &Accuracy {
-                max_steps: 100_000,
-                ..Accuracy::tight()
-            },
-        ),
-        first,
-    ]
+    let run = |engine, kernel, accuracy| {
+        let system = system(model, &[], outputs).with_kernel(kernel);
+        system
+            .record(engine, &[vec![]], recording, accuracy)
+            .remove(0)
+    };
+    let kernels = Kernel::available();
+    let lanes = run(Engine::Lanes, kernels[0], &fine);
+    for &kernel in &kernels[1..] {
+        let other = run(Engine::Lanes, kernel, &fine);
+        // As text, because NaN differs from itself.
+        assert_eq!(format!("{other:?}"), format!("{lanes:?}"), "{kernel}");
+    }
+    [run(Engine::Cvode, kernels[0], &tight), lanes]
 }
 
 /// Every integrator must follow `exact` within 10⁻⁵ of its peak.

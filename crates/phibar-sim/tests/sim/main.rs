@@ -1,5 +1,6 @@
 //! The crate as its users see it. Each test runs against CVODE and every kernel of this machine.
 
+mod envelopes;
 mod events;
 mod failures;
 mod harness;

@@ -1,7 +1,7 @@
 //! Batches of jobs in lanes.
 
 use phibar_model::Model;
-use phibar_sim::{Accuracy, Failure, Kernel, Target};
+use phibar_sim::{Accuracy, Comparison, Failure, Kernel, Reference};
 
 use crate::harness::*;
 
@@ -94,26 +94,25 @@ fn a_deviation_is_the_largest_scaled_difference() {
         times.iter().map(|t| (-t).exp()).collect(),
         vec![-0.25; times.len()],
     ];
-    let target = Target {
-        times,
+    let reference = Reference {
         curves,
         scales: vec![0.5, 100.0],
+    };
+    let comparison = Comparison {
+        times: &times,
         give_up: 0.6,
         residual_stride: Some(7),
     };
+    let jobs = [2.0, 0.0, 5.0].map(|k| (vec![k], &reference));
     for kernel in Kernel::available() {
         let system = system(&decay, &["k"], &["A", "y"]).with_kernel(kernel);
-        let results = system.probe_errors(
-            &[vec![2.0], vec![0.0], vec![5.0]],
-            &target,
-            &Accuracy::probe(),
-        );
+        let results = system.compare(&jobs, &comparison, &Accuracy::probe());
         let [Ok(near), Ok(far), Err(Failure::NotFinite { .. })] = &results[..] else {
             panic!("{results:?}")
         };
         assert_close(near.error, 0.5, 1e-3);
         assert!(!near.hopeless && far.hopeless && far.error > 0.6);
-        let kept = target.times.iter().step_by(7);
+        let kept = times.iter().step_by(7);
         let exact = kept
             .clone()
             .map(|t| 2.0 * ((-2.0 * t).exp() - (-t).exp()))
@@ -130,22 +129,79 @@ fn a_deviation_is_the_largest_scaled_difference() {
 fn a_hopeless_probe_stops_early() {
     let system = system(&model("x' = y \n y' = -x \n x = 1, y = 0"), &[], &["x"]);
     let times = grid(1e4, 10_000);
-    let target = Target {
+    let reference = Reference {
         curves: vec![vec![1.0; times.len()]],
-        times,
         scales: vec![1.0],
+    };
+    let comparison = Comparison {
+        times: &times,
         give_up: 0.5,
         residual_stride: None,
     };
-    let deviation = system
-        .probe_errors(
-            &[vec![]],
-            &target,
-            &Accuracy {
-                max_steps: 100,
-                ..Accuracy::probe()
-            },
-        )
-        .remove(0);
-    assert!(deviation.unwrap().hopeless);
+    let accuracy = Accuracy {
+        max_steps: 100,
+        ..Accuracy::probe()
+    };
+    let deviations = system.compare(&[(vec![], &reference)], &comparison, &accuracy);
+    assert!(deviations[0].as_ref().unwrap().hopeless);
+}
+
+#[test]
+fn each_job_meets_its_own_reference_and_later_outputs_are_ignored() {
+    let decay = model("A -> ; k * A \n A = 1, k = 1 \n y := k * A \n undefined := ln(-A)");
+    let times = grid(1.0, 20);
+    // Job `k` is off by `k` hundredths. The third has more curves than there are outputs.
+    let reference = |k: u8| {
+        let (rate, outputs) = (f64::from(k), if k == 3 { 4 } else { 1 + k % 2 });
+        let curve = |output: u8| {
+            let exact = |time: &f64| rate.powi(output.into()) * (-rate * time).exp();
+            times.iter().map(|time| exact(time) + rate).collect()
+        };
+        Reference {
+            curves: (0..outputs).map(curve).collect(),
+            scales: vec![100.0; outputs.into()],
+        }
+    };
+    let references: Vec<Reference> = (1..=40).map(reference).collect();
+    let jobs: Vec<_> = (1..=40)
+        .map(|k| vec![f64::from(k)])
+        .zip(&references)
+        .collect();
+    let comparison = Comparison {
+        times: &times,
+        give_up: 1.0,
+        residual_stride: Some(1),
+    };
+    for kernel in Kernel::available() {
+        let system = system(&decay, &["k"], &["A", "y", "undefined"]).with_kernel(kernel);
+        let results = system.compare(&jobs, &comparison, &Accuracy::probe());
+        assert_eq!(results.len(), jobs.len());
+        for ((inputs, reference), result) in jobs.iter().zip(results) {
+            if inputs[0] == 3.0 {
+                assert_eq!(result, Err(Failure::BadShape));
+                continue;
+            }
+            let deviation = result.unwrap();
+            assert_close(deviation.error, inputs[0] / 100.0, 1e-3);
+            assert_eq!(
+                deviation.residuals.len(),
+                reference.curves.len() * times.len()
+            );
+        }
+    }
+}
+
+#[test]
+fn the_least_peaks_ignore_a_run_without_one() {
+    let short = model("A -> ; A \n B -> ; B \n A = 1, B = 0");
+    let long =
+        model("A -> ; A \n B -> ; B \n A = 3, B = 2 \n C -> ; C \n D -> ; D \n C = 5, D = 0");
+    let [first, second] = [&short, &long].map(|model| {
+        let course = system(model, &[], &[]).simulate(&[], &[1.0], &Accuracy::tight());
+        course.unwrap().peaks
+    });
+    for least in [first.least(&second), second.least(&first)] {
+        let peaks = ["A", "B", "C", "D"].map(|id| least.get(symbol(&long, id)));
+        assert_eq!(peaks, [Some(1.0), Some(2.0), Some(5.0), None]);
+    }
 }
