@@ -105,6 +105,26 @@ fn shp1_reaches_one_bit_with_flat_responses() {
 }
 
 #[test]
+fn lipniacki_reaches_one_bit_with_fewer_odes_than_the_paper() {
+    let folder = Folder::with_fixture("lipniacki");
+    folder
+        .run("reduce model.xml --task task.toml -o out")
+        .success();
+    let summary = folder.json("out/summary.json");
+    let size = |part: &str, when: &str| summary[part][when].as_u64().unwrap();
+    assert_eq!(
+        (size("parameters", "before"), size("odes", "before")),
+        (21, 18)
+    );
+    assert!(
+        size("odes", "after") < 7 && size("parameters", "after") <= 10,
+        "{summary}"
+    );
+    let rescored = folder.run("fitness out/reduced.xml --task task.toml");
+    assert_eq!(rescored.success(), "1.000000\n");
+}
+
+#[test]
 fn without_shp1_there_is_no_absolute_discrimination() {
     let folder = Folder::with_fixture("shp1");
     let said = folder

@@ -141,3 +141,39 @@ fn a_mistake_gets_its_line_and_the_nearest_known_word() {
         .run("reduce model.xml --task task.toml")
         .assert_refused(&["model.xml", "no period(pERK)"]);
 }
+
+#[test]
+fn a_word_that_occurs_twice_is_blamed_where_it_is_wrong() {
+    for (task, line, cause) in [
+        ("keep = ['EGF']\nmoves = ['EGF']", 2, "no kind of move"),
+        (
+            "conditions.tolerance = { EGF = 1 }\ntolerance = 5",
+            2,
+            "at most 1",
+        ),
+        (
+            "conditions.EFG = { EGF = 1 }\n[conditions.'v1.0']\nRaf = 0\nEFG = 1",
+            4,
+            "`EFG`",
+        ),
+        (
+            "output = 'pEKR'\nobserve = [\n  'pERK',\n  'pEKR',\n]",
+            4,
+            "`pEKR`",
+        ),
+        (
+            "output = 'r.k'\n[set]\nGAP = 1\nr.k = 2",
+            4,
+            "nothing called `r.k`",
+        ),
+        (
+            "time = 1\n[fitness]\nkind = 'features'\nfeatures = []",
+            4,
+            "no features",
+        ),
+    ] {
+        with_task(task)
+            .run("reduce model.xml --task task.toml")
+            .assert_refused(&[&format!("task.toml: line {line}: "), cause]);
+    }
+}

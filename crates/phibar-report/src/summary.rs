@@ -105,7 +105,8 @@ pub struct Change<T> {
 /// The settings as they were used: defaults filled in, and names replaced by ids.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
-    pub fitness: FitnessSettings,
+    /// Each kind has a schema of its own, which this crate does not know.
+    pub fitness: serde_json::Value,
     pub time: Option<f64>,
     pub observe: Vec<String>,
     pub tolerance: f64,
@@ -120,60 +121,6 @@ pub struct Settings {
     pub runs: usize,
     pub seed: u64,
     pub time_limit: Option<f64>,
-}
-
-/// As in a task file, except that the horizon is among the other settings.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
-pub enum FitnessSettings {
-    Trajectory,
-    Features {
-        features: Vec<String>,
-    },
-    Formula {
-        maximize: String,
-    },
-    Adaptation {
-        output: String,
-        input: Stimulus,
-        epsilon: f64,
-    },
-    Discrimination {
-        output: String,
-        dose: Doses,
-        quality: Qualities,
-        bins: Bins,
-    },
-    /// Code that a user of the library supplied.
-    Custom,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Stimulus {
-    pub id: String,
-    pub from: f64,
-    pub to: f64,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Doses {
-    pub id: String,
-    pub from: f64,
-    pub to: f64,
-    pub points: usize,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Qualities {
-    pub id: String,
-    pub values: Vec<f64>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Bins {
-    pub from: f64,
-    pub to: f64,
-    pub count: usize,
 }
 
 /// Both models under a value that the search never saw.

@@ -6,11 +6,7 @@ use phibar_reduce::search::SearchError;
 use phibar_sbml::{Problem, ReadError};
 use phibar_sim::{CompileError, Failure};
 
-use crate::explain::FolderError;
-use crate::folder::OutputError;
 use crate::names::NameError;
-use crate::plan::{FeatureError, MoveError};
-use crate::task::TaskError;
 
 /// A refusal or a failure. Its message names the file, the cause and the way out.
 #[derive(Debug, thiserror::Error)]
@@ -58,16 +54,8 @@ pub(crate) enum Cause {
     Unfit(Unfit),
     #[error("{0}; leave it out of --first, name another, or loosen --tolerance")]
     Request(SearchError),
-    #[error(transparent)]
-    Task(#[from] TaskError),
-    #[error(transparent)]
-    Feature(#[from] FeatureError),
-    #[error(transparent)]
-    Move(#[from] MoveError),
-    #[error(transparent)]
-    Output(#[from] OutputError),
-    #[error(transparent)]
-    Folder(#[from] FolderError),
+    #[error("{0}")]
+    Fault(Box<dyn Fault>),
     #[error("cannot write the result: {0}")]
     Stream(std::io::Error),
     #[error("cannot start the worker threads: {0}; ask for fewer with --threads")]
@@ -82,6 +70,19 @@ pub(crate) enum Cause {
         "the model does not survive being written as SBML and read back, so nothing was written; please report this"
     )]
     NotWritable,
+}
+
+/// An error that is defined in the file that raises it.
+pub(crate) trait Fault: std::error::Error + Send + Sync + 'static {
+    fn kind(&self) -> ErrorKind {
+        ErrorKind::InvalidSetting
+    }
+}
+
+impl<F: Fault> From<F> for Cause {
+    fn from(fault: F) -> Self {
+        Cause::Fault(Box::new(fault))
+    }
 }
 
 impl From<Unfit> for Cause {
@@ -124,10 +125,6 @@ pub(crate) enum SettingError {
         value: f64,
     },
     #[error(
-        "the adaptation fitness needs the time to wait before and after the step; add `time` to it"
-    )]
-    NoWaitingTime,
-    #[error(
         "the model has no species, and nothing in it changes; name what matters with --observe"
     )]
     NothingToObserve,
@@ -155,6 +152,16 @@ pub(crate) enum SettingError {
         "the curves would have more than {0} values; take fewer steps or observe fewer variables"
     )]
     TooManyValues(usize),
+}
+
+impl SettingError {
+    pub fn not_finite(value: f64) -> Self {
+        Self::OutOfRange {
+            setting: "value",
+            expected: "finite",
+            value,
+        }
+    }
 }
 
 fn compile_advice(error: &CompileError) -> &'static str {
@@ -229,8 +236,7 @@ impl Error {
                 | Problem::Limit(_) => ErrorKind::Unsupported,
                 _ => ErrorKind::InvalidModel,
             },
-            Cause::Folder(FolderError::Unreadable(_)) => ErrorKind::Io,
-            Cause::Folder(FolderError::Format(_)) => ErrorKind::Unsupported,
+            Cause::Fault(fault) => fault.kind(),
             Cause::Name(_) => ErrorKind::UnknownName,
             Cause::Setting(_) | Cause::Simulation(Failure::BadAccuracy | Failure::BadTimes) => {
                 ErrorKind::InvalidSetting
@@ -241,13 +247,8 @@ impl Error {
             Cause::Stream(error) if error.kind() == std::io::ErrorKind::BrokenPipe => {
                 ErrorKind::ClosedPipe
             }
-            Cause::Task(TaskError::Io(_))
-            | Cause::Output(_)
-            | Cause::Stream(_)
-            | Cause::Threads(_) => ErrorKind::Io,
-            Cause::Task(_) | Cause::Feature(_) | Cause::Move(_) | Cause::Request(_) => {
-                ErrorKind::InvalidSetting
-            }
+            Cause::Stream(_) | Cause::Threads(_) => ErrorKind::Io,
+            Cause::Request(_) => ErrorKind::InvalidSetting,
             Cause::OutOfTime | Cause::Interrupted => ErrorKind::Stopped,
         }
     }

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use phibar_report::disk::{self, MANIFEST, stage};
 
-use crate::Error;
+use crate::error::{Error, ErrorKind, Fault};
 
 /// Each file's path inside the folder, with its content.
 pub(crate) type Files = Vec<(String, Vec<u8>)>;
@@ -29,6 +29,12 @@ pub(crate) enum OutputError {
     IsInput,
     #[error("this is a file, where a folder is needed; choose another folder with -o")]
     NotFolder,
+}
+
+impl Fault for OutputError {
+    fn kind(&self) -> ErrorKind {
+        ErrorKind::Io
+    }
 }
 
 fn at(path: &Path, error: impl Into<OutputError>) -> Error {

@@ -98,11 +98,7 @@ impl Model {
             .variable(name)
             .map_err(|error| self.error(error))?;
         if !value.is_finite() {
-            return Err(self.error(SettingError::OutOfRange {
-                setting: "value",
-                expected: "finite",
-                value,
-            }));
+            return Err(self.error(SettingError::not_finite(value)));
         }
         if self.inner()[symbol].assignment().is_some() {
             return Err(self.error(SettingError::Computed(name.to_owned())));

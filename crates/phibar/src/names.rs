@@ -24,6 +24,19 @@ pub(crate) enum NameError {
     NotVariable(String),
 }
 
+impl NameError {
+    pub fn name(&self) -> &str {
+        let (Self::Unknown { name, .. } | Self::Ambiguous { name, .. } | Self::NotVariable(name)) =
+            self;
+        name
+    }
+}
+
+/// Ids for a sentence: the first few, and how many more there are.
+pub(crate) fn listed(items: &[String]) -> String {
+    phibar_model::abridged(items, 8, ", ")
+}
+
 fn suggestion(nearest: &Option<String>) -> String {
     let listing = "`phibar inspect` lists the ids";
     nearest.as_ref().map_or_else(

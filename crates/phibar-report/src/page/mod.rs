@@ -23,12 +23,23 @@ use crate::{StepRow, Summary, percent, rounded};
 /// What the page shows. Both models use the same symbols.
 pub struct Report<'a> {
     pub summary: &'a Summary,
+    pub purpose: Purpose,
     pub steps: &'a [StepRecord],
     pub original: &'a Model,
     pub reduced: &'a Model,
     /// The original's curves, then the reduced model's.
     pub charts: Option<[&'a Chart; 2]>,
     pub map: Option<&'a FitnessMap>,
+}
+
+/// The fitness, in the words of its kind.
+#[derive(Serialize)]
+pub struct Purpose {
+    pub name: &'static str,
+    /// What the reduced model keeps, unless that is the original's curves.
+    pub kept: Option<String>,
+    /// Its settings, each with a label.
+    pub facts: Vec<(String, String)>,
 }
 
 /// The trials of one quantity.
@@ -61,6 +72,7 @@ impl Report<'_> {
     fn context(&self) -> Value {
         let Self {
             summary,
+            ref purpose,
             steps,
             original,
             reduced,
@@ -80,6 +92,7 @@ impl Report<'_> {
             style => Value::from_safe_string(include_str!("report.css").to_owned()),
             script => Value::from_safe_string(include_str!("report.js").to_owned()),
             summary => Serde(summary),
+            purpose => Serde(purpose),
             steps => Serde(StepRow::all(steps)),
             curves => Serde(charts.map(|charts| curves::panels(charts, original))),
             networks => Serde(Networks::new(original, reduced, &summary.settings.observe)),

@@ -104,11 +104,8 @@ impl Model {
     /// Solves for the steady output of the task, or for the observed variables, and names the
     /// mechanism if the task has a dose. A model without a steady state is no error.
     pub fn explain(&self, task: &Task) -> Result<Explanation, Error> {
-        let mut model = self.clone();
-        task.set
-            .iter()
-            .try_for_each(|(name, value)| model.set(name, *value))?;
-        Explanation::new(&model, &Question::of_task(&model, task)?)
+        let model = task.changed(self)?;
+        Explanation::new(&model, &Question::new(&model, task)?)
     }
 }
 

@@ -8,4 +8,4 @@ mod text;
 
 pub use self::comparison::Comparison;
 pub use self::explanation::{Explanation, Mechanism};
-pub(crate) use self::stored::{FolderError, WITH_DOSE};
+pub(crate) use self::stored::WITH_DOSE;

@@ -3,10 +3,12 @@
 use phibar_explain::{Experiment, Input};
 use phibar_model::Symbol;
 use phibar_reduce::fitness::LogRange;
-use phibar_report::summary::{FitnessSettings, Settings};
 
-use crate::task::Kind;
-use crate::{Error, Model, Task};
+use crate::error::{Error, SettingError};
+use crate::fitness::{Mention, Subject};
+use crate::model::Model;
+use crate::resolver::Resolver;
+use crate::task::Task;
 
 /// Enough to see a dose response bend.
 const DOSES: usize = 9;
@@ -16,104 +18,71 @@ pub(super) struct Question {
     pub experiment: Experiment,
 }
 
-fn between(a: f64, b: f64) -> Vec<f64> {
-    let (from, to) = (a.min(b), a.max(b));
-    let even = || {
-        (0..DOSES)
-            .map(|index| from + (to - from) * index as f64 / (DOSES - 1) as f64)
-            .collect()
-    };
-    if from > 0.0 {
-        LogRange {
-            from,
-            to,
-            count: DOSES,
-        }
-        .values()
-    } else {
-        even()
-    }
-}
-
 impl Question {
-    pub fn of_task(model: &Model, task: &Task) -> Result<Self, Error> {
-        let fitness = if let Kind::Described(fitness) = &task.fitness.0 {
-            fitness
-        } else {
-            &FitnessSettings::Custom
+    pub fn new(model: &Model, task: &Task) -> Result<Self, Error> {
+        let resolver = task.resolver(model);
+        match task.fitness.kind().subject() {
+            Some(subject) => Self::of_subject(subject, &resolver),
+            None => Self::of_observed(task, &resolver),
+        }
+    }
+
+    fn of_subject(subject: Subject, resolver: &Resolver) -> Result<Self, Error> {
+        let (dose, ends) = subject.dose;
+        let dose = Some(input(resolver, dose, between(ends))?);
+        let quality = match subject.quality {
+            Some((quality, values)) => Some(input(resolver, quality, values.to_vec())?),
+            None => None,
         };
-        Self::new(model, fitness, &task.observe, &task.vary)
+        let output = resolver.variable(subject.output.key, subject.output.name)?;
+        Ok(Self {
+            outputs: vec![output],
+            experiment: Experiment { dose, quality },
+        })
     }
 
-    pub fn of_settings(model: &Model, settings: &Settings) -> Result<Self, Error> {
-        Self::new(
-            model,
-            &settings.fitness,
-            &settings.observe,
-            &Vec::from_iter(settings.vary.clone()),
-        )
-    }
-
-    fn new(
-        model: &Model,
-        fitness: &FitnessSettings,
-        observe: &[String],
-        vary: &[(String, Vec<f64>)],
-    ) -> Result<Self, Error> {
-        let names = model.names();
-        let variable = |name: &String| names.variable(name).map_err(|error| model.error(error));
-        let input = |name: &String, mut values: Vec<f64>| {
-            // Setting it refuses what a rule computes.
-            values
+    /// A single varied input is the dose.
+    fn of_observed(task: &Task, resolver: &Resolver) -> Result<Self, Error> {
+        let dose = match &task.vary[..] {
+            [(name, values)] if values.iter().any(|value| *value != values[0]) => {
+                let end = |pick| values.iter().copied().fold(values[0], pick);
+                let ends = [f64::min, f64::max].map(end);
+                Some(input(resolver, Mention::new("vary", name), between(ends))?)
+            }
+            _ => None,
+        };
+        let outputs = if task.observe.is_empty() {
+            resolver.model.observed_by_default()
+        } else {
+            let variable = |name: &String| resolver.variable("observe", name);
+            task.observe
                 .iter()
-                .try_for_each(|value| model.clone().set(name, *value))?;
-            values.sort_by(f64::total_cmp);
-            variable(name).map(|symbol| Some(Input { symbol, values }))
+                .map(variable)
+                .collect::<Result<_, _>>()?
         };
-        let (outputs, dose, quality) = match (fitness, vary) {
-            (
-                FitnessSettings::Discrimination {
-                    output,
-                    dose,
-                    quality,
-                    ..
-                },
-                _,
-            ) => {
-                let doses = input(&dose.id, between(dose.from, dose.to))?;
-                (
-                    std::slice::from_ref(output),
-                    doses,
-                    input(&quality.id, quality.values.clone())?,
-                )
-            }
-            (
-                FitnessSettings::Adaptation {
-                    output,
-                    input: step,
-                    ..
-                },
-                _,
-            ) => (
-                std::slice::from_ref(output),
-                input(&step.id, between(step.from, step.to))?,
-                None,
-            ),
-            (_, [(id, values)]) if values.iter().any(|value| *value != values[0]) => {
-                let ends =
-                    [f64::min, f64::max].map(|pick| values.iter().copied().fold(values[0], pick));
-                (observe, input(id, between(ends[0], ends[1]))?, None)
-            }
-            _ => (observe, None, None),
-        };
-        let outputs = if outputs.is_empty() {
-            model.observed_by_default()
-        } else {
-            outputs.iter().map(variable).collect::<Result<_, _>>()?
-        };
+        let quality = None;
         Ok(Self {
             outputs,
             experiment: Experiment { dose, quality },
         })
     }
+}
+
+fn input(resolver: &Resolver, mention: Mention, mut values: Vec<f64>) -> Result<Input, Error> {
+    let symbol = resolver.input(mention.key, mention.name)?;
+    if let Some(value) = values.iter().find(|value| !value.is_finite()) {
+        return Err(resolver.model.error(SettingError::not_finite(*value)));
+    }
+    values.sort_by(f64::total_cmp);
+    Ok(Input { symbol, values })
+}
+
+/// Log-spaced, unless the range reaches zero.
+fn between([a, b]: [f64; 2]) -> Vec<f64> {
+    let (from, to, count) = (a.min(b), a.max(b), DOSES);
+    if from > 0.0 {
+        return LogRange { from, to, count }.values();
+    }
+    let dose = |index| from + (to - from) * index as f64 / (count - 1) as f64;
+    (0..count).map(dose).collect()
 }

@@ -10,7 +10,10 @@ use phibar_report::{StepRow, Summary};
 
 use super::explanation::{Explanation, NO_VERDICT, Statement};
 use super::question::Question;
-use crate::{Error, Model};
+use crate::error::{Error, ErrorKind, Fault};
+use crate::fitness::Fitness;
+use crate::model::Model;
+use crate::task::Task;
 
 /// The last model that had the dose in its equations, where the reduced one has not.
 pub(crate) const WITH_DOSE: &str = "with-dose.xml";
@@ -18,16 +21,27 @@ pub(crate) const WITH_DOSE: &str = "with-dose.xml";
 const APPROACH: [f64; 4] = [1.0, 1e2, 1e4, 1e6];
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum FolderError {
+enum FolderError {
     #[error("cannot read this file of a reduction: {0}; name a folder that `phibar reduce` wrote")]
     Unreadable(#[from] std::io::Error),
     #[error("it has the format {0}, which this version cannot read; update phibar")]
     Format(u32),
 }
 
+impl Fault for FolderError {
+    fn kind(&self) -> ErrorKind {
+        match self {
+            FolderError::Unreadable(_) => ErrorKind::Io,
+            FolderError::Format(_) => ErrorKind::Unsupported,
+        }
+    }
+}
+
 pub(super) struct Stored {
     pub path: PathBuf,
     pub summary: Summary,
+    /// As much of it as an explanation needs.
+    task: Task,
     pub steps: Vec<StepRow>,
     pub model: Model,
 }
@@ -36,6 +50,21 @@ fn read<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T, FolderError>) -> R
     let text = std::fs::read_to_string(path).map_err(FolderError::from);
     text.and_then(|text| parse(&text))
         .map_err(|error| Error::new(&path.display().to_string(), error))
+}
+
+fn parse_summary(text: &str) -> Result<(Summary, Task), FolderError> {
+    let summary: Summary = serde_json::from_str(text).map_err(std::io::Error::from)?;
+    if summary.format != FORMAT {
+        return Err(FolderError::Format(summary.format));
+    }
+    let settings = &summary.settings;
+    let task = Task {
+        fitness: Fitness::restore(&settings.fitness).map_err(std::io::Error::from)?,
+        observe: settings.observe.clone(),
+        vary: Vec::from_iter(settings.vary.clone()),
+        ..Task::default()
+    };
+    Ok((summary, task))
 }
 
 impl Explanation {
@@ -47,28 +76,20 @@ impl Explanation {
 
 impl Stored {
     pub fn read(path: &Path) -> Result<Self, Error> {
-        let summary = read(&path.join("summary.json"), |text| {
-            let summary: Summary = serde_json::from_str(text).map_err(std::io::Error::from)?;
-            if summary.format == FORMAT {
-                Ok(summary)
-            } else {
-                Err(FolderError::Format(summary.format))
-            }
-        })?;
+        let (summary, task) = read(&path.join("summary.json"), parse_summary)?;
         let steps = read(&path.join("steps.csv"), |text| Ok(StepRow::read(text)?))?;
         Ok(Self {
             path: path.to_owned(),
             summary,
+            task,
             steps,
             model: Model::read(path.join("reduced.xml"))?,
         })
     }
 
     pub fn explain(&self) -> Result<Explanation, Error> {
-        let mut explanation = Explanation::new(
-            &self.model,
-            &Question::of_settings(&self.model, &self.summary.settings)?,
-        )?;
+        let mut explanation =
+            Explanation::new(&self.model, &Question::new(&self.model, &self.task)?)?;
         if let Some(step) = self.summary.last_step_with_dose {
             explanation.notes.retain(|note| note != NO_VERDICT);
             let note = match self.before_cancelling(step)? {
@@ -96,7 +117,7 @@ impl Stored {
         let Question {
             outputs,
             experiment,
-        } = Question::of_settings(&model, &self.summary.settings)?;
+        } = Question::new(&model, &self.task)?;
         let (limits, inner) = (
             self.steps
                 .get(step)

@@ -5,12 +5,13 @@ use phibar_reduce::fitness::{Goal, Protocol};
 use phibar_reduce::search::{self, Request};
 use phibar_report::summary::Settings;
 
-use super::Resolver;
-use crate::Error;
-use crate::names::nearest;
+use crate::error::{Cause, Error, Fault};
+use crate::names::{Names, nearest};
+use crate::resolver::Resolver;
+use crate::task::Task;
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum MoveError {
+enum MoveError {
     #[error("`{word}` is no kind of move; did you mean `{}`? The kinds are {}", nearest(.word, kinds()).unwrap_or("all"), kinds().join(", "))]
     UnknownKind { word: String },
     #[error(
@@ -18,6 +19,8 @@ pub(crate) enum MoveError {
     )]
     Malformed(String),
 }
+
+impl Fault for MoveError {}
 
 fn kinds() -> Vec<&'static str> {
     MoveKind::ALL
@@ -27,89 +30,89 @@ fn kinds() -> Vec<&'static str> {
         .collect()
 }
 
-fn kind(word: &str) -> Option<MoveKind> {
-    MoveKind::ALL
-        .into_iter()
-        .find(|kind| kind.name() == word.trim().replace('_', "-"))
+fn kind(word: &str) -> Result<MoveKind, MoveError> {
+    let name = word.trim().replace('_', "-");
+    let found = MoveKind::ALL.into_iter().find(|kind| kind.name() == name);
+    found.ok_or_else(|| MoveError::UnknownKind { word: word.into() })
 }
 
-impl Resolver<'_> {
+pub(super) struct Moves {
     /// `None` where the task leaves the choice to the fitness.
-    pub(super) fn kinds(&self) -> Result<Option<Vec<MoveKind>>, Error> {
+    kinds: Option<Vec<MoveKind>>,
+    first: Vec<Request>,
+}
+
+impl Moves {
+    pub fn of(task: &Task, resolver: &Resolver) -> Result<Self, Error> {
+        let mut first = Vec::new();
+        for text in &task.first {
+            let request = request(text, &resolver.names);
+            first.push(request.map_err(|cause| resolver.blame("first", text, cause))?);
+        }
         let mut kinds = vec![MoveKind::Exact];
-        for word in &self.task.moves {
-            match (word.trim(), kind(word)) {
-                (_, Some(kind)) => kinds.push(kind),
-                ("paper", _) => kinds.extend(MoveKind::PAPER),
-                ("all", _) => kinds.extend(MoveKind::ALL),
-                _ => return Err(self.blame(word, MoveError::UnknownKind { word: word.clone() })),
+        for word in &task.moves {
+            match word.trim() {
+                "paper" => kinds.extend(MoveKind::PAPER),
+                "all" => kinds.extend(MoveKind::ALL),
+                _ => kinds.push(kind(word).map_err(|error| resolver.blame("moves", word, error))?),
             }
         }
         kinds.sort_unstable();
         kinds.dedup();
-        Ok((!self.task.moves.is_empty()).then_some(kinds))
+        let kinds = (!task.moves.is_empty()).then_some(kinds);
+        Ok(Self { kinds, first })
     }
 
-    pub(super) fn requests(&self) -> Result<Vec<Request>, Error> {
-        let request = |text: &String| {
-            let malformed = || self.blame(text, MoveError::Malformed(text.clone()));
-            let (word, rest) = text.split_once(':').ok_or_else(malformed)?;
-            let kind = kind(word).ok_or_else(|| {
-                self.blame(
-                    word,
-                    MoveError::UnknownKind {
-                        word: word.to_owned(),
-                    },
-                )
-            })?;
-            let (name, limit) = rest
-                .split_once('=')
-                .map_or((rest, None), |(name, limit)| (name, Some(limit.trim())));
-            let limit = match limit {
-                None => None,
-                Some("inf" | "infinity") => Some("infinity".to_owned()),
-                Some(limit @ ("0" | "1")) => Some(limit.to_owned()),
-                Some(_) => return Err(malformed()),
-            };
-            // A limit may also name a total, or a parameter that tidying makes.
-            let target = match self.names.find(name) {
-                Ok(element) => self.names.id(element).to_owned(),
-                Err(_) if matches!(kind, MoveKind::Limit | MoveKind::Term | MoveKind::Delete) => {
-                    name.trim().to_owned()
-                }
-                Err(error) => return Err(self.unknown(error)),
-            };
-            Ok(Request {
-                kind,
-                target,
-                limit,
-            })
-        };
-        self.task.first.iter().map(request).collect()
+    /// The settings of a search for this goal. `settings` records them.
+    pub fn search(
+        self,
+        goal: Goal,
+        protocol: &Protocol,
+        settings: &mut Settings,
+        warnings: &mut Vec<String>,
+    ) -> search::Settings {
+        if settings.refit && matches!(goal, Goal::Highest { .. }) {
+            warnings
+                .push("this fitness has no original to fit to, so `refit` has no effect".into());
+            settings.refit = false;
+        }
+        let Self { kinds, first } = self;
+        let kinds = kinds.unwrap_or_else(|| search::Settings::default_kinds(goal));
+        settings.moves = kinds.iter().map(|kind| kind.name().to_owned()).collect();
+        settings.first = first.iter().map(Request::to_string).collect();
+        search::Settings {
+            kinds,
+            first,
+            factor: settings.factor,
+            refit: settings.refit,
+            stop: protocol.stop.clone(),
+        }
     }
 }
 
-pub(super) fn search_settings(
-    kinds: Option<Vec<MoveKind>>,
-    first: Vec<Request>,
-    goal: Goal,
-    protocol: &Protocol,
-    settings: &mut Settings,
-    warnings: &mut Vec<String>,
-) -> search::Settings {
-    if settings.refit && matches!(goal, Goal::Highest { .. }) {
-        warnings
-            .push("this fitness has no original to fit to, so `refit` has no effect".to_owned());
-        settings.refit = false;
-    }
-    let kinds = kinds.unwrap_or_else(|| search::Settings::default_kinds(goal));
-    settings.moves = kinds.iter().map(|kind| kind.name().to_owned()).collect();
-    settings.first = first.iter().map(Request::to_string).collect();
-    search::Settings {
-        kinds,
-        first,
-        factor: settings.factor,
-        refit: settings.refit,
-        stop: protocol.stop.clone(),
-    }
+/// Reads `quasi-steady:C` or `limit:K=0`.
+fn request(text: &str, names: &Names) -> Result<Request, Cause> {
+    let malformed = || MoveError::Malformed(text.to_owned());
+    let (word, rest) = text.split_once(':').ok_or_else(malformed)?;
+    let kind = kind(word)?;
+    let (name, limit) = match rest.split_once('=') {
+        None => (rest, None),
+        Some((name, limit)) => match limit.trim() {
+            "inf" | "infinity" => (name, Some("infinity")),
+            limit @ ("0" | "1") => (name, Some(limit)),
+            _ => return Err(malformed().into()),
+        },
+    };
+    // A limit may also name a total, or a parameter that tidying makes.
+    let may_be_new = matches!(kind, MoveKind::Limit | MoveKind::Term | MoveKind::Delete);
+    let target = match names.find(name) {
+        Ok(element) => names.id(element),
+        Err(_) if may_be_new => name.trim(),
+        Err(error) => return Err(error.into()),
+    };
+    Ok(Request {
+        kind,
+        target: target.to_owned(),
+        limit: limit.map(str::to_owned),
+    })
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use phibar_reduce::curve::peak;
-use phibar_report::{Report, Summary, runs_csv, steps_csv};
+use phibar_report::{Purpose, Report, Summary, runs_csv, steps_csv};
 use phibar_sbml::Simulation;
 
 use super::Reduction;
@@ -83,7 +83,13 @@ impl Reduction {
 
     fn report(&self) -> Report<'_> {
         let (outcome, figures) = (self.outcome(), &self.figures);
+        let kind = self.plan.kind();
         Report {
+            purpose: Purpose {
+                name: kind.name(),
+                kept: kind.kept(),
+                facts: kind.facts(),
+            },
             summary: &self.summary,
             steps: &outcome.steps,
             original: self.plan.network.original(),

@@ -4,7 +4,7 @@ use std::fmt;
 
 use phibar_expr::format_number;
 use phibar_reduce::fitness::{Goal, Protocol, Rigour};
-use phibar_reduce::{Objective, Trials, perturb};
+use phibar_reduce::{Trials, perturb};
 use phibar_report::summary::{Change, Status};
 use phibar_report::{Summary, percent};
 
@@ -12,6 +12,7 @@ use super::control::Watch;
 use super::figures::Figures;
 use super::outcome::Outcome;
 use super::{remarks, summary};
+use crate::names::listed;
 use crate::plan::Plan;
 use crate::{Error, Model};
 
@@ -106,14 +107,13 @@ impl Reduction {
         };
         let (figures, trials) = rayon::join(|| Figures::new(&plan, chosen), test);
         plan.warnings.extend(remarks::about_skipped(trials.skipped));
-        if let (Objective::Trajectory { .. }, Some(chart)) = (&plan.objective, &figures.original) {
-            plan.warnings.extend(remarks::about_curves(chart));
+        if let Some(chart) = &figures.original {
             let parameters = Change {
                 before: plan.network.original_size().parameters,
                 after: chosen.size.parameters,
             };
-            plan.warnings
-                .extend(remarks::about_oscillation(chart, parameters));
+            let warnings = plan.kind().warnings(chart, parameters);
+            plan.warnings.extend(warnings);
         }
 
         let summaries: Vec<Summary> = outcomes
@@ -251,11 +251,11 @@ impl fmt::Display for Reduction {
                     "{:.4} -> {:.4} ({})",
                     summary.fitness.before,
                     summary.fitness.after,
-                    self.plan.objective.name()
+                    self.plan.kind().name()
                 ),
             )?,
         }
-        line("observed", remarks::listed(&summary.settings.observe))?;
+        line("observed", listed(&summary.settings.observe))?;
         summary
             .settings
             .time

@@ -2,117 +2,33 @@
 
 use phibar_expr::{Expr, Node, format_number};
 use phibar_model::Model;
-use phibar_reduce::Objective;
-use phibar_reduce::curve::range;
-use phibar_reduce::fitness::{Chart, Goal, oscillates};
+use phibar_reduce::fitness::Goal;
 use phibar_report::percent;
 use phibar_report::summary::{Change, Status, Stopped, Summary};
 
+use crate::names::listed;
 use crate::plan::Plan;
-
-pub(super) fn listed(items: &[String]) -> String {
-    phibar_model::abridged(items, 8, ", ")
-}
 
 /// What the reduced file's notes say that it was made for.
 pub(super) fn for_notes(plan: &Plan) -> Vec<String> {
-    let settings = &plan.settings;
-    let horizon = settings.time.map(format_number).unwrap_or_default();
-    let (observed, tolerance) = (listed(&settings.observe), percent(settings.tolerance));
-    let mut remarks = vec![match &plan.objective {
-        Objective::Trajectory { .. } => {
-            format!(
-                "It follows the original's {observed} within {tolerance}, up to time {horizon}."
-            )
-        }
-        Objective::Features { features, .. } => {
-            let features: Vec<String> = features
-                .iter()
-                .map(|feature| feature.text(plan.network.original()))
-                .collect();
-            format!(
-                "It keeps {} within {tolerance} of the original's, up to time {horizon}.",
-                listed(&features)
-            )
-        }
-        objective => format!(
-            "It keeps the {} fitness of {observed}, not the original's curves.",
-            objective.name()
-        ),
-    }];
-    let changes: Vec<String> = settings
-        .set
-        .iter()
-        .map(|(id, value)| format!("{id} = {}", format_number(*value)))
-        .collect();
-    let conditions: Vec<String> = plan
-        .protocol
-        .conditions
-        .iter()
-        .map(|condition| condition.name.clone())
-        .collect();
-    remarks.extend(
-        (!changes.is_empty())
-            .then(|| format!("The original was first changed: {}.", changes.join(", "))),
-    );
-    remarks.extend((!conditions.is_empty()).then(|| {
-        format!(
-            "The same holds under these conditions: {}.",
-            listed(&conditions)
-        )
-    }));
-    remarks.extend(settings.refit.then(|| {
-        "Values may have been refitted, so a definition gives only the value that a fit started from.".to_owned()
-    }));
-    remarks
-}
-
-/// Warns about curves of the original for which the error says little.
-pub(super) fn about_curves(original: &Chart) -> Vec<String> {
-    /// A curve that varies by less than this share of its peak does not change.
-    const FLAT: f64 = 1e-6;
-    /// A curve that shows less than this share of its range later changes mainly at the start.
-    const LATE_SHARE: f64 = 0.25;
-    let changing: Vec<&(String, Vec<f64>)> = original
-        .curves
-        .iter()
-        .filter(|(_, curve)| range(curve) > FLAT * curve[0].abs())
-        .collect();
-    if changing.is_empty() {
-        let advice = "so a constant would do; perturb the model with --set or --vary, or observe something else";
-        return vec![format!(
-            "nothing that is observed changes over the horizon, {advice}"
-        )];
+    let mut remarks = vec![plan.note.clone()];
+    if !plan.settings.set.is_empty() {
+        let change = |(id, value): (&String, &f64)| format!("{id} = {}", format_number(*value));
+        let changes: Vec<String> = plan.settings.set.iter().map(change).collect();
+        let changes = changes.join(", ");
+        remarks.push(format!("The original was first changed: {changes}."));
     }
-    let early = changing
-        .into_iter()
-        .filter(|(_, curve)| range(&curve[curve.len() / 100..]) < LATE_SHARE * range(curve));
-    let early: Vec<String> = early.map(|(id, _)| id.clone()).collect();
-    let warning = || {
-        let verb = if early.len() == 1 {
-            "changes"
-        } else {
-            "change"
-        };
-        format!(
-            "{} {verb} mainly in the first 1% of the horizon, which the error leaves out; a shorter --time would cover that",
-            listed(&early)
-        )
-    };
-    Vec::from_iter((!early.is_empty()).then(warning))
-}
-
-/// Names the likely cause where little was removed from an oscillator.
-pub(super) fn about_oscillation(original: &Chart, parameters: Change<usize>) -> Option<String> {
-    (4 * parameters.after > 3 * parameters.before).then_some(())?;
-    let (id, _) = original
-        .curves
-        .iter()
-        .find(|(_, curve)| oscillates(curve))?;
-    Some(format!(
-        "{id} oscillates, and the slightest change puts such a curve out of phase; \
-         a task file with the features fitness, which can keep just its period and amplitude, may remove more"
-    ))
+    let conditions = plan.protocol.conditions.iter();
+    let names: Vec<String> = conditions.map(|condition| condition.name.clone()).collect();
+    if !names.is_empty() {
+        let names = listed(&names);
+        remarks.push(format!("The same holds under these conditions: {names}."));
+    }
+    if plan.settings.refit {
+        let caveat = "so a definition gives only the value that a fit started from";
+        remarks.push(format!("Values may have been refitted, {caveat}."));
+    }
+    remarks
 }
 
 pub(super) fn about_obstacle(obstacle: &str) -> String {

@@ -1,15 +1,17 @@
 //! What to reduce a model for, and how hard to try.
 
-mod entries;
 mod file;
-mod fitness;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub(crate) use self::entries::{Source, TaskError};
-pub(crate) use self::fitness::Kind;
-pub use self::fitness::{Fitness, Phenotype};
+use phibar_report::summary::Settings;
+
+use crate::error::{Error, SettingError};
+use crate::fitness::Fitness;
+use crate::model::Model;
+use crate::resolver::Resolver;
+use crate::task_file::Source;
 
 /// The settings of a reduction. Whatever is left unset takes its default.
 ///
@@ -59,9 +61,6 @@ pub struct Task {
 }
 
 impl Task {
-    pub(crate) const TOLERANCE: f64 = 0.05;
-    pub(crate) const FACTOR: f64 = 10.0;
-
     /// This task, with these variables observed.
     pub fn observe(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
@@ -97,5 +96,71 @@ impl Task {
         self.vary.retain(|(known, _)| *known != name);
         self.vary.push((name, values.into_iter().collect()));
         self
+    }
+}
+
+impl Task {
+    pub(crate) fn resolver<'a>(&'a self, model: &'a Model) -> Resolver<'a> {
+        Resolver {
+            model,
+            names: model.names(),
+            source: self.source.as_deref(),
+            observe: &self.observe,
+            time: self.time,
+        }
+    }
+
+    /// The model with the values of `set`.
+    pub(crate) fn changed(&self, model: &Model) -> Result<Model, Error> {
+        let resolver = self.resolver(model);
+        let mut changed = model.clone();
+        for (name, value) in &self.set {
+            let symbol = resolver.input("set", name)?;
+            changed.set(&resolver.id(symbol), *value)?;
+        }
+        Ok(changed)
+    }
+
+    /// The settings that need no more than a look at the task.
+    pub(crate) fn settings(&self, resolver: &Resolver) -> Result<Settings, Error> {
+        let check = |setting, value: f64, expected, is_valid| {
+            if is_valid && value.is_finite() {
+                return Ok(value);
+            }
+            let error = SettingError::OutOfRange {
+                setting,
+                expected,
+                value,
+            };
+            Err(resolver.blame(setting, &value.to_string(), error))
+        };
+        let tolerance = self.tolerance.unwrap_or(0.05);
+        let is_share = tolerance > 0.0 && tolerance <= 1.0;
+        let factor = self.factor.unwrap_or(10.0);
+        let runs = self.runs.unwrap_or(1);
+        check("runs", runs as f64, "at least 1", runs > 0)?;
+        let time_limit = |limit| check("time-limit", limit, "positive", limit > 0.0);
+        Ok(Settings {
+            fitness: self.fitness.kind().to_json(),
+            time: None,
+            observe: Vec::new(),
+            tolerance: check(
+                "tolerance",
+                tolerance,
+                "above 0 and at most 1 (0.05 is 5%)",
+                is_share,
+            )?,
+            set: Default::default(),
+            vary: Default::default(),
+            conditions: Default::default(),
+            keep: Vec::new(),
+            refit: self.refit,
+            moves: Vec::new(),
+            first: Vec::new(),
+            factor: check("factor", factor, "greater than 1", factor > 1.0)?,
+            runs,
+            seed: self.seed.unwrap_or(0),
+            time_limit: self.time_limit.map(time_limit).transpose()?,
+        })
     }
 }

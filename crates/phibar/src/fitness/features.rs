@@ -1,0 +1,103 @@
+//! Each feature, such as `period(X)`, stays within the tolerance of the original's, relatively.
+
+use phibar_reduce::Objective;
+use phibar_reduce::fitness::{Feature, Measure};
+use serde::{Deserialize, Serialize};
+
+use super::kind::{Kind, Schema, Terms};
+use crate::error::{Error, Fault};
+use crate::names::{listed, nearest};
+use crate::resolver::Resolver;
+use crate::task_file::{Entry, Keys, TaskError};
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Features {
+    pub features: Vec<String>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum FeatureError {
+    #[error("`{text}` is no feature; write one such as `{example}(X)`. The features are {}", measures().join(", "))]
+    Unknown { text: String, example: &'static str },
+    #[error("the fitness has no features; list at least one, such as `period(X)`")]
+    None,
+}
+
+impl Fault for FeatureError {}
+
+impl FeatureError {
+    /// `name` is the part of `text` that should have been a measure.
+    pub fn unknown(text: &str, name: &str) -> Self {
+        Self::Unknown {
+            text: text.to_owned(),
+            example: nearest(name, measures()).unwrap_or("max"),
+        }
+    }
+}
+
+fn measures() -> Vec<&'static str> {
+    Measure::ALL.map(Measure::name).to_vec()
+}
+
+pub(super) fn measure(name: &str) -> Option<Measure> {
+    Measure::ALL
+        .into_iter()
+        .find(|measure| measure.name() == name)
+}
+
+impl Schema for Features {
+    const NAME: &str = "features";
+    const KEYS: &[&str] = &["time", "features"];
+
+    fn read(keys: &Keys) -> Result<Self, TaskError> {
+        let features = keys.need("features")?.list(Entry::text)?;
+        Ok(Self { features })
+    }
+}
+
+impl Kind for Features {
+    fn objective(&self, resolver: &Resolver) -> Result<Objective, Error> {
+        let features = self.resolve(resolver)?;
+        let time = resolver.horizon(&Feature::variables(&features))?;
+        Ok(Objective::Features { features, time })
+    }
+
+    fn note(&self, terms: &Terms, resolver: &Resolver) -> Result<String, Error> {
+        let by_id = |feature: &Feature| feature.text(resolver.model.inner());
+        let features: Vec<String> = self.resolve(resolver)?.iter().map(by_id).collect();
+        Ok(format!(
+            "It keeps {} within {} of the original's, up to time {}.",
+            listed(&features),
+            terms.tolerance,
+            terms.horizon
+        ))
+    }
+
+    fn kept(&self) -> Option<String> {
+        Some(self.features.join(", "))
+    }
+}
+
+impl Features {
+    fn resolve(&self, resolver: &Resolver) -> Result<Vec<Feature>, Error> {
+        if self.features.is_empty() {
+            return Err(resolver.blame("fitness", "features", FeatureError::None));
+        }
+        let features = self.features.iter();
+        features.map(|text| feature(text, resolver)).collect()
+    }
+}
+
+/// Reads `period(X)`.
+fn feature(text: &str, resolver: &Resolver) -> Result<Feature, Error> {
+    const KEY: &str = "fitness.features";
+    let (name, rest) = text.split_once('(').unwrap_or((text, ""));
+    let argument = rest.trim_end().strip_suffix(')');
+    let Some((measure, argument)) = measure(name.trim()).zip(argument) else {
+        return Err(resolver.blame(KEY, text, FeatureError::unknown(text, name)));
+    };
+    match resolver.names.variable(argument) {
+        Ok(variable) => Ok(Feature { measure, variable }),
+        Err(error) => Err(resolver.blame(KEY, text, error)),
+    }
+}

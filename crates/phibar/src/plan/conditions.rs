@@ -1,0 +1,83 @@
+//! The conditions of a task: every combination of the varied values, and the named ones.
+
+use phibar_expr::format_number;
+use phibar_model::Symbol;
+use phibar_reduce::fitness::Condition;
+use phibar_report::summary::Settings;
+
+use crate::error::{Error, SettingError};
+use crate::resolver::Resolver;
+use crate::task::Task;
+
+/// Every condition multiplies the work of a search.
+const MOST_CONDITIONS: usize = 1000;
+
+/// Resolves the conditions, and records them by id.
+pub(super) struct Conditions<'a> {
+    pub resolver: &'a Resolver<'a>,
+    /// What the fitness sets, and a condition therefore cannot.
+    pub taken: &'a [Symbol],
+}
+
+impl Conditions<'_> {
+    pub fn of(&self, task: &Task, settings: &mut Settings) -> Result<Vec<Condition>, Error> {
+        let mut conditions = self.varied(task, settings)?;
+        for (name, changes) in &task.conditions {
+            let key = format!("conditions.{name}");
+            let mut values = Vec::new();
+            for (input, value) in changes {
+                values.push((self.input(&key, input, &[*value])?, *value));
+            }
+            let by_id = |&(symbol, value): &(Symbol, f64)| (self.resolver.id(symbol), value);
+            let recorded = values.iter().map(by_id).collect();
+            settings.conditions.insert(name.clone(), recorded);
+            let name = name.clone();
+            conditions.push(Condition { name, values });
+        }
+        Ok(conditions)
+    }
+
+    fn varied(&self, task: &Task, settings: &mut Settings) -> Result<Vec<Condition>, Error> {
+        let mut conditions = vec![Condition::default()];
+        for (name, values) in task.vary.iter().filter(|(_, values)| !values.is_empty()) {
+            let refuse = |error| Err(self.resolver.blame("vary", name, error));
+            let symbol = self.input("vary", name, values)?;
+            let id = self.resolver.id(symbol);
+            if settings.vary.insert(id.clone(), values.clone()).is_some() {
+                return refuse(SettingError::VariedTwice(name.clone()));
+            }
+            if conditions.len().saturating_mul(values.len()) > MOST_CONDITIONS {
+                return refuse(SettingError::TooManyConditions(MOST_CONDITIONS));
+            }
+            let mut combinations = Vec::new();
+            for condition in &conditions {
+                let with = |value: &f64| extended(condition, &id, symbol, *value);
+                combinations.extend(values.iter().map(with));
+            }
+            conditions = combinations;
+        }
+        conditions.retain(|condition| !condition.values.is_empty());
+        Ok(conditions)
+    }
+
+    /// The variable that is to take `values`.
+    fn input(&self, key: &str, name: &str, values: &[f64]) -> Result<Symbol, Error> {
+        let symbol = self.resolver.input(key, name)?;
+        let refuse = |error| Err(self.resolver.blame(key, name, error));
+        if let Some(value) = values.iter().find(|value| !value.is_finite()) {
+            return refuse(SettingError::not_finite(*value));
+        }
+        if self.taken.contains(&symbol) {
+            return refuse(SettingError::SetByFitness(self.resolver.id(symbol)));
+        }
+        Ok(symbol)
+    }
+}
+
+fn extended(condition: &Condition, id: &str, symbol: Symbol, value: f64) -> Condition {
+    let name = format!("{} {id}={}", condition.name, format_number(value));
+    Condition {
+        name: name.trim().to_owned(),
+        values: [&condition.values[..], &[(symbol, value)]].concat(),
+    }
+}

@@ -1,0 +1,99 @@
+//! Looks up what a task names in one model, and blames the task file's line where there is one.
+//!
+//! Each `key` says where a task file would have the word, as `keep` or `fitness.dose.id`.
+
+use phibar_model::{Expr, Symbol};
+
+use crate::error::{Cause, Error, SettingError};
+use crate::model::Model;
+use crate::names::{NameError, Named, Names};
+use crate::task_file::Source;
+
+pub(crate) struct Resolver<'a> {
+    pub model: &'a Model,
+    pub names: Names<'a>,
+    pub source: Option<&'a Source>,
+    /// The task's, which a fitness may use or name for itself.
+    pub observe: &'a [String],
+    pub time: Option<f64>,
+}
+
+impl Resolver<'_> {
+    /// An error about `word`, which the user wrote.
+    pub fn blame(&self, key: &str, word: &str, cause: impl Into<Cause>) -> Error {
+        let place = self.source.and_then(|source| {
+            let line = source.line_of(key, word)?;
+            Some(format!("{}: line {line}", source.path))
+        });
+        Error::new(place.as_ref().unwrap_or(&self.model.origin), cause)
+    }
+
+    pub fn id(&self, symbol: Symbol) -> String {
+        self.model.inner()[symbol].id.to_string()
+    }
+
+    pub fn ids(&self, symbols: &[Symbol]) -> Vec<String> {
+        symbols.iter().map(|symbol| self.id(*symbol)).collect()
+    }
+
+    pub fn variable(&self, key: &str, name: &str) -> Result<Symbol, Error> {
+        let variable = self.names.variable(name);
+        variable.map_err(|error| self.blame(key, name, error))
+    }
+
+    /// A variable that can be set.
+    pub fn input(&self, key: &str, name: &str) -> Result<Symbol, Error> {
+        let symbol = self.variable(key, name)?;
+        match self.model.inner()[symbol].assignment() {
+            Some(_) => Err(self.blame(key, name, SettingError::Computed(name.to_owned()))),
+            None => Ok(symbol),
+        }
+    }
+
+    /// Variables and reactions, each once.
+    pub fn elements(&self, key: &str, names: &[String]) -> Result<Vec<Named>, Error> {
+        let blame = |error: NameError| {
+            let name = error.name().to_owned();
+            self.blame(key, &name, error)
+        };
+        let mut elements = Vec::new();
+        for element in self.names.find_all(names).map_err(blame)? {
+            if !elements.contains(&element) {
+                elements.push(element);
+            }
+        }
+        Ok(elements)
+    }
+
+    /// What the task observes, or else what the model does by default, or else every species.
+    pub fn observed(&self) -> Result<Vec<Symbol>, Error> {
+        let variable = |element: Named| match element {
+            Named::Variable(symbol) => Ok(symbol),
+            Named::Reaction(_) => {
+                let id = self.names.id(element);
+                let means_it = |name: &&String| self.names.find(name).ok() == Some(element);
+                let name = self
+                    .observe
+                    .iter()
+                    .find(means_it)
+                    .map_or(id, String::as_str);
+                Err(self.blame("observe", name, NameError::NotVariable(id.to_owned())))
+            }
+        };
+        let elements = self.elements("observe", self.observe)?;
+        let asked: Result<Vec<Symbol>, Error> = elements.into_iter().map(variable).collect();
+        let model = self.model.inner();
+        let is_species = |symbol: &Symbol| model[*symbol].species().is_some();
+        let species = model.variables.symbols().filter(is_species).collect();
+        [asked?, self.model.observed_by_default(), species]
+            .into_iter()
+            .find(|symbols| !symbols.is_empty())
+            .ok_or_else(|| self.model.error(SettingError::NothingToObserve))
+    }
+
+    /// The task's horizon, or else the archive's, or else one that shows the dynamics of `observed`.
+    pub fn horizon(&self, observed: &[Symbol]) -> Result<f64, Error> {
+        let curves: Vec<Expr> = observed.iter().copied().map(Expr::symbol).collect();
+        self.model.horizon(self.time, &curves)
+    }
+}
