@@ -235,3 +235,18 @@ fn a_damaged_record_is_redone_and_a_later_format_is_refused() {
         .run("batch in -o out")
         .assert_refused(&["format 2", "upgrade"]);
 }
+
+#[test]
+fn turning_a_switch_off_redoes_a_model_only_if_it_was_on() {
+    let folder = Folder::with_models(&["in/a.xml"]);
+    let redone = |flags: &str| {
+        let run = folder.run(&format!("batch in -o out --task task.toml {flags}"));
+        let refits = folder.summary("out/a")["settings"]["refit"] == true;
+        (run.attempted().len(), refits)
+    };
+    folder.write("task.toml", "refit = true");
+    assert_eq!(redone(""), (1, true));
+    assert_eq!(redone("--no-refit"), (1, false));
+    assert_eq!(redone("--no-refit --no-save-steps"), (0, false));
+    assert_eq!(redone(""), (1, true));
+}

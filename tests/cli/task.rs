@@ -177,3 +177,51 @@ fn a_word_that_occurs_twice_is_blamed_where_it_is_wrong() {
             .assert_refused(&[&format!("task.toml: line {line}: "), cause]);
     }
 }
+
+#[test]
+fn a_flag_is_not_blamed_on_the_file() {
+    for (task, flags) in [
+        ("observe = ['pEKR']", "--observe pEKR"),
+        ("keep = ['pERK']\noutput = 'pEKR'", "--keep pEKR"),
+        ("vary = { pEKR = [1] }", "--vary pEKR=2"),
+    ] {
+        let run = with_task(task).run(&format!("reduce model.xml --task task.toml {flags}"));
+        run.assert_refused(&["model.xml: the model has nothing called `pEKR`"]);
+    }
+    with_task("vary = { pEKR = [1] }")
+        .run("reduce model.xml --task task.toml --vary EGF=2")
+        .assert_refused(&["task.toml: line 1: "]);
+}
+
+#[test]
+fn a_switch_is_turned_off_by_its_no_form() {
+    let folder =
+        with_task("observe = 'pERK'\ntime = 20\nmoves = 'delete'\nrefit = true\nsave-steps = true");
+    for (flags, refits, saves) in [
+        ("", true, true),
+        ("--no-refit", false, true),
+        (
+            "--no-refit --refit --save-steps --no-save-steps",
+            true,
+            false,
+        ),
+    ] {
+        let command = format!("reduce model.xml --task task.toml -o out {flags}");
+        folder.run(&command).success();
+        assert_eq!(folder.json("out/summary.json")["settings"]["refit"], refits);
+        assert_eq!(folder.path("out/steps/001.xml").exists(), saves);
+    }
+}
+
+#[test]
+fn verbose_speaks_on_standard_error_and_changes_no_result() {
+    let folder = with_task(TASK);
+    let quiet = folder.run("reduce model.xml --task task.toml -o out");
+    let model = folder.read("out/reduced.xml");
+    let verbose = folder.run("reduce model.xml --task task.toml -o out -v");
+    assert_eq!(verbose.success(), quiet.success());
+    assert_eq!(folder.read("out/reduced.xml"), model);
+    let sentence = "The fitness is trajectory, of pERK.";
+    assert!(verbose.stderr.lines().any(|line| line == sentence));
+    assert!(!quiet.stderr.contains(sentence));
+}

@@ -112,15 +112,9 @@ pub struct Settings {
     pub tolerance: f64,
     pub set: IndexMap<String, f64>,
     pub vary: IndexMap<String, Vec<f64>>,
-    pub conditions: IndexMap<String, IndexMap<String, f64>>,
-    pub keep: Vec<String>,
-    pub refit: bool,
-    pub moves: Vec<String>,
-    pub first: Vec<String>,
-    pub factor: f64,
-    pub runs: usize,
-    pub seed: u64,
-    pub time_limit: Option<f64>,
+    /// Those that no reader of a summary needs by name.
+    #[serde(flatten)]
+    pub others: serde_json::Map<String, serde_json::Value>,
 }
 
 /// Both models under a value that the search never saw.

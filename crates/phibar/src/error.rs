@@ -118,7 +118,7 @@ fn unfit_advice(unfit: &Unfit) -> &'static str {
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SettingError {
-    #[error("the {setting} must be {expected}, not {value}")]
+    #[error("the {} must be {expected}, not {value}", setting.replace('_', " "))]
     OutOfRange {
         setting: &'static str,
         expected: &'static str,

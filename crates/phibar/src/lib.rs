@@ -45,3 +45,9 @@ pub use reduce::{Control, Progress, Reduction, Size, Step};
 pub use score::Score;
 pub use simulate::Simulation;
 pub use task::Task;
+
+/// The table of settings, from which the command line makes its flags. Any release may change this.
+#[doc(hidden)]
+pub mod declaration {
+    pub use crate::task::{FLAGS, Flag, Overrides, Setting, Stage, Syntax, positive};
+}

@@ -1,19 +1,17 @@
 //! `phibar batch`
 
-use std::cell::Cell;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
 
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
-use phibar_batch::{Event, Shard, Tally};
+use phibar_batch::{Shard, Tally};
 
-use super::flags::assignment;
-use super::task::{Scoring, Searching, count};
+use super::batch_progress::Progress;
+use super::flags::{Searching, count};
+use super::stop::{INTERRUPTED, Stop};
+use super::terminal::print;
 use super::worker::Instructions;
-use super::{INTERRUPTED, Stop, print, tell};
 
 /// Reduce every model in files, folders and archives. The same command again does only what is missing
 #[derive(Args)]
@@ -21,6 +19,7 @@ use super::{INTERRUPTED, Stop, print, tell};
   phibar batch models -o reduced --time-limit 60
   phibar batch models more.zip -o reduced --settings horizons.csv --memory-limit 4000 --strict
   phibar batch models -o reduced --shard 2/8")]
+#[command(mut_arg("set", |flag| flag.help("Change a parameter or an initial value of each model first")))]
 #[command(mut_arg("time_limit", |flag| flag.help("Give each model S seconds, then write the best so far")))]
 #[command(mut_arg("threads", |flag| flag.help("Threads for each model; the result does not depend on it")))]
 pub struct Batch {
@@ -45,74 +44,37 @@ pub struct Batch {
     /// Exit with status 1 unless every model is reduced or unchanged
     #[arg(long)]
     strict: bool,
-    /// Change a parameter or an initial value of each model first
-    #[arg(long, value_name = "ID=VALUE", value_delimiter = ',', value_parser = assignment)]
-    set: Vec<(String, f64)>,
     #[command(flatten)]
-    scoring: Scoring,
-    #[command(flatten)]
-    searching: Searching,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error(transparent)]
-    Run(#[from] phibar_batch::Error),
-    #[error("{}: cannot read the task file: {cause}; check the path", path.display())]
-    NoTask { path: PathBuf, cause: io::Error },
-    #[error("{}: in {cause}", path.display())]
-    BadTask { path: PathBuf, cause: phibar::Error },
-    #[error("{}: --strict allows no model without a result, and found {models}; this table says why", table.display())]
-    Strict { table: PathBuf, models: usize },
-}
-
-impl Error {
-    pub fn is_interruption(&self) -> bool {
-        matches!(self, Error::Run(error) if error.is_interruption())
-    }
+    flags: Searching,
 }
 
 impl Batch {
     pub(super) fn run(self) -> Result<(), Stop> {
-        let Self {
-            paths,
-            output,
-            settings,
-            jobs,
-            memory_limit,
-            shard,
-            strict,
-            set,
-            scoring,
-            searching,
-        } = self;
-        let (task_path, threads) = (scoring.task.clone().unwrap_or_default(), scoring.threads);
-        let task_file = scoring.task.as_deref().map(read_task).transpose()?;
-        let instructions = Instructions {
-            task_file,
-            set,
-            scoring,
-            searching,
-        };
-        let task = instructions.task().map_err(|cause| Error::BadTask {
-            path: task_path,
+        let Searching { file, overrides } = self.flags;
+        let text = file.as_deref().map(read_task).transpose()?;
+        let bad_task = |cause| Stop::BadTask {
+            path: file.clone().unwrap_or_default(),
             cause,
-        })?;
-        let batch = phibar_batch::Batch {
-            paths,
-            output,
-            shard: shard.unwrap_or(Shard::WHOLE),
-            task: serde_json::to_value(instructions).expect("all keys are strings"),
-            settings,
-            time_limit: task.time_limit,
-            memory_limit,
-            jobs,
-            threads: threads.or(task.threads),
         };
+        let instructions = Instructions::new(text, &overrides).map_err(bad_task)?;
+        // The instructions leave out the flags that change no result, such as --threads.
+        let task = overrides.over(instructions.task().map_err(bad_task)?)?;
+        let batch = phibar_batch::Batch {
+            paths: self.paths,
+            output: self.output,
+            shard: self.shard.unwrap_or(Shard::WHOLE),
+            task: serde_json::to_value(instructions).expect("all keys are strings"),
+            settings: self.settings,
+            time_limit: task.time_limit,
+            memory_limit: self.memory_limit,
+            jobs: self.jobs,
+            threads: task.threads,
+        };
+        tracing::debug!("The searches of a batch are silent; `phibar reduce -v` shows one.");
         let progress = Progress::new();
         let tally = batch.run(stop_on_ctrl_c(), &|event| progress.show(event));
-        progress.bar.finish_and_clear();
-        conclude(&tally.map_err(Error::Run)?, &batch.output, strict)
+        progress.finish();
+        conclude(&tally?, &batch.output, self.strict)
     }
 }
 
@@ -125,23 +87,23 @@ pub(super) fn conclude(tally: &Tally, output: &Path, strict: bool) -> Result<(),
         output.join("index.html").display()
     ));
     match tally.without_result() {
-        models if strict && models > 0 => Err(Error::Strict { table, models }.into()),
+        models if strict && models > 0 => Err(Stop::Strict { table, models }),
         _ => Ok(printed?),
     }
 }
 
 /// It is read once, so that all models get the same task even if the file is edited meanwhile.
-fn read_task(path: &Path) -> Result<String, Error> {
+fn read_task(path: &Path) -> Result<String, Stop> {
     const LARGEST_FILE: u64 = 1 << 20;
     let mut bytes = Vec::new();
-    let cause = match std::fs::File::open(path)
-        .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
-    {
+    let read = std::fs::File::open(path)
+        .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
+    let cause = match read {
         Ok(length) if length as u64 <= LARGEST_FILE => return Ok(phibar_sbml::decode_text(&bytes)),
         Ok(_) => io::ErrorKind::FileTooLarge.into(),
         Err(error) => error,
     };
-    Err(Error::NoTask {
+    Err(Stop::NoTask {
         path: path.to_owned(),
         cause,
     })
@@ -157,89 +119,4 @@ fn stop_on_ctrl_c() -> &'static AtomicBool {
         }
     });
     &STOP
-}
-
-/// A bar on a terminal, with a line only for a model without a result. Elsewhere, a line for each.
-struct Progress {
-    bar: ProgressBar,
-    total: Cell<usize>,
-    done: Cell<usize>,
-    without_result: Cell<usize>,
-}
-
-impl Progress {
-    fn new() -> Self {
-        let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}");
-        let bar = ProgressBar::new_spinner().with_style(style.expect("a valid template"));
-        bar.set_message("looking for models");
-        bar.enable_steady_tick(Duration::from_millis(200));
-        Self {
-            bar,
-            total: Cell::new(0),
-            done: Cell::new(0),
-            without_result: Cell::new(0),
-        }
-    }
-
-    fn show(&self, event: Event) {
-        let Self {
-            bar,
-            total,
-            done,
-            without_result,
-        } = self;
-        match event {
-            Event::Warning(warning) => return bar.suspend(|| tell("warning", warning)),
-            Event::Planned {
-                done: earlier,
-                to_do,
-                weight,
-            } => {
-                total.set(earlier + to_do);
-                done.set(earlier);
-                bar.suspend(|| {
-                    tell(
-                        "note",
-                        format_args!("models: {to_do} to do, {earlier} done earlier"),
-                    )
-                });
-                bar.set_length(weight);
-                bar.reset_elapsed();
-                bar.set_style(counting_style());
-            }
-            Event::Finished { row, weight } => {
-                done.update(|done| done + 1);
-                without_result.update(|count| count + usize::from(!row.status.has_result()));
-                bar.inc(weight);
-                if bar.is_hidden() || !row.status.has_result() {
-                    bar.suspend(|| {
-                        _ = writeln!(io::stderr(), "[{}/{}] {row}", done.get(), total.get())
-                    });
-                }
-            }
-        }
-        bar.set_message(format!(
-            "{}/{} models, {} without a result",
-            done.get(),
-            total.get(),
-            without_result.get()
-        ));
-    }
-}
-
-/// Models end at uneven intervals, so the time left comes from the whole run, not from its last seconds.
-fn counting_style() -> ProgressStyle {
-    let time_left = |state: &indicatif::ProgressState, text: &mut dyn std::fmt::Write| {
-        let done = f64::from(state.fraction());
-        if let Ok(left) =
-            Duration::try_from_secs_f64(state.elapsed().as_secs_f64() * (1.0 - done) / done)
-        {
-            _ = write!(text, ", about {} left", indicatif::HumanDuration(left));
-        }
-    };
-    let style = ProgressStyle::with_template("{spinner} {elapsed:>3} [{bar:15}] {msg}{left}");
-    style
-        .expect("a valid template")
-        .with_key("left", time_left)
-        .progress_chars("=> ")
 }

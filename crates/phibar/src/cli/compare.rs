@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 use phibar::Comparison;
 
-use super::{Stop, print};
+use super::stop::Stop;
+use super::terminal::print;
 
 /// Show reductions side by side, grouped by mechanism
 #[derive(Args)]
@@ -24,10 +25,10 @@ pub struct Compare {
 impl Compare {
     pub(super) fn run(self) -> Result<(), Stop> {
         let comparison = Comparison::of_folders(&self.folders)?;
-        Ok(print(if self.json {
-            comparison.to_json() + "\n"
-        } else {
-            comparison.to_string()
-        })?)
+        let text = match self.json {
+            true => comparison.to_json() + "\n",
+            false => comparison.to_string(),
+        };
+        Ok(print(text)?)
     }
 }

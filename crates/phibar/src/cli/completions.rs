@@ -1,9 +1,10 @@
 //! `phibar completions`
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 
-use super::{Cli, Stop, print};
+use super::stop::Stop;
+use super::terminal::print;
 
 /// Print a script with which a shell completes phibar's commands and flags
 #[derive(Args)]
@@ -16,10 +17,10 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub(super) fn run(self) -> Result<(), Stop> {
+    pub(super) fn run(self, mut phibar: Command) -> Result<(), Stop> {
         // Writing straight to a closed pipe would panic.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "phibar", &mut script);
+        clap_complete::generate(self.shell, &mut phibar, "phibar", &mut script);
         Ok(print(String::from_utf8_lossy(&script))?)
     }
 }

@@ -1,12 +1,13 @@
 //! `phibar explain`
 
 use clap::error::ErrorKind;
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use phibar::Explanation;
 
-use super::flags::Input;
-use super::task::Scoring;
-use super::{Cli, Stop, print};
+use super::flags::Scoring;
+use super::input::Input;
+use super::stop::Stop;
+use super::terminal::print;
 
 /// Print the equations, the steady output in closed form, and the mechanism. MODEL may be the folder of a reduction
 #[derive(Args)]
@@ -18,35 +19,31 @@ pub struct Explain {
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
-    scoring: Scoring,
+    flags: Scoring,
     /// Print JSON
     #[arg(long)]
     json: bool,
 }
 
 impl Explain {
-    pub(super) fn run(self) -> Result<(), Stop> {
-        let Self {
-            input,
-            scoring,
-            json,
-        } = self;
-        let has_settings = scoring.task.is_some()
-            || input.set.len() + scoring.vary.len() + scoring.observation.observe.len() > 0;
-        let explanation = match (input.path.is_dir(), has_settings) {
-            (true, true) => {
-                let message = "the folder of a reduction has its own task; to use other settings, name its reduced.xml";
-                Cli::command()
-                    .error(ErrorKind::ArgumentConflict, message)
-                    .exit()
-            }
-            (true, false) => Explanation::of_folder(&input.path)?,
-            (false, _) => input.load()?.explain(&scoring.task(&input.set)?)?,
-        };
-        Ok(print(if json {
-            explanation.to_json() + "\n"
+    /// `phibar` makes the whole command line, whose usage an error shows.
+    pub(super) fn run(self, phibar: fn() -> Command) -> Result<(), Stop> {
+        let Self { input, flags, json } = self;
+        let matters = |setting| !matches!(setting, "time" | "threads");
+        let has_settings = flags.file.is_some() || flags.overrides.names().any(matters);
+        let explanation = if !input.path.is_dir() {
+            input.load(&flags.overrides)?.explain(&flags.task()?)?
+        } else if has_settings {
+            let message = "the folder of a reduction has its own task; \
+                to use other settings, name its reduced.xml";
+            phibar().error(ErrorKind::ArgumentConflict, message).exit()
         } else {
-            explanation.to_string()
-        })?)
+            Explanation::of_folder(&input.path)?
+        };
+        let text = match json {
+            true => explanation.to_json() + "\n",
+            false => explanation.to_string(),
+        };
+        Ok(print(text)?)
     }
 }

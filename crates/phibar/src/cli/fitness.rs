@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 use phibar::Model;
 
-use super::flags::Input;
-use super::task::Scoring;
-use super::{Stop, print, tell_horizon};
+use super::flags::Scoring;
+use super::input::Input;
+use super::stop::Stop;
+use super::terminal::{print, tell_horizon};
 
 /// Print a model's score under a task's fitness
 #[derive(Args)]
@@ -18,7 +19,7 @@ pub struct Fitness {
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
-    scoring: Scoring,
+    flags: Scoring,
     /// The original to measure the error against [default: the model itself]
     #[arg(long, value_name = "MODEL")]
     against: Option<PathBuf>,
@@ -29,15 +30,16 @@ pub struct Fitness {
 
 impl Fitness {
     pub(super) fn run(self) -> Result<(), Stop> {
-        let (task, model) = (self.scoring.task(&self.input.set)?, self.input.load()?);
+        let task = self.flags.task()?;
+        let model = self.input.load(&self.flags.overrides)?;
         let score = match &self.against {
             Some(original) => model.score_against(&Model::read(original)?, &task)?,
             None => model.score(&task)?,
         };
         tell_horizon(task.time, score.time());
-        self.curves
-            .iter()
-            .try_for_each(|path| score.write_curves(path))?;
+        if let Some(path) = &self.curves {
+            score.write_curves(path)?;
+        }
         Ok(print(format_args!("{:.6}\n", score.value()))?)
     }
 }

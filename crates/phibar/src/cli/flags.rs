@@ -1,75 +1,129 @@
-//! The arguments that several commands share. Each means the same wherever it appears.
+//! The flags of a task, made from the library's table of settings. Each overrides the task file.
 
 use std::path::PathBuf;
 
-use clap::Args;
-use phibar::{Error, Model};
-use serde::{Deserialize, Serialize};
+use clap::builder::RangedU64ValueParser;
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
+use phibar::declaration::{FLAGS, Overrides, Setting, Stage, Syntax};
+use phibar::{Error, Task};
+use serde_json::Value;
 
-use super::tell;
+const TASK_FILE: &str = "task";
 
-/// The model, and the values to change in it.
-#[derive(Args)]
-pub struct Input {
-    /// An SBML file: plain, gzipped, or in a ZIP or COMBINE archive
-    #[arg(value_name = "MODEL")]
-    pub path: PathBuf,
-    /// Change a parameter or an initial value first; a local parameter is REACTION.ID
-    #[arg(long, value_name = "ID=VALUE", value_delimiter = ',', value_parser = assignment)]
-    pub set: Vec<(String, f64)>,
+pub type Reading = Flags<{ Stage::Reading as u8 }>;
+pub type Observing = Flags<{ Stage::Observing as u8 }>;
+pub type Scoring = Flags<{ Stage::Scoring as u8 }>;
+pub type Probing = Flags<{ Stage::Probing as u8 }>;
+pub type Searching = Flags<{ Stage::Searching as u8 }>;
+
+/// Those of one stage and of all before it.
+pub struct Flags<const STAGE: u8> {
+    pub file: Option<PathBuf>,
+    pub overrides: Overrides,
 }
 
-/// Which curves matter, and for how long.
-#[derive(Args, Serialize, Deserialize)]
-pub struct Observation {
-    /// The variables that matter, by id or by name [default: those that an archive's SED-ML plots,
-    /// else every species that changes and every variable with a rate rule]
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    pub observe: Vec<String>,
-    /// The horizon, in the model's unit of time [default: that of an archive's SED-ML, else one
-    /// that shows the dynamics]
-    #[arg(long, value_name = "T", value_parser = positive, allow_negative_numbers = true)]
-    pub time: Option<f64>,
-}
+impl<const STAGE: u8> Flags<STAGE> {
+    const TAKES_FILE: bool = STAGE >= Stage::Scoring as u8;
 
-impl Input {
-    /// Reads the model, says what was assumed, and applies the changes.
-    pub fn load(&self) -> Result<Model, Error> {
-        let mut model = Model::read(&self.path)?;
-        let file = self.path.display();
-        model
-            .warnings()
-            .iter()
-            .for_each(|warning| tell("warning", format_args!("{file}: {warning}")));
-        model
-            .archive_defaults()
-            .iter()
-            .for_each(|defaults| tell("note", format_args!("{file}: {defaults}")));
-        self.set
-            .iter()
-            .try_for_each(|(name, value)| model.set(name, *value))?;
-        Ok(model)
+    /// The task file, if any, with the flags over it.
+    pub fn task(&self) -> Result<Task, Error> {
+        let file = self.file.as_ref().map(Task::read).transpose()?;
+        self.overrides.over(file.unwrap_or_default())
+    }
+
+    fn settings() -> Vec<&'static Setting<Task>> {
+        let is_taken = |setting: &&Setting<Task>| setting.flag.stage as u8 <= STAGE;
+        let mut settings: Vec<_> = FLAGS.iter().filter(is_taken).collect();
+        settings.sort_by_key(|setting| setting.flag.stage);
+        settings
     }
 }
 
-pub fn finite(text: &str) -> Result<f64, String> {
-    let number = text
-        .trim()
-        .parse()
-        .ok()
-        .filter(|number: &f64| number.is_finite());
-    number.ok_or_else(|| format!("`{text}` is not a finite number such as 2.5 or 1e-3"))
+impl<const STAGE: u8> Args for Flags<STAGE> {
+    fn augment_args(command: Command) -> Command {
+        let file = Arg::new(TASK_FILE)
+            .long(TASK_FILE)
+            .value_name("FILE")
+            .value_parser(clap::value_parser!(PathBuf))
+            .help("A task file in TOML: a fitness, conditions, and any of these settings");
+        command
+            .args(Self::TAKES_FILE.then_some(file))
+            .args(Self::settings().into_iter().flat_map(arguments))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
 }
 
-pub fn positive(text: &str) -> Result<f64, String> {
-    Some(finite(text)?)
-        .filter(|number| *number > 0.0)
-        .ok_or_else(|| "it must be greater than 0".to_owned())
+impl<const STAGE: u8> FromArgMatches for Flags<STAGE> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut overrides = Overrides::default();
+        for setting in Self::settings() {
+            if let Some(value) = given(setting, matches) {
+                overrides.push(setting, value);
+            }
+        }
+        let file = Self::TAKES_FILE.then(|| matches.get_one(TASK_FILE).cloned());
+        let file = file.flatten();
+        Ok(Self { file, overrides })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
+    }
 }
 
-pub fn assignment(text: &str) -> Result<(String, f64), String> {
-    let (name, value) = text
-        .rsplit_once('=')
-        .ok_or("write it as ID=VALUE, such as k1=0.5")?;
-    Ok((name.trim().to_owned(), finite(value)?))
+fn negated(setting: &Setting<Task>) -> String {
+    format!("no-{}", setting.key)
+}
+
+fn arguments(setting: &'static Setting<Task>) -> Vec<Arg> {
+    let flag = Arg::new(setting.name)
+        .long(&setting.key)
+        .help(&setting.flag.help);
+    let with_value = |flag: Arg| {
+        flag.value_name(setting.flag.placeholder)
+            .value_parser(|text: &str| setting.parse(text))
+    };
+    match setting.syntax {
+        // So that -1 is refused as a value, not as an unknown flag.
+        Syntax::Single => vec![with_value(flag).allow_negative_numbers(true)],
+        Syntax::Repeated => vec![with_value(flag).action(ArgAction::Append)],
+        Syntax::List => vec![
+            with_value(flag)
+                .action(ArgAction::Append)
+                .value_delimiter(','),
+        ],
+        Syntax::Switch => {
+            let off = Arg::new(negated(setting))
+                .long(negated(setting))
+                .help(format!(
+                    "Turn --{} off, whatever the task file says",
+                    setting.key
+                ))
+                .overrides_with(setting.name);
+            [flag, off]
+                .map(|flag| flag.action(ArgAction::SetTrue))
+                .into()
+        }
+    }
+}
+
+fn given(setting: &Setting<Task>, matches: &ArgMatches) -> Option<Value> {
+    match setting.syntax {
+        Syntax::Single => matches.get_one(setting.name).cloned(),
+        Syntax::Repeated | Syntax::List => {
+            let items = matches.get_many::<Value>(setting.name)?;
+            Some(items.cloned().collect())
+        }
+        Syntax::Switch if matches.get_flag(&negated(setting)) => Some(false.into()),
+        Syntax::Switch => matches.get_flag(setting.name).then_some(true.into()),
+    }
+}
+
+/// For a flag that is no setting of a task.
+pub fn count() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..)
 }

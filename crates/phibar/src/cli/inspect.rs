@@ -2,8 +2,10 @@
 
 use clap::Args;
 
-use super::flags::Input;
-use super::{Stop, print};
+use super::flags::Reading;
+use super::input::Input;
+use super::stop::Stop;
+use super::terminal::print;
 
 /// Show a model's sizes, conservation laws and equations, and anything unsupported
 #[derive(Args)]
@@ -13,6 +15,8 @@ use super::{Stop, print};
 pub struct Inspect {
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    flags: Reading,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -23,7 +27,7 @@ pub struct Inspect {
 
 impl Inspect {
     pub(super) fn run(self) -> Result<(), Stop> {
-        let model = self.input.load()?;
+        let model = self.input.load(&self.flags.overrides)?;
         Ok(match (self.json, self.dot) {
             (true, _) => print(model.describe().to_json() + "\n"),
             (_, true) => print(model.to_dot()),

@@ -2,9 +2,10 @@
 
 use clap::Args;
 
-use super::flags::Input;
-use super::task::{Probing, Scoring};
-use super::{Stop, tell_horizon};
+use super::flags::Probing;
+use super::input::Input;
+use super::stop::Stop;
+use super::terminal::tell_horizon;
 
 /// Print the fitness map as CSV: every parameter alone and in pairs, times and divided by the factor
 #[derive(Args)]
@@ -14,16 +15,14 @@ pub struct Map {
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
-    scoring: Scoring,
-    #[command(flatten)]
-    probing: Probing,
+    flags: Probing,
 }
 
 impl Map {
     pub(super) fn run(self) -> Result<(), Stop> {
-        let mut task = self.scoring.task(&self.input.set)?;
-        task.factor = self.probing.factor.or(task.factor);
-        let time = self.input.load()?.write_map(&task, std::io::stdout())?;
+        let task = self.flags.task()?;
+        let model = self.input.load(&self.flags.overrides)?;
+        let time = model.write_map(&task, std::io::stdout())?;
         tell_horizon(task.time, time);
         Ok(())
     }

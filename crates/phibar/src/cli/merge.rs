@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Stop;
-use super::batch::{Error, conclude};
+use super::batch::conclude;
+use super::stop::Stop;
 
 /// Join the shards of a batch into one batch.csv and index.html, if none is missing
 #[derive(Args)]
@@ -26,7 +26,7 @@ pub struct Merge {
 
 impl Merge {
     pub(super) fn run(self) -> Result<(), Stop> {
-        let tally = phibar_batch::merge(&self.folders, &self.output).map_err(Error::Run)?;
+        let tally = phibar_batch::merge(&self.folders, &self.output)?;
         conclude(&tally, &self.output, self.strict)
     }
 }

@@ -1,27 +1,27 @@
-//! The command line. Results go to standard output, and everything else to standard error.
+//! The command line: a file for each command, above those that they share.
 
 mod batch;
+mod batch_progress;
 mod compare;
 mod completions;
 mod explain;
 mod fitness;
 mod flags;
+mod input;
 mod inspect;
 mod map;
 mod merge;
 mod reduce;
 mod simulate;
-mod task;
+mod stop;
+mod terminal;
 mod worker;
 
-use std::fmt::Display;
-use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-/// What a shell reports for a program that Ctrl-C ended.
-const INTERRUPTED: u8 = 130;
+use self::stop::Stop;
 
 /// Reduces SBML models to the few parameters and equations that matter.
 #[derive(Parser)]
@@ -29,6 +29,9 @@ const INTERRUPTED: u8 = 130;
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Say on standard error what is tried, such as each move of a search and why it is rejected
+    #[arg(short, long, global = true, display_order = 900)]
+    verbose: bool,
 }
 
 #[derive(Subcommand)]
@@ -45,68 +48,26 @@ enum Command {
     Completions(completions::Completions),
 }
 
-/// Why a command ends with status 1.
-#[derive(Debug, thiserror::Error)]
-enum Stop {
-    #[error(transparent)]
-    Library(#[from] phibar::Error),
-    #[error(transparent)]
-    Batch(#[from] batch::Error),
-    #[error("cannot write to standard output: {0}")]
-    Output(#[from] io::Error),
-}
-
 /// Wrong usage ends inside `parse`, with status 2.
 pub fn run() -> ExitCode {
     if let Some(status) = worker::run_if_called() {
         return status;
     }
-    let outcome = match Cli::parse().command {
+    let Cli { command, verbose } = Cli::parse();
+    if verbose {
+        terminal::be_verbose();
+    }
+    let outcome = match command {
         Command::Reduce(command) => command.run(),
         Command::Inspect(command) => command.run(),
         Command::Simulate(command) => command.run(),
         Command::Fitness(command) => command.run(),
         Command::Map(command) => command.run(),
-        Command::Explain(command) => command.run(),
+        Command::Explain(command) => command.run(Cli::command),
         Command::Compare(command) => command.run(),
         Command::Batch(command) => command.run(),
         Command::Merge(command) => command.run(),
-        Command::Completions(command) => command.run(),
+        Command::Completions(command) => command.run(Cli::command()),
     };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        // The reader, such as `head`, has all that it wanted.
-        Err(Stop::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
-        Err(Stop::Library(error)) if error.kind() == phibar::ErrorKind::ClosedPipe => {
-            ExitCode::SUCCESS
-        }
-        Err(stop) => {
-            tell("error", &stop);
-            match stop {
-                Stop::Batch(error) if error.is_interruption() => ExitCode::from(INTERRUPTED),
-                _ => ExitCode::FAILURE,
-            }
-        }
-    }
-}
-
-/// Writes a line to standard error. Unlike `eprintln!`, it survives a closed stream.
-fn tell(kind: &str, message: impl Display) {
-    _ = writeln!(io::stderr(), "{kind}: {message}");
-}
-
-/// Reports a horizon that the user did not give.
-fn tell_horizon(given: Option<f64>, used: Option<f64>) {
-    if let (None, Some(time)) = (given, used) {
-        tell(
-            "note",
-            format_args!("the horizon is {time}; --time sets another"),
-        );
-    }
-}
-
-/// Writes a result to standard output.
-fn print(result: impl Display) -> io::Result<()> {
-    let mut output = io::BufWriter::new(io::stdout().lock());
-    write!(output, "{result}").and_then(|()| output.flush())
+    outcome.map_or_else(Stop::report, |()| ExitCode::SUCCESS)
 }

@@ -7,9 +7,10 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use phibar::{Control, Progress};
 
-use super::flags::Input;
-use super::task::{Scoring, Searching};
-use super::{INTERRUPTED, Stop, print, tell};
+use super::flags::Searching;
+use super::input::Input;
+use super::stop::{INTERRUPTED, Stop};
+use super::terminal::{keep_above, print, tell};
 
 /// Find a smaller model that still does what matters. Ctrl-C writes the best model so far
 #[derive(Args)]
@@ -24,9 +25,7 @@ pub struct Reduce {
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    scoring: Scoring,
-    #[command(flatten)]
-    searching: Searching,
+    flags: Searching,
 }
 
 impl Reduce {
@@ -37,32 +36,26 @@ impl Reduce {
             move |progress| show(&bar, progress)
         });
         interrupt_on_ctrl_c(control.clone());
-        let mut task = self.scoring.task(&self.input.set)?;
-        self.searching.apply(&mut task);
-        let model = self.input.load()?;
+        let task = self.flags.task()?;
+        let model = self.input.load(&self.flags.overrides)?;
         let folder = self
             .output
             .or(task.output.clone())
             .unwrap_or_else(|| default_folder(&self.input.path));
         model.check_output(&folder)?;
 
+        keep_above(&bar);
         bar.enable_steady_tick(Duration::from_millis(120));
         let reduction = model
             .reduce_with(&task, &control)
             .and_then(|reduction| reduction.write(&folder).map(|()| reduction));
         bar.finish_and_clear();
         let reduction = reduction?;
-        reduction.warnings().iter().for_each(|warning| {
-            tell(
-                "warning",
-                format_args!("{}: {warning}", self.input.path.display()),
-            )
-        });
-        Ok(print(format_args!(
-            "{reduction}  {:<11} {}\n",
-            "results in",
-            folder.display()
-        ))?)
+        for warning in reduction.warnings() {
+            self.input.tell("warning", warning);
+        }
+        let folder = folder.display();
+        Ok(print(format_args!("{reduction}  results in  {folder}\n"))?)
     }
 }
 
@@ -106,28 +99,17 @@ fn progress_bar() -> ProgressBar {
         .with_message("simulating the original")
 }
 
-fn show(
-    bar: &ProgressBar,
-    Progress {
-        run,
-        runs,
-        steps,
-        before,
-        now,
-        fitness,
-        ..
-    }: Progress,
-) {
+fn show(bar: &ProgressBar, progress: Progress) {
+    let Progress { before, now, .. } = progress;
     let whole = before.parameters + before.odes;
     bar.set_length(whole as u64);
     bar.set_position(whole.saturating_sub(now.parameters + now.odes) as u64);
-    let run = if runs > 1 {
-        format!("run {run}/{runs}, ")
-    } else {
-        String::new()
+    let run = match progress.runs {
+        1 => String::new(),
+        runs => format!("run {}/{runs}, ", progress.run),
     };
     bar.set_message(format!(
-        "{run}step {steps}: {} parameters, {} ODEs, fitness {fitness:.4}",
-        now.parameters, now.odes
+        "{run}step {}: {} parameters, {} ODEs, fitness {:.4}",
+        progress.steps, now.parameters, now.odes, progress.fitness
     ));
 }

@@ -1,11 +1,13 @@
 //! `phibar simulate`
 
 use clap::Args;
-use clap::builder::RangedU64ValueParser;
 use phibar::Simulation;
+use phibar::declaration::positive;
 
-use super::flags::{Input, Observation, positive};
-use super::{Stop, tell_horizon};
+use super::flags::{Observing, count};
+use super::input::Input;
+use super::stop::Stop;
+use super::terminal::tell_horizon;
 
 /// Print a time course as CSV. A reaction's id observes its rate
 #[derive(Args)]
@@ -15,10 +17,10 @@ pub struct Simulate {
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
-    observation: Observation,
+    flags: Observing,
     /// The number of intervals; one more row than this is printed
     #[arg(long, value_name = "N", default_value_t = Simulation::default().steps)]
-    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
+    #[arg(value_parser = count())]
     steps: usize,
     /// Print these species as amounts [default: what the id means in the model's formulas]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
@@ -36,13 +38,17 @@ pub struct Simulate {
 
 impl Simulate {
     pub(super) fn run(self) -> Result<(), Stop> {
+        let task = self.flags.task()?;
         let mut settings = Simulation::default()
             .steps(self.steps)
-            .observe(self.observation.observe);
-        settings.time = self.observation.time;
-        (settings.amounts, settings.concentrations) = (self.amounts, self.concentrations);
-        (settings.rtol, settings.atol) = (self.rtol, self.atol);
-        let curves = self.input.load()?.simulate(&settings)?;
+            .observe(task.observe);
+        settings.time = task.time;
+        settings.amounts = self.amounts;
+        settings.concentrations = self.concentrations;
+        settings.rtol = self.rtol;
+        settings.atol = self.atol;
+        let model = self.input.load(&self.flags.overrides)?;
+        let curves = model.simulate(&settings)?;
         tell_horizon(settings.time, curves.times().last().copied());
         Ok(curves.write_csv(std::io::stdout().lock())?)
     }

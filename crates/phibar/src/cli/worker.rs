@@ -3,35 +3,34 @@
 use std::path::Path;
 use std::process::ExitCode;
 
+use phibar::declaration::Overrides;
 use phibar::{Control, Error, ErrorKind, Model, Task};
 use phibar_batch::worker::{self, Order};
 use phibar_batch::{Setback, Status};
 use serde::{Deserialize, Serialize};
 
-use super::task::{Scoring, Searching};
-
-/// The settings that all models of a batch share. Renaming a field redoes every user's batches.
+/// The settings that all models of a batch share. Changing their JSON redoes every user's batches.
 #[derive(Serialize, Deserialize)]
 pub struct Instructions {
     /// Its text.
-    pub task_file: Option<String>,
-    pub set: Vec<(String, f64)>,
-    pub scoring: Scoring,
-    pub searching: Searching,
+    task_file: Option<String>,
+    #[serde(flatten)]
+    flags: serde_json::Value,
 }
 
 impl Instructions {
-    pub fn task(&self) -> Result<Task, Error> {
-        let mut task = self
-            .task_file
-            .as_deref()
-            .map(Task::from_toml)
-            .transpose()?
-            .unwrap_or_default();
-        self.scoring.apply(&mut task, &self.set);
-        self.searching.apply(&mut task);
-        Ok(task)
+    pub fn new(task_file: Option<String>, flags: &Overrides) -> Result<Self, Error> {
+        let flags = flags.to_record(&parse(task_file.as_deref())?);
+        Ok(Self { task_file, flags })
     }
+
+    pub fn task(&self) -> Result<Task, Error> {
+        Overrides::from_record(&self.flags).over(parse(self.task_file.as_deref())?)
+    }
+}
+
+fn parse(task_file: Option<&str>) -> Result<Task, Error> {
+    task_file.map_or_else(|| Ok(Task::default()), Task::from_toml)
 }
 
 /// `None` unless a batch started this process.
@@ -41,18 +40,14 @@ pub fn run_if_called() -> Option<ExitCode> {
     })
 }
 
-fn reduce(
-    path: &Path,
-    folder: &Path,
-    Order {
-        task, own, threads, ..
-    }: Order<Instructions>,
-) -> Result<(), Error> {
-    let (control, mut task) = (Control::new(), task.task()?);
-    task.threads = Some(threads);
-    task.time = own.time.or(task.time);
-    if !own.observe.is_empty() {
-        task.observe = own.observe;
+fn reduce(path: &Path, folder: &Path, order: Order<Instructions>) -> Result<(), Error> {
+    // The time limit counts from here.
+    let control = Control::new();
+    let mut task = order.task.task()?;
+    task.threads = Some(order.threads);
+    task.time = order.own.time.or(task.time);
+    if !order.own.observe.is_empty() {
+        task.observe = order.own.observe;
     }
     let model = Model::read(path)?;
     model.check_output(folder)?;

@@ -3,11 +3,10 @@
 use phibar_expr::format_number;
 use phibar_model::Symbol;
 use phibar_reduce::fitness::Condition;
-use phibar_report::summary::Settings;
 
 use crate::error::{Error, SettingError};
 use crate::resolver::Resolver;
-use crate::task::Task;
+use crate::task::{Settings, Task};
 
 /// Every condition multiplies the work of a search.
 const MOST_CONDITIONS: usize = 1000;
@@ -21,6 +20,7 @@ pub(super) struct Conditions<'a> {
 
 impl Conditions<'_> {
     pub fn of(&self, task: &Task, settings: &mut Settings) -> Result<Vec<Condition>, Error> {
+        settings.vary.clear();
         let mut conditions = self.varied(task, settings)?;
         for (name, changes) in &task.conditions {
             let key = format!("conditions.{name}");

@@ -11,7 +11,6 @@ use phibar_model::Symbol;
 use phibar_reduce::fitness::{Condition, Protocol, Rigour, Unfit};
 use phibar_reduce::{Fitness, Network, Objective, Roles};
 use phibar_report::percent;
-use phibar_report::summary::Settings;
 
 use self::conditions::Conditions;
 use self::moves::Moves;
@@ -20,7 +19,7 @@ use crate::fitness::{Kind, Terms};
 use crate::model::Model;
 use crate::names::{Named, listed};
 use crate::resolver::Resolver;
-use crate::task::Task;
+use crate::task::{Settings, Task};
 
 pub(crate) struct Plan {
     /// With the task's changes applied.
@@ -90,6 +89,11 @@ impl Plan {
         settings.observe = resolver.ids(&roles.observed);
         settings.time = objective.time();
         let note = kind.note(&terms(&settings), &resolver)?;
+        tracing::debug!(
+            "The fitness is {}, of {}.",
+            kind.name(),
+            listed(&settings.observe)
+        );
         Ok(Self {
             network: Network::new(model.inner().clone(), roles),
             model,

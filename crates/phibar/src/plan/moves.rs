@@ -3,12 +3,11 @@
 use phibar_reduce::MoveKind;
 use phibar_reduce::fitness::{Goal, Protocol};
 use phibar_reduce::search::{self, Request};
-use phibar_report::summary::Settings;
 
 use crate::error::{Cause, Error, Fault};
 use crate::names::{Names, nearest};
 use crate::resolver::Resolver;
-use crate::task::Task;
+use crate::task::{Settings, Task};
 
 #[derive(Debug, thiserror::Error)]
 enum MoveError {

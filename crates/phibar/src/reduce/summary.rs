@@ -50,7 +50,7 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
             Status::Reduced
         },
         conclusion: String::new(),
-        settings: plan.settings.clone(),
+        settings: plan.settings.for_summary(),
         fitness: Change {
             before: start,
             after: outcome.score.value,

@@ -3,16 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Task;
+use super::table::{KEYS, Task};
 use crate::error::Error;
-use crate::fitness::Fitness;
 use crate::task_file::{Entry, Source, TaskError};
-
-#[rustfmt::skip]
-const KEYS: [&str; 18] = [
-    "fitness", "observe", "time", "tolerance", "set", "vary", "conditions", "keep", "refit", "moves", "first",
-    "factor", "runs", "seed", "time-limit", "save-steps", "threads", "output",
-];
 
 impl Task {
     /// Reads a task file.
@@ -33,47 +26,17 @@ impl Task {
 }
 
 fn read_task(file: Entry) -> Result<Task, TaskError> {
-    let keys = file.keys(&KEYS)?;
-    let texts = |key| {
-        keys.optional(key, |entry| entry.list(Entry::text))
-            .map(Option::unwrap_or_default)
-    };
-    let fitness = keys.optional("fitness", Fitness::read)?.unwrap_or_default();
-    let time = file.find("fitness.time").map(Entry::positive).transpose()?;
-    let mut conditions = Vec::new();
-    for condition in keys
-        .optional("conditions", Entry::entries)?
-        .unwrap_or_default()
-    {
-        conditions.push((condition.key.to_owned(), condition.by_id(Entry::number)?));
+    let known: Vec<&str> = KEYS.iter().map(|key| key.name.as_str()).collect();
+    let entries = file.keys(&known)?;
+    let mut task = Task::default();
+    for key in KEYS.iter() {
+        if let Some(entry) = entries.get(&key.name) {
+            (key.read)(&mut task, entry)?;
+        }
     }
-    Ok(Task {
-        fitness,
-        observe: texts("observe")?,
-        time: time.or(keys.optional("time", Entry::positive)?),
-        tolerance: keys.optional("tolerance", Entry::positive)?,
-        set: keys
-            .optional("set", |entry| entry.by_id(Entry::number))?
-            .unwrap_or_default(),
-        vary: keys
-            .optional("vary", |entry| {
-                entry.by_id(|values| values.list(Entry::number))
-            })?
-            .unwrap_or_default(),
-        conditions,
-        keep: texts("keep")?,
-        refit: keys.optional("refit", Entry::flag)?.unwrap_or_default(),
-        moves: texts("moves")?,
-        first: texts("first")?,
-        factor: keys.optional("factor", Entry::positive)?,
-        runs: keys.optional("runs", Entry::count)?,
-        seed: keys.optional("seed", Entry::whole)?,
-        time_limit: keys.optional("time-limit", Entry::positive)?,
-        save_steps: keys
-            .optional("save-steps", Entry::flag)?
-            .unwrap_or_default(),
-        threads: keys.optional("threads", Entry::count)?,
-        output: keys.optional("output", Entry::text)?.map(Into::into),
-        source: None,
-    })
+    // A fitness may have the horizon in its own table.
+    if let Some(time) = file.find("fitness.time") {
+        task.time = Some(time.positive()?);
+    }
+    Ok(task)
 }

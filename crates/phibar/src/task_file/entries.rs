@@ -36,14 +36,6 @@ impl<'a> Keys<'a> {
             key,
         })
     }
-
-    pub fn optional<T>(
-        &self,
-        key: &str,
-        read: impl Fn(Entry<'a>) -> Result<T, TaskError>,
-    ) -> Result<Option<T>, TaskError> {
-        self.get(key).map(read).transpose()
-    }
 }
 
 impl<'a> Entry<'a> {

@@ -16,6 +16,8 @@ const LARGEST_FILE: u64 = 1 << 20;
 pub(crate) struct Source {
     pub path: String,
     text: String,
+    /// The keys and words that flags have given, which the file is not to blame for.
+    excused: Vec<(String, String)>,
 }
 
 impl Source {
@@ -24,6 +26,7 @@ impl Source {
         Self {
             path,
             text: text.replace("\r\n", "\n").replace('\r', "\n"),
+            excused: Vec::new(),
         }
     }
 
@@ -52,10 +55,19 @@ impl Source {
         result.map_err(|error| Error::new(&self.path, error))
     }
 
+    /// Notes that these words came from elsewhere, even if the file has them too.
+    pub fn excuse(&mut self, key: &str, words: Vec<&str>) {
+        let excuse = |word: &str| (key.to_owned(), word.trim().to_owned());
+        self.excused.extend(words.into_iter().map(excuse));
+    }
+
     /// The line on which the file gives `word` under `key`, such as `fitness.dose.id`: as its
     /// value, in its list, or as a key of its table.
     pub fn line_of(&self, key: &str, word: &str) -> Option<usize> {
         let word = word.trim();
+        if self.excused.contains(&(key.to_owned(), word.to_owned())) {
+            return None;
+        }
         let line = |root: Entry| {
             let entry = root.find(key)?;
             let item = entry.items().into_iter().find(|item| item.says(word));

@@ -1,0 +1,38 @@
+//! The model that a command works on.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use phibar::declaration::Overrides;
+use phibar::{Error, Model, Task};
+
+use super::terminal::tell;
+
+#[derive(Args)]
+pub struct Input {
+    /// An SBML file: plain, gzipped, or in a ZIP or COMBINE archive
+    #[arg(value_name = "MODEL")]
+    pub path: PathBuf,
+}
+
+impl Input {
+    /// Reads the model, says what was assumed, and applies `--set`.
+    pub fn load(&self, flags: &Overrides) -> Result<Model, Error> {
+        let mut model = Model::read(&self.path)?;
+        for warning in model.warnings() {
+            self.tell("warning", warning);
+        }
+        if let Some(defaults) = model.archive_defaults() {
+            self.tell("note", &defaults);
+        }
+        for (name, value) in flags.over(Task::default())?.set {
+            model.set(&name, value)?;
+        }
+        Ok(model)
+    }
+
+    /// Says something about the model.
+    pub fn tell(&self, kind: &str, message: &str) {
+        tell(kind, format_args!("{}: {message}", self.path.display()));
+    }
+}

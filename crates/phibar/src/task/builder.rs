@@ -1,0 +1,38 @@
+//! Short ways to give the settings that most tasks have.
+
+use super::table::Task;
+use crate::fitness::Fitness;
+
+impl Task {
+    /// This task, with these variables observed.
+    pub fn observe(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.observe = names.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// This task, with this horizon.
+    pub fn time(mut self, time: f64) -> Self {
+        self.time = Some(time);
+        self
+    }
+
+    /// This task, with this largest error.
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.tolerance = Some(tolerance);
+        self
+    }
+
+    /// This task, with this fitness.
+    pub fn fitness(mut self, fitness: Fitness) -> Self {
+        self.fitness = fitness;
+        self
+    }
+
+    /// This task, also held at each of these values of one parameter or initial value.
+    pub fn vary(mut self, name: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
+        let name = name.into();
+        self.vary.retain(|(known, _)| *known != name);
+        self.vary.push((name, values.into_iter().collect()));
+        self
+    }
+}

@@ -1,0 +1,50 @@
+//! Where a task meets a model.
+
+use super::form::OutOfRange;
+use super::setting::hyphenated;
+use super::table::{Settings, Task};
+use crate::error::{Error, SettingError};
+use crate::model::Model;
+use crate::resolver::Resolver;
+
+impl Task {
+    pub(crate) fn resolver<'a>(&'a self, model: &'a Model) -> Resolver<'a> {
+        Resolver {
+            model,
+            names: model.names(),
+            source: self.source.as_deref(),
+            observe: &self.observe,
+            time: self.time,
+        }
+    }
+
+    /// The model with the values of `set`.
+    pub(crate) fn changed(&self, model: &Model) -> Result<Model, Error> {
+        let resolver = self.resolver(model);
+        let mut changed = model.clone();
+        for (name, value) in &self.set {
+            let symbol = resolver.input("set", name)?;
+            changed.set(&resolver.id(symbol), *value)?;
+        }
+        Ok(changed)
+    }
+
+    /// The settings, checked and with their defaults. Names are still as the user wrote them.
+    pub(crate) fn settings(&self, resolver: &Resolver) -> Result<Settings, Error> {
+        Settings::of(self).map_err(|(setting, OutOfRange { expected, value })| {
+            let error = SettingError::OutOfRange {
+                setting,
+                expected,
+                value,
+            };
+            resolver.blame(&hyphenated(setting), &value.to_string(), error)
+        })
+    }
+}
+
+impl Settings {
+    pub fn for_summary(&self) -> phibar_report::summary::Settings {
+        let stored = serde_json::to_value(self).and_then(serde_json::from_value);
+        stored.expect("the table has every setting that readers of a summary use")
+    }
+}

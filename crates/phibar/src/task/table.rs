@@ -1,0 +1,176 @@
+//! Every setting, declared once.
+//!
+//! | Part | Gives |
+//! |---|---|
+//! | Comment, name and type | The field of [`Task`], and the name of the key and of the flag |
+//! | `form` | How a task file and a flag spell the value, its range and its default |
+//! | `flag`, if any | The flag with its help, a switch's `--no-` form, and the entry in a batch's record |
+//! | `used`, if any | The field of [`Settings`], and the entry in `summary.json`, in this order |
+//!
+//! Users keep summaries and batch folders, so a released setting never changes its name or stage.
+
+use std::path::PathBuf;
+use std::sync::LazyLock;
+
+use indexmap::IndexMap;
+use phibar_reduce::MoveKind;
+
+use super::form::{OutOfRange, UsedForm};
+use super::forms::{Assignments, Conditions, FitnessTable, Location, Switch, Variations, Words};
+use super::scalars::{ABOVE_ONE, Count, POSITIVE, SHARE, Scalar, Whole};
+use super::setting::Stage::{Observing, Probing, Reading, Scoring, Searching};
+use super::setting::{Flag, Key, Setting, settings};
+use crate::fitness::Fitness;
+
+settings! {
+    /// The settings of a reduction. Whatever is left unset takes its default.
+    ///
+    /// Elements of the model are given by id, or by name where that is unambiguous.
+    ///
+    /// ```
+    /// use phibar::Task;
+    ///
+    /// let mut task = Task::from_toml("observe = ['pERK']\ntolerance = 0.1")?.time(30.0);
+    /// task.refit = true;
+    /// assert_eq!((task.time, task.tolerance), (Some(30.0), Some(0.1)));
+    /// # Ok::<(), phibar::Error>(())
+    /// ```
+    pub struct Task;
+
+    /// What the reduced model must still do. By default, follow the original's curves.
+    fitness: Fitness {
+        form: FitnessTable,
+        used: serde_json::Value,
+    }
+
+    /// The horizon. By default that of the archive's SED-ML, or else one that shows the dynamics.
+    time: Option<f64> {
+        form: POSITIVE,
+        flag: Flag::new(Observing, "T", "The horizon, in the model's unit of time \
+            [default: that of an archive's SED-ML, else one that shows the dynamics]"),
+        used: Option<f64>,
+    }
+
+    /// The variables that matter. By default, those that the archive's SED-ML plots, or else
+    /// every species that changes and every variable with a rate rule.
+    observe: Vec<String> {
+        form: Words,
+        flag: Flag::new(Observing, "A,B", "The variables that matter, by id or by name \
+            [default: those that an archive's SED-ML plots, else every species that changes and \
+            every variable with a rate rule]"),
+        used: Vec<String>,
+    }
+
+    /// The largest error allowed. 0.05 by default.
+    tolerance: Option<f64> {
+        form: SHARE.or(0.05),
+        flag: Flag::new(Searching, "E", "The largest error allowed, as a share of each curve's range"),
+        used: f64,
+    }
+
+    /// Parameters and initial values to change first.
+    set: Vec<(String, f64)> {
+        form: Assignments,
+        flag: Flag::new(Reading, "ID=VALUE",
+            "Change a parameter or an initial value first; a local parameter is REACTION.ID"),
+        used: IndexMap<String, f64>,
+    }
+
+    /// Values at which the tolerance must hold too, in every combination.
+    vary: Vec<(String, Vec<f64>)> {
+        form: Variations,
+        flag: Flag::new(Scoring, "ID=V1,V2",
+            "Also score at each of these values; several of these flags multiply"),
+        used: IndexMap<String, Vec<f64>>,
+    }
+
+    /// Named sets of values under which the tolerance must hold too.
+    conditions: Vec<(String, Vec<(String, f64)>)> {
+        form: Conditions,
+        used: IndexMap<String, IndexMap<String, f64>>,
+    }
+
+    /// Parameters, species and reactions that must survive under their ids.
+    keep: Vec<String> {
+        form: Words,
+        flag: Flag::new(Searching, "A,B",
+            "Parameters, species or reactions that must survive under their ids"),
+        used: Vec<String>,
+    }
+
+    /// Whether the remaining parameters may change value to make up for what was removed.
+    refit: bool {
+        form: Switch,
+        flag: Flag::switch(Searching,
+            "Let the remaining parameters change value to make up for what was removed"),
+        used: bool,
+    }
+
+    /// The kinds of move to use, such as `limit` or `quasi-steady`, or the sets `paper` and `all`.
+    moves: Vec<String> {
+        form: Words,
+        flag: Flag::new(Searching, "KIND,KIND", format!(
+            "The kinds of move to use: {}; or the sets paper and all \
+            [default: those that suit the fitness]",
+            MoveKind::ALL.map(MoveKind::name).join(", ")
+        )),
+        used: Vec<String>,
+    }
+
+    /// Moves to take before any other, such as `quasi-steady:C`.
+    first: Vec<String> {
+        form: Words,
+        flag: Flag::new(Searching, "KIND:ID",
+            "Moves to take before any other, such as quasi-steady:C, equilibrium:r1 or limit:K=0"),
+        used: Vec<String>,
+    }
+
+    /// What a probe multiplies and divides by. 10 by default.
+    factor: Option<f64> {
+        form: ABOVE_ONE.or(10.0),
+        flag: Flag::new(Probing, "F", "What a probe multiplies and divides a parameter by"),
+        used: f64,
+    }
+
+    /// How many searches to make, each breaking ties differently. 1 by default.
+    runs: Option<usize> {
+        form: Count.or(1),
+        flag: Flag::new(Searching, "N",
+            "Make N searches that break ties differently; the best is written, and all are listed"),
+        used: usize,
+    }
+
+    /// The seed of the first search. With 0, the default, its ties go by a fixed order.
+    seed: Option<u64> {
+        form: Whole.or(0),
+        flag: Flag::new(Searching, "S",
+            "The seed of the first search; 0 breaks its ties in a fixed order"),
+        used: u64,
+    }
+
+    /// After this many seconds, the best model so far is the result.
+    time_limit: Option<f64> {
+        form: POSITIVE,
+        flag: Flag::new(Searching, "S", "After S seconds, stop and write the best model so far"),
+        used: Option<f64>,
+    }
+
+    /// Whether to also write the model after each step.
+    save_steps: bool {
+        form: Switch,
+        flag: Flag::switch(Searching, "Also write the model after each step, under steps/"),
+    }
+
+    /// The number of worker threads, on which the result does not depend. All cores by default.
+    threads: Option<usize> {
+        form: Count,
+        flag: Flag::new(Scoring, "N",
+            "Worker threads; the result does not depend on it [default: all cores]")
+            .with_the_same_results(),
+    }
+
+    /// Where the command line writes the results.
+    output: Option<PathBuf> {
+        form: Location,
+    }
+}
