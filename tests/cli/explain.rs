@@ -52,10 +52,8 @@ fn proofreading_without_feedback_has_no_mechanism() {
 
 #[test]
 fn reductions_are_grouped_by_mechanism_and_one_folder_stands_for_its_runs() {
-    let (feedback, sorting) = (
-        Folder::with_fixture("negative-feedback"),
-        Folder::with_fixture("adaptive-sorting"),
-    );
+    let feedback = Folder::with_fixture("negative-feedback");
+    let sorting = Folder::with_fixture("adaptive-sorting");
     feedback
         .run("reduce model.xml --task task.toml -o out")
         .success();

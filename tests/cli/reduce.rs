@@ -29,10 +29,8 @@ fn error(reference: &[f64], other: &[f64]) -> f64 {
 fn the_reduced_file_is_valid_and_follows_the_original_in_copasi() {
     let folder = signalling();
     folder.run(ERK).success();
-    let (reduced, summary) = (
-        folder.path("model-reduced/reduced.xml"),
-        folder.json("model-reduced/summary.json"),
-    );
+    let reduced = folder.path("model-reduced/reduced.xml");
+    let summary = folder.json("model-reduced/summary.json");
     assert_eq!(peers::validate(&reduced), Vec::<String>::new());
 
     let [full, small] =
@@ -64,10 +62,8 @@ fn the_summary_and_the_steps_agree_with_the_file() {
         .run("reduce model.xml -o out --save-steps")
         .success()
         .to_owned();
-    let (summary, steps) = (
-        folder.json("out/summary.json"),
-        folder.rows("out/steps.csv"),
-    );
+    let summary = folder.json("out/summary.json");
+    let steps = folder.rows("out/steps.csv");
     let last = steps.last().unwrap();
     for part in ["parameters", "odes", "reactions"] {
         assert_eq!(last[part], summary[part]["after"].to_string());

@@ -61,3 +61,20 @@ fn a_stored_result_is_explained_and_merged() {
         );
     }
 }
+
+/// The digest is that which release 0.1.0 wrote for this command. Any other would redo the batch.
+#[test]
+fn a_batch_with_every_flag_of_the_first_release_keeps_its_digest() {
+    let folder = Folder::new();
+    for name in ["models/chain.xml", "task.toml", "settings.csv"] {
+        let stored = repository("tests/stored/0.1.0").join(name);
+        folder.write(name, std::fs::read(stored).unwrap());
+    }
+    let flags = "--set slow=0.6,fast=50 --observe B,X --time 9 --vary A=1,3 --vary slow=0.4 \
+        --threads 1 --tolerance 8% --keep slow --refit --moves quasi-steady,delete \
+        --first quasi-steady:X --factor 5 --runs 2 --seed 0 --time-limit 600 --save-steps \
+        --jobs 1 --memory-limit 4000";
+    folder.run(&format!("{BATCH} {flags}")).success();
+    let shard = folder.json("results/.phibar-batch/shard-1-of-1.json");
+    assert_eq!(shard["batch"], "235110c8b067f9ebdc1452d780439d9d");
+}

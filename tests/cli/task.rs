@@ -56,10 +56,8 @@ fn a_task_reads_the_same_however_it_was_saved() {
             .success();
         folder.read("curves.csv")
     };
-    let (clean, windows) = (
-        curves(TASK.as_bytes()),
-        format!("\u{feff}{}", TASK.replace('\n', "\r\n")),
-    );
+    let clean = curves(TASK.as_bytes());
+    let windows = format!("\u{feff}{}", TASK.replace('\n', "\r\n"));
     assert!(clean.starts_with("time,pERK,pERK (low),pERK (knockout)\n"));
     assert_eq!(curves(windows.as_bytes()), clean);
     assert_eq!(

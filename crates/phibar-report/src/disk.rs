@@ -1,6 +1,7 @@
 //! Files that appear whole or not at all, and the hidden manifest of those that phibar wrote.
 
 use std::collections::BTreeSet;
+use std::io::ErrorKind::{NotADirectory, NotFound};
 use std::io::{self, Write};
 use std::path::{Component, Path};
 
@@ -53,15 +54,9 @@ pub fn listed(folder: &Path) -> BTreeSet<String> {
 /// Removes a file of `folder` if it is there, and the subfolders that this leaves empty.
 pub fn remove(folder: &Path, name: &str) -> io::Result<()> {
     let path = folder.join(name);
+    let is_absent = |error: &io::Error| matches!(error.kind(), NotFound | NotADirectory);
     match std::fs::remove_file(&path) {
-        Err(error)
-            if !matches!(
-                error.kind(),
-                io::ErrorKind::NotFound | io::ErrorKind::NotADirectory
-            ) =>
-        {
-            return Err(error);
-        }
+        Err(error) if !is_absent(&error) => return Err(error),
         _ => {}
     }
     let mut subfolders = path

@@ -41,10 +41,8 @@ impl StepRow {
 
     /// Each parameter that the step takes to a limit, with whether that is infinity rather than zero.
     pub fn limits(&self) -> Vec<(&str, bool)> {
-        let (targets, limits): (Vec<_>, Vec<_>) = (
-            self.targets.split(", ").collect(),
-            self.limit.split([',', ';']).collect(),
-        );
+        let targets: Vec<&str> = self.targets.split(", ").collect();
+        let limits: Vec<&str> = self.limit.split([',', ';']).collect();
         let pairs = targets
             .iter()
             .zip(&limits)

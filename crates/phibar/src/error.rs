@@ -9,6 +9,14 @@ use phibar_sim::{CompileError, Failure};
 use crate::names::NameError;
 
 /// A refusal or a failure. Its message names the file, the cause and the way out.
+///
+/// ```
+/// use phibar::Model;
+///
+/// let error = Model::read("missing.xml").unwrap_err();
+/// assert!(error.to_string().starts_with("missing.xml: "));
+/// # Ok::<(), phibar::Error>(())
+/// ```
 #[derive(Debug, thiserror::Error)]
 #[error("{origin}: {cause}")]
 pub struct Error {
@@ -17,6 +25,15 @@ pub struct Error {
 }
 
 /// The kinds of [`Error`] that a caller may want to treat differently.
+///
+/// ```
+/// use phibar::{ErrorKind, Model};
+///
+/// # let path = "../../tests/models/decay.xml";
+/// let error = Model::read(path)?.set("Z", 1.0).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::UnknownName);
+/// # Ok::<(), phibar::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {

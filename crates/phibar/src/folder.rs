@@ -120,10 +120,8 @@ impl<'a> Folder<'a> {
                 path,
             ));
         }
-        let (old, new): (_, BTreeSet<String>) = (
-            disk::listed(self.path),
-            files.iter().map(|(name, _)| name.clone()).collect(),
-        );
+        let old = disk::listed(self.path);
+        let new: BTreeSet<String> = files.iter().map(|(name, _)| name.clone()).collect();
         self.write_manifest(old.union(&new))?;
         let marker = files
             .last()
@@ -147,13 +145,8 @@ impl<'a> Folder<'a> {
     }
 
     fn write_manifest<'n>(&self, names: impl Iterator<Item = &'n String>) -> Result<(), Error> {
-        write_file(
-            &self.path.join(MANIFEST),
-            names
-                .flat_map(|name| [name, "\n"])
-                .collect::<String>()
-                .as_bytes(),
-        )
+        let lines: String = names.flat_map(|name| [name, "\n"]).collect();
+        write_file(&self.path.join(MANIFEST), lines.as_bytes())
     }
 
     fn remove(&self, name: &str) -> Result<(), Error> {

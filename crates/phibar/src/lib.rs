@@ -24,6 +24,7 @@ mod error;
 mod explain;
 mod fitness;
 mod folder;
+mod map;
 mod model;
 mod names;
 mod plan;

@@ -11,6 +11,16 @@ use crate::error::{Cause, SettingError};
 use crate::names::Names;
 
 /// An SBML model.
+///
+/// ```
+/// use phibar::Model;
+///
+/// # let path = "../../tests/models/decay.xml";
+/// let mut model = Model::read(path)?;
+/// model.set("cleave.k", 2.0)?;
+/// assert!(model.set("no such name", 1.0).is_err());
+/// # Ok::<(), phibar::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Model {
     /// What messages call the model: its path, if it has one.
@@ -154,13 +164,11 @@ impl Model {
             .flat_map(|experiment| &experiment.observe);
         let plotted: Vec<Symbol> = plotted.filter_map(|id| names.variable(id).ok()).collect();
         let varying = model.varying();
-        let (states, others): (Vec<Symbol>, _) = (model
-            .variables
-            .symbols()
-            .filter(|symbol| varying[symbol.index()]))
-        .partition(|&symbol| {
+        let varies = |symbol: &Symbol| varying[symbol.index()];
+        let is_state = |&symbol: &Symbol| {
             model[symbol].species().is_some() || model[symbol].rate_rule().is_some()
-        });
+        };
+        let (states, others) = model.variables.symbols().filter(varies).partition(is_state);
         [plotted, states, others]
             .into_iter()
             .find(|symbols| !symbols.is_empty())

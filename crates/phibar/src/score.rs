@@ -1,19 +1,30 @@
-//! The fitness of a model, and the map of the fitness around it.
+//! The fitness of a model.
 
-use std::io;
-use std::ops::ControlFlow;
 use std::path::Path;
 
+use phibar_model::Initial;
 use phibar_reduce::fitness::{Chart, Rigour};
-use phibar_report::{Cell, Table, chart_csv};
+use phibar_report::chart_csv;
 
-use crate::error::{Cause, SettingError};
+use crate::error::SettingError;
 use crate::folder::{OutputError, is_same_file, write_file};
 use crate::plan::{Plan, Signals};
 use crate::threads::on_threads;
 use crate::{Error, Model, Task};
 
 /// A fitness, with the curves behind it.
+///
+/// ```
+/// use phibar::{Model, Task};
+///
+/// # let path = "../../tests/models/decay.xml";
+/// let original = Model::read(path)?;
+/// let mut faster = original.clone();
+/// faster.set("cleave.k", 0.55)?;
+/// let score = faster.score_against(&original, &Task::default().time(10.0))?;
+/// assert!(0.95 < score.value() && score.value() < 0.99);
+/// # Ok::<(), phibar::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Score {
     value: f64,
@@ -37,15 +48,10 @@ impl Score {
     /// Writes the time courses or dose responses as CSV.
     pub fn write_curves(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
-        if self
-            .inputs
-            .iter()
-            .any(|input| is_same_file(path, Path::new(input)))
-        {
-            return Err(Error::new(
-                &path.display().to_string(),
-                OutputError::IsInput,
-            ));
+        let is_path = |input: &String| is_same_file(path, Path::new(input));
+        if self.inputs.iter().any(is_path) {
+            let origin = path.display().to_string();
+            return Err(Error::new(&origin, OutputError::IsInput));
         }
         write_file(path, &chart_csv(&self.chart))
     }
@@ -61,31 +67,7 @@ impl Model {
     pub fn score_against(&self, original: &Model, task: &Task) -> Result<Score, Error> {
         on_threads(self, task, || {
             let plan = Plan::new(original, task, &Signals::default())?;
-            let mut model = self
-                .inner()
-                .clone()
-                .with_symbols_of(plan.network.original());
-            for (symbol, value) in plan
-                .model
-                .changes
-                .iter()
-                .filter(|(symbol, _)| plan.network.model.variables.get(*symbol).is_some())
-            {
-                if model.variables.get(*symbol).is_some() {
-                    model[*symbol].initial = phibar_model::Initial::Value(*value);
-                }
-            }
-            let roles = plan.network.roles();
-            if let Some(missing) = roles
-                .observed
-                .iter()
-                .chain(&roles.inputs)
-                .find(|symbol| model.variables.get(**symbol).is_none())
-            {
-                return Err(self.error(SettingError::NotInBoth(
-                    plan.network.original()[*missing].id.to_string(),
-                )));
-            }
+            let model = comparable(self, &plan)?;
             let value = plan
                 .fitness
                 .score(&model, Rigour::Verdict)
@@ -106,64 +88,25 @@ impl Model {
             })
         })
     }
+}
 
-    /// Writes the paper's fitness map as CSV: each of the N parameters alone and in pairs, times
-    /// and divided by the task's factor, in 2N² rows. Gives the horizon, if the fitness has one.
-    pub fn write_map(
-        &self,
-        task: &Task,
-        output: impl io::Write + Send,
-    ) -> Result<Option<f64>, Error> {
-        on_threads(self, task, || {
-            let plan = Plan::new(self, task, &Signals::default())?;
-            let knobs = plan.network.knobs();
-            let ids: Vec<String> = knobs.iter().map(|knob| knob.id(&plan.network)).collect();
-            let unwritable = |error: io::Error| self.error(Cause::Stream(error));
-            let mut table = Table::new(
-                output,
-                [
-                    "first",
-                    "first_factor",
-                    "second",
-                    "second_factor",
-                    "fitness",
-                ],
-            )
-            .map_err(unwritable)?;
-            let mut written = Ok(());
-            let receive = |entries: &[phibar_reduce::MapEntry]| {
-                written = entries.iter().try_for_each(|entry| {
-                    let cells = |turn: Option<(usize, f64)>| {
-                        [
-                            turn.map(|(knob, _)| ids[knob].as_str()).into(),
-                            turn.map(|(_, by)| by).into(),
-                        ]
-                    };
-                    table.row(
-                        cells(Some(entry.first))
-                            .into_iter()
-                            .chain(cells(entry.second))
-                            .chain([Cell::from(entry.fitness)]),
-                    )
-                });
-                if written.is_ok() {
-                    ControlFlow::Continue(())
-                } else {
-                    ControlFlow::Break(())
-                }
-            };
-            phibar_reduce::fitness_map(
-                &plan.network.model,
-                &knobs,
-                plan.fitness.as_ref(),
-                plan.settings.factor,
-                receive,
-            )
-            .map_err(|unfit| self.error(unfit))?;
-            written
-                .and_then(|()| table.finish()?.flush())
-                .map_err(unwritable)?;
-            Ok(plan.settings.time)
-        })
+/// `model` in the original's symbols, and with the values that were set in the original.
+fn comparable(model: &Model, plan: &Plan) -> Result<phibar_model::Model, Error> {
+    let original = plan.network.original();
+    let mut matched = model.inner().clone().with_symbols_of(original);
+    for &(symbol, value) in &plan.model.changes {
+        let has_it = |model: &phibar_model::Model| model.variables.get(symbol).is_some();
+        if has_it(&plan.network.model) && has_it(&matched) {
+            matched[symbol].initial = Initial::Value(value);
+        }
+    }
+    let roles = plan.network.roles();
+    let mut needed = roles.observed.iter().chain(&roles.inputs);
+    match needed.find(|symbol| matched.variables.get(**symbol).is_none()) {
+        Some(missing) => {
+            let id = original[*missing].id.to_string();
+            Err(model.error(SettingError::NotInBoth(id)))
+        }
+        None => Ok(matched),
     }
 }

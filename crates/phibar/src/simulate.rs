@@ -11,6 +11,17 @@ use crate::{Curves, Error, Model};
 const MOST_VALUES: usize = 100_000_000;
 
 /// The settings of a time course. Variables are given by id, or by name where that is unambiguous.
+///
+/// ```
+/// use phibar::{Model, Simulation};
+///
+/// # let path = "../../tests/models/decay.xml";
+/// let mut settings = Simulation::default().time(10.0).observe(["A"]);
+/// settings.amounts = vec!["A".into()];
+/// let curves = Model::read(path)?.simulate(&settings)?;
+/// assert_eq!(curves.get("A").unwrap()[0], 8.0);
+/// # Ok::<(), phibar::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Simulation {
@@ -115,10 +126,8 @@ impl Model {
     fn outputs(&self, settings: &Simulation) -> Result<Vec<(String, Expr)>, Error> {
         let (model, names) = (self.inner(), self.names());
         let find_all = |list| names.find_all(list).map_err(|error| self.error(error));
-        let (amounts, concentrations) = (
-            find_all(&settings.amounts)?,
-            find_all(&settings.concentrations)?,
-        );
+        let amounts = find_all(&settings.amounts)?;
+        let concentrations = find_all(&settings.concentrations)?;
         let mut observed = find_all(&settings.observe)?;
         if observed.is_empty() {
             observed = self

@@ -118,10 +118,8 @@ impl Page {
             .stderr(Stdio::null())
             .spawn()
             .unwrap();
-        let (commands, replies) = (
-            browser.stdin.take().unwrap(),
-            BufReader::new(browser.stdout.take().unwrap()),
-        );
+        let commands = browser.stdin.take().unwrap();
+        let replies = BufReader::new(browser.stdout.take().unwrap());
         let (sender, messages) = mpsc::channel();
         let mut replies = replies
             .split(0)

@@ -31,10 +31,8 @@ pub type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 /// An SVG of this size in pixels.
 pub fn svg((width, height): (i32, i32), draw: impl FnOnce(&Area) -> Drawn) -> Option<String> {
-    let (mut text, [across, down]) = (
-        String::new(),
-        [width, height].map(|side| (side * PIXEL).unsigned_abs()),
-    );
+    let mut text = String::new();
+    let [across, down] = [width, height].map(|side| (side * PIXEL).unsigned_abs());
     {
         let area = SVGBackend::with_string(&mut text, (across, down)).into_drawing_area();
         area.fill(&WHITE)
@@ -75,10 +73,8 @@ pub fn shortened(text: &str, most: usize) -> String {
         return characters.into_iter().collect();
     }
     // Ids often differ only at their ends.
-    let (head, tail) = (
-        &characters[..most / 2],
-        &characters[characters.len() - (most - 1) / 2..],
-    );
+    let head = &characters[..most / 2];
+    let tail = &characters[characters.len() - (most - 1) / 2..];
     head.iter().chain(&['…']).chain(tail).collect()
 }
 
@@ -180,14 +176,10 @@ impl Plot<'_> {
     }
 
     fn draw_lines(&self, area: &Area) -> Drawn {
-        let (points, [across, up]) = (
-            || self.lines.iter().flat_map(|line| &line.points),
-            self.scales,
-        );
-        let (xs, ys) = (
-            across.range(points().map(|p| p.0), 0.0),
-            up.range(points().map(|p| p.1), 0.04),
-        );
+        let points = || self.lines.iter().flat_map(|line| &line.points);
+        let [across, up] = self.scales;
+        let xs = across.range(points().map(|p| p.0), 0.0);
+        let ys = up.range(points().map(|p| p.1), 0.04);
         let mut chart = ChartBuilder::on(area)
             .x_label_area_size(38 * PIXEL)
             .y_label_area_size(58 * PIXEL)

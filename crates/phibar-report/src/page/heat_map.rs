@@ -23,14 +23,10 @@ pub struct FitnessMap {
 impl FitnessMap {
     pub(super) fn plot(&self, summary: &Summary) -> Option<String> {
         let ids: Vec<String> = self.ids.iter().map(|id| shortened(id, 22)).collect();
-        let (count, longest) = (
-            ids.len() as i32,
-            ids.iter().map(|id| id.chars().count()).max()?,
-        );
-        let (cell, margin) = (
-            (200 / count).clamp(7, 16),
-            14 + (CHARACTER * longest as f64) as i32,
-        );
+        let count = ids.len() as i32;
+        let longest = ids.iter().map(|id| id.chars().count()).max()?;
+        let cell = (200 / count).clamp(7, 16);
+        let margin = 14 + (CHARACTER * longest as f64) as i32;
         let side = 2 * cell * count;
         let key = Key::new(summary, self);
         svg(
@@ -40,10 +36,8 @@ impl FitnessMap {
                     cell * (2 * knob as i32 + i32::from(factor > 1.0))
                 };
                 for entry in &self.entries {
-                    let (x, y) = (
-                        margin + place(entry.first),
-                        4 + place(entry.second.unwrap_or(entry.first)),
-                    );
+                    let x = margin + place(entry.first);
+                    let y = 4 + place(entry.second.unwrap_or(entry.first));
                     // The gap after a parameter's second cell sets its block apart.
                     let gap = |(_, factor): (usize, f64)| i32::from(factor > 1.0);
                     let size = (
@@ -91,10 +85,8 @@ impl Key {
                 .filter_map(|entry| Some(entry.fitness? - start))
                 .filter(|c| c.is_finite())
         };
-        let (loss, gain) = (
-            -changes().fold(0.0, f64::min),
-            changes().fold(0.0, f64::max),
-        );
+        let loss = -changes().fold(0.0, f64::min);
+        let gain = changes().fold(0.0, f64::max);
         if is_error {
             Self {
                 start,

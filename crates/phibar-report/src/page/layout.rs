@@ -85,12 +85,10 @@ fn routed(mut widths: Vec<f64>, edges: &[(usize, usize)]) -> Layout {
 /// Each pair of neighbours once. An edge that would close a cycle is turned round, so the earlier
 /// edges decide which way the graph flows.
 fn acyclic(boxes: usize, edges: &[(usize, usize)]) -> Vec<(usize, usize)> {
-    let (mut below, mut kept) = (
-        (0..boxes)
-            .map(|index| BTreeSet::from([index]))
-            .collect::<Vec<_>>(),
-        Vec::new(),
-    );
+    let mut below = (0..boxes)
+        .map(|index| BTreeSet::from([index]))
+        .collect::<Vec<_>>();
+    let mut kept = Vec::new();
     for &(from, to) in edges {
         let (from, to) = if below[to].contains(&from) {
             (to, from)
@@ -149,8 +147,9 @@ fn parts(widths: &[f64], edges: &[(usize, usize)], is_final: bool) -> Vec<Vec<Pl
 
 /// Sets the parts in rows.
 fn shelved(parts: Vec<Vec<Placed>>, widths: &[f64]) -> (Vec<Point>, Point) {
-    let (mut places, mut corner, mut size) =
-        (vec![(0.0, 0.0); widths.len()], (0.0, 0.0), (0.0f64, 0.0f64));
+    let mut places = vec![(0.0, 0.0); widths.len()];
+    let mut corner = (0.0, 0.0);
+    let mut size = (0.0f64, 0.0f64);
     for part in parts {
         let sides = |sign: f64| {
             part.iter()
@@ -185,10 +184,8 @@ impl Layout {
         .concat();
         let last = points.len() - 1;
         for (end, next) in [(0, 1), (last, last - 1)] {
-            let (across, down) = (
-                points[next].0 - points[end].0,
-                points[next].1 - points[end].1,
-            );
+            let across = points[next].0 - points[end].0;
+            let down = points[next].1 - points[end].1;
             points[end].0 += (across / 6.0).clamp(-11.0, 11.0);
             points[end].1 += (BOX_HEIGHT / 2.0 + 1.0).copysign(down);
         }

@@ -194,11 +194,9 @@ impl<'a> Graph<'a> {
             .collect();
         let layout = lay_out(widths.clone(), edges.clone())?;
         let shape = |(index, label): (usize, String)| {
-            let (variable, (x, y), width) = (
-                self.named(chosen[index]),
-                layout.places[index],
-                widths[index],
-            );
+            let variable = self.named(chosen[index]);
+            let (x, y) = layout.places[index];
+            let width = widths[index];
             let frame = [x - width / 2.0, y - BOX_HEIGHT / 2.0, width, BOX_HEIGHT]
                 .map(|length| length.round() as i32);
             Shape {

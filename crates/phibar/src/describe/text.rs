@@ -4,18 +4,15 @@ use std::fmt::{self, Display, Formatter};
 
 use phibar_expr::format_number;
 
-use super::equations::Equation;
-use super::{Description, EventSummary, Quantity};
+use super::description::{Description, EventSummary, Quantity, Reaction};
+use super::equations::{Equation, Law};
 
 impl Display for Description {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         let title = match (&self.name, &self.id) {
             (Some(name), Some(id)) if name != id => format!("{name} ({id})"),
-            (name, id) => name
-                .as_deref()
-                .or(id.as_deref())
-                .unwrap_or("Unnamed model")
-                .to_owned(),
+            (Some(title), _) | (None, Some(title)) => title.clone(),
+            (None, None) => "Unnamed model".to_owned(),
         };
         writeln!(
             out,
@@ -31,74 +28,45 @@ impl Display for Description {
             ("conservation laws", size.conservation_laws),
             ("events", size.events),
         ];
-        section(
-            out,
-            "Size",
-            counts.map(|(what, count)| [what.to_owned(), count.to_string()]),
-        )?;
-        section(
-            out,
-            "Unsupported, so the model cannot be simulated or reduced",
-            self.unsupported.iter().map(|it| [it.clone()]),
-        )?;
-        section(
-            out,
-            "Compartments",
-            self.compartments.iter().map(Quantity::row),
-        )?;
-        section(out, "Species", self.species.iter().map(Quantity::row))?;
-        section(out, "Parameters", self.parameters.iter().map(Quantity::row))?;
-        let reactions = self.reactions.iter().map(|reaction| {
-            [
-                reaction.id.clone(),
-                reaction.equation.clone(),
-                reaction
-                    .rate
-                    .clone()
-                    .unwrap_or_else(|| "no rate".to_owned()),
-            ]
-        });
-        section(out, "Reactions", reactions)?;
-        section(
-            out,
-            "Initial assignments",
-            self.initial_assignments
-                .iter()
-                .map(|rule| [rule.to_string()]),
-        )?;
-        section(
-            out,
-            "Assignment rules",
-            self.rules.iter().map(|rule| [rule.to_string()]),
-        )?;
-        section(
-            out,
-            "Events",
-            self.events.iter().map(|event| [event.to_string()]),
-        )?;
-        let laws = self.conservation_laws.iter().map(|law| {
+        let counts = counts.map(|(what, count)| [what.to_owned(), count.to_string()]);
+        section(out, "Size", counts)?;
+        let heading = "Unsupported, so the model cannot be simulated or reduced";
+        section(out, heading, lines(&self.unsupported))?;
+        for (heading, quantities) in [
+            ("Compartments", &self.compartments),
+            ("Species", &self.species),
+            ("Parameters", &self.parameters),
+        ] {
+            section(out, heading, quantities.iter().map(Quantity::row))?;
+        }
+        section(out, "Reactions", self.reactions.iter().map(Reaction::row))?;
+        section(out, "Initial assignments", lines(&self.initial_assignments))?;
+        section(out, "Assignment rules", lines(&self.rules))?;
+        section(out, "Events", lines(&self.events))?;
+
+        let laws = &self.conservation_laws;
+        let total = |law: &Law| {
             [format!(
                 "{} = {} = {}",
                 law.total,
                 law.sum,
                 brief(law.value)
             )]
-        });
-        section(out, "Conservation laws", laws)?;
-        let odes = self
-            .odes
-            .iter()
-            .map(|ode| [format!("d{}/dt = {}", ode.variable, ode.formula)]);
+        };
+        section(out, "Conservation laws", laws.iter().map(total))?;
+        let ode = |ode: &Equation| [format!("d{}/dt = {}", ode.variable, ode.formula)];
+        let dependents = lines(laws.iter().map(|law| &law.dependent));
         section(
             out,
             "Equations",
-            odes.chain(
-                self.conservation_laws
-                    .iter()
-                    .map(|law| [law.dependent.to_string()]),
-            ),
+            self.odes.iter().map(ode).chain(dependents),
         )
     }
+}
+
+/// Rows of one cell.
+fn lines(items: impl IntoIterator<Item = impl Display>) -> impl Iterator<Item = [String; 1]> {
+    items.into_iter().map(|item| [item.to_string()])
 }
 
 /// Twelve significant digits, which hides the rounding of computed values.
@@ -133,6 +101,13 @@ fn section<const N: usize>(
             .collect();
         writeln!(out, "{}", line.trim_end())
     })
+}
+
+impl Reaction {
+    fn row(&self) -> [String; 3] {
+        let rate = self.rate.as_deref().unwrap_or("no rate");
+        [&self.id, &self.equation, rate].map(str::to_owned)
+    }
 }
 
 impl Quantity {

@@ -11,6 +11,19 @@ use super::text::listed;
 use crate::Error;
 
 /// Reductions grouped by mechanism, with what they share. It displays as a tree.
+///
+/// ```
+/// use phibar::{Comparison, Model, Task};
+///
+/// # let path = "../../tests/models/decay.xml";
+/// # let folder = tempfile::tempdir().unwrap();
+/// let mut task = Task::default().time(10.0);
+/// task.runs = Some(2);
+/// Model::read(path)?.reduce(&task)?.write(&folder)?;
+/// let comparison = Comparison::of_folders([&folder])?;
+/// assert!(comparison.to_string().contains("runs/2"));
+/// # Ok::<(), phibar::Error>(())
+/// ```
 #[derive(Clone, Debug, Serialize)]
 pub struct Comparison {
     groups: Vec<Group>,
@@ -82,8 +95,9 @@ fn limit_text(mut limits: Vec<(&str, bool)>) -> Option<String> {
 
 impl Entry {
     fn new(stored: &Stored) -> Result<Self, Error> {
-        let (explanation, summary, model) =
-            (stored.explain()?, &stored.summary, stored.model.inner());
+        let explanation = stored.explain()?;
+        let summary = &stored.summary;
+        let model = stored.model.inner();
         let varies = model.varying();
         let species = model.variables.iter().filter(|(s, v)| {
             varies[s.index()] && (v.species().is_some() || v.rate_rule().is_some())
@@ -191,10 +205,8 @@ impl fmt::Display for Comparison {
                 ..
             } in reductions
             {
-                let (species, form) = (
-                    listed(&traits.species),
-                    closed_form.as_deref().unwrap_or("no exact form found"),
-                );
+                let species = listed(&traits.species);
+                let form = closed_form.as_deref().unwrap_or("no exact form found");
                 writeln!(
                     formatter,
                     "  {folder:width$}  {fitness:9.4}  {parameters:10}  {odes:4}  {species}; {form}"

@@ -15,6 +15,17 @@ pub(super) const NO_VERDICT: &str = "The mechanism cannot be told: the output is
     doses have a steady state, or the dose is not in its equations. If a reduction cancelled it, explain its folder.";
 
 /// How the first species that is independent of the dose comes to be so.
+///
+/// ```
+/// use phibar::{Mechanism, Model, Task};
+///
+/// # let path = "../../tests/models/decay.xml";
+/// let task = Task::default().observe(["B"]).vary("A", [1.0, 100.0]);
+/// // All of A ends up as B, so nothing adapts.
+/// let explanation = Model::read(path)?.explain(&task)?;
+/// assert_eq!(explanation.mechanism(), Some(Mechanism::None));
+/// # Ok::<(), phibar::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -30,6 +41,16 @@ pub enum Mechanism {
 }
 
 /// A model's equations, its steady output and its mechanism. It displays as text.
+///
+/// ```
+/// use phibar::{Model, Task};
+///
+/// # let path = "../../fixtures/adaptive-sorting/model.xml";
+/// let explanation = Model::read(path)?.explain(&Task::default().observe(["C1"]))?;
+/// assert!(explanation.to_string().contains("dC1/dt"));
+/// println!("{:?}", explanation.closed_form());
+/// # Ok::<(), phibar::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Explanation {
     pub(super) equations: Vec<Statement>,
@@ -168,10 +189,8 @@ impl Explanation {
         }: &Question,
     ) {
         for (index, &output) in outputs.iter().take(MOST_OUTPUTS).enumerate() {
-            let (id, form) = (
-                steady.model[output].id.to_string(),
-                steady.closed_form(output),
-            );
+            let id = steady.model[output].id.to_string();
+            let form = steady.closed_form(output);
             if index == 0 {
                 let exponents = steady.exponents(output, form.as_ref()).into_iter();
                 self.exponents = exponents
@@ -185,10 +204,8 @@ impl Explanation {
                 id,
             });
         }
-        let (zeros, missing) = (
-            ids(steady, &steady.zeros()).join(", "),
-            steady.missing_doses(),
-        );
+        let zeros = ids(steady, &steady.zeros()).join(", ");
+        let missing = steady.missing_doses();
         let missing = missing
             .iter()
             .map(|dose| rounded(*dose, 3))

@@ -1,5 +1,6 @@
 //! What a model means: its equations, its steady output and its mechanism; and reductions side by side.
 
+mod approach;
 mod comparison;
 mod explanation;
 mod question;

@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use phibar_explain::{Steady, Verdict};
 use phibar_expr::{Expr, Vocabulary};
-use phibar_model::Initial;
 use phibar_report::summary::FORMAT;
 use phibar_report::{StepRow, Summary};
 
+use super::approach::Approach;
 use super::explanation::{Explanation, NO_VERDICT, Statement};
 use super::question::Question;
 use crate::error::{Error, ErrorKind, Fault};
@@ -17,8 +16,6 @@ use crate::task::Task;
 
 /// The last model that had the dose in its equations, where the reduced one has not.
 pub(crate) const WITH_DOSE: &str = "with-dose.xml";
-/// How far that model is moved towards the limit that cancelled the dose, until it adapts.
-const APPROACH: [f64; 4] = [1.0, 1e2, 1e4, 1e6];
 
 #[derive(Debug, thiserror::Error)]
 enum FolderError {
@@ -93,8 +90,9 @@ impl Stored {
         if let Some(step) = self.summary.last_step_with_dose {
             explanation.notes.retain(|note| note != NO_VERDICT);
             let note = match self.before_cancelling(step)? {
-                Some((steady, verdict, how)) => {
-                    explanation.adopt(&steady, verdict);
+                Some(approach) => {
+                    let how = approach.how();
+                    explanation.adopt(&approach.steady, approach.verdict);
                     format!(
                         "The mechanism and the adaptation module are those of the model before it{how}."
                     )
@@ -112,70 +110,21 @@ impl Stored {
     }
 
     /// One step may both create the adaptation and cancel the dose. The adaptation then shows on the way to its limit.
-    fn before_cancelling(&self, step: usize) -> Result<Option<(Steady, Verdict, String)>, Error> {
+    fn before_cancelling(&self, step: usize) -> Result<Option<Approach>, Error> {
         let model = Model::read(self.path.join(WITH_DOSE))?;
-        let Question {
-            outputs,
-            experiment,
-        } = Question::new(&model, &self.task)?;
-        let (limits, inner) = (
-            self.steps
-                .get(step)
-                .map(StepRow::limits)
-                .unwrap_or_default(),
-            model.inner(),
-        );
-        let (values, laws) = (
-            inner.initial_values().unwrap_or_default(),
-            inner.conservation_laws(),
-        );
-        let attempt = |factor: f64, is_high_only: bool| {
-            let mut moved = inner.clone();
-            for &(id, grows) in &limits {
-                let free_form = || {
-                    laws.iter()
-                        .find(|law| law.total_id(inner) == id)
-                        .map(|law| law.dependent)
-                };
-                if let Some(symbol) = inner
-                    .variables
-                    .find(id)
-                    .or_else(free_form)
-                    .filter(|_| factor > 1.0)
-                {
-                    moved[symbol].initial = Initial::Value(
-                        values[symbol] * if grows { factor } else { factor.recip() },
-                    );
-                }
-            }
-            let steady = Steady::new(&moved, &experiment).ok()?;
-            let skipped = if is_high_only {
-                experiment.dose.as_ref()?.values.len() * 2 / 3
-            } else {
-                0
-            };
-            let verdict = steady.mechanism(*outputs.first()?, skipped);
-            let how = [
-                (
-                    factor > 1.0,
-                    format!(", moved {factor}-fold towards that step's limit"),
-                ),
-                (is_high_only, ", at the highest doses".into()),
-            ];
-            let how: String = how
-                .into_iter()
-                .filter_map(|(applies, words)| applies.then_some(words))
-                .collect();
-            matches!(verdict, Verdict::Adapts(_)).then_some((steady, verdict, how))
-        };
-        Ok([false, true]
-            .into_iter()
-            .find_map(|is_high_only| APPROACH.into_iter().find_map(|f| attempt(f, is_high_only))))
+        let question = Question::new(&model, &self.task)?;
+        let limits = self
+            .steps
+            .get(step)
+            .map(StepRow::limits)
+            .unwrap_or_default();
+        Ok(Approach::search(model.inner(), &question, &limits))
     }
 
     fn add_definitions(&self, explanation: &mut Explanation) {
-        let (summary, mut names, mut definitions) =
-            (&self.summary, Vocabulary::default(), Vec::new());
+        let summary = &self.summary;
+        let mut names = Vocabulary::default();
+        let mut definitions = Vec::new();
         for (id, text) in &summary.definitions {
             if let Ok(formula) = phibar_expr::parse(text, &mut names) {
                 explanation

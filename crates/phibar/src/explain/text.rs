@@ -30,12 +30,10 @@ impl Output {
         let Some(form) = &self.closed_form else {
             return vec![format!("{}: no closed form found", self.id)];
         };
-        let (sign, kind) = form
-            .limit
-            .as_ref()
-            .map_or(("=", "exact".to_owned()), |limit| {
-                ("~", format!("only {limit}"))
-            });
+        let (sign, kind) = match &form.limit {
+            None => ("=", "exact".to_owned()),
+            Some(limit) => ("~", format!("only {limit}")),
+        };
         let mut lines = vec![format!("{} {sign} {}", self.id, form.formula)];
         lines.extend(
             form.in_originals
@@ -114,16 +112,9 @@ impl Explanation {
             .outputs
             .iter()
             .filter_map(|output| output.closed_form.as_ref());
-        let forms = forms.map(|form| {
-            form.latex.replacen(
-                '=',
-                if form.limit.is_some() {
-                    r"\approx"
-                } else {
-                    "="
-                },
-                1,
-            )
+        let forms = forms.map(|form| match form.limit {
+            Some(_) => form.latex.replacen('=', r"\approx", 1),
+            None => form.latex.clone(),
         });
         let rows: Vec<String> = self
             .equations
@@ -165,11 +156,8 @@ impl fmt::Display for Explanation {
             ("LaTeX".to_owned(), self.latex_lines()),
         ];
         let shown = sections.into_iter().filter(|(_, lines)| !lines.is_empty());
-        formatter.write_str(
-            &shown
-                .map(|(title, lines)| format!("{title}\n  {}\n", lines.join("\n  ")))
-                .collect::<Vec<_>>()
-                .join("\n"),
-        )
+        let section =
+            |(title, lines): (String, Vec<String>)| format!("{title}\n  {}\n", lines.join("\n  "));
+        formatter.write_str(&Vec::from_iter(shown.map(section)).join("\n"))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use phibar_model::Expr;
 use phibar_reduce::curve::peak;
 use phibar_report::{Purpose, Report, Summary, runs_csv, steps_csv};
 use phibar_sbml::Simulation;
@@ -34,38 +35,29 @@ impl Reduction {
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
         let mut files = Files::new();
         for (run, (outcome, summary)) in self.summary.runs.iter().zip(&self.outcomes) {
-            files.extend(
-                self.files_of(outcome, summary)
-                    .into_iter()
-                    .map(|(name, bytes)| (format!("{}/{name}", run.folder), bytes)),
-            );
+            for (name, bytes) in self.files_of(outcome, summary) {
+                files.push((format!("{}/{name}", run.folder), bytes));
+            }
         }
         if !self.summary.runs.is_empty() {
             files.push(("runs.csv".into(), runs_csv(&self.summary.runs)));
         }
+        files.push((ARCHIVE.into(), self.archive()));
+        files.push((REPORT.into(), self.report().to_html()));
+        files.extend(self.files_of(self.outcome(), &self.summary));
+        Folder::new(folder.as_ref(), &self.plan.model.origin).replace(&files)
+    }
+
+    fn archive(&self) -> Vec<u8> {
         let written = &self.outcome().written;
-        // A steady-state fitness has no horizon, and gets the time that its steady states take.
         let observed = self.plan.objective.observed();
-        let chosen = || {
-            phibar_reduce::choose_horizon(
-                &written.model,
-                &observed
-                    .iter()
-                    .map(|symbol| (*symbol).into())
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let time = self
-            .summary
-            .settings
-            .time
-            .unwrap_or_else(|| chosen().unwrap_or(1.0));
-        let peaks = self
-            .figures
-            .original
-            .iter()
-            .flat_map(|chart| &chart.curves)
-            .map(|(_, curve)| peak(curve));
+        // A steady-state fitness has no horizon, and gets the time that its steady states take.
+        let time = self.summary.settings.time.unwrap_or_else(|| {
+            let curves: Vec<Expr> = observed.iter().copied().map(Expr::symbol).collect();
+            phibar_reduce::choose_horizon(&written.model, &curves).unwrap_or(1.0)
+        });
+        let curves = self.figures.original.iter().flat_map(|chart| &chart.curves);
+        let peaks = curves.map(|(_, curve)| peak(curve));
         let least_peak = peaks
             .filter(|peak| peak.is_normal())
             .fold(f64::INFINITY, f64::min);
@@ -74,11 +66,7 @@ impl Reduction {
             observed: &observed,
             least_peak,
         };
-        let archive = phibar_sbml::write_archive(&written.sbml, &written.model, simulation);
-        files.push((ARCHIVE.into(), archive));
-        files.push((REPORT.into(), self.report().to_html()));
-        files.extend(self.files_of(self.outcome(), &self.summary));
-        Folder::new(folder.as_ref(), &self.plan.model.origin).replace(&files)
+        phibar_sbml::write_archive(&written.sbml, &written.model, simulation)
     }
 
     fn report(&self) -> Report<'_> {
@@ -117,12 +105,8 @@ impl Reduction {
             let network = step
                 .checked_sub(1)
                 .map_or(&self.plan.network, |index| &records[index].1.network);
-            files.push((
-                WITH_DOSE.into(),
-                Written::new(&self.plan, network, &outcome.steps[..step])
-                    .sbml
-                    .into_bytes(),
-            ));
+            let written = Written::new(&self.plan, network, &outcome.steps[..step]);
+            files.push((WITH_DOSE.into(), written.sbml.into_bytes()));
         }
         files.push((MODEL.into(), outcome.written.sbml.clone().into_bytes()));
         files.push((STEPS.into(), steps_csv(&outcome.steps)));

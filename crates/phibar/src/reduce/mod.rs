@@ -6,17 +6,21 @@ mod files;
 mod outcome;
 mod reduction;
 mod remarks;
+mod size;
 mod summary;
+mod text;
+mod watch;
 
 use std::time::Instant;
 
 use phibar_reduce::fitness::Rigour;
 use phibar_reduce::search;
 
-use self::control::Watch;
 pub use self::control::{Control, Progress};
 use self::outcome::Outcome;
-pub use self::reduction::{Reduction, Size, Step};
+pub use self::reduction::{Reduction, Step};
+pub use self::size::Size;
+use self::watch::Watch;
 use crate::error::Cause;
 use crate::plan::Plan;
 use crate::threads::on_threads;
@@ -57,10 +61,8 @@ impl Model {
 }
 
 fn run(plan: &Plan, number: usize, control: &Control) -> Result<Outcome, Error> {
-    let (fitness, seed) = (
-        plan.fitness.as_ref(),
-        plan.settings.seed.wrapping_add(number as u64),
-    );
+    let fitness = plan.fitness.as_ref();
+    let seed = plan.settings.seed.wrapping_add(number as u64);
     let progress =
         |reached: search::Progress| control.report(Progress::new(number + 1, plan, reached));
     let run = search::run(&plan.network, fitness, &plan.search, seed, &progress)

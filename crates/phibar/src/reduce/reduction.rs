@@ -2,43 +2,33 @@
 
 use std::fmt;
 
-use phibar_expr::format_number;
 use phibar_reduce::fitness::{Goal, Protocol, Rigour};
 use phibar_reduce::{Trials, perturb};
+use phibar_report::Summary;
 use phibar_report::summary::{Change, Status};
-use phibar_report::{Summary, percent};
 
-use super::control::Watch;
 use super::figures::Figures;
 use super::outcome::Outcome;
+use super::size::Size;
+use super::watch::Watch;
 use super::{remarks, summary};
-use crate::names::listed;
 use crate::plan::Plan;
 use crate::{Error, Model};
 
-/// How large a model is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Size {
-    /// The constants that formulas use, plus one total for each conservation law. Inputs do not count.
-    pub parameters: usize,
-    /// The rank of the stoichiometric matrix, plus the rate rules.
-    pub odes: usize,
-    /// A reversible reaction counts once.
-    pub reactions: usize,
-}
-
-impl Size {
-    pub(super) fn of(size: phibar_model::Size) -> Self {
-        Self {
-            parameters: size.parameters,
-            odes: size.odes,
-            reactions: size.reactions,
-        }
-    }
-}
-
 /// One row of the table of steps.
+///
+/// ```
+/// use phibar::{Model, Task};
+///
+/// # let path = "../../fixtures/egf-signalling/model.xml";
+/// let task = Task::default().observe(["pERK"]).time(30.0);
+/// let reduction = Model::read(path)?.reduce(&task)?;
+/// for step in reduction.steps() {
+///     println!("{}: {}", step.kind, step.description);
+/// }
+/// assert_eq!(reduction.steps().last().unwrap().size, reduction.after());
+/// # Ok::<(), phibar::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Step {
@@ -55,6 +45,17 @@ pub struct Step {
 }
 
 /// A verified reduced model, with the steps that led to it. It displays as a few lines of results.
+///
+/// ```
+/// use phibar::{Model, Task};
+///
+/// # let path = "../../fixtures/egf-signalling/model.xml";
+/// let task = Task::default().observe(["pERK"]).time(30.0);
+/// let reduction = Model::read(path)?.reduce(&task)?;
+/// assert!(reduction.is_reduced() && reduction.error().unwrap() <= 0.05);
+/// println!("{reduction}{}", reduction.sbml());
+/// # Ok::<(), phibar::Error>(())
+/// ```
 pub struct Reduction {
     pub(crate) plan: Plan,
     /// One for each run, each with its summary.
@@ -73,8 +74,9 @@ impl Reduction {
         watch: &Watch,
         save_steps: bool,
     ) -> Result<Self, Error> {
-        let (goal, original, reason) =
-            (plan.fitness.goal(), plan.network.original(), watch.reason());
+        let goal = plan.fitness.goal();
+        let original = plan.network.original();
+        let reason = watch.reason();
         let start = match goal {
             Goal::Within(_) => 1.0,
             Goal::Highest { .. } => {
@@ -92,13 +94,11 @@ impl Reduction {
             }
         };
         let best = (0..outcomes.len()).fold(0, better);
-        let (chosen, protocol) = (
-            &outcomes[best],
-            Protocol {
-                stop: watch.end_trials.clone(),
-                ..plan.protocol.clone()
-            },
-        );
+        let chosen = &outcomes[best];
+        let protocol = Protocol {
+            stop: watch.end_trials.clone(),
+            ..plan.protocol.clone()
+        };
         let test = || {
             if chosen.steps.is_empty() {
                 return Trials::default();
@@ -221,63 +221,5 @@ impl fmt::Debug for Reduction {
             .debug_tuple("Reduction")
             .field(&self.summary.conclusion)
             .finish()
-    }
-}
-
-impl fmt::Display for Reduction {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let summary = &self.summary;
-        writeln!(formatter, "{}\n", summary.conclusion)?;
-        let mut line = |label: &str, text: String| writeln!(formatter, "  {label:<11} {text}");
-        for (label, change) in [
-            ("parameters", summary.parameters),
-            ("ODEs", summary.odes),
-            ("reactions", summary.reactions),
-        ] {
-            line(label, format!("{} -> {}", change.before, change.after))?;
-        }
-        match summary.error {
-            Some(error) => line(
-                "error",
-                format!(
-                    "{} (tolerance {})",
-                    percent(error),
-                    percent(summary.settings.tolerance)
-                ),
-            )?,
-            None => line(
-                "fitness",
-                format!(
-                    "{:.4} -> {:.4} ({})",
-                    summary.fitness.before,
-                    summary.fitness.after,
-                    self.plan.kind().name()
-                ),
-            )?,
-        }
-        line("observed", listed(&summary.settings.observe))?;
-        summary
-            .settings
-            .time
-            .iter()
-            .try_for_each(|time| line("horizon", format_number(*time)))?;
-        if let Some(best) = summary.runs.iter().find(|run| run.best) {
-            let alike = summary
-                .runs
-                .iter()
-                .filter(|run| run.same_as == best.same_as)
-                .count();
-            line(
-                "runs",
-                format!(
-                    "run {} is the best; {alike} of {} ended like it",
-                    best.run,
-                    summary.runs.len()
-                ),
-            )?;
-        }
-        remarks::validity(summary)
-            .into_iter()
-            .try_for_each(|validity| line("validity", validity))
     }
 }

@@ -119,25 +119,6 @@ pub(super) fn conclusion(summary: &Summary, goal: Goal) -> String {
     text
 }
 
-/// Where the reduced model stops holding, in one line. `None` if nothing was tried.
-pub(super) fn validity(summary: &Summary) -> Option<String> {
-    let failing = summary.validity.iter().filter(|trial| !trial.holds);
-    let mut ids: Vec<String> = failing.clone().map(|trial| trial.id.clone()).collect();
-    ids.dedup();
-    let (tried, held) = (
-        summary.validity.len(),
-        summary.validity.len() - failing.count(),
-    );
-    let fails = if ids.is_empty() {
-        String::new()
-    } else {
-        format!("; it stops holding for other values of {}", listed(&ids))
-    };
-    (tried > 0).then(|| {
-        format!("holds in {held} of {tried} trials with values that the search never saw{fails}")
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::about_pulses;

@@ -1,7 +1,7 @@
 //! The summary of one outcome.
 
 use indexmap::IndexMap;
-use phibar_model::{Initial, Size};
+use phibar_model::{Initial, Model, Size};
 use phibar_reduce::Perturbation;
 use phibar_reduce::fitness::Goal;
 use phibar_reduce::search::Ending;
@@ -13,13 +13,12 @@ use crate::plan::Plan;
 
 /// `reason` is why the search was stopped, if it was.
 pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stopped) -> Summary {
-    let (original, model, goal) = (
-        plan.network.original(),
-        &outcome.written.model,
-        plan.fitness.goal(),
-    );
-    let (varies, mut definitions, mut initial_values) =
-        (model.varying(), IndexMap::new(), IndexMap::new());
+    let original = plan.network.original();
+    let model = &outcome.written.model;
+    let goal = plan.fitness.goal();
+    let varies = model.varying();
+    let mut definitions = IndexMap::new();
+    let mut initial_values = IndexMap::new();
     for (symbol, origin) in &outcome.written.origins {
         let list = if varies[symbol.index()] {
             &mut initial_values
@@ -105,10 +104,8 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
 
 /// `None` unless the dose was in the output's equations, and has cancelled out.
 fn last_step_with_dose(plan: &Plan, outcome: &Outcome) -> Option<usize> {
-    let (dose, output) = (
-        *plan.objective.inputs().first()?,
-        *plan.objective.observed().first()?,
-    );
+    let dose = *plan.objective.inputs().first()?;
+    let output = *plan.objective.observed().first()?;
     let steps = outcome
         .run
         .path
@@ -124,31 +121,27 @@ fn last_step_with_dose(plan: &Plan, outcome: &Outcome) -> Option<usize> {
 
 /// The values that no longer follow from their definitions.
 fn refitted(plan: &Plan, outcome: &Outcome) -> IndexMap<String, Change<Option<f64>>> {
-    let (network, values) = (
-        &outcome.run.path.last().network,
-        plan.network.original().initial_values().unwrap_or_default(),
-    );
-    let plain = network
-        .model
-        .variables
-        .iter()
-        .filter_map(|(symbol, variable)| match variable.initial {
-            Initial::Value(value) if variable.assignment().is_none() => Some((symbol, value)),
-            _ => None,
-        });
-    let changes = plain.filter_map(|(symbol, after)| {
-        let before = values.evaluate(&network.origin(&symbol.into()));
-        let change = Change {
-            before: Some(before).filter(|value| value.is_finite()),
-            after: Some(after),
+    let network = &outcome.run.path.last().network;
+    let values = plan.network.original().initial_values().unwrap_or_default();
+    let mut changes = IndexMap::new();
+    for (symbol, variable) in network.model.variables.iter() {
+        let (Initial::Value(after), None) = (&variable.initial, variable.assignment()) else {
+            continue;
         };
+        let before = values.evaluate(&network.origin(&symbol.into()));
         let is_same = (before - after).abs() <= 1e-9 * after.abs();
-        (!is_same && after.is_finite()).then_some((
-            outcome.written.model.variables.get(symbol)?.id.to_string(),
-            change,
-        ))
-    });
-    changes.collect()
+        if !is_same
+            && after.is_finite()
+            && let Some(written) = outcome.written.model.variables.get(symbol)
+        {
+            let change = Change {
+                before: before.is_finite().then_some(before),
+                after: Some(*after),
+            };
+            changes.insert(written.id.to_string(), change);
+        }
+    }
+    changes
 }
 
 pub(super) fn trial(
@@ -172,58 +165,44 @@ pub(super) fn trial(
 
 /// One row for each run, which points to the first run with the same result.
 pub(super) fn list_runs(outcomes: &[Outcome], best: usize) -> Vec<RunSummary> {
+    let digits = outcomes.len().to_string().len();
     let mut runs: Vec<RunSummary> = Vec::new();
     for (outcome, run) in outcomes.iter().zip(1..) {
-        let (
-            model,
-            Size {
-                parameters,
-                odes,
-                reactions,
-                ..
-            },
-        ) = (&outcome.written.model, outcome.size);
-        let varies = model.varying();
-        let states = model
-            .variables
-            .iter()
-            .filter(|(symbol, variable)| varies[symbol.index()] && variable.assignment().is_none());
-        let mut variables: Vec<String> = states
-            .map(|(_, variable)| variable.id.to_string())
-            .collect();
-        variables.sort();
-        let is_same = |other: &&RunSummary| {
-            (
-                other.parameters,
-                other.odes,
-                other.reactions,
-                &other.variables,
-            ) == (parameters, odes, reactions, &variables)
-        };
-        let same_as = runs.iter().find(is_same).map_or(run, |first| first.run);
-        let folder = format!(
-            "runs/{run:0width$}",
-            width = outcomes.len().to_string().len()
-        );
-        let (seed, fitness, steps, best) = (
-            outcome.run.seed,
-            outcome.score.value,
-            outcome.steps.len(),
-            run == best + 1,
-        );
-        runs.push(RunSummary {
+        let mut row = RunSummary {
             run,
-            seed,
-            fitness,
-            parameters,
-            odes,
-            reactions,
-            steps,
-            same_as,
-            best,
-            variables,
-            folder,
-        });
+            seed: outcome.run.seed,
+            fitness: outcome.score.value,
+            parameters: outcome.size.parameters,
+            odes: outcome.size.odes,
+            reactions: outcome.size.reactions,
+            steps: outcome.steps.len(),
+            same_as: run,
+            best: run == best + 1,
+            variables: state_ids(&outcome.written.model),
+            folder: format!("runs/{run:0digits$}"),
+        };
+        if let Some(first) = runs.iter().find(|other| end_alike(other, &row)) {
+            row.same_as = first.run;
+        }
+        runs.push(row);
     }
     runs
+}
+
+fn end_alike(a: &RunSummary, b: &RunSummary) -> bool {
+    let size = |run: &RunSummary| (run.parameters, run.odes, run.reactions);
+    size(a) == size(b) && a.variables == b.variables
+}
+
+/// What changes over time other than by a rule, in alphabetical order.
+fn state_ids(model: &Model) -> Vec<String> {
+    let varies = model.varying();
+    let mut ids = Vec::new();
+    for (symbol, variable) in model.variables.iter() {
+        if varies[symbol.index()] && variable.assignment().is_none() {
+            ids.push(variable.id.to_string());
+        }
+    }
+    ids.sort();
+    ids
 }

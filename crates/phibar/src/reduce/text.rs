@@ -1,0 +1,81 @@
+//! A reduction as a few lines for the terminal.
+
+use std::fmt;
+
+use phibar_expr::format_number;
+use phibar_report::summary::Change;
+use phibar_report::{Summary, percent};
+
+use super::reduction::Reduction;
+use crate::names::listed;
+
+impl fmt::Display for Reduction {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let summary = &self.summary;
+        let settings = &summary.settings;
+        let sizes = |size: Change<usize>| Some(format!("{} -> {}", size.before, size.after));
+        let score = match summary.error {
+            Some(error) => {
+                let (error, tolerance) = (percent(error), percent(settings.tolerance));
+                ("error", Some(format!("{error} (tolerance {tolerance})")))
+            }
+            None => {
+                let Change { before, after } = summary.fitness;
+                let kind = self.plan.kind().name();
+                (
+                    "fitness",
+                    Some(format!("{before:.4} -> {after:.4} ({kind})")),
+                )
+            }
+        };
+        let lines = [
+            ("parameters", sizes(summary.parameters)),
+            ("ODEs", sizes(summary.odes)),
+            ("reactions", sizes(summary.reactions)),
+            score,
+            ("observed", Some(listed(&settings.observe))),
+            ("horizon", settings.time.map(format_number)),
+            ("runs", runs(summary)),
+            ("validity", validity(summary)),
+        ];
+        writeln!(formatter, "{}\n", summary.conclusion)?;
+        for (label, text) in lines {
+            if let Some(text) = text {
+                writeln!(formatter, "  {label:<11} {text}")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `None` if there was only one.
+fn runs(summary: &Summary) -> Option<String> {
+    let runs = &summary.runs;
+    let best = runs.iter().find(|run| run.best)?;
+    let alike = runs
+        .iter()
+        .filter(|run| run.same_as == best.same_as)
+        .count();
+    let (best, all) = (best.run, runs.len());
+    Some(format!(
+        "run {best} is the best; {alike} of {all} ended like it"
+    ))
+}
+
+/// Where the reduced model stops holding. `None` if nothing was tried.
+fn validity(summary: &Summary) -> Option<String> {
+    let tried = summary.validity.len();
+    if tried == 0 {
+        return None;
+    }
+    let failing = summary.validity.iter().filter(|trial| !trial.holds);
+    let mut ids: Vec<String> = failing.map(|trial| trial.id.clone()).collect();
+    let held = tried - ids.len();
+    ids.dedup();
+    let mut text =
+        format!("holds in {held} of {tried} trials with values that the search never saw");
+    if !ids.is_empty() {
+        text += &format!("; it stops holding for other values of {}", listed(&ids));
+    }
+    Some(text)
+}
