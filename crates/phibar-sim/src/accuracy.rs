@@ -1,12 +1,11 @@
-//! How accurately to integrate, and the tolerance for each state that follows from it.
+//! How accurately to integrate.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use phibar_model::Symbol;
 
-use crate::Failure;
-use crate::run::Run;
+use crate::failure::Failure;
 
 #[derive(Clone, Debug)]
 pub struct Accuracy {
@@ -56,12 +55,8 @@ impl Peaks {
         (peak > 0.0 && peak.is_finite()).then_some(peak)
     }
 
-    pub(crate) fn of(run: &Run) -> Self {
-        let mut by_symbol = vec![0.0; run.program.model.variables.bound()];
-        for (state, peak) in run.program.states.iter().zip(&run.peaks) {
-            by_symbol[state.symbol.index()] = peak / run.registers[state.unit].abs();
-        }
-        Self(by_symbol.into())
+    pub(crate) fn by_symbol(peaks: Vec<f64>) -> Self {
+        Self(peaks.into())
     }
 }
 
@@ -114,135 +109,5 @@ impl Accuracy {
             Absolute::Fixed(_) => 0.0,
             Absolute::OfPeaks { fraction, .. } => fraction,
         }
-    }
-}
-
-/// Smaller tolerances would overflow once errors are divided by them and squared.
-const SMALLEST_FLOOR: f64 = 1e-140;
-/// How often a run is repeated with tolerances that fit its peaks better.
-const MOST_REFINEMENTS: usize = 3;
-
-/// A state may be off by `relative·|value| + max(floor, fraction·peak so far)`.
-#[derive(Clone, Default)]
-pub(crate) struct Tolerances {
-    pub relative: f64,
-    pub fraction: f64,
-    pub floors: Vec<f64>,
-    /// The states whose floor is only a guess, because they start at zero.
-    guessed: Vec<usize>,
-    pub refinements: usize,
-}
-
-impl Tolerances {
-    /// Fits the tolerances to a run that has just started.
-    pub fn reset(&mut self, accuracy: &Accuracy, run: &Run) {
-        (self.relative, self.fraction) = (accuracy.relative, accuracy.fraction());
-        self.floors.clear();
-        self.guessed.clear();
-        self.refinements = 0;
-        let mut guess = None;
-        for (index, (state, value)) in run.program.states.iter().zip(run.states()).enumerate() {
-            let earlier = match &accuracy.absolute {
-                Absolute::Automatic => None,
-                Absolute::OfPeaks { peaks, .. } => peaks.get(state.symbol),
-                Absolute::Fixed(tolerance) => {
-                    self.floors.push(tolerance.max(SMALLEST_FLOOR));
-                    continue;
-                }
-            };
-            let scale = match earlier {
-                Some(peak) => peak * run.registers[state.unit].abs(),
-                None if *value != 0.0 => value.abs(),
-                None => {
-                    self.guessed.push(index);
-                    *guess.get_or_insert_with(|| 1e-3 * typical_size(run.states()))
-                }
-            };
-            self.floors
-                .push((self.fraction * scale).max(SMALLEST_FLOOR));
-        }
-    }
-
-    pub fn allowed(&self, state: usize, value: f64, peak: f64) -> f64 {
-        self.relative * value.abs() + self.absolute(state, peak)
-    }
-
-    pub fn absolute(&self, state: usize, peak: f64) -> f64 {
-        self.floors[state].max(self.fraction * peak)
-    }
-
-    /// Resolves the `dips` from which states have grown back, and says if any was not resolved.
-    /// What grows from a dip, as an epidemic does, inherits the relative error that it had there.
-    pub fn deepen(&mut self, peaks: &[f64], dips: &[f64]) -> bool {
-        let is_coarse =
-            |state: usize| self.absolute(state, peaks[state]) > 1e3 * self.relative * dips[state];
-        let coarse: Vec<usize> = (0..dips.len()).filter(|&state| is_coarse(state)).collect();
-        if coarse.is_empty() || self.refinements >= MOST_REFINEMENTS {
-            return false;
-        }
-        self.floors = (0..peaks.len())
-            .map(|state| self.absolute(state, peaks[state]))
-            .collect();
-        (self.fraction, self.refinements) = (0.0, self.refinements + 1);
-        for state in coarse {
-            // A dip below the tolerance may really be far deeper.
-            let is_seen = dips[state] > 10.0 * self.floors[state];
-            let floor = if is_seen {
-                self.relative * dips[state]
-            } else {
-                1e-20 * self.floors[state]
-            };
-            self.floors[state] = floor.max(SMALLEST_FLOOR);
-        }
-        true
-    }
-
-    /// Lowers the guesses that a finished run has shown to be too coarse, and says if there were any.
-    pub fn refine(&mut self, peaks: &[f64]) -> bool {
-        let is_coarse = |&state: &usize| {
-            let wanted = (self.relative * peaks[state]).max(SMALLEST_FLOOR);
-            peaks[state] > 0.0 && self.floors[state] > 10.0 * wanted
-        };
-        let any_coarse = self.refinements < MOST_REFINEMENTS && self.guessed.iter().any(is_coarse);
-        self.refinements += usize::from(any_coarse);
-        for &state in self
-            .guessed
-            .iter()
-            .filter(|&&state| any_coarse && peaks[state] > 0.0)
-        {
-            self.floors[state] = self.floors[state]
-                .min(self.fraction * peaks[state])
-                .max(SMALLEST_FLOOR);
-        }
-        any_coarse
-    }
-
-    /// If `state` has held nothing but the rounding error of larger states, stops asking for more
-    /// than that of it, and says so.
-    pub fn excuse(&mut self, state: usize, peaks: &[f64]) -> bool {
-        let noise = 8.0 * f64::EPSILON * peaks.iter().copied().fold(0.0, f64::max);
-        // A state with a value of its own is real, however far others have outgrown it.
-        let is_noise = self.guessed.contains(&state)
-            && self.floors[state] < noise
-            && peaks[state] < 1e3 * noise;
-        if is_noise {
-            self.floors[state] = noise;
-        }
-        is_noise
-    }
-}
-
-/// The median magnitude of the values that are not zero, or 1 without any.
-fn typical_size(values: &[f64]) -> f64 {
-    let mut sizes: Vec<f64> = values
-        .iter()
-        .map(|value| value.abs())
-        .filter(|size| size.is_normal())
-        .collect();
-    let middle = sizes.len() / 2;
-    if sizes.is_empty() {
-        1.0
-    } else {
-        *sizes.select_nth_unstable_by(middle, f64::total_cmp).1
     }
 }

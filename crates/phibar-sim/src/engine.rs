@@ -1,10 +1,11 @@
 //! The choice of integrator for a batch of jobs.
 
-use crate::compile::Program;
 use crate::cvode::Cvode;
 use crate::failure::Failure;
-use crate::lanes::{self, Kernel};
+use crate::lanes;
+use crate::program::Program;
 use crate::record::{Recorder, Task};
+use crate::vector::Kernel;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Engine {

@@ -8,8 +8,8 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use crate::lanes::{Buffer, Lanes};
-use crate::op::{Number, Slot};
+use crate::op::Slot;
+use crate::vector::{Buffer, Lanes};
 
 /// When a row is eliminated. Within a turn, the pivot that causes least fill goes first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,15 +5,17 @@ use std::sync::{Arc, OnceLock};
 use phibar_model::{Expr, Initial, Model, Symbol};
 
 use crate::accuracy::Accuracy;
-use crate::compile::{Program, Readout};
+use crate::compile::compile;
 use crate::engine::Engine;
 use crate::failure::{CompileError, Failure, SteadyFailure};
-use crate::lanes::Kernel;
+use crate::program::Program;
+use crate::readout::Readout;
 use crate::record::{
     Comparison, CurveRecorder, Deviation, DeviationRecorder, Recording, Reference, Target, Task,
     TimeCourse,
 };
 use crate::steady::{Steady, Sweep};
+use crate::vector::Kernel;
 
 /// A model as a function from inputs to outputs. It is immutable, so threads can share it.
 ///
@@ -39,7 +41,7 @@ impl System {
         if let Some(construct) = model.unsupported.first() {
             return Err(CompileError::Unsupported(construct.clone()));
         }
-        let program = Program::compile(&Arc::new(model.clone()), inputs, outputs, &[])?;
+        let program = compile(&Arc::new(model.clone()), inputs, outputs, &[])?;
         let plain = |&input: &Symbol| {
             if let Initial::Value(value) = model[input].initial {
                 Some(value)
@@ -210,7 +212,7 @@ impl System {
     fn steady<'a>(&'a self, accuracy: &'a Accuracy) -> Steady<'a> {
         let program = self.with_laws.get_or_init(|| {
             let model = &self.program.model;
-            Program::compile(
+            compile(
                 model,
                 &self.inputs,
                 &self.outputs,

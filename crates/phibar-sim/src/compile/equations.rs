@@ -3,10 +3,11 @@
 use phibar_model::{Expr, Initial, Law, Model, Rule, Symbol};
 
 use super::graph::{Graph, Level};
-use super::scope::{Moment, Scope, Storage};
-use super::{Assignment, Dilution, Event, State};
-use crate::CompileError;
+use super::lower::{Lower, Moment};
+use super::scope::{Scope, Storage};
+use crate::failure::CompileError;
 use crate::op::Slot;
+use crate::program::{Assignment, Dilution, Event, State};
 
 /// The rate at which a law's dependent species follows the law. It is so far above any rate of a
 /// model that a stiffly accurate integrator treats the law as an algebraic equation.
@@ -107,17 +108,18 @@ pub(super) fn equations<'a>(
 fn allocate(scope: &mut Scope, states: &[Symbol]) -> (Vec<(Symbol, Slot)>, Vec<(Slot, Symbol)>) {
     let (model, assigned) = (scope.model, scope.model.event_targets());
     let (mut held, mut diluted) = (Vec::new(), Vec::new());
-    for (symbol, variable) in model
-        .variables
-        .iter()
-        .filter(|(_, variable)| variable.assignment().is_none())
-    {
-        let changing_compartment = (variable.species())
+    let can_resize = |compartment: &Symbol| {
+        model[*compartment].rule != Rule::None || assigned.contains(compartment)
+    };
+    for (symbol, variable) in model.variables.iter() {
+        if variable.assignment().is_some() {
+            continue;
+        }
+        let changing_compartment = variable
+            .species()
             .filter(|species| !species.is_amount && !species.constant)
             .map(|species| species.compartment)
-            .filter(|compartment| {
-                model[*compartment].rule != Rule::None || assigned.contains(compartment)
-            });
+            .filter(can_resize);
         let slot = match states.binary_search(&symbol) {
             Ok(state) => Slot::state(state),
             Err(_) if changing_compartment.is_some() || assigned.contains(&symbol) => {
@@ -127,13 +129,13 @@ fn allocate(scope: &mut Scope, states: &[Symbol]) -> (Vec<(Symbol, Slot)>, Vec<(
             }
             Err(_) => continue,
         };
-        let has_rate_rule = variable.rate_rule().is_some();
-        diluted.extend(
-            changing_compartment
-                .filter(|_| has_rate_rule)
-                .map(|compartment| (slot, compartment)),
-        );
-        let divisor = changing_compartment.filter(|_| !has_rate_rule);
+        let divisor = match changing_compartment {
+            Some(compartment) if variable.rate_rule().is_some() => {
+                diluted.push((slot, compartment));
+                None
+            }
+            other => other,
+        };
         scope.storage[symbol.index()] = Some(Storage { slot, divisor });
     }
     (held, diluted)
@@ -197,11 +199,9 @@ fn enforce(scope: &mut Scope, law: &Law, states: &mut [State]) {
         now.push(graph.mul(weight, Slot::state(state)));
     }
     let graph = &mut scope.graph;
-    let (total, sum, rate) = (
-        graph.sum(&at_start),
-        graph.sum(&now),
-        graph.number(LAW_RATE),
-    );
+    let total = graph.sum(&at_start);
+    let sum = graph.sum(&now);
+    let rate = graph.number(LAW_RATE);
     let shortfall = graph.sub(total, sum);
     if let Some(dependent) = position(states, law.dependent) {
         states[dependent].rate = graph.mul(rate, shortfall);

@@ -1,10 +1,17 @@
 //! From a formula to nodes of the graph.
 
-use phibar_expr::{Binary, Expr, Node, Unary};
+use phibar_expr::{Binary, Expr, Node, Symbol, Unary};
 
 use super::graph::{Graph, Level};
-use super::scope::{Moment, Scope};
 use crate::op::{Op, Slot};
+use crate::program::{Passage, Root};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Moment {
+    /// Time 0, before any event.
+    Start,
+    Running,
+}
 
 /// Where a formula stands, which decides the liberties that may be taken with it.
 #[derive(Clone, Copy)]
@@ -26,20 +33,26 @@ impl From<Moment> for Context {
     }
 }
 
-impl Scope<'_> {
-    pub fn lower(&mut self, formula: &Expr, context: Context) -> Slot {
+/// Lowers formulas, given what their symbols stand for. That may in turn take lowering a rule.
+pub(super) trait Lower {
+    fn value(&mut self, symbol: Symbol, moment: Moment) -> Slot;
+    fn graph(&mut self) -> &mut Graph;
+    fn note_root(&mut self, root: Root);
+    fn note_passage(&mut self, passage: Passage);
+
+    fn lower(&mut self, formula: &Expr, context: Context) -> Slot {
         let verbatim = Context {
             verbatim: true,
             ..context
         };
         match formula.node() {
-            Node::Number(value) => self.graph.number(*value),
+            Node::Number(value) => self.graph().number(*value),
             Node::Symbol(symbol) => self.value(*symbol, context.moment),
             Node::Time if context.moment == Moment::Start => Slot::ZERO,
             Node::Time => Slot::TIME,
             Node::Sum(terms) => {
                 let terms: Vec<Slot> = terms.iter().map(|term| self.lower(term, context)).collect();
-                self.graph.sum(&terms)
+                self.graph().sum(&terms)
             }
             Node::Product(factors) => self.product(factors, context),
             Node::Power([base, exponent]) => {
@@ -48,24 +61,23 @@ impl Scope<'_> {
             }
             Node::Unary(Unary::Not, operand) => {
                 let operand = self.condition(operand, context);
-                self.graph.unary(Unary::Not, operand)
+                self.graph().unary(Unary::Not, operand)
             }
             Node::Unary(function, operand) => {
                 let jumps = matches!(function, Unary::Floor | Unary::Ceiling | Unary::Factorial);
                 let operand = self.lower(operand, if jumps { verbatim } else { context });
-                unary(&mut self.graph, *function, operand)
+                unary(self.graph(), *function, operand)
             }
             Node::Binary(function, [a, b]) if function.is_logical() => {
                 let (a, b) = (self.condition(a, context), self.condition(b, context));
-                self.graph.binary(*function, a, b)
+                self.graph().binary(*function, a, b)
             }
             Node::Binary(function, [a, b]) => {
                 let (a, b) = (self.lower(a, verbatim), self.lower(b, verbatim));
+                let level = self.graph().level(a).max(self.graph().level(b));
                 match function {
-                    Binary::Eq if self.graph.level(a).max(self.graph.level(b)) == Level::State => {
-                        self.equality(a, b)
-                    }
-                    _ => binary(&mut self.graph, *function, a, b),
+                    Binary::Eq if level == Level::State => self.equality(a, b),
+                    _ => binary(self.graph(), *function, a, b),
                 }
             }
             Node::If([condition, then, otherwise]) => {
@@ -75,16 +87,16 @@ impl Scope<'_> {
                 };
                 let condition = self.condition(condition, context);
                 let (then, otherwise) = (self.lower(then, branch), self.lower(otherwise, branch));
-                self.graph.select(condition, then, otherwise)
+                self.graph().select(condition, then, otherwise)
             }
         }
     }
 
     /// A number that is used as a truth value is compared with zero, so that its switch is seen.
-    pub fn condition(&mut self, formula: &Expr, context: Context) -> Slot {
+    fn condition(&mut self, formula: &Expr, context: Context) -> Slot {
         let value = self.lower(formula, context);
-        if self.graph.flows(value) && !formula.is_condition() {
-            self.graph.binary(Binary::Neq, value, Slot::ZERO)
+        if self.graph().flows(value) && !formula.is_condition() {
+            self.graph().binary(Binary::Neq, value, Slot::ZERO)
         } else {
             value
         }
@@ -96,12 +108,11 @@ impl Scope<'_> {
             _ => (self.lower(factor, context), false),
         });
         let mut factors: Vec<(Slot, bool)> = lowered.collect();
-        let graph = &mut self.graph;
-        if !context.verbatim
-            && factors
-                .iter()
-                .any(|&(factor, _)| graph.level(factor) == Level::State)
-        {
+        let graph = self.graph();
+        let has_state = factors
+            .iter()
+            .any(|&(factor, _)| graph.level(factor) == Level::State);
+        if has_state && !context.verbatim {
             // The constants come first, so that their product is computed once.
             factors.sort_by_key(|&(factor, divides)| (graph.flows(factor), divides));
         }
@@ -114,43 +125,42 @@ impl Scope<'_> {
 
     /// Rounding leaves an exhausted species slightly negative, which must not make its root undefined.
     fn power(&mut self, base: Slot, exponent: Slot, context: Context) -> Slot {
-        let may_be_fraction = self
-            .graph
+        let graph = self.graph();
+        let is_whole = graph
             .as_number(exponent)
-            .is_none_or(|number| number.fract() != 0.0);
-        let states = may_be_fraction
-            .then(|| states_that_decide_the_sign(&self.graph, base))
-            .flatten();
-        let Some(states) = states else {
-            return self.graph.power(Op::Pow, base, exponent);
+            .is_some_and(|number| number.fract() == 0.0);
+        if is_whole {
+            return graph.power(Op::Pow, base, exponent);
+        }
+        let Some(states) = states_that_decide_the_sign(graph, base) else {
+            return graph.power(Op::Pow, base, exponent);
         };
-        let power = self.graph.power(Op::ClampedPow, base, exponent);
+        let power = graph.power(Op::ClampedPow, base, exponent);
         if !context.in_branch {
-            self.roots
-                .extend(states.into_iter().map(|state| super::Root {
+            for state in states {
+                self.note_root(Root {
                     power,
                     exponent,
                     state,
-                }));
+                });
+            }
         }
         power
     }
 
     /// A state passes through a value without ever being equal to it, so the run raises a flag there.
     fn equality(&mut self, a: Slot, b: Slot) -> Slot {
-        let (below, above) = (
-            self.graph.binary(Binary::Lt, a, b),
-            self.graph.binary(Binary::Gt, a, b),
-        );
-        let (equal, flag) = (
-            self.graph.binary(Binary::Eq, a, b),
-            self.graph.leaf(Level::Stop),
-        );
-        self.passages.push(super::Passage { below, above, flag });
+        let graph = self.graph();
+        let below = graph.binary(Binary::Lt, a, b);
+        let above = graph.binary(Binary::Gt, a, b);
+        let equal = graph.binary(Binary::Eq, a, b);
+        let flag = graph.leaf(Level::Stop);
         // Going through both sides makes whatever watches the equality watch them too.
-        let apart = self.graph.binary(Binary::Or, below, above);
-        let held = self.graph.select(apart, flag, equal);
-        self.graph.binary(Binary::Or, held, flag)
+        let apart = graph.binary(Binary::Or, below, above);
+        let held = graph.select(apart, flag, equal);
+        let holds = graph.binary(Binary::Or, held, flag);
+        self.note_passage(Passage { below, above, flag });
+        holds
     }
 }
 
@@ -210,10 +220,8 @@ fn binary(graph: &mut Graph, function: Binary, a: Slot, b: Slot) -> Slot {
         Binary::Quotient if level >= Level::Time => {
             let ratio = graph.div(a, b);
             let negative = graph.binary(Binary::Lt, ratio, Slot::ZERO);
-            let (up, down) = (
-                graph.unary(Unary::Ceiling, ratio),
-                graph.unary(Unary::Floor, ratio),
-            );
+            let up = graph.unary(Unary::Ceiling, ratio);
+            let down = graph.unary(Unary::Floor, ratio);
             graph.select(negative, up, down)
         }
         Binary::Rem if level >= Level::Time => {

@@ -1,8 +1,8 @@
 //! Which nodes of the graph each tape computes, and in what order.
 
 use super::graph::{Graph, Level, Node};
-use super::{Switch, Watch};
 use crate::op::{Op, Slot};
+use crate::program::{Switch, Watch};
 use crate::tape::{Instruction, Tape};
 
 /// What a node is needed for. A node can serve several purposes.

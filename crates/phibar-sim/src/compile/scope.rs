@@ -3,16 +3,10 @@
 use phibar_model::{Cycle, Expr, Initial, Model, Symbol};
 
 use super::graph::{Graph, Level};
-use super::{Passage, Root};
-use crate::CompileError;
+use super::lower::{Lower, Moment};
+use crate::failure::CompileError;
 use crate::op::Slot;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Moment {
-    /// Time 0, before any event.
-    Start,
-    Running,
-}
+use crate::program::{Passage, Root};
 
 /// Where a variable that changes is kept.
 #[derive(Clone, Copy)]
@@ -80,23 +74,6 @@ impl<'a> Scope<'a> {
 
     pub fn now(&mut self, formula: &Expr) -> Slot {
         self.lower(formula, Moment::Running.into())
-    }
-
-    pub fn value(&mut self, symbol: Symbol, moment: Moment) -> Slot {
-        if let Some(Meaning::Known(slot)) = self
-            .meanings
-            .get(symbol.index())
-            .map(|both| both[moment as usize])
-        {
-            return slot;
-        }
-        if self.fault.is_some() {
-            return Slot::ZERO;
-        }
-        self.resolve(symbol, moment).unwrap_or_else(|fault| {
-            self.fault = Some(fault);
-            Slot::ZERO
-        })
     }
 
     fn meaning(&mut self, symbol: Symbol, moment: Moment) -> &mut Meaning {
@@ -185,5 +162,33 @@ impl<'a> Scope<'a> {
                 }
             },
         }
+    }
+}
+
+impl Lower for Scope<'_> {
+    fn value(&mut self, symbol: Symbol, moment: Moment) -> Slot {
+        let meanings = self.meanings.get(symbol.index());
+        if let Some(Meaning::Known(slot)) = meanings.map(|both| both[moment as usize]) {
+            return slot;
+        }
+        if self.fault.is_some() {
+            return Slot::ZERO;
+        }
+        self.resolve(symbol, moment).unwrap_or_else(|fault| {
+            self.fault = Some(fault);
+            Slot::ZERO
+        })
+    }
+
+    fn graph(&mut self) -> &mut Graph {
+        &mut self.graph
+    }
+
+    fn note_root(&mut self, root: Root) {
+        self.roots.push(root);
+    }
+
+    fn note_passage(&mut self, passage: Passage) {
+        self.passages.push(passage);
     }
 }

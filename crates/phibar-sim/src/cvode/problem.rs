@@ -2,13 +2,13 @@
 
 use std::cell::Cell;
 
-use crate::Suspect;
-use crate::accuracy::Tolerances;
-use crate::compile::Program;
-use crate::lanes::Lanes;
+use crate::failure::Suspect;
 use crate::op::Slot;
+use crate::program::Program;
 use crate::run::Run;
 use crate::sparse::Factors;
+use crate::tolerances::Tolerances;
+use crate::vector::Lanes;
 
 /// How precisely, relative to the time, a step can be placed against a jump in a rate.
 const TIME_RESOLUTION: f64 = 1e-12;
@@ -29,19 +29,14 @@ pub(super) struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub fn new(program: &'a Program) -> Self {
+        let can_jump = !program.watches.is_empty();
+        let jumping_rates = if can_jump { program.states.len() } else { 0 };
         Self {
             run: Run::new(program),
             tolerances: Tolerances::default(),
             origin: 0.0,
             undefined: None,
-            recent_rates: vec![
-                0.0;
-                if program.watches.is_empty() {
-                    0
-                } else {
-                    program.states.len()
-                }
-            ],
+            recent_rates: vec![0.0; jumping_rates],
             factors: Factors::new(&program.jacobian),
             shift: 0.0,
             solution: vec![Lanes::ZERO; program.states.len()],
@@ -50,25 +45,21 @@ impl<'a> Problem<'a> {
 
     fn evaluate(&mut self, elapsed: f64, states: &[Cell<f64>]) {
         self.run.registers[Slot::TIME] = self.origin + elapsed;
-        self.run
-            .states_mut()
-            .iter_mut()
-            .zip(states)
-            .for_each(|(register, state)| *register = state.get());
+        for (register, state) in self.run.states_mut().iter_mut().zip(states) {
+            *register = state.get();
+        }
         self.run.program.tapes.rates.run(&mut self.run.registers);
     }
 
     /// Says whether all rates are finite.
     pub fn rates(&mut self, elapsed: f64, states: &[Cell<f64>], rates: &[Cell<f64>]) -> bool {
         self.evaluate(elapsed, states);
-        rates
-            .iter()
-            .zip(&self.run.program.states)
-            .for_each(|(rate, state)| rate.set(self.run.registers[state.rate]));
-        self.recent_rates
-            .iter_mut()
-            .zip(rates)
-            .for_each(|(recent, rate)| *recent = recent.max(rate.get().abs()));
+        for (rate, state) in rates.iter().zip(&self.run.program.states) {
+            rate.set(self.run.registers[state.rate]);
+        }
+        for (recent, rate) in self.recent_rates.iter_mut().zip(rates) {
+            *recent = recent.max(rate.get().abs());
+        }
         let are_finite = rates.iter().all(|rate| rate.get().is_finite());
         if !are_finite {
             self.undefined = self
@@ -88,12 +79,9 @@ impl<'a> Problem<'a> {
                 .get_mut(index)
                 .map_or(0.0, |rate| std::mem::take(rate) * resolution);
             let blur = if blur.is_finite() { blur } else { 0.0 };
-            weight.set(
-                1.0 / (self
-                    .tolerances
-                    .allowed(index, state.get(), self.run.peaks[index])
-                    + blur),
-            );
+            let peak = self.run.peaks[index];
+            let allowed = self.tolerances.allowed(index, state.get(), peak);
+            weight.set(1.0 / (allowed + blur));
         }
     }
 
@@ -109,14 +97,12 @@ impl<'a> Problem<'a> {
     }
 
     pub fn solve(&mut self, right_side: &[Cell<f64>], solution: &[Cell<f64>]) {
-        self.solution
-            .iter_mut()
-            .zip(right_side)
-            .for_each(|(x, b)| *x = Lanes([self.shift * b.get()]));
+        for (x, b) in self.solution.iter_mut().zip(right_side) {
+            *x = Lanes([self.shift * b.get()]);
+        }
         self.factors.solve(&mut self.solution);
-        solution
-            .iter()
-            .zip(&self.solution)
-            .for_each(|(cell, x)| cell.set(x.0[0]));
+        for (cell, x) in solution.iter().zip(&self.solution) {
+            cell.set(x.0[0]);
+        }
     }
 }

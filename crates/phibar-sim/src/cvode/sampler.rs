@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use crate::lanes::Lanes;
-use crate::op::{Number, Slot};
+use crate::op::Slot;
 use crate::record::{Recorder, Task};
 use crate::run::Run;
+use crate::vector::Lanes;
 
 pub(super) struct Sampler<'a, R> {
     task: &'a Task<'a>,

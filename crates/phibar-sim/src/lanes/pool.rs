@@ -1,30 +1,31 @@
 //! Keeps the lanes of one kernel busy: each follows its own run, and takes the next job when it ends.
 
 use super::control::StepControl;
-use super::kernel::{Kernel, Width};
-use super::rodas::{Interpolant, Rodas};
+use super::interpolant::Interpolant;
+use super::rodas::Rodas;
 use super::sampler::{Sampler, Span};
-use super::{Instructions, Lanes};
-use crate::Failure;
-use crate::accuracy::Tolerances;
-use crate::compile::Program;
-use crate::op::Number;
+use crate::failure::Failure;
+use crate::program::Program;
 use crate::record::{Recorder, Task};
 use crate::run::Run;
+use crate::tolerances::Tolerances;
+use crate::vector::{Instructions, Kernel, Lanes, Width};
 
 /// The least number of steps over the horizon, where a long step could miss something.
 const SHORT_STEPS: f64 = 100.0;
 /// The first step after a stop, as a share of the horizon.
 const FIRST_STEP: f64 = 1e-4;
 
-/// The result of each job, or `None` where the lanes gave up.
+/// The result of a job, or `None` where the lanes gave up.
+type Outcome<R> = Option<Result<<R as Recorder>::Record, Failure>>;
+
 pub(crate) fn run<R: Recorder>(
     program: &Program,
     kernel: Kernel,
     task: &Task,
     jobs: &[&[f64]],
     recorder: impl Fn(usize) -> R,
-) -> Vec<Option<Result<R::Record, Failure>>> {
+) -> Vec<Outcome<R>> {
     let instructions = kernel.instructions;
     match kernel.width {
         Width::One => Pool::<_, 1>::new(program, task, recorder, instructions).run(jobs),
@@ -63,6 +64,46 @@ struct Lane<'a, R> {
     max_steps: usize,
 }
 
+impl<R: Recorder> Lane<'_, R> {
+    /// Files the result of the job, and says whether to repeat it with finer tolerances.
+    fn conclude(&mut self, ending: Ending, result: &mut Outcome<R>) -> bool {
+        let is_complete = matches!(ending, Ending::Recorded) && !self.recorder.is_done();
+        *result = match ending {
+            Ending::Recorded => Some(self.recorder.finish(&self.run)),
+            Ending::Failed(failure) => Some(Err(failure)),
+            Ending::GaveUp => None,
+        };
+        is_complete && self.tolerances.refine(&self.run.peaks)
+    }
+
+    /// Records the span, and ends the job if the recorder has seen enough.
+    #[inline(always)]
+    fn sample(
+        &mut self,
+        sampler: &mut Sampler,
+        span: Span,
+        interpolant: impl Fn(&Run, usize) -> Interpolant,
+    ) -> Result<(), Ending> {
+        let (run, next) = (&self.run, &mut self.next_sample);
+        let of_state = |state| interpolant(run, state);
+        let is_done = sampler.sample(run, span, next, of_state, &mut self.recorder);
+        if is_done {
+            Err(Ending::Recorded)
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline(always)]
+    fn check_progress(&self) -> Result<(), Ending> {
+        if self.control.is_stalled(self.time) {
+            Err(Ending::GaveUp)
+        } else {
+            Ok(())
+        }
+    }
+}
+
 struct Pool<'a, F, const W: usize> {
     program: &'a Program,
     task: &'a Task<'a>,
@@ -89,7 +130,7 @@ impl<'a, R: Recorder, F: Fn(usize) -> R, const W: usize> Pool<'a, F, W> {
         }
     }
 
-    fn run(mut self, jobs: &[&[f64]]) -> Vec<Option<Result<R::Record, Failure>>> {
+    fn run(mut self, jobs: &[&[f64]]) -> Vec<Outcome<R>> {
         let mut results: Vec<_> = jobs.iter().map(|_| None).collect();
         let mut queue = 0..jobs.len();
         let mut lanes: Vec<Lane<R>> = (0..W.min(jobs.len()))
@@ -99,11 +140,9 @@ impl<'a, R: Recorder, F: Fn(usize) -> R, const W: usize> Pool<'a, F, W> {
         let (mut times, mut sizes) = (Lanes::ZERO, Lanes::splat(1.0));
         while !lanes.is_empty() {
             if self.task.accuracy.is_stopped() {
-                lanes
-                    .iter()
-                    .map(|lane| lane.job)
-                    .chain(queue)
-                    .for_each(|job| results[job] = Some(Err(Failure::Stopped)));
+                for job in lanes.iter().map(|lane| lane.job).chain(queue) {
+                    results[job] = Some(Err(Failure::Stopped));
+                }
                 break;
             }
             for lane in &mut lanes {
@@ -149,22 +188,11 @@ impl<'a, R: Recorder, F: Fn(usize) -> R, const W: usize> Pool<'a, F, W> {
         mut ending: Option<Ending>,
         jobs: &[&[f64]],
         queue: &mut impl Iterator<Item = usize>,
-        results: &mut [Option<Result<R::Record, Failure>>],
+        results: &mut [Outcome<R>],
     ) -> bool {
         loop {
-            let is_repeat = match ending {
-                None => false,
-                Some(ending) => {
-                    let is_complete =
-                        matches!(ending, Ending::Recorded) && !lane.recorder.is_done();
-                    results[lane.job] = match ending {
-                        Ending::Recorded => Some(lane.recorder.finish(&lane.run)),
-                        Ending::Failed(failure) => Some(Err(failure)),
-                        Ending::GaveUp => None,
-                    };
-                    is_complete && lane.tolerances.refine(&lane.run.peaks)
-                }
-            };
+            let is_repeat =
+                ending.is_some_and(|ending| lane.conclude(ending, &mut results[lane.job]));
             if is_repeat {
                 lane.max_steps = lane.max_steps.min(lane.run.budget_for_repeat());
             } else {
@@ -185,7 +213,8 @@ impl<'a, R: Recorder, F: Fn(usize) -> R, const W: usize> Pool<'a, F, W> {
         lane.recorder = (self.recorder)(lane.job);
         lane.next_sample = 0;
         if !is_repeat {
-            lane.tolerances.reset(self.task.accuracy, &lane.run);
+            lane.tolerances
+                .reset(self.task.accuracy, self.program, &lane.run.registers);
         }
         self.resume(lane)
     }
@@ -205,15 +234,9 @@ impl<'a, R: Recorder, F: Fn(usize) -> R, const W: usize> Pool<'a, F, W> {
                 size: 1.0,
                 until: if is_still { stop } else { time.next_up() },
             };
-            let interpolant = |state| Interpolant::constant(lane.run.states()[state]);
-            if self.sampler.sample(
-                &lane.run,
-                span,
-                &mut lane.next_sample,
-                interpolant,
-                &mut lane.recorder,
-            ) || stop.is_infinite()
-            {
+            let unchanging = |run: &Run, state: usize| Interpolant::constant(run.states()[state]);
+            lane.sample(&mut self.sampler, span, unchanging)?;
+            if stop.is_infinite() {
                 return Err(Ending::Recorded);
             }
             if !is_still {
@@ -246,13 +269,10 @@ impl<'a, R: Recorder, F: Fn(usize) -> R, const W: usize> Pool<'a, F, W> {
             _ if self.task.accuracy.is_stopped() => Err(Failure::Stopped.into()),
             steps if steps <= lane.max_steps => Ok(()),
             _ if lane.tolerances.refinements > 0 => Err(Ending::GaveUp),
-            _ => Err(lane
-                .run
-                .exhausted(
-                    lane.time,
-                    self.rodas.limiting_state(lane.index, &lane.tolerances),
-                )
-                .into()),
+            _ => {
+                let limiting = self.rodas.limiting_state(lane.index, &lane.tolerances);
+                Err(lane.run.exhausted(lane.time, limiting).into())
+            }
         }
     }
 
@@ -262,18 +282,14 @@ impl<'a, R: Recorder, F: Fn(usize) -> R, const W: usize> Pool<'a, F, W> {
         let (start, size, index) = (lane.time, lane.end - lane.time, lane.index);
         self.count_step(lane)?;
         if !lane.control.accepts(size, excess) {
-            return if lane.control.is_stalled(start) {
-                Err(Ending::GaveUp)
-            } else {
-                Ok(())
-            };
+            return lane.check_progress();
         }
         let interpolant = |state| self.rodas.interpolant(index, state);
         let interpolate = |time: f64, states: &mut [f64]| {
-            states
-                .iter_mut()
-                .enumerate()
-                .for_each(|(state, value)| *value = interpolant(state).at((time - start) / size));
+            let share = (time - start) / size;
+            for (state, value) in states.iter_mut().enumerate() {
+                *value = interpolant(state).at(share);
+            }
         };
         let crossing = lane
             .run
@@ -284,31 +300,17 @@ impl<'a, R: Recorder, F: Fn(usize) -> R, const W: usize> Pool<'a, F, W> {
             size,
             until: lane.time,
         };
-        if self.sampler.sample(
-            &lane.run,
-            span,
-            &mut lane.next_sample,
-            interpolant,
-            &mut lane.recorder,
-        ) {
-            return Err(Ending::Recorded);
-        }
+        lane.sample(&mut self.sampler, span, |_, state| interpolant(state))?;
         if crossing.is_none() && lane.time < lane.stop {
-            return if lane.control.is_stalled(lane.time) {
-                Err(Ending::GaveUp)
-            } else {
-                Ok(())
-            };
+            return lane.check_progress();
         }
         self.rodas.store(index, &mut lane.run);
         if let Some(time) = crossing {
             interpolate(time, lane.run.states_mut());
         }
-        lane.run
-            .check_roots(lane.time, &lane.tolerances, |root| {
-                self.rodas.lowest(index, root)
-            })
-            .or(Err(Ending::GaveUp))?;
+        let lowest = |root| self.rodas.lowest(index, root);
+        let roots = lane.run.check_roots(lane.time, &lane.tolerances, lowest);
+        roots.or(Err(Ending::GaveUp))?;
         lane.run.settle(lane.time)?;
         self.resume(lane)
     }

@@ -2,42 +2,14 @@
 //!
 //! Such a method needs no iteration, so all lanes do the same work.
 
+use super::interpolant::{BENDS, Interpolant};
 use super::tableau::{A, C, D, DENSE, G, GAMMA, STAGES};
-use super::{Buffer, Instructions, Lanes};
-use crate::accuracy::Tolerances;
-use crate::compile::Program;
-use crate::op::{Number, Slot};
+use crate::op::Slot;
+use crate::program::Program;
 use crate::run::Run;
 use crate::sparse::Factors;
-
-const BENDS: usize = DENSE.len();
-
-/// One state over one step.
-#[derive(Clone, Copy)]
-pub(super) struct Interpolant {
-    start: f64,
-    end: f64,
-    bends: [f64; BENDS],
-}
-
-impl Interpolant {
-    pub fn constant(value: f64) -> Self {
-        Self {
-            start: value,
-            end: value,
-            bends: [0.0; BENDS],
-        }
-    }
-
-    /// The value after `share` of the step.
-    #[inline(always)]
-    pub fn at<N: Number>(self, share: N) -> N {
-        let bend = N::splat(self.bends[0])
-            + share * (N::splat(self.bends[1]) + share * N::splat(self.bends[2]));
-        N::splat(self.start)
-            + share * (N::splat(self.end - self.start) + (N::splat(1.0) - share) * bend)
-    }
-}
+use crate::tolerances::Tolerances;
+use crate::vector::{Buffer, Instructions, Lanes};
 
 pub(super) struct Rodas<'a, const W: usize> {
     program: &'a Program,
@@ -92,35 +64,21 @@ impl<'a, const W: usize> Rodas<'a, W> {
     /// Puts a run that has just settled into a lane.
     pub fn load(&mut self, lane: usize, run: &Run, tolerances: &Tolerances) {
         (self.relative, self.fraction) = (tolerances.relative, tolerances.fraction);
-        self.program
-            .rate_constants
-            .iter()
-            .for_each(|&slot| self.registers[slot].0[lane] = run.registers[slot]);
-        for (buffer, values) in [
-            (&mut self.after, run.states()),
-            (&mut self.peaks, &run.peaks),
-            (&mut self.floors, &tolerances.floors),
-        ] {
-            buffer
-                .iter_mut()
-                .zip(values)
-                .for_each(|(vector, value)| vector.0[lane] = *value);
+        for &slot in &self.program.rate_constants {
+            self.registers[slot].0[lane] = run.registers[slot];
         }
-        self.lowest
-            .iter_mut()
-            .for_each(|lowest| lowest.0[lane] = 0.0);
+        write_lane(run.states(), &mut self.after, lane);
+        write_lane(&run.peaks, &mut self.peaks, lane);
+        write_lane(&tolerances.floors, &mut self.floors, lane);
+        for lowest in self.lowest.iter_mut() {
+            lowest.0[lane] = 0.0;
+        }
     }
 
     /// Copies a lane's states and peaks back into its run.
     pub fn store(&self, lane: usize, run: &mut Run) {
-        run.states_mut()
-            .iter_mut()
-            .zip(self.after.iter())
-            .for_each(|(value, vector)| *value = vector.0[lane]);
-        run.peaks
-            .iter_mut()
-            .zip(self.peaks.iter())
-            .for_each(|(value, vector)| *value = vector.0[lane]);
+        read_lane(&self.after, lane, run.states_mut());
+        read_lane(&self.peaks, lane, &mut run.peaks);
     }
 
     pub fn lowest(&self, lane: usize, root: usize) -> f64 {
@@ -226,36 +184,29 @@ impl<'a, const W: usize> Rodas<'a, W> {
     #[inline(always)]
     fn error(&mut self) -> Lanes<W> {
         let states = self.before.len();
-        let (embedded, errors) = (
-            &self.registers[self.program.state_range()],
-            &self.stages[(STAGES - 1) * states..],
-        );
+        let embedded = &self.registers[self.program.state_range()];
+        let errors = &self.stages[(STAGES - 1) * states..];
         let mut sum = Lanes::ZERO;
         for (i, after) in self.after.iter_mut().enumerate() {
             *after = embedded[i] + errors[i];
             let absolute = self.floors[i].max(Lanes::splat(self.fraction) * self.peaks[i]);
-            let excess = errors[i]
-                / (Lanes::splat(self.relative) * self.before[i].abs().max(after.abs()) + absolute);
+            let before = self.before[i];
+            let size = before.abs().max(after.abs());
+            let excess = errors[i] / (Lanes::splat(self.relative) * size + absolute);
             // A Rosenbrock method can be exact for x' = x², and then leaps over the pole with no error.
-            let flipped = (self.before[i] * *after).min(Lanes::ZERO);
-            let at_peak = self.before[i].abs().zip(
-                self.peaks[i].max(Lanes::splat(1e3) * absolute),
-                |x, peak| f64::from(x >= peak),
-            );
-            sum =
-                sum + excess * excess + (flipped * at_peak).select(Lanes::splat(1e6), Lanes::ZERO);
+            let flipped = (before * *after).min(Lanes::ZERO);
+            let peak = self.peaks[i].max(Lanes::splat(1e3) * absolute);
+            let at_peak = before.abs().zip(peak, |x, peak| f64::from(x >= peak));
+            let penalty = (flipped * at_peak).select(Lanes::splat(1e6), Lanes::ZERO);
+            sum = sum + excess * excess + penalty;
         }
         sum * Lanes::splat(1.0 / states.max(1) as f64)
     }
 
     #[inline(always)]
     fn advance(&mut self, accepted: Lanes<W>) {
-        for ((after, before), peak) in self
-            .after
-            .iter_mut()
-            .zip(self.before.iter())
-            .zip(self.peaks.iter_mut())
-        {
+        let states = self.after.iter_mut().zip(self.before.iter());
+        for ((after, before), peak) in states.zip(self.peaks.iter_mut()) {
             *after = accepted.select(*after, *before);
             *peak = peak.max(after.abs());
         }
@@ -268,6 +219,18 @@ impl<'a, const W: usize> Rodas<'a, W> {
                 self.bends[BENDS * state + bend] = combine(weights, &stages, state);
             }
         }
+    }
+}
+
+fn write_lane<const W: usize>(values: &[f64], vectors: &mut [Lanes<W>], lane: usize) {
+    for (vector, value) in vectors.iter_mut().zip(values) {
+        vector.0[lane] = *value;
+    }
+}
+
+fn read_lane<const W: usize>(vectors: &[Lanes<W>], lane: usize, values: &mut [f64]) {
+    for (value, vector) in values.iter_mut().zip(vectors) {
+        *value = vector.0[lane];
     }
 }
 

@@ -1,11 +1,11 @@
 //! The outputs of one lane at the times that its step has passed, vectorised over those times.
 
-use super::rodas::Interpolant;
-use super::{Buffer, CHUNK, Instructions, Lanes};
-use crate::compile::Readout;
-use crate::op::{Number, Slot};
+use super::interpolant::Interpolant;
+use crate::op::Slot;
+use crate::readout::Readout;
 use crate::record::{Extremes, Recorder, Task};
 use crate::run::Run;
+use crate::vector::{Buffer, CHUNK, Instructions, Lanes};
 
 pub(super) struct Sampler<'a> {
     task: &'a Task<'a>,

@@ -5,8 +5,8 @@ use super::recorder::Recorder;
 use super::task::Task;
 use crate::accuracy::Peaks;
 use crate::failure::Failure;
-use crate::lanes::{CHUNK, Lanes};
 use crate::run::Run;
+use crate::vector::{CHUNK, Lanes};
 
 /// What to keep of each job.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,7 +68,7 @@ impl Recorder for CurveRecorder {
             curves,
             envelopes,
             steps: run.steps,
-            peaks: Peaks::of(run),
+            peaks: run.peaks_by_symbol(),
         })
     }
 }

@@ -2,9 +2,8 @@
 
 use super::recorder::Recorder;
 use crate::failure::{Failure, Suspect};
-use crate::lanes::{CHUNK, Lanes};
-use crate::op::Number;
 use crate::run::Run;
+use crate::vector::{CHUNK, Lanes};
 
 /// The curves that one job is compared with: those of the first `curves.len()` outputs.
 #[derive(Clone, Debug, PartialEq)]

@@ -5,8 +5,7 @@
 //! that the output really takes on the step's interpolant.
 
 use super::task::Task;
-use crate::lanes::{CHUNK, Lanes};
-use crate::op::Number;
+use crate::vector::{CHUNK, Lanes};
 
 /// Where a piece is evaluated. The gaps have no common measure, so no period fits them all. The
 /// close pair at each end shows a turn that lies just inside.

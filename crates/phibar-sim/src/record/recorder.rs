@@ -2,8 +2,8 @@
 
 use super::envelope::Extremes;
 use crate::failure::Failure;
-use crate::lanes::{CHUNK, Lanes};
 use crate::run::Run;
+use crate::vector::{CHUNK, Lanes};
 
 /// Each serves one run.
 pub(crate) trait Recorder {

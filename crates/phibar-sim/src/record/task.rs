@@ -1,8 +1,8 @@
 //! What the jobs of a batch have in common.
 
 use crate::accuracy::Accuracy;
-use crate::compile::Readout;
 use crate::failure::Failure;
+use crate::readout::Readout;
 
 pub(crate) struct Task<'a> {
     /// The times at which the outputs are recorded. The run ends at the last.

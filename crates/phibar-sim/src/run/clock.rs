@@ -6,8 +6,8 @@
 use phibar_expr::Unary;
 
 use super::interval::Interval;
-use crate::compile::Switch;
 use crate::op::{Number, Op, Slot};
+use crate::program::Switch;
 
 /// Some formulas, such as `sin(t)² + cos(t)² > 1`, defeat interval arithmetic. After this many
 /// spans the search only samples them…

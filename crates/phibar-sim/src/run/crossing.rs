@@ -2,10 +2,10 @@
 //!
 //! The search bisects on the switch's own value, so that it has really jumped at the time found.
 
-use super::Run;
-use crate::accuracy::Tolerances;
-use crate::compile::Watch;
+use super::state::Run;
 use crate::op::Slot;
+use crate::program::Watch;
+use crate::tolerances::Tolerances;
 
 /// A pulse in a shorter step than this share of the horizon is left to the error control.
 /// Stopping for it would make a rate that chatters around a threshold stop without end.
@@ -60,11 +60,11 @@ impl Run<'_> {
                 break;
             }
             look(self, middle);
-            *(if self.has_jumped(in_rates_too) {
-                &mut after
+            if self.has_jumped(in_rates_too) {
+                after = middle;
             } else {
-                &mut before
-            }) = middle;
+                before = middle;
+            }
         }
         look(self, after);
         self.flag_passages();
@@ -74,21 +74,12 @@ impl Run<'_> {
 
     /// An event that keeps an exhausted species at zero would otherwise fire on every rounding error.
     fn ignore_noise(&mut self, tolerances: &Tolerances) {
-        for (state, value) in self.registers[self.program.state_range()]
-            .iter_mut()
-            .enumerate()
-        {
-            if (*value - self.settled[state]).abs()
-                <= 10.0 * tolerances.absolute(state, self.peaks[state])
-            {
-                *value = self.settled[state];
+        let states = &mut self.registers[self.program.state_range()];
+        for (state, (value, &settled)) in states.iter_mut().zip(&self.settled).enumerate() {
+            let noise = 10.0 * tolerances.absolute(state, self.peaks[state]);
+            if (*value - settled).abs() <= noise {
+                *value = settled;
             }
-        }
-    }
-
-    pub(super) fn remember_watches(&mut self) {
-        for (value, watch) in self.watched.iter_mut().zip(&self.program.watches) {
-            *value = self.registers[watch.slot];
         }
     }
 

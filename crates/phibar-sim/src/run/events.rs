@@ -1,8 +1,8 @@
 //! The execution of events, as SBML Level 3 defines it.
 
-use crate::compile::Program;
+use crate::failure::{Failure, Suspect};
 use crate::op::Slot;
-use crate::{Failure, Suspect};
+use crate::program::Program;
 
 /// More executions than this at one instant, or more events waiting, are an endless cascade.
 const LONGEST_CASCADE: usize = 10_000;

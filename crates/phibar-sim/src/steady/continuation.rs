@@ -6,9 +6,11 @@
 use std::collections::VecDeque;
 
 use super::newton::{Newton, WIDTH};
-use super::{Engine, Steady, Sweep, laid_over};
+use super::sweep::{Steady, Sweep, laid_over};
+use crate::engine::Engine;
+use crate::failure::{Failure, SteadyFailure};
 use crate::op::Slot;
-use crate::{Failure, Kernel, SteadyFailure};
+use crate::vector::Kernel;
 
 /// A point to solve, from a solved neighbour or else from the sweep.
 #[derive(Clone, Copy)]
@@ -106,10 +108,10 @@ impl<'a> Continuation<'a> {
         }));
         self.spread(job);
         // One integration often shows that the job is hopeless, or lets Newton's method do the rest.
-        for most in [1, 1, WIDTH]
+        let batch_sizes = [1, 1, WIDTH]
             .into_iter()
-            .chain(std::iter::repeat(4 * WIDTH))
-        {
+            .chain(std::iter::repeat(4 * WIDTH));
+        for most in batch_sizes {
             let open: Vec<usize> = (0..count)
                 .filter(|&point| self.is_open(point))
                 .take(most)
@@ -135,10 +137,10 @@ impl<'a> Continuation<'a> {
             while batch.len() < WIDTH
                 && let Some(attempt) = self.attempts.pop_front()
             {
-                if batch
+                let is_in_batch = batch
                     .iter()
-                    .any(|other: &Attempt| other.point == attempt.point)
-                {
+                    .any(|other: &Attempt| other.point == attempt.point);
+                if is_in_batch {
                     postponed.push(attempt);
                 } else if self.is_open(attempt.point) {
                     batch.push(attempt);
@@ -180,27 +182,30 @@ impl<'a> Continuation<'a> {
         self.outputs.get(point).is_some_and(Option::is_none)
     }
 
+    /// From a solved neighbour, a state moves by the same factor as it did in the sweep.
+    fn guess(&self, point: usize, from: Option<usize>, state: usize) -> f64 {
+        let index = |point: usize| point * self.steady.program.states.len() + state;
+        let known = self.known[index(point)];
+        let Some(neighbour) = from else {
+            return known;
+        };
+        let start = self.found[index(neighbour)];
+        let factor = known / self.known[index(neighbour)];
+        if factor > 0.0 && factor < 1e6 {
+            start * factor
+        } else {
+            start
+        }
+    }
+
     fn try_batch(&mut self, newton: &mut Newton, job: &[f64], batch: &[Attempt], awaited: usize) {
         let (program, states) = (self.steady.program, self.steady.program.states.len());
         for (lane, &Attempt { point, from }) in batch.iter().enumerate() {
-            self.points[point]
-                .iter()
-                .for_each(|&(input, value)| newton.set(lane, program.inputs[input], value));
+            for &(input, value) in &self.points[point] {
+                newton.set(lane, program.inputs[input], value);
+            }
             for state in 0..states {
-                let known = self.known[point * states + state];
-                // From a neighbour, the state moves by the same factor as it did in the sweep.
-                let guess = from.map_or(known, |from| {
-                    let (start, factor) = (
-                        self.found[from * states + state],
-                        known / self.known[from * states + state],
-                    );
-                    if factor > 0.0 && factor < 1e6 {
-                        start * factor
-                    } else {
-                        start
-                    }
-                });
-                newton.set(lane, Slot::state(state), guess);
+                newton.set(lane, Slot::state(state), self.guess(point, from, state));
             }
         }
         let solved = newton.solve(batch.len(), awaited);
@@ -213,9 +218,9 @@ impl<'a> Continuation<'a> {
             if solved[lane] && outputs.iter().all(|output| output.is_finite()) {
                 self.keep(point, outputs, |state| newton.get(lane, Slot::state(state)));
             }
-            self.points[point]
-                .iter()
-                .for_each(|&(input, _)| newton.set(lane, program.inputs[input], job[input]));
+            for &(input, _) in &self.points[point] {
+                newton.set(lane, program.inputs[input], job[input]);
+            }
         }
     }
 
@@ -224,12 +229,8 @@ impl<'a> Continuation<'a> {
             .iter()
             .map(|&point| laid_over(job, &self.points[point]))
             .collect();
-        for (rest, &point) in self
-            .steady
-            .settle(&jobs, Engine::Lanes)
-            .into_iter()
-            .zip(points)
-        {
+        let rests = self.steady.settle(&jobs, Engine::Lanes);
+        for (rest, &point) in rests.into_iter().zip(points) {
             let rest = rest.and_then(|rest| rest.slowest_rate().map(|_| rest));
             let rest = rest.map_err(|stage| SteadyFailure { point, stage })?;
             self.keep(point, rest.outputs(), |state| rest.states()[state]);

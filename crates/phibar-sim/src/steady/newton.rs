@@ -1,10 +1,10 @@
 //! Newton's method for a steady state in each lane, with the sparse factors of the integrators.
 
-use super::HORIZON;
-use crate::compile::Program;
-use crate::lanes::{Buffer, Instructions, Lanes};
-use crate::op::{Number, Slot};
+use super::horizons::HORIZON;
+use crate::op::Slot;
+use crate::program::Program;
 use crate::sparse::Factors;
+use crate::vector::{Buffer, Instructions, Lanes};
 
 pub(super) const WIDTH: usize = 16;
 const ITERATIONS: usize = 20;
@@ -37,16 +37,12 @@ impl<'a> Newton<'a> {
             .zip(&program.registers)
             .for_each(|(register, value)| *register = Lanes::splat(*value));
         registers[Slot::TIME] = Lanes::splat(HORIZON);
-        let (factors, steps) = (
-            Factors::new(&program.jacobian),
-            Buffer::zeros(program.states.len()),
-        );
         Self {
             program,
             instructions,
             registers,
-            factors,
-            steps,
+            factors: Factors::new(&program.jacobian),
+            steps: Buffer::zeros(program.states.len()),
             relative,
             floors,
         }
@@ -85,11 +81,11 @@ impl<'a> Newton<'a> {
                     if converged.any_above(0.0) {
                         found = converged.select(self.factors.determinant_sign(), found);
                     }
-                    active = active
-                        * excess.map(|excess| f64::from(excess > 0.0 && excess < f64::INFINITY));
-                    if !active.first(awaited).any_above(0.0)
-                        || (iteration >= PATIENCE && found.any_above(0.0))
-                    {
+                    let goes_on = |excess: f64| f64::from(excess > 0.0 && excess < f64::INFINITY);
+                    active = active * excess.map(goes_on);
+                    let is_awaited = active.first(awaited).any_above(0.0);
+                    let has_better_start = iteration >= PATIENCE && found.any_above(0.0);
+                    if !is_awaited || has_better_start {
                         break;
                     }
                 }

@@ -2,10 +2,12 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::{End, LONGEST_HORIZON, stability};
-use crate::SteadyStage;
-use crate::compile::Program;
+use super::end::End;
+use super::horizons::LONGEST_HORIZON;
+use super::stability;
+use crate::failure::SteadyStage;
 use crate::op::Slot;
+use crate::program::{Program, State};
 
 const ITERATIONS: usize = 8;
 /// Newton's steps end below the first share of each state, or stagnate below the second.
@@ -27,16 +29,10 @@ pub(super) struct Rest<'a> {
 impl<'a> Rest<'a> {
     pub fn near(program: &'a Program, inputs: &[f64], end: &End) -> Result<Self, SteadyStage> {
         let mut registers = program.registers.clone();
-        program
-            .inputs
-            .iter()
-            .zip(inputs)
-            .for_each(|(&slot, &value)| registers[slot] = value);
-        program
-            .held
-            .iter()
-            .zip(&end.held)
-            .for_each(|(&(slot, _), &value)| registers[slot] = value);
+        program.set_inputs(inputs, &mut registers);
+        for (&(slot, _), &value) in program.held.iter().zip(&end.held) {
+            registers[slot] = value;
+        }
         registers[program.state_range()].copy_from_slice(&end.states);
         registers[Slot::TIME] = end.time;
         program.tapes.start.run(&mut registers);
@@ -61,11 +57,8 @@ impl<'a> Rest<'a> {
             .zip(reached)
             .map(|(now, before)| now - before)
             .collect();
-        if !converged
-            || rest
-                .largest_share(&moves)
-                .is_some_and(|(_, share)| share > REACHED)
-        {
+        let largest_move = rest.largest_share(&moves).map_or(0.0, |(_, share)| share);
+        if !converged || largest_move > REACHED {
             rest.registers[program.state_range()].copy_from_slice(reached);
             return Err(rest.diagnosis());
         }
@@ -138,21 +131,20 @@ impl<'a> Rest<'a> {
     }
 
     fn converge(&mut self) -> bool {
+        if self.states().is_empty() {
+            return true;
+        }
         let mut share = 0.0;
-        for _ in 0..if self.floors.is_empty() {
-            0
-        } else {
-            ITERATIONS
-        } {
+        for _ in 0..ITERATIONS {
             self.linearise();
             let Some(step) = self.newton_step() else {
                 return false;
             };
             share = self.largest_share(&step).map_or(0.0, |(_, share)| share);
-            self.registers[self.program.state_range()]
-                .iter_mut()
-                .zip(&step)
-                .for_each(|(state, step)| *state += step);
+            let states = &mut self.registers[self.program.state_range()];
+            for (state, step) in states.iter_mut().zip(&step) {
+                *state += step;
+            }
             if share <= CONVERGED {
                 break;
             }
@@ -190,7 +182,7 @@ impl<'a> Rest<'a> {
     fn diagnosis(&mut self) -> SteadyStage {
         self.linearise();
         let time = self.registers[Slot::TIME];
-        let drift = |state: &crate::compile::State| {
+        let drift = |state: &State| {
             if state.is_dependent {
                 0.0
             } else {

@@ -5,8 +5,8 @@ use nalgebra::{Complex, DMatrix, DVector, Schur};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use super::LONGEST_HORIZON;
-use crate::SteadyStage;
+use super::horizons::LONGEST_HORIZON;
+use crate::failure::SteadyStage;
 
 /// An eigenvalue below this share of the largest in its block is rounding error.
 const NOISE: f64 = 1e-14;

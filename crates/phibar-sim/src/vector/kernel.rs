@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use super::Lanes;
+use super::lanes::Lanes;
 use crate::tape::Tape;
 
 /// An instruction set that this machine has. Only [`Instructions::available`] makes one.
@@ -81,7 +81,7 @@ fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Width {
+pub(crate) enum Width {
     One = 1,
     Four = 4,
     Sixteen = 16,
@@ -91,7 +91,7 @@ pub(super) enum Width {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Kernel {
     pub(crate) instructions: Instructions,
-    pub(super) width: Width,
+    pub(crate) width: Width,
 }
 
 impl Kernel {

@@ -4,8 +4,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
 
-use super::Lanes;
-use crate::op::Number;
+use super::lanes::Lanes;
 
 /// ln 2 in two parts, of which the first has an exact product with any exponent.
 const LN_2: [f64; 2] = [0.693_145_751_953_125, 1.428_606_820_309_417_3e-6];
@@ -84,24 +83,18 @@ pub(super) fn ln<const W: usize>(x: Lanes<W>) -> Lanes<W> {
 
 #[inline(always)]
 pub(super) fn pow<const W: usize>(base: Lanes<W>, exponent: Lanes<W>, undefined: f64) -> Lanes<W> {
-    let logarithm =
-        (exponent * ln(base.abs())).zip(
-            exponent,
-            |product, exponent| if exponent == 0.0 { 0.0 } else { product },
-        );
+    // Anything to the power 0 is 1, though 0 times an infinite logarithm is not 0.
+    let logarithm = exponent.select(exponent * ln(base.abs()), Lanes::ZERO);
     let size = exp(logarithm);
     if !(-base).any_above(0.0) {
         return size;
     }
     let is_whole = |x: f64| x + ROUNDER - ROUNDER == x;
     let sign = exponent.map(|exponent| if is_whole(0.5 * exponent) { 1.0 } else { -1.0 });
-    let of_negative =
-        (sign * size).zip(
-            exponent,
-            |value, exponent| if is_whole(exponent) { value } else { undefined },
-        );
-    base.map(|base| f64::from(base < 0.0))
-        .select(of_negative, size)
+    let if_whole = |value, exponent| if is_whole(exponent) { value } else { undefined };
+    let of_negative = (sign * size).zip(exponent, if_whole);
+    let is_negative = base.map(|base| f64::from(base < 0.0));
+    is_negative.select(of_negative, size)
 }
 
 #[cfg(test)]

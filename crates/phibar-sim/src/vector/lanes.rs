@@ -3,11 +3,8 @@
 //! The compiler turns these loops into whatever vector instructions the calling kernel enables.
 //! Nothing here fuses a product with a sum, so every width gives the same bits.
 
-use std::ops::{Add, Deref, DerefMut, Div, Mul, Neg, Sub};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use phibar_expr::{Binary, Unary};
-
-use super::math;
 use crate::op::Number;
 
 /// How many times of one run are evaluated at once.
@@ -19,6 +16,20 @@ pub(crate) struct Lanes<const W: usize>(pub [f64; W]);
 
 impl<const W: usize> Lanes<W> {
     pub const ZERO: Self = Self([0.0; W]);
+
+    #[inline(always)]
+    pub fn splat(value: f64) -> Self {
+        Self([value; W])
+    }
+
+    /// `then` in the lanes that are not zero, and `otherwise` in the rest.
+    #[inline(always)]
+    pub fn select(mut self, then: Self, otherwise: Self) -> Self {
+        for lane in 0..W {
+            self.0[lane] = self.0[lane].select(then.0[lane], otherwise.0[lane]);
+        }
+        self
+    }
 
     /// The first `W` values, followed by zeros if there are fewer.
     #[inline(always)]
@@ -123,101 +134,5 @@ impl<const W: usize> Neg for Lanes<W> {
     #[inline(always)]
     fn neg(self) -> Self {
         self.map(f64::neg)
-    }
-}
-
-impl<const W: usize> Number for Lanes<W> {
-    #[inline(always)]
-    fn splat(value: f64) -> Self {
-        Self([value; W])
-    }
-
-    #[inline(always)]
-    fn pow(self, exponent: Self, undefined: f64) -> Self {
-        math::pow(self, exponent, undefined)
-    }
-
-    #[inline(always)]
-    fn select(mut self, then: Self, otherwise: Self) -> Self {
-        for lane in 0..W {
-            self.0[lane] = self.0[lane].select(then.0[lane], otherwise.0[lane]);
-        }
-        self
-    }
-
-    #[inline(always)]
-    fn unary(self, function: Unary) -> Self {
-        match function {
-            Unary::Exp => math::exp(self),
-            Unary::Ln => math::ln(self),
-            Unary::Log10 => math::ln(self) * Self::splat(std::f64::consts::LOG10_E),
-            Unary::Abs => self.abs(),
-            Unary::Not => self.map(|x| f64::from(x == 0.0)),
-            _ => self.unary_by_lane(function),
-        }
-    }
-
-    #[inline(always)]
-    fn binary(self, function: Binary, other: Self) -> Self {
-        macro_rules! vectorised {
-            ($($name:ident),*) => {
-                match function {
-                    $(Binary::$name => self.zip(other, #[inline(always)] |a, b| Binary::$name.apply(a, b)),)*
-                    _ => self.binary_by_lane(function, other),
-                }
-            };
-        }
-        vectorised!(Min, Max, Lt, Leq, Gt, Geq, Eq, Neq, And, Or)
-    }
-}
-
-impl<const W: usize> Lanes<W> {
-    #[inline(never)]
-    fn unary_by_lane(self, function: Unary) -> Self {
-        self.map(|x| function.apply(x))
-    }
-
-    #[inline(never)]
-    fn binary_by_lane(self, function: Binary, other: Self) -> Self {
-        self.zip(other, |a, b| function.apply(a, b))
-    }
-}
-
-/// Vectors that start on a cache line. One that straddled two would take twice as long to load.
-pub(crate) struct Buffer<const W: usize> {
-    lines: Vec<CacheLine>,
-    length: usize,
-}
-
-#[derive(Clone, Copy)]
-#[repr(C, align(64))]
-struct CacheLine([f64; 8]);
-
-impl<const W: usize> Buffer<W> {
-    pub fn zeros(length: usize) -> Self {
-        Self {
-            lines: vec![CacheLine([0.0; 8]); (length * W).div_ceil(8)],
-            length,
-        }
-    }
-}
-
-#[allow(unsafe_code)]
-impl<const W: usize> Deref for Buffer<W> {
-    type Target = [Lanes<W>];
-
-    #[inline(always)]
-    fn deref(&self) -> &[Lanes<W>] {
-        // SAFETY: both types are plain arrays of numbers, and the lines hold at least `length · W`.
-        unsafe { std::slice::from_raw_parts(self.lines.as_ptr().cast(), self.length) }
-    }
-}
-
-#[allow(unsafe_code)]
-impl<const W: usize> DerefMut for Buffer<W> {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [Lanes<W>] {
-        // SAFETY: as in `deref`.
-        unsafe { std::slice::from_raw_parts_mut(self.lines.as_mut_ptr().cast(), self.length) }
     }
 }

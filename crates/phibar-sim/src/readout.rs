@@ -1,7 +1,7 @@
 //! The part of a program that computes some of its outputs.
 
-use super::Program;
 use crate::op::Slot;
+use crate::program::Program;
 use crate::tape::Tape;
 
 #[derive(Default)]

@@ -1,0 +1,120 @@
+//! The last stage of compilation: the graph is differentiated, and cut into the tapes of a program.
+
+use std::sync::Arc;
+
+use phibar_model::{Expr, Law, Model, Symbol};
+
+use super::equations::{Equations, equations};
+use super::gradient::Gradients;
+use super::graph::{Graph, Level};
+use super::schedule::{Purpose, Schedule};
+use crate::failure::CompileError;
+use crate::op::Slot;
+use crate::program::{Event, Program, State, Tapes};
+use crate::sparse::{Pattern, Turn};
+
+/// Each of the `laws` replaces the balance of its dependent species.
+pub(crate) fn compile(
+    model: &Arc<Model>,
+    inputs: &[Symbol],
+    outputs: &[Expr],
+    laws: &[Law],
+) -> Result<Program, CompileError> {
+    let (mut scope, equations) = equations(model, inputs, outputs, laws)?;
+    let rates = equations.states.iter().map(|state| state.rate);
+    let gradients = Gradients::new(&mut scope.graph, rates);
+    let schedule = schedule(&scope.graph, &equations, &gradients);
+    let needed = scope
+        .missing
+        .iter()
+        .find(|(slot, _)| schedule.is_used(*slot));
+    if let Some(&(_, symbol)) = needed {
+        return Err(CompileError::MissingValue(model[symbol].id.to_string()));
+    }
+
+    let (jacobian, time_slopes) = jacobian(&equations.states, &gradients);
+    let mut fluxes: Vec<(usize, Slot)> = equations.fluxes.into_iter().enumerate().collect();
+    fluxes.retain(|&(_, flux)| schedule.serves(flux, Purpose::Rates));
+    scope.roots.retain(|root| schedule.is_used(root.power));
+    scope
+        .passages
+        .retain(|passage| schedule.serves(passage.flag, Purpose::Triggers));
+    Ok(Program {
+        model: Arc::clone(model),
+        tapes: tapes(&schedule),
+        switches: schedule.switches(),
+        watches: schedule.watches(),
+        rate_constants: schedule.constants(&[Purpose::Rates, Purpose::Jacobian]),
+        registers: scope.graph.numbers,
+        passages: scope.passages,
+        roots: scope.roots,
+        inputs: equations.inputs,
+        states: equations.states,
+        held: equations.held,
+        outputs: equations.outputs,
+        events: equations.events,
+        dilutions: equations.dilutions,
+        fluxes,
+        jacobian,
+        time_slopes,
+    })
+}
+
+/// What each node is needed for.
+fn schedule<'a>(graph: &'a Graph, equations: &Equations, gradients: &Gradients) -> Schedule<'a> {
+    let Equations { states, events, .. } = equations;
+    let rates = || states.iter().map(|state| state.rate);
+    let slopes = rates().flat_map(|rate| gradients.of(rate));
+    let starts = states.iter().flat_map(|state| [state.initial, state.unit]);
+    let held_starts = equations.held.iter().map(|&(_, initial)| initial);
+    let sizes = equations.dilutions.iter().map(|dilution| dilution.size);
+
+    let mut schedule = Schedule::new(graph);
+    schedule.require(Purpose::Rates, rates());
+    schedule.require(Purpose::Jacobian, slopes.map(|&(_, slope)| slope));
+    schedule.require(Purpose::Outputs, equations.outputs.iter().copied());
+    schedule.require(Purpose::Triggers, events.iter().map(|event| event.trigger));
+    schedule.require(Purpose::Stops, starts.chain(held_starts).chain(sizes));
+    schedule.require(Purpose::Stops, events.iter().flat_map(Event::formulas));
+    schedule.propagate();
+    schedule
+}
+
+fn tapes(schedule: &Schedule) -> Tapes {
+    let in_stops = |slot| schedule.serves(slot, Purpose::Stops);
+    let only_in_jacobian =
+        |slot| schedule.serves(slot, Purpose::Jacobian) && !schedule.serves(slot, Purpose::Rates);
+    Tapes {
+        start: schedule.tape(|slot, level| level == Level::Input && schedule.is_used(slot)),
+        stop: schedule.tape(|slot, level| level >= Level::Stop && in_stops(slot)),
+        rates: schedule.flowing(Purpose::Rates),
+        jacobian: schedule.tape(|slot, level| level >= Level::Time && only_in_jacobian(slot)),
+        outputs: schedule.flowing(Purpose::Outputs),
+        watches: schedule.flowing(Purpose::Watches),
+    }
+}
+
+/// The derivatives of the rates by the states, and those by the time.
+fn jacobian(states: &[State], gradients: &Gradients) -> (Pattern, Vec<(usize, Slot)>) {
+    let mut entries = Vec::new();
+    let mut time_slopes = Vec::new();
+    let mut turns = Vec::with_capacity(states.len());
+    for (row, state) in states.iter().enumerate() {
+        let gradient = gradients.of(state.rate);
+        for &(variable, slope) in gradient {
+            match variable.index().checked_sub(Slot::FIRST_STATE) {
+                Some(column) => entries.push((row, column, slope)),
+                None => time_slopes.push((row, slope)),
+            }
+        }
+        let has_diagonal = gradient.iter().any(|&(by, _)| by == Slot::state(row));
+        turns.push(if state.is_dependent {
+            Turn::Law
+        } else if has_diagonal {
+            Turn::Ordinary
+        } else {
+            Turn::EmptyDiagonal
+        });
+    }
+    (Pattern::new(&entries, &turns), time_slopes)
+}
