@@ -31,10 +31,8 @@ impl Workshop<'_> {
     /// An error means that not even the record could be written, so there is no point in going on.
     pub fn attempt(&self, job: &Job, slot: usize) -> Result<Option<Row>, Error> {
         let (started, model) = (Instant::now(), job.model);
-        let (folder, unpacked) = (
-            self.store.output.join(&model.folder),
-            self.claim.scratch.join(slot.to_string()),
-        );
+        let folder = self.store.output.join(&model.folder);
+        let unpacked = self.claim.scratch.join(slot.to_string());
         let (input, verdict) = match self.prepare(job, &unpacked) {
             Ok((input, path)) => {
                 let Batch {

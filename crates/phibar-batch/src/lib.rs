@@ -5,6 +5,7 @@
 //! tables of shards. How a model is reduced is the worker's business, and unknown here.
 
 mod attempt;
+mod batch;
 mod digest;
 mod error;
 mod input;
@@ -18,9 +19,10 @@ mod store;
 mod tables;
 pub mod worker;
 
+pub use batch::Batch;
 pub use error::Error;
 pub use merge::merge;
 pub use row::{Row, Setback, Status};
-pub use run::{Batch, Event};
+pub use run::Event;
 pub use shard::Shard;
 pub use tables::Tally;

@@ -1,16 +1,16 @@
 //! A batch from start to end.
 
 use std::num::NonZero;
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc;
 
 use crate::attempt::Workshop;
+use crate::batch::Batch;
 use crate::error::{Cause, Context, Error};
 use crate::plan::{Job, Plan, batch_digest};
 use crate::store::{ShardTable, Store};
 use crate::worker::Supervisor;
-use crate::{Row, Shard, Tally, input, settings, tables};
+use crate::{Row, Tally, input, settings, tables};
 
 /// A worker's threads cannot be added later, so each has up to this many from the start, and takes
 /// over cores as the others finish. Many more would only crowd a large machine.
@@ -18,25 +18,6 @@ const SPARE_THREADS: usize = 8;
 
 /// Looking for a model's submodels parses its XML, which is recursive.
 const STACK_SIZE: usize = 32 << 20;
-
-pub struct Batch {
-    /// Files, folders and archives.
-    pub paths: Vec<PathBuf>,
-    pub output: PathBuf,
-    pub shard: Shard,
-    /// All that decides how a model is reduced. Workers get it as it is, and a change redoes every model.
-    pub task: serde_json::Value,
-    /// A table of settings for single models.
-    pub settings: Option<PathBuf>,
-    /// The seconds that `task` allows a model. A worker that takes much longer is killed.
-    pub time_limit: Option<f64>,
-    /// In megabytes, for each model.
-    pub memory_limit: Option<u64>,
-    /// How many models at a time. By default one for each core.
-    pub jobs: Option<usize>,
-    /// For each model.
-    pub threads: Option<usize>,
-}
 
 /// What a batch tells while it runs. A weight stands for the work that models take.
 pub enum Event<'a> {

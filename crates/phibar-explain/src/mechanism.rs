@@ -51,10 +51,8 @@ pub enum Verdict {
 impl Steady {
     /// Looks at all doses but the lowest `skipped`.
     pub fn mechanism(&self, output: Symbol, skipped: usize) -> Verdict {
-        let (influences, rests) = (
-            Influences::of(&self.model),
-            self.dose_response.get(skipped..).unwrap_or_default(),
-        );
+        let influences = Influences::of(&self.model);
+        let rests = self.dose_response.get(skipped..).unwrap_or_default();
         let paths = self
             .dose()
             .map(|dose| influences.paths_from(dose))
@@ -74,11 +72,11 @@ impl Steady {
         };
         let first = |fold: f64| {
             let mut flat = Vec::new();
-            for (&species, path) in paths
-                .iter()
-                .filter(|(symbol, _)| is_level(**symbol) && doses.is_flat(**symbol, fold))
-            {
-                if let Some(onwards) = influences.paths_from(species).get(&output) {
+            for (&species, path) in &paths {
+                if is_level(species)
+                    && doses.is_flat(species, fold)
+                    && let Some(onwards) = influences.paths_from(species).get(&output)
+                {
                     flat.push((path.len() as isize - onwards.len() as isize, species));
                 }
             }
@@ -139,23 +137,22 @@ impl Steady {
             formula.substitute(inlined).simplified()
         });
         // `total − A − B` is the level of a free form, not a gain and two losses.
-        let is_free_form = |sum: &Expr| {
-            let mut subtracted = sum
-                .terms()
-                .iter()
-                .filter(|term| term.is_negated())
-                .peekable();
-            subtracted.peek().is_some()
-                && subtracted.all(|term| {
-                    term.split_count()
-                        .1
-                        .as_symbol()
-                        .is_some_and(|s| self.states.contains(&s))
-                })
+        let is_state = |term: &Expr| {
+            let (_, counted) = term.split_count();
+            counted
+                .as_symbol()
+                .is_some_and(|symbol| self.states.contains(&symbol))
         };
-        Some(expand(&formula, &is_free_form))
-            .filter(|terms| terms.len() > 1)
-            .unwrap_or_else(|| expand(&formula, &|_| false))
+        let is_free_form = |sum: &Expr| {
+            let subtracted = || sum.terms().iter().filter(|term| term.is_negated());
+            subtracted().next().is_some() && subtracted().all(is_state)
+        };
+        let terms = expand(&formula, &is_free_form);
+        if terms.len() > 1 {
+            terms
+        } else {
+            expand(&formula, &|_| false)
+        }
     }
 
     /// The power of a species' own production in its level.
@@ -170,10 +167,8 @@ impl Steady {
         let through_partners = partners
             .filter_map(|(other, _)| Some(responses.get(other)?.abs()))
             .reduce(f64::max);
-        Some(
-            responses.get(&species).copied().or(through_partners)? * self.base.evaluate(production)
-                / self.value(species),
-        )
+        let response = responses.get(&species).copied().or(through_partners)?;
+        Some(response * self.base.evaluate(production) / self.value(species))
     }
 }
 
@@ -262,6 +257,15 @@ impl Doses<'_> {
                 .any(|factor| sign * trend(factor) > least)
         };
         let are_opposed = gains().any(|term| moves(term, 1.0) && moves(term, -1.0));
+        let is_fixed_from_elsewhere = || {
+            let control = steady.own_control(species, &production);
+            control.is_some_and(|power| power.abs() < FIXED)
+        };
+        let flat_production = if are_opposed {
+            least.max(FLAT.ln())
+        } else {
+            least
+        };
         let mechanism = if !steady.balances.contains_key(&species) {
             // A quasi-steady level is production over loss, so a species below the line degrades it.
             let degrades = |(base, power): (&Expr, f64)| {
@@ -276,18 +280,9 @@ impl Doses<'_> {
             } else {
                 Mechanism::ProductionFeedforward
             })?
-        } else if steady
-            .own_control(species, &production)
-            .is_some_and(|power| power.abs() < FIXED)
-        {
+        } else if is_fixed_from_elsewhere() {
             Mechanism::IntegralFeedback
-        } else if self.spread(&production)
-            > if are_opposed {
-                least.max(FLAT.ln())
-            } else {
-                least
-            }
-        {
+        } else if self.spread(&production) > flat_production {
             // At rest the loss equals the production, so it varies too.
             Mechanism::DegradationFeedforward
         } else {

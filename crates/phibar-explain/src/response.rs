@@ -67,19 +67,12 @@ impl Steady {
 
     /// The kinetic sensing module: the variables through whose own equations the quality moves the output.
     pub fn sensing(&self, output: Symbol) -> Vec<Symbol> {
-        let Some(quality) = self
-            .experiment
-            .quality
-            .as_ref()
-            .map(|quality| quality.symbol)
-        else {
+        let Some(quality) = &self.experiment.quality else {
             return Vec::new();
         };
         let slope = |formula: &Expr| {
-            self.value(quality)
-                * self
-                    .base
-                    .evaluate(&self.written_out(formula).derivative(quality))
+            let derivative = self.written_out(formula).derivative(quality.symbol);
+            self.value(quality.symbol) * self.base.evaluate(&derivative)
         };
         let responses = self.responses(output).unwrap_or_default();
         let indirect = responses

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use phibar_model::{Expr, Kind, Law, Model, Symbol};
 use phibar_sim::{Accuracy, CompileError, Engine, SteadyStage, System};
 
+use crate::experiment::{Experiment, Input};
 use crate::preparation::{is_plain, name_input, name_totals, reveal_laws};
-use crate::{Experiment, Input};
 
 const LARGEST_FORMULA: usize = 20_000;
 /// A variable below this share of the largest is zero.
@@ -70,18 +70,14 @@ impl Steady {
             *symbol = name_input(&mut model, *symbol, values.last().copied().unwrap_or(1.0));
         }
         name_totals(&mut model);
-        let (varies, values) = (
-            model.varying(),
-            model.initial_values().map_err(CompileError::from)?,
-        );
+        let varies = model.varying();
+        let values = model.initial_values().map_err(CompileError::from)?;
         let is_unit = |symbol| {
             matches!(model[symbol].kind, Kind::Compartment { .. }) && values[symbol] == 1.0
         };
         let (mut constants, mut states) = (Vec::new(), Vec::new());
-        let (mut meanings, mut starts) = (
-            BTreeMap::<Symbol, Expr>::new(),
-            BTreeMap::<Symbol, Expr>::new(),
-        );
+        let mut meanings = BTreeMap::<Symbol, Expr>::new();
+        let mut starts = BTreeMap::<Symbol, Expr>::new();
         for symbol in model.initial_order().map_err(CompileError::from)? {
             let (variable, is_constant) = (&model[symbol], !varies[symbol.index()]);
             let start = match variable.initial_formula() {
@@ -122,28 +118,20 @@ impl Steady {
                 .filter_map(|state| Some((*state, model[*state].rate_rule()?.clone()))),
         );
         let with_total = |law: Law| {
-            (
-                law.total(&model)
-                    .substitute(|symbol| starts.get(&symbol).cloned()),
-                law,
-            )
+            let total = law
+                .total(&model)
+                .substitute(|symbol| starts.get(&symbol).cloned());
+            (law, total)
         };
         let laws = model
             .conservation_laws()
             .into_iter()
             .map(with_total)
-            .map(|(total, law)| (law, total))
             .collect();
-        let system = System::compile(
-            &model,
-            &constants,
-            &states.iter().copied().map(Expr::symbol).collect::<Vec<_>>(),
-        )?;
-        let base = Rest(
-            (0..model.variables.bound())
-                .map(|index| values[Symbol::from_index(index)])
-                .collect(),
-        );
+        let outputs: Vec<Expr> = states.iter().copied().map(Expr::symbol).collect();
+        let system = System::compile(&model, &constants, &outputs)?;
+        let symbols = (0..model.variables.bound()).map(Symbol::from_index);
+        let base = Rest(symbols.map(|symbol| values[symbol]).collect());
         let dose_response = Vec::new();
         Self {
             model,
@@ -183,21 +171,16 @@ impl Steady {
             .collect();
         let sweep = |engine, accuracy| self.system.sweep(&inputs, &[Vec::new()], engine, &accuracy);
         let found = sweep(Engine::Lanes, Accuracy::probe())
-            .or_else(|_| sweep(Engine::Cvode, Accuracy::tight()));
+            .or_else(|_| sweep(Engine::Cvode, Accuracy::tight()))
+            .map_err(|failure| failure.stage)?;
         let mut rest = at.clone();
-        for (state, value) in self
-            .states
-            .iter()
-            .zip(&found.map_err(|failure| failure.stage)?.outputs()[0])
-        {
+        for (state, value) in self.states.iter().zip(&found.outputs()[0]) {
             rest.0[state.index()] = *value;
         }
-        for (symbol, meaning) in self
-            .meanings
-            .iter()
-            .filter(|(symbol, _)| self.constants.binary_search(symbol).is_err())
-        {
-            rest.0[symbol.index()] = rest.evaluate(meaning);
+        for (symbol, meaning) in &self.meanings {
+            if self.constants.binary_search(symbol).is_err() {
+                rest.0[symbol.index()] = rest.evaluate(meaning);
+            }
         }
         Ok(rest)
     }

@@ -228,13 +228,18 @@ impl Expr {
         self.0.symbols != 0
     }
 
-    pub fn contains(&self, symbol: Symbol) -> bool {
+    /// Is false at once for most symbols that the formula lacks.
+    pub(crate) fn may_contain(&self, symbol: Symbol) -> bool {
         self.0.symbols & symbol.filter_bit() != 0
-            && (self.as_symbol() == Some(symbol)
-                || self
-                    .operands()
-                    .iter()
-                    .any(|operand| operand.contains(symbol)))
+    }
+
+    pub fn contains(&self, symbol: Symbol) -> bool {
+        let is_below = || {
+            self.operands()
+                .iter()
+                .any(|operand| operand.contains(symbol))
+        };
+        self.may_contain(symbol) && (self.as_symbol() == Some(symbol) || is_below())
     }
 
     /// Whether any symbol in the formula passes `test`.
@@ -299,40 +304,6 @@ impl Expr {
             Node::If(_) => Node::If(array(operands)),
         }
     }
-
-    /// Applies `change` to each operand, and simplifies this node if any of them changed.
-    pub fn map_operands(&self, mut change: impl FnMut(&Expr) -> Expr) -> Expr {
-        let operands = self.operands();
-        for (position, operand) in operands.iter().enumerate() {
-            let changed = change(operand);
-            if !changed.is_same(operand) {
-                let mut all = operands[..position].to_vec();
-                all.push(changed);
-                all.extend(operands[position + 1..].iter().map(change));
-                return Expr::simplify_node(self.node_with(all));
-            }
-        }
-        self.clone()
-    }
-
-    /// Replaces the outermost parts for which `replacement` has an answer, simplifying above them.
-    pub fn replace(&self, replacement: &mut impl FnMut(&Expr) -> Option<Expr>) -> Expr {
-        replacement(self)
-            .unwrap_or_else(|| self.map_operands(|operand| operand.replace(replacement)))
-    }
-
-    /// Replaces the symbols for which `value` has an answer, simplifying above them.
-    pub fn substitute(&self, mut value: impl FnMut(Symbol) -> Option<Expr>) -> Expr {
-        self.replace(&mut |part| part.as_symbol().and_then(&mut value))
-    }
-
-    /// Replaces one symbol, simplifying above it.
-    pub fn with(&self, symbol: Symbol, value: &Expr) -> Expr {
-        self.replace(&mut |part| match part.as_symbol() {
-            Some(found) if found == symbol => Some(value.clone()),
-            _ => (part.0.symbols & symbol.filter_bit() == 0).then(|| part.clone()),
-        })
-    }
 }
 
 impl PartialEq for Expr {
@@ -364,12 +335,6 @@ impl Eq for Expr {}
 impl Hash for Expr {
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(self.0.hash);
-    }
-}
-
-impl std::fmt::Debug for Expr {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.write_str(&self.infix(&|symbol| format!("x{}", symbol.0)))
     }
 }
 

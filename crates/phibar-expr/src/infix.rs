@@ -28,6 +28,12 @@ struct Printer<'a> {
     name: &'a dyn Fn(Symbol) -> String,
 }
 
+impl std::fmt::Debug for Expr {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(&self.infix(&|symbol| format!("x{}", symbol.index())))
+    }
+}
+
 impl Expr {
     pub fn infix(&self, name: &dyn Fn(Symbol) -> String) -> String {
         Printer { name }.text(self).0

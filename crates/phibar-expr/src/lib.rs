@@ -13,6 +13,7 @@ mod infix;
 mod leading;
 mod named;
 mod parse;
+mod substitute;
 mod typeset;
 mod vocabulary;
 

@@ -41,12 +41,8 @@ impl Model {
 
     /// The balances of the species that none of `laws` gives, then the rate rules.
     pub fn odes(&self, laws: &[Law]) -> Vec<Equation> {
-        let (varying, dependent) = (
-            self.varying(),
-            laws.iter()
-                .map(|law| law.dependent)
-                .collect::<BTreeSet<_>>(),
-        );
+        let varying = self.varying();
+        let dependent: BTreeSet<_> = laws.iter().map(|law| law.dependent).collect();
         let balance = |(species, gain): (Symbol, Expr)| {
             let volume = self[species].amount_factor();
             if volume.any_symbol(&mut |compartment| varying[compartment.index()]) {

@@ -141,11 +141,8 @@ fn prefer_moieties(basis: Vec<Sparse>) -> Vec<Sparse> {
                     .iter()
                     .all(|(column, _)| entry(&ray, *column).is_some())
             };
-            if kept.len() < most
-                && !kept
-                    .iter()
-                    .any(|other| first_negative(other).is_none() && covers(other))
-            {
+            let makes_redundant = |other: &_| first_negative(other).is_none() && covers(other);
+            if kept.len() < most && !kept.iter().any(makes_redundant) {
                 kept.push(ray);
             }
         }

@@ -146,6 +146,16 @@ impl Problem {
     }
 }
 
+impl Limit {
+    pub(crate) fn check(self, amount: usize) -> std::result::Result<(), Problem> {
+        if amount > self.most() {
+            Err(Problem::Limit(self))
+        } else {
+            Ok(())
+        }
+    }
+}
+
 impl ReadError {
     pub fn problem(&self) -> &Problem {
         &self.0.problem

@@ -1,7 +1,5 @@
 //! The bounds that keep a damaged or hostile file from exhausting time, memory or the stack.
 
-use crate::Problem;
-
 /// Something of which a file may have only so much.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -35,14 +33,6 @@ impl Limit {
             Limit::Operations => 1_000_000,
             Limit::ArchiveEntries | Limit::Submodels => 10_000,
             Limit::Depth | Limit::Attributes | Limit::IdLength => 1_000,
-        }
-    }
-
-    pub(crate) fn check(self, amount: usize) -> Result<(), Problem> {
-        if amount > self.most() {
-            Err(Problem::Limit(self))
-        } else {
-            Ok(())
         }
     }
 }

@@ -26,10 +26,8 @@ pub fn inline_fixed(model: &mut Model) -> Vec<Symbol> {
     let mut inlined = Vec::new();
     for reaction in &mut model.reactions {
         for participant in reaction.reactants.iter_mut().chain(&mut reaction.products) {
-            if let Some(symbol) = participant
-                .count
-                .as_symbol()
-                .filter(|symbol| uses[symbol.index()] == 1)
+            if let Some(symbol) = participant.count.as_symbol()
+                && uses[symbol.index()] == 1
                 && let variable = &model.variables[symbol]
                 && let (Kind::Stoichiometry, Rule::None, Initial::Value(count)) =
                     (variable.kind, &variable.rule, &variable.initial)

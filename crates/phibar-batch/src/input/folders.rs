@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::{folded, shortenings, stem};
+use super::names::{folded, shortenings, stem};
 
 /// A file or a folder among its siblings.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

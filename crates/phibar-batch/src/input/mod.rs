@@ -1,22 +1,21 @@
 //! From the paths that the user gave to the list of models, each with a name and a folder of its own.
 
 mod archive;
+mod collection;
 mod folders;
+mod names;
 mod source;
 mod walk;
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use unicode_normalization::UnicodeNormalization;
-
+use self::names::text_of;
+pub(crate) use self::names::{EXTENSIONS, folded, shortenings};
 pub(crate) use self::source::{Document, Source};
 use self::walk::Found;
 use crate::error::{Cause, Context, Error};
 use crate::store::OWN_FILES;
-
-/// Tar archives cannot be read, but get a row that says so rather than being passed over.
-pub(crate) const EXTENSIONS: [&str; 8] = ["xml", "sbml", "omex", "sedx", "zip", "gz", "tar", "tgz"];
 
 pub(crate) struct Model {
     /// Its path inside the folder or archive given, with `/` between the parts. No two are the same.
@@ -37,9 +36,8 @@ pub(crate) fn find(
     for path in paths {
         let real = path.canonicalize().reading(path)?;
         // Results must not land among models that lie inside the output folder.
-        if let Some(inside) = real_output
-            .as_ref()
-            .and_then(|output| real.strip_prefix(output).ok())
+        if let Some(real_output) = &real_output
+            && let Ok(inside) = real.strip_prefix(real_output)
         {
             let first = inside
                 .iter()
@@ -55,22 +53,14 @@ pub(crate) fn find(
     lengthen_namesakes(&mut found);
     number_namesakes(&mut found);
     found.sort_by(|a, b| a.name.cmp(&b.name));
-    let folders = folders::assign(
-        &found
-            .iter()
-            .map(|found| found.name.as_str())
-            .collect::<Vec<_>>(),
-        &reserved,
-    );
-    Ok(found
-        .into_iter()
-        .zip(folders)
-        .map(|(Found { name, source, .. }, folder)| Model {
-            name,
-            folder,
-            source,
-        })
-        .collect())
+    let names: Vec<&str> = found.iter().map(|found| found.name.as_str()).collect();
+    let folders = folders::assign(&names, &reserved);
+    let model = |(Found { name, source, .. }, folder)| Model {
+        name,
+        folder,
+        source,
+    };
+    Ok(found.into_iter().zip(folders).map(model).collect())
 }
 
 /// Models of one name from different paths keep more of those paths.
@@ -84,11 +74,9 @@ fn lengthen_namesakes(found: &mut [Found]) {
                 .or_insert_with(|| Some(above.clone()));
             only.take_if(|only| only != above);
         }
-        for Found { name, above, .. } in found
-            .iter_mut()
-            .filter(|found| origins[&found.name].is_none())
-        {
-            if let Some(folder) = above.pop() {
+        for Found { name, above, .. } in found.iter_mut() {
+            let has_several_origins = origins[name.as_str()].is_none();
+            if has_several_origins && let Some(folder) = above.pop() {
                 *name = format!("{folder}/{name}");
                 is_lengthened = true;
             }
@@ -108,45 +96,4 @@ fn number_namesakes(found: &mut [Found]) {
         }
         *count = (*count).max(1);
     }
-}
-
-/// A name as text, with each byte that is not UTF-8 as `%E9`.
-fn text_of(name: &[u8]) -> String {
-    let mut text = String::new();
-    for chunk in name.utf8_chunks() {
-        text += chunk.valid();
-        text.extend(chunk.invalid().iter().map(|byte| format!("%{byte:02X}")));
-    }
-    text
-}
-
-/// The same for names that Windows or macOS take for the same.
-pub(crate) fn folded(name: &str) -> String {
-    name.trim_end_matches(['.', ' '])
-        .to_uppercase()
-        .to_lowercase()
-        .nfc()
-        .collect()
-}
-
-/// The name less its extension, if that is one of `extensions`.
-fn stem<'a>(name: &'a str, extensions: &[&str]) -> Option<&'a str> {
-    let (stem, extension) = name.rsplit_once('.')?;
-    extensions
-        .iter()
-        .any(|known| known.eq_ignore_ascii_case(extension))
-        .then_some(stem)
-}
-
-/// A model's name with less and less of its extension: `a.xml.gz`, `a.xml`, `a`.
-pub(crate) fn shortenings(name: &str) -> Vec<&str> {
-    let unzipped = stem(name, &["gz"]);
-    [
-        Some(name),
-        unzipped,
-        stem(unzipped.unwrap_or(name), &EXTENSIONS),
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
 }

@@ -2,13 +2,14 @@
 
 use std::collections::HashSet;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use phibar_sbml::{Limit, Problem};
 
-use super::archive::{Collection, folder_of};
+use super::collection::{Collection, read_within_limit};
+use super::names::folder_of;
 use crate::{Setback, Status};
 
 pub(crate) enum Source {
@@ -93,9 +94,10 @@ impl Source {
             Source::File(path) => read_file(&path.parent()?.join(neighbour)).ok(),
             Source::Entry {
                 collection, name, ..
-            } => collection
-                .read(collection.index_of(&format!("{}{neighbour}", folder_of(name)))?)
-                .ok(),
+            } => {
+                let index = collection.index_of(&format!("{}{neighbour}", folder_of(name)))?;
+                collection.read(index).ok()
+            }
             Source::ClosedFolder(_) => None,
         }
     }
@@ -108,13 +110,4 @@ fn read_file(path: &Path) -> io::Result<Vec<u8>> {
         return Err(io::Error::other("it is a pipe or a device"));
     }
     read_within_limit(metadata.len(), File::open(path)?)
-}
-
-/// The declared size spares reading an honest giant, and the count stops one that lies.
-pub(super) fn read_within_limit(declared: u64, content: impl Read) -> io::Result<Vec<u8>> {
-    let (most, mut bytes) = (Limit::FileSize.most() as u64, Vec::new());
-    if declared > most || content.take(most + 1).read_to_end(&mut bytes)? as u64 > most {
-        return Err(io::ErrorKind::FileTooLarge.into());
-    }
-    Ok(bytes)
 }

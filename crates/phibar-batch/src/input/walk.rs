@@ -5,7 +5,9 @@ use std::fs;
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
-use super::{EXTENSIONS, Source, archive, stem, text_of};
+use super::archive;
+use super::names::{EXTENSIONS, stem, text_of};
+use super::source::Source;
 use crate::error::{Context, Error};
 use crate::store::is_batch_folder;
 
@@ -78,20 +80,13 @@ pub(super) fn all(
         }
     }
     while let Some(link) = walk.links.pop_front() {
-        let is_loop = |real: &PathBuf| {
-            link.path
-                .parent()
-                .and_then(|up| up.canonicalize().ok())
-                .is_none_or(|up| up.starts_with(real))
+        let Ok(real) = link.path.canonicalize() else {
+            continue;
         };
-        let leads_to_output =
-            |real: &PathBuf| output.is_some_and(|output| real.starts_with(output));
-        if let Some(real) = link
-            .path
-            .canonicalize()
-            .ok()
-            .filter(|real| !is_loop(real) && !leads_to_output(real))
-        {
+        let parent = link.path.parent().and_then(|up| up.canonicalize().ok());
+        let is_loop = parent.is_none_or(|parent| parent.starts_with(&real));
+        let leads_to_output = output.is_some_and(|output| real.starts_with(output));
+        if !is_loop && !leads_to_output {
             walk.tree(link, real);
         }
     }
@@ -139,10 +134,8 @@ impl Walk<'_> {
                 };
             entries.sort_by_cached_key(fs::DirEntry::file_name);
             for entry in entries {
-                let (name, real) = (
-                    text_of(entry.file_name().as_encoded_bytes()),
-                    real.join(entry.file_name()),
-                );
+                let name = text_of(entry.file_name().as_encoded_bytes());
+                let real = real.join(entry.file_name());
                 let place = Place {
                     path: entry.path(),
                     name: folder.inside(&name),
@@ -153,21 +146,24 @@ impl Walk<'_> {
                     Ok(kind) if kind.is_symlink() && place.path.is_dir() => {
                         self.links.push_back(place)
                     }
-                    _ if stem(&name, &EXTENSIONS).is_none()
-                        || !self.seen.insert(real)
-                        || self.collection(&place) => {}
-                    _ => self.add(&place, Source::File(entry.path())),
+                    _ if stem(&name, &EXTENSIONS).is_some() => self.file(&place, real),
+                    _ => {}
                 }
             }
         }
     }
 
+    fn file(&mut self, place: &Place, real: PathBuf) {
+        let is_new = self.seen.insert(real);
+        if is_new && !self.collection(place) {
+            self.add(place, Source::File(place.path.clone()));
+        }
+    }
+
     /// Whether this is the output of this batch or of another, unless the user asked for it by name.
     fn holds_results(&self, folder: &Place, real: &Path) -> bool {
-        let (is_output, is_batch) = (
-            Some(real) == self.output,
-            !folder.name.is_empty() && is_batch_folder(real),
-        );
+        let is_output = Some(real) == self.output;
+        let is_batch = !folder.name.is_empty() && is_batch_folder(real);
         let is_in_use = || fs::read_dir(real).is_ok_and(|mut entries| entries.next().is_some());
         if is_output != is_batch && is_in_use() {
             (self.warn)(format!(

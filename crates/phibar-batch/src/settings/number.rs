@@ -1,6 +1,6 @@
 //! Numbers as spreadsheets print them, in any country. One that could mean two things is refused.
 
-use super::SettingsError;
+use super::error::SettingsError;
 
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
@@ -18,10 +18,9 @@ pub(super) fn horizon(text: &str, delimiter: char, line: usize) -> Result<f64, S
         ';' => Some(','),
         _ => None,
     };
-    let value = match (
-        with_decimal_mark(digits, last_mark),
-        with_decimal_mark(digits, other_mark),
-    ) {
+    let decimals = with_decimal_mark(digits, last_mark);
+    let thousands = with_decimal_mark(digits, other_mark);
+    let value = match (decimals, thousands) {
         (Some(decimals), Some(thousands))
             if decimals != thousands && usual_mark != Some(last_mark) =>
         {
@@ -55,18 +54,16 @@ fn with_decimal_mark(text: &str, mark: char) -> Option<f64> {
     {
         let is_thousands =
             |group: &&str| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit());
-        ((1..=3).contains(&first.len())
-            && !first.starts_with('0')
-            && rest.iter().all(is_thousands))
-        .then_some(())?;
+        let starts_well = (1..=3).contains(&first.len()) && !first.starts_with('0');
+        if !starts_well || !rest.iter().all(is_thousands) {
+            return None;
+        }
     }
-    fraction
-        .map_or_else(
-            || groups.concat(),
-            |fraction| format!("{}.{fraction}", groups.concat()),
-        )
-        .parse()
-        .ok()
+    let mut plain = groups.concat();
+    if let Some(fraction) = fraction {
+        plain.extend([".", fraction]);
+    }
+    plain.parse().ok()
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! CSV as spreadsheets and people save it: any delimiter, a title, empty rows, columns in any order.
 
-use super::SettingsError;
+use super::error::SettingsError;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 const COLUMNS: [&str; 3] = ["model", "time", "observe"];
@@ -45,34 +45,10 @@ impl Sheet {
         line: usize,
         warn: &dyn Fn(String),
     ) -> Result<Self, SettingsError> {
-        let (mut rows, delimiter) = (
-            rows(text, delimiter, line).peekable(),
-            char::from(delimiter),
-        );
+        let mut rows = rows(text, delimiter, line).peekable();
+        let delimiter = char::from(delimiter);
         let (_, header) = rows.next().ok_or(SettingsError::NoHeader)?;
-        let mut positions = [None; COLUMNS.len()];
-        for (position, heading) in header
-            .iter()
-            .enumerate()
-            .filter(|(_, heading)| !heading.is_empty())
-        {
-            match COLUMNS
-                .iter()
-                .position(|column| is_heading(heading, column))
-            {
-                Some(known) if positions[known].replace(position).is_some() => {
-                    return Err(SettingsError::RepeatedColumn {
-                        line,
-                        column: COLUMNS[known],
-                    });
-                }
-                Some(_) => {}
-                None => warn(format!(
-                    "the column `{heading}` is not used; the columns are {}",
-                    COLUMNS.join(", ")
-                )),
-            }
-        }
+        let positions = find_columns(&header, line, warn)?;
         let width = header
             .iter()
             .rposition(|heading| !heading.is_empty())
@@ -93,11 +69,8 @@ impl Sheet {
             }
             let [model, time, observe] =
                 positions.map(|at| at.and_then(|at| cells.get(at)).cloned().unwrap_or_default());
-            if cells != header
-                && [&model, &time, &observe]
-                    .iter()
-                    .any(|cell| !cell.is_empty())
-            {
+            let is_blank = model.is_empty() && time.is_empty() && observe.is_empty();
+            if cells != header && !is_blank {
                 lines.push(Line {
                     number: line,
                     model,
@@ -108,6 +81,31 @@ impl Sheet {
         }
         Ok(Self { delimiter, lines })
     }
+}
+
+/// The position of each of the [`COLUMNS`] in the header, which is on `line`.
+fn find_columns(
+    header: &[String],
+    line: usize,
+    warn: &dyn Fn(String),
+) -> Result<[Option<usize>; COLUMNS.len()], SettingsError> {
+    let mut positions = [None; COLUMNS.len()];
+    for (position, heading) in header.iter().enumerate() {
+        let known = COLUMNS.iter().position(|name| is_heading(heading, name));
+        match known {
+            Some(known) if positions[known].is_some() => {
+                let column = COLUMNS[known];
+                return Err(SettingsError::RepeatedColumn { line, column });
+            }
+            Some(known) => positions[known] = Some(position),
+            None if heading.is_empty() => {}
+            None => warn(format!(
+                "the column `{heading}` is not used; the columns are {}",
+                COLUMNS.join(", ")
+            )),
+        }
+    }
+    Ok(positions)
 }
 
 fn is_heading(cell: &str, column: &str) -> bool {
@@ -134,22 +132,14 @@ fn rows(
             .ok()
             .filter(|is_read| *is_read)?;
         // The position of a record is that of the empty lines before it, so count back from its end.
-        let ends_line = reader
-            .get_ref()
-            .get_ref()
-            .as_bytes()
-            .get(reader.position().byte() as usize - 1)
-            == Some(&b'\n');
+        let text = reader.get_ref().get_ref().as_bytes();
+        let last_byte = reader.position().byte() as usize - 1;
+        let ends_line = text.get(last_byte) == Some(&b'\n');
         let breaks = record.as_slice().matches('\n').count() + usize::from(ends_line);
         let line = (first_line + reader.position().line() as usize - 1).saturating_sub(breaks);
         let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}');
-        Some((
-            line,
-            record
-                .iter()
-                .map(|cell| cell.trim_matches(is_blank).to_owned())
-                .collect(),
-        ))
+        let trimmed = |cell: &str| cell.trim_matches(is_blank).to_owned();
+        Some((line, record.iter().map(trimmed).collect()))
     })
 }
 

@@ -3,11 +3,11 @@
 //! The system releases it when its holders end, however they end, so none is ever stale.
 
 use std::fs::{self, File, TryLockError};
-use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use super::Store;
+use super::folder::Store;
+use super::lock::{has_no_locks, lock_file};
 use crate::Shard;
 use crate::error::{Cause, Context, Error};
 
@@ -28,11 +28,9 @@ impl Store {
         let lock = lock_file(&path)?;
         match self.acquire(&lock, shard)? {
             Locking::Works => {
-                for other in self
-                    .shards_with("lock")
-                    .into_iter()
-                    .filter(|other| other.count != shard.count)
-                {
+                let mut other_splits = self.shards_with("lock");
+                other_splits.retain(|other| other.count != shard.count);
+                for other in other_splits {
                     self.acquire(&lock_file(&self.file_of(other, "lock"))?, other)?;
                     _ = fs::remove_dir_all(self.file_of(other, "scratch"));
                 }
@@ -77,18 +75,4 @@ impl Drop for Claim {
     fn drop(&mut self) {
         _ = fs::remove_dir_all(&self.scratch);
     }
-}
-
-pub(super) fn lock_file(path: &Path) -> Result<File, Error> {
-    File::options()
-        .write(true)
-        .create(true)
-        .truncate(false)
-        .open(path)
-        .writing(path)
-}
-
-/// Some clusters mount their file systems without them.
-pub(super) fn has_no_locks(error: &io::Error) -> bool {
-    error.kind() == io::ErrorKind::Unsupported
 }

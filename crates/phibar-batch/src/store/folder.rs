@@ -1,28 +1,14 @@
-//! What a batch remembers, in the hidden folder `.phibar-batch` of its output.
-//!
-//! | File | Holds |
-//! |---|---|
-//! | `format` | The version of all this. A change that earlier releases would misread raises it. |
-//! | `models/HASH.json` | A [`Record`] for each model that has been tried, by the hash of its name. |
-//! | `shard-I-of-N.json` | The [`ShardTable`] of a shard that has finished. A whole batch is shard 1 of 1. |
-//! | `shard-I-of-N.lock` | Locked while that shard runs. |
-//! | `shard-I-of-N.scratch/` | Unpacked models and unfinished records, while it runs. |
-//! | `gate.lock` | Locked while a run starts, or changes the tables. |
-
-mod claim;
-mod record;
-pub(crate) mod results;
+//! The hidden folder itself, and the tables that a finished run leaves.
 
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
 use phibar_report::disk;
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::claim::Claim;
-pub(crate) use self::record::Record;
+use super::json::{read_json, to_json};
+use super::lock::{has_no_locks, lock_file};
 use crate::error::{Cause, Context, Error};
 use crate::{Row, Shard};
 
@@ -46,7 +32,7 @@ pub(crate) struct ShardTable {
 
 pub(crate) struct Store {
     pub output: PathBuf,
-    state: PathBuf,
+    pub(super) state: PathBuf,
 }
 
 /// The sole right to change a folder's tables. It ends when this is dropped.
@@ -92,10 +78,10 @@ impl Store {
     /// Waits for any other run to finish with the tables, which takes a moment.
     pub fn gate(&self) -> Result<Gate<'_>, Error> {
         let path = self.state.join("gate.lock");
-        let lock = claim::lock_file(&path)?;
+        let lock = lock_file(&path)?;
         match lock.lock() {
             // Claiming a shard warns about this.
-            Err(error) if claim::has_no_locks(&error) => {}
+            Err(error) if has_no_locks(&error) => {}
             locked => locked.writing(&path).map(|()| disk::sweep(&self.state))?,
         }
         Ok(Gate {
@@ -104,21 +90,16 @@ impl Store {
         })
     }
 
-    fn file_of(&self, shard: Shard, extension: &str) -> PathBuf {
+    pub(super) fn file_of(&self, shard: Shard, extension: &str) -> PathBuf {
         self.state.join(format!("{}.{extension}", shard.stem()))
     }
 
     /// The shards that have a file with this extension, in order.
-    fn shards_with(&self, extension: &str) -> Vec<Shard> {
+    pub(super) fn shards_with(&self, extension: &str) -> Vec<Shard> {
         let shard = |entry: io::Result<fs::DirEntry>| {
-            Shard::from_stem(
-                entry
-                    .ok()?
-                    .file_name()
-                    .to_str()?
-                    .strip_suffix(extension)?
-                    .strip_suffix('.')?,
-            )
+            let name = entry.ok()?.file_name();
+            let stem = name.to_str()?.strip_suffix(extension)?.strip_suffix('.')?;
+            Shard::from_stem(stem)
         };
         let mut shards: Vec<Shard> = fs::read_dir(&self.state)
             .into_iter()
@@ -165,13 +146,4 @@ impl Gate<'_> {
     fn write(&self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
         disk::write_whole(path, bytes, &self.store.state).writing(path)
     }
-}
-
-/// A file that is damaged counts as missing, so its work is done again.
-fn read_json<T: DeserializeOwned>(path: &Path) -> Option<T> {
-    serde_json::from_slice(&fs::read(path).ok()?).ok()
-}
-
-fn to_json(value: &impl Serialize) -> Vec<u8> {
-    serde_json::to_vec(value).expect("all keys are strings")
 }

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use phibar_report::disk;
 use serde::{Deserialize, Serialize};
 
-use super::{Claim, Store, read_json, to_json};
+use super::claim::Claim;
+use super::folder::Store;
+use super::json::{read_json, to_json};
 use crate::Row;
 use crate::digest::Digest;
 use crate::error::{Context, Error};

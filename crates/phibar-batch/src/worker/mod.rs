@@ -8,6 +8,7 @@
 //! | error | The verdict, as a line of JSON, among whatever a crash prints. |
 //! | output | Nothing. It is the batch's lock file, which thus stays locked until the last worker is gone. |
 
+mod protocol;
 mod supervise;
 
 use std::io::{self, Write};
@@ -16,29 +17,17 @@ use std::process::{ExitCode, exit};
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
+pub use self::protocol::Order;
+use self::protocol::{ARGUMENT, Verdict};
 pub(crate) use self::supervise::Supervisor;
 use crate::row::Retry;
 pub use crate::settings::OwnSettings;
 use crate::{Setback, Status};
 
-const ARGUMENT: &str = "batch-worker";
 /// Memory fills at some gigabytes a second, so a runaway gets a few dozen megabytes past its limit.
 const MEMORY_POLL: Duration = Duration::from_millis(10);
 const MEGABYTE: u64 = 1 << 20;
-
-type Verdict = Result<(), Setback>;
-
-/// How to reduce one model.
-#[derive(Serialize, Deserialize)]
-pub struct Order<T> {
-    /// [`Batch::task`](crate::Batch::task).
-    pub task: T,
-    pub own: OwnSettings,
-    pub threads: usize,
-    pub(crate) memory_limit: Option<u64>,
-}
 
 /// If a batch started this process, has `reduce` turn the model at the first path into results at
 /// the second. A program that runs a [`Batch`](crate::Batch) must call this before anything else.

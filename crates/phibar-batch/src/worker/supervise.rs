@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use super::{ARGUMENT, Order, Verdict};
+use super::protocol::{ARGUMENT, Order, Verdict};
 use crate::{Setback, Status};
 
 const POLL: Duration = Duration::from_millis(50);
@@ -75,13 +75,10 @@ impl Supervisor<'_> {
         mut worker: Process,
         order: &Order<impl Serialize>,
     ) -> io::Result<Option<Verdict>> {
-        let (mut input, output) = worker
-            .0
-            .stdin
-            .take()
-            .zip(worker.0.stderr.take())
-            .expect("both are piped");
-        let (order, (sender, ended)) = (serde_json::to_string(order)? + "\n", mpsc::channel());
+        let mut input = worker.0.stdin.take().expect("the input is piped");
+        let output = worker.0.stderr.take().expect("the errors are piped");
+        let order = serde_json::to_string(order)? + "\n";
+        let (sender, ended) = mpsc::channel();
         // Either of these may block for as long as the worker hangs.
         std::thread::Builder::new().spawn(move || {
             let mut said = Vec::new();
@@ -100,9 +97,8 @@ impl Supervisor<'_> {
                 Err(RecvTimeoutError::Timeout) => {}
                 said => break said.unwrap_or_default(),
             }
-            if let Some(limit) = self
-                .time_limit
-                .filter(|limit| started.elapsed().as_secs_f64() > with_grace(*limit))
+            if let Some(limit) = self.time_limit
+                && started.elapsed().as_secs_f64() > with_grace(limit)
             {
                 let message = format!(
                     "no model was ready after {limit} s; raise --time-limit, or shorten --time"

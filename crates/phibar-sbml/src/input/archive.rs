@@ -4,7 +4,10 @@ use std::io::Cursor;
 
 use zip::ZipArchive;
 
-use super::{Bundle, Text, beside, damaged, encoding, read_up_to, root_element};
+use super::bytes::{damaged, read_up_to};
+use super::encoding;
+use super::paths::beside;
+use super::text::{Bundle, Text, root_element};
 use crate::error::Result;
 use crate::{Limit, Problem};
 

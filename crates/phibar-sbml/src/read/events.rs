@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use phibar_model::{Event, EventAssignment};
 
-use super::names::scaled;
-use super::{Element, Reader};
+use super::comp::Element;
+use super::reader::Reader;
+use super::scale::scaled;
 use crate::Problem;
 use crate::error::Result;
 use crate::xml::NodeExt;

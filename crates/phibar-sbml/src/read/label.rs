@@ -2,7 +2,8 @@
 
 use phibar_model::Label;
 
-use super::{Element, Reader};
+use super::comp::Element;
+use super::reader::Reader;
 use crate::xml::{NodeExt, fragment, namespace, xhtml_notes};
 
 impl<'a> Reader<'a> {

@@ -4,25 +4,14 @@ use phibar_expr::{Binary, CallError, Node as Operation, Unary};
 use phibar_model::Expr;
 use rustc_hash::FxHashMap;
 
-use super::names::scaled;
+use super::comp::Element;
 use super::numbers::{number, token_parts};
-use super::{Element, Reader};
+use super::reader::Reader;
+use super::scale::scaled;
 use crate::error::Result;
 use crate::xml::namespace::SYMBOLS;
 use crate::xml::{Node, NodeExt};
 use crate::{Limit, Problem, ReadError};
-
-/// What the formulas have used so far.
-#[derive(Default)]
-pub struct Budget {
-    /// Elements read, counting a function's body at each call.
-    visits: usize,
-    /// The size of the finished formulas, which can be far larger since arguments are shared.
-    operations: usize,
-    depth: usize,
-    pub has_delay: bool,
-    pub has_rate_of: bool,
-}
 
 /// Where a formula stands.
 pub struct Scope<'a, 'outer> {
@@ -85,13 +74,9 @@ fn csymbol(node: Node<'_>) -> Result<&str> {
 fn call(name: &str, arguments: Vec<Expr>, node: Node) -> Result<Expr> {
     let here = |problem: Problem| problem.at(node);
     // Pieces become nested conditions, which must not be built before they are counted.
-    Limit::Depth
-        .check(if name == "piecewise" {
-            arguments.len() / 2
-        } else {
-            0
-        })
-        .map_err(here)?;
+    if name == "piecewise" {
+        Limit::Depth.check(arguments.len() / 2).map_err(here)?;
+    }
     let formula = Expr::call(name, arguments).map_err(|error| here(error.into()))?;
     Limit::Depth
         .check(formula.depth())
@@ -288,26 +273,20 @@ impl<'a> Reader<'a> {
         caller: &'outer Scope<'a, 'outer>,
     ) -> Result<(Node<'a>, Scope<'a, 'outer>)> {
         let id = token_parts(name).concat();
-        let function = self
-            .hierarchy
-            .find(caller.owner, &id)
-            .map(|element| self.hierarchy.survivor(element).0);
-        let Some(function) = function
-            .filter(|f| f.node.name() == "functionDefinition" && self.hierarchy.is_left(*f))
-        else {
+        let named = self.hierarchy.find(caller.owner, &id);
+        let survivor = named.map(|element| self.hierarchy.survivor(element).0);
+        let is_function = |element: &Element<'a>| {
+            element.node.name() == "functionDefinition" && self.hierarchy.is_left(*element)
+        };
+        let Some(function) = survivor.filter(is_function) else {
             return Err(undefined(id, "a function", name));
         };
-        if std::iter::successors(Some(caller), |scope| scope.caller)
-            .any(|scope| scope.owner == function)
-        {
+        let mut callers = std::iter::successors(Some(caller), |scope| scope.caller);
+        if callers.any(|scope| scope.owner == function) {
             return Err(Problem::Recursive(id).at(name));
         }
-        let lambda = content(
-            function
-                .node
-                .element("math")
-                .ok_or_else(|| missing(function.node, "math"))?,
-        )?;
+        let math = function.node.element("math");
+        let lambda = content(math.ok_or_else(|| missing(function.node, "math"))?)?;
         if lambda.name() != "lambda" {
             return Err(missing(function.node, "lambda"));
         }

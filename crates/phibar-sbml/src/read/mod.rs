@@ -14,21 +14,22 @@ mod numbers;
 mod packages;
 mod rate_of;
 mod reactions;
+mod reader;
 mod rules;
+mod scale;
 mod structure;
+mod unit_ids;
 mod units;
 mod variables;
 
 use std::sync::Arc;
 
-use phibar_model::{Header, Model, Symbol, Unsupported};
-use rustc_hash::FxHashMap;
+use phibar_model::{Header, Model, Unsupported};
 
 use self::comp::{Element, Hierarchy};
 use self::file::File;
-use self::names::Scale;
+use self::reader::Reader;
 use crate::error::Result;
-use crate::ids::Namespace;
 use crate::input::Bundle;
 use crate::xml::NodeExt;
 use crate::{Problem, ReadError};
@@ -53,40 +54,7 @@ pub fn model(bundle: &Bundle, warnings: &mut Vec<String>) -> Result<(Model, (u8,
     Ok((model, (files[0].level, files[0].version)))
 }
 
-struct Reader<'a> {
-    hierarchy: &'a Hierarchy<'a>,
-    model: Model,
-    warnings: &'a mut Vec<String>,
-    /// The variable that each element declares. A reaction has one only if a formula names it.
-    symbols: FxHashMap<Element<'a>, Symbol>,
-    /// The element behind each of the model's reactions.
-    reactions: Vec<Element<'a>>,
-    /// The reactions that leave out a stoichiometry.
-    uncounted: Vec<Arc<str>>,
-    /// The flat id of each reaction and variable.
-    ids: FxHashMap<Element<'a>, Arc<str>>,
-    namespace: Namespace,
-    /// By instance.
-    scales: Vec<Scale>,
-    budget: math::Budget,
-}
-
 impl<'a> Reader<'a> {
-    fn new(hierarchy: &'a Hierarchy<'a>, warnings: &'a mut Vec<String>) -> Self {
-        Self {
-            hierarchy,
-            warnings,
-            model: Model::default(),
-            symbols: FxHashMap::default(),
-            reactions: Vec::new(),
-            uncounted: Vec::new(),
-            ids: FxHashMap::default(),
-            namespace: Namespace::default(),
-            scales: Vec::new(),
-            budget: math::Budget::default(),
-        }
-    }
-
     fn read(mut self) -> Result<Model> {
         let top = self.hierarchy.top();
         let id = self.hierarchy.file(top).id_of(top.node).map(str::to_owned);
@@ -147,18 +115,15 @@ impl<'a> Reader<'a> {
             .ids
             .first()
             .and_then(|id| self.model.variables.find(id));
-        Err(
-            match self
-                .symbols
-                .iter()
-                .find(|(_, symbol)| Some(**symbol) == first)
-            {
-                Some((element, _)) => self
-                    .hierarchy
-                    .locate(Problem::Cycle(cycle).at(element.node), *element),
-                None => ReadError::from(Problem::Cycle(cycle)),
-            },
-        )
+        let declaration = self
+            .symbols
+            .iter()
+            .find(|(_, symbol)| Some(**symbol) == first);
+        let problem = Problem::Cycle(cycle);
+        Err(match declaration {
+            Some((&element, _)) => self.hierarchy.locate(problem.at(element.node), element),
+            None => ReadError::from(problem),
+        })
     }
 
     fn note_constraints(&mut self) {

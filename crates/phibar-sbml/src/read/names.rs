@@ -4,32 +4,12 @@ use std::sync::Arc;
 
 use phibar_model::{Expr, Initial, Kind, Symbol, Variable};
 
-use super::{Element, Reader};
+use super::comp::Element;
+use super::reader::Reader;
+use super::scale::Scale;
 use crate::Problem;
 use crate::error::Result;
 use crate::xml::NodeExt;
-
-/// What a submodel's time and reaction extents are multiplied by to give those of the top model.
-#[derive(Clone)]
-pub struct Scale {
-    pub time: Expr,
-    extent: Expr,
-}
-
-impl Scale {
-    pub fn rate(&self) -> Expr {
-        &self.extent / &self.time
-    }
-}
-
-/// Leaves a formula as it was written if there is nothing to convert.
-pub fn scaled(formula: Expr, factor: &Expr) -> Expr {
-    if factor.is_one() {
-        formula
-    } else {
-        formula * factor
-    }
-}
 
 /// Where a rule, an initial assignment or an event assignment puts its value.
 pub struct Target {

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use phibar_model::{Expr, Initial, Kind, Participant, Reaction, Rule, Unsupported};
 
+use super::comp::Element;
 use super::math::Scope;
-use super::names::scaled;
-use super::{Element, Reader};
+use super::reader::Reader;
+use super::scale::scaled;
 use crate::Problem;
 use crate::error::Result;
 use crate::xml::NodeExt;

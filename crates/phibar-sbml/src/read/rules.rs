@@ -2,8 +2,9 @@
 
 use phibar_model::{Initial, Kind, Rule, Unsupported};
 
-use super::names::scaled;
-use super::{Element, Reader};
+use super::comp::Element;
+use super::reader::Reader;
+use super::scale::scaled;
 use crate::Problem;
 use crate::error::Result;
 use crate::ids::listed;

@@ -2,20 +2,11 @@
 
 use phibar_model::{ModelUnits, Unit, UnitDefinition};
 
-use super::{Element, Reader};
+use super::comp::Element;
+use super::reader::Reader;
+use super::unit_ids::{AREA, standard_spelling};
 use crate::units::{base_unit, is_base_unit};
 use crate::xml::{Node, NodeExt, parse_number};
-
-/// The one built-in unit of Levels 1 and 2 that is no base unit.
-const AREA: &str = "area";
-
-fn standard_spelling(kind: &str) -> &str {
-    match kind {
-        "liter" => "litre",
-        "meter" => "metre",
-        _ => kind,
-    }
-}
 
 fn unit(node: Node) -> Option<Unit> {
     let kind = Some(standard_spelling(node.optional("kind")?)).filter(|kind| is_base_unit(kind))?;
@@ -35,14 +26,12 @@ impl<'a> Reader<'a> {
         let top = self.hierarchy.top();
         let has_built_ins = self.hierarchy.file(top).level < 3;
         let default = |attribute, built_in| {
-            self.unit_id(
-                top,
-                if has_built_ins {
-                    built_in
-                } else {
-                    top.node.optional(attribute)?
-                },
-            )
+            let id = if has_built_ins {
+                built_in
+            } else {
+                top.node.optional(attribute)?
+            };
+            self.unit_id(top, id)
         };
         let mut definitions: Vec<_> = self
             .hierarchy
@@ -78,27 +67,5 @@ impl<'a> Reader<'a> {
             label: self.label(element, None),
             units,
         })
-    }
-
-    fn definition_id(&self, definition: Element<'a>) -> Option<String> {
-        let id = self.hierarchy.flat_id(definition)?;
-        // `avogadro` was free to define before Level 3.
-        Some(if is_base_unit(&id) { id + "_unit" } else { id })
-    }
-
-    /// What the units that `from` calls `id` are called in the flat model.
-    pub(super) fn unit_id(&self, from: Element<'a>, id: &str) -> Option<String> {
-        if let Some(definition) = self.hierarchy.find_unit(from, id) {
-            return self.definition_id(self.hierarchy.survivor(definition).0);
-        }
-        let id = match (self.hierarchy.file(from).level, id) {
-            (..3, "substance") => "mole",
-            (..3, "time") => "second",
-            (..3, "volume") => "litre",
-            (..3, "length") => "metre",
-            (..3, AREA) => AREA,
-            _ => Some(standard_spelling(id)).filter(|id| is_base_unit(id))?,
-        };
-        Some(id.to_owned())
     }
 }

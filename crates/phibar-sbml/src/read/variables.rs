@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use phibar_model::{Initial, Kind, Rule, Species, Symbol, Variable};
 
-use super::{Element, Reader};
+use super::comp::Element;
+use super::reader::Reader;
 use crate::error::Result;
 use crate::ids::listed;
 use crate::xml::NodeExt;

@@ -4,11 +4,21 @@
 use phibar_model::{Initial, Kind, Model, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Experiment;
 use super::target::Targets;
 use crate::ids::listed;
 use crate::input::{Bundle, Text, beside};
 use crate::xml::{Node, NodeExt, parse_number};
+
+/// A time course that an archive describes, in the model's ids.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Experiment {
+    /// The horizon.
+    pub time: Option<f64>,
+    /// New initial values, each for what the id means in the model's formulas.
+    pub changes: Vec<(String, f64)>,
+    /// The variables that are plotted, or else those that are reported.
+    pub observe: Vec<String>,
+}
 
 pub fn experiment(
     bundle: &Bundle,

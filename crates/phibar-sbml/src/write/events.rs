@@ -2,7 +2,8 @@
 
 use phibar_model::Event;
 
-use super::{Writer, label};
+use super::label;
+use super::writer::Writer;
 use crate::xml::{Attributes, Xml};
 
 impl Writer<'_> {

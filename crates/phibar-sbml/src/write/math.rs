@@ -6,7 +6,7 @@ use std::f64::consts::{E, PI};
 use phibar_expr::{Binary, Fraction, Node, Unary, format_number};
 use phibar_model::Expr;
 
-use super::Writer;
+use super::writer::Writer;
 use crate::xml::Xml;
 use crate::xml::namespace::{MATHML, SYMBOLS};
 

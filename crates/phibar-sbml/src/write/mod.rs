@@ -12,17 +12,16 @@ mod reversibility;
 mod rules;
 mod units;
 mod variables;
+mod version;
 mod writable;
+mod writer;
 
-use std::collections::BTreeSet;
-
-use phibar_expr::{Binary, Node};
-use phibar_model::{Model, Symbol, Values};
-use rustc_hash::{FxHashMap, FxHashSet};
+use phibar_model::Model;
 
 pub use self::provenance::Provenance;
-use self::reversibility::Signs;
+pub use self::version::sbml_namespace;
 pub use self::writable::make_writable;
+use self::writer::Writer;
 use crate::xml::{Attributes, Xml};
 
 /// The model as SBML. With a provenance, the file presents itself as derived from another model.
@@ -39,78 +38,7 @@ pub fn write(model: &Model, provenance: Option<&Provenance>) -> String {
     Xml::document(|xml| Writer::new(&model).document(xml))
 }
 
-/// The namespace of the SBML that [`write`] gives for `model`.
-pub fn sbml_namespace(model: &Model) -> String {
-    format!(
-        "http://www.sbml.org/sbml/level3/version{}/core",
-        version(model)
-    )
-}
-
-/// Version 1 is the more widely read, but lacks some functions, and reactions without participants.
-fn version(model: &Model) -> u8 {
-    let mut needs_second = model
-        .reactions
-        .iter()
-        .any(|reaction| reaction.participants().next().is_none());
-    for formula in model.formulas() {
-        formula.walk(&mut |part| {
-            needs_second |= matches!(
-                part.node(),
-                Node::Binary(
-                    Binary::Min | Binary::Max | Binary::Rem | Binary::Quotient,
-                    _
-                )
-            );
-        });
-    }
-    1 + u8::from(needs_second)
-}
-
-/// A writable model, with what the writing of several of its parts needs to know.
-struct Writer<'a> {
-    model: &'a Model,
-    version: u8,
-    values: Values,
-    event_targets: BTreeSet<Symbol>,
-    varying: Vec<bool>,
-    signs: Signs,
-    /// The local parameters, by the id of their reaction.
-    locals: FxHashMap<&'a str, Vec<Symbol>>,
-    /// The ids of the unit definitions that can be written.
-    defined_units: FxHashSet<&'a str>,
-}
-
-impl<'a> Writer<'a> {
-    fn new(model: &'a Model) -> Self {
-        let mut locals: FxHashMap<&str, Vec<Symbol>> = FxHashMap::default();
-        for (symbol, variable) in model.variables.iter() {
-            if let Some((reaction, _)) = variable.local_scope() {
-                locals.entry(reaction).or_default().push(symbol);
-            }
-        }
-        let values = model.initial_values().unwrap_or_default();
-        let varying = model.varying();
-        let definitions = model
-            .header
-            .units
-            .definitions
-            .iter()
-            .filter(|definition| !definition.units.is_empty());
-        Self {
-            model,
-            version: version(model),
-            signs: Signs::new(model, &values, &varying),
-            values,
-            event_targets: model.event_targets(),
-            varying,
-            locals,
-            defined_units: definitions
-                .map(|definition| definition.id.as_str())
-                .collect(),
-        }
-    }
-
+impl Writer<'_> {
     fn document(&self, xml: &mut Xml) {
         let header = &self.model.header;
         let root = Attributes::default()

@@ -3,7 +3,8 @@
 use phibar_expr::format_number;
 use phibar_model::{Participant, Reaction, Unsupported};
 
-use super::{Writer, label, mass_action};
+use super::writer::Writer;
+use super::{label, mass_action};
 use crate::xml::{Attributes, Xml};
 
 impl Writer<'_> {

@@ -2,7 +2,7 @@
 
 use phibar_model::{Initial, Kind, Unsupported};
 
-use super::Writer;
+use super::writer::Writer;
 use crate::xml::{Attributes, Xml};
 
 impl Writer<'_> {

@@ -1,20 +1,14 @@
 //! The model's units, and the unit definitions that are still in use.
 
 use phibar_expr::format_number;
+use phibar_model::Unit;
 use rustc_hash::FxHashSet;
 
-use super::{Writer, label};
-use crate::units::is_base_unit;
+use super::label;
+use super::writer::Writer;
 use crate::xml::{Attributes, Xml};
 
 impl<'a> Writer<'a> {
-    /// The units, unless the file would leave them undefined.
-    pub(super) fn known_units(&self, units: &'a Option<String>) -> Option<&'a str> {
-        units
-            .as_deref()
-            .filter(|id| is_base_unit(id) || self.defined_units.contains(id))
-    }
-
     fn model_units(&self) -> [(&'static str, Option<&'a str>); 6] {
         let units = &self.model.header.units;
         [
@@ -55,22 +49,17 @@ impl<'a> Writer<'a> {
         });
         xml.list("listOfUnitDefinitions", used, |xml, definition| {
             let attributes = label::attributes(Some(&definition.id), &definition.label);
-            label::element(
-                xml,
-                "unitDefinition",
-                attributes,
-                &definition.label,
-                |xml| {
-                    xml.list("listOfUnits", &definition.units, |xml, unit| {
-                        let attributes = Attributes::default()
-                            .with("kind", &unit.kind)
-                            .with("exponent", format_number(unit.exponent))
-                            .with("scale", unit.scale)
-                            .with("multiplier", format_number(unit.multiplier));
-                        xml.empty("unit", attributes);
-                    });
-                },
-            );
+            let units = |xml: &mut Xml| xml.list("listOfUnits", &definition.units, unit);
+            label::element(xml, "unitDefinition", attributes, &definition.label, units);
         });
     }
+}
+
+fn unit(xml: &mut Xml, unit: &Unit) {
+    let attributes = Attributes::default()
+        .with("kind", &unit.kind)
+        .with("exponent", format_number(unit.exponent))
+        .with("scale", unit.scale)
+        .with("multiplier", format_number(unit.multiplier));
+    xml.empty("unit", attributes);
 }

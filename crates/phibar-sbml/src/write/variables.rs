@@ -3,7 +3,8 @@
 use phibar_expr::format_number;
 use phibar_model::{Initial, Kind, Rule, Species, Symbol, Variable};
 
-use super::{Writer, label};
+use super::label;
+use super::writer::Writer;
 use crate::xml::{Attributes, Xml};
 
 impl Writer<'_> {
@@ -45,12 +46,6 @@ impl Writer<'_> {
                 .with("constant", self.is_constant(symbol));
             self.variable(xml, "parameter", symbol, attributes);
         });
-    }
-
-    /// The id under which formulas know the variable.
-    pub(super) fn id(&self, symbol: Symbol) -> &str {
-        let variable = &self.model[symbol];
-        variable.local_scope().map_or(&variable.id, |(_, id)| id)
     }
 
     pub(super) fn identity(&self, symbol: Symbol) -> Attributes {

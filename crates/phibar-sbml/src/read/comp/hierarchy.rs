@@ -1,19 +1,13 @@
-//! The `comp` package: a model as a tree of instances of model definitions, less what is deleted
-//! or replaced. Nothing is copied; the rest of the reader walks the documents through this view.
-
-mod definitions;
-mod index;
-mod replacements;
+//! The instances of a model, and what is left of their elements.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::definitions::Definitions;
-use self::index::Index;
-use super::file::File;
-use super::structure::is_foreign;
-use crate::error::Result;
+use super::index::Index;
+use crate::error::ReadError;
+use crate::limits::Limit;
+use crate::read::file::File;
+use crate::read::structure::is_foreign;
 use crate::xml::{Node, NodeExt};
-use crate::{Limit, Problem, ReadError};
 
 /// An XML element in one instance of the model that holds it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -29,127 +23,37 @@ impl<'a> Element<'a> {
     }
 }
 
-struct Instance<'a> {
-    file: &'a File<'a>,
-    model: Node<'a>,
+pub(super) struct Instance<'a> {
+    pub(super) file: &'a File<'a>,
+    pub(super) model: Node<'a>,
     /// What its ids start with in the flat model, such as `outer__inner__`.
-    prefix: String,
+    pub(super) prefix: String,
     /// The `<submodel>` that it instantiates. The top model has none.
-    origin: Option<Element<'a>>,
-    is_removed: bool,
+    pub(super) origin: Option<Element<'a>>,
+    pub(super) is_removed: bool,
 }
 
-struct Replacement<'a> {
-    by: Element<'a>,
+pub(super) struct Replacement<'a> {
+    pub(super) by: Element<'a>,
     /// The parameter that the replaced element is multiplied by to give its replacement.
-    factor: Option<Element<'a>>,
+    pub(super) factor: Option<Element<'a>>,
 }
 
 pub struct Hierarchy<'a> {
     /// Each after its parent.
-    instances: Vec<Instance<'a>>,
+    pub(super) instances: Vec<Instance<'a>>,
     /// The instance that each `<submodel>` makes.
-    children: FxHashMap<Element<'a>, usize>,
+    pub(super) children: FxHashMap<Element<'a>, usize>,
     /// By model definition.
-    indexes: FxHashMap<Node<'a>, Index<'a>>,
+    pub(super) indexes: FxHashMap<Node<'a>, Index<'a>>,
     /// What is deleted or replaced.
-    removed: FxHashSet<Element<'a>>,
-    replacements: FxHashMap<Element<'a>, Replacement<'a>>,
+    pub(super) removed: FxHashSet<Element<'a>>,
+    pub(super) replacements: FxHashMap<Element<'a>, Replacement<'a>>,
     /// An element of a submodel takes the id of the element above that it replaces.
-    namesakes: FxHashMap<Element<'a>, Element<'a>>,
+    pub(super) namesakes: FxHashMap<Element<'a>, Element<'a>>,
 }
 
 impl<'a> Hierarchy<'a> {
-    /// The hierarchy under the model of the first file.
-    pub fn new(files: &'a [File<'a>]) -> Result<Self> {
-        let file = &files[0];
-        let model = file.model().map_err(|error| error.in_part(file.name))?;
-        let mut hierarchy = Self {
-            instances: vec![Instance {
-                file,
-                model,
-                prefix: String::new(),
-                origin: None,
-                is_removed: false,
-            }],
-            children: FxHashMap::default(),
-            indexes: FxHashMap::default(),
-            removed: FxHashSet::default(),
-            replacements: FxHashMap::default(),
-            namesakes: FxHashMap::default(),
-        };
-        hierarchy.instantiate_all(&Definitions::new(files))?;
-        for Instance {
-            file,
-            model,
-            origin,
-            ..
-        } in &hierarchy.instances
-        {
-            if !hierarchy.indexes.contains_key(model) {
-                let index = Index::new(file, *model, origin.is_some())
-                    .map_err(|error| error.in_part(file.name))?;
-                hierarchy.indexes.insert(*model, index);
-            }
-        }
-        hierarchy.apply_replacements()?;
-        Ok(hierarchy)
-    }
-
-    fn instantiate_all(&mut self, definitions: &Definitions<'a>) -> Result<()> {
-        let (mut next, mut size) = (0, 0);
-        while next < self.instances.len() {
-            let parent = self.model(next);
-            for node in parent.node.items("listOfSubmodels") {
-                let child = self
-                    .instantiate(parent.with(node), definitions)
-                    .map_err(|error| self.locate(error, parent))?;
-                size += child.model.range().len();
-                Limit::Submodels
-                    .check(self.instances.len())
-                    .and(Limit::FlattenedSize.check(size))?;
-                self.children
-                    .insert(parent.with(node), self.instances.len());
-                self.instances.push(child);
-            }
-            next += 1;
-        }
-        Ok(())
-    }
-
-    fn instantiate(
-        &self,
-        submodel: Element<'a>,
-        definitions: &Definitions<'a>,
-    ) -> Result<Instance<'a>> {
-        let parent = &self.instances[submodel.instance];
-        let (file, model) = definitions.used_by(parent.file, submodel.node)?;
-        if self
-            .lineage(submodel.instance)
-            .any(|ancestor| ancestor.node == model)
-        {
-            return Err(
-                Problem::Recursive(submodel.node.required("modelRef")?.to_owned())
-                    .at(submodel.node),
-            );
-        }
-        let prefix = format!(
-            "{}{}__",
-            parent.prefix,
-            parent.file.required_id(submodel.node)?
-        );
-        Limit::IdLength
-            .check(prefix.len())
-            .map_err(|problem| problem.at(submodel.node))?;
-        Ok(Instance {
-            file,
-            model,
-            prefix,
-            origin: Some(submodel),
-            is_removed: false,
-        })
-    }
-
     pub fn top(&self) -> Element<'a> {
         self.model(0)
     }
@@ -230,7 +134,7 @@ impl<'a> Hierarchy<'a> {
         self.removed.is_empty() || !self.removed.contains(&element)
     }
 
-    fn index(&self, instance: usize) -> &Index<'a> {
+    pub(super) fn index(&self, instance: usize) -> &Index<'a> {
         &self.indexes[&self.instances[instance].model]
     }
 

@@ -1,6 +1,6 @@
 //! Deletions and replacements, applied from the innermost submodels outwards.
 
-use super::{Element, Hierarchy, Replacement};
+use super::hierarchy::{Element, Hierarchy, Replacement};
 use crate::error::Result;
 use crate::xml::{Node, NodeExt};
 use crate::{Limit, Problem};

@@ -1,0 +1,24 @@
+//! What the user asks of a batch.
+
+use std::path::PathBuf;
+
+use crate::shard::Shard;
+
+pub struct Batch {
+    /// Files, folders and archives.
+    pub paths: Vec<PathBuf>,
+    pub output: PathBuf,
+    pub shard: Shard,
+    /// All that decides how a model is reduced. Workers get it as it is, and a change redoes every model.
+    pub task: serde_json::Value,
+    /// A table of settings for single models.
+    pub settings: Option<PathBuf>,
+    /// The seconds that `task` allows a model. A worker that takes much longer is killed.
+    pub time_limit: Option<f64>,
+    /// In megabytes, for each model.
+    pub memory_limit: Option<u64>,
+    /// How many models at a time. By default one for each core.
+    pub jobs: Option<usize>,
+    /// For each model.
+    pub threads: Option<usize>,
+}

@@ -1,0 +1,49 @@
+//! Why a table of settings is refused.
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum SettingsError {
+    #[error("this is too large for a table of settings; give a CSV file with a row a model")]
+    TooLarge,
+    #[error("this is a workbook; save it as CSV")]
+    Workbook,
+    #[error("no row names the columns; add one that reads model,time,observe")]
+    NoHeader,
+    #[error("line {line}: there are two columns `{column}`; remove one")]
+    RepeatedColumn { line: usize, column: &'static str },
+    #[error(
+        "line {line}: `{cell}` is in no column; put quotes around a list or a number that has `{delimiter}` in it"
+    )]
+    StrayCell {
+        line: usize,
+        cell: String,
+        delimiter: char,
+    },
+    #[error("line {line}: a quote is opened and never closed; close or remove it")]
+    OpenQuote { line: usize },
+    #[error(
+        "line {line}: the time `{text}` is not a positive number; write one such as 120 or 1e4, without a unit"
+    )]
+    BadTime { line: usize, text: String },
+    #[error(
+        "line {line}: the time `{text}` could be {decimals} or {thousands}; write it as {decimals:e} or as {thousands}"
+    )]
+    AmbiguousTime {
+        line: usize,
+        text: String,
+        decimals: f64,
+        thousands: f64,
+    },
+    #[error("line {line}: `{name}` could be {first} or {second}; write the name in full")]
+    AmbiguousModel {
+        line: usize,
+        name: String,
+        first: String,
+        second: String,
+    },
+    #[error("lines {first} and {second} give {model} different settings; remove one")]
+    Contradiction {
+        first: usize,
+        second: usize,
+        model: String,
+    },
+}

@@ -1,0 +1,20 @@
+//! What a batch and its worker say to each other.
+
+use serde::{Deserialize, Serialize};
+
+use crate::row::Setback;
+use crate::settings::OwnSettings;
+
+pub(super) const ARGUMENT: &str = "batch-worker";
+
+pub(super) type Verdict = Result<(), Setback>;
+
+/// How to reduce one model.
+#[derive(Serialize, Deserialize)]
+pub struct Order<T> {
+    /// [`Batch::task`](crate::Batch::task).
+    pub task: T,
+    pub own: OwnSettings,
+    pub threads: usize,
+    pub(crate) memory_limit: Option<u64>,
+}
