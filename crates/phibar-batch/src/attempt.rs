@@ -16,7 +16,7 @@ use crate::worker::{Order, Supervisor};
 use crate::{Batch, Row, Setback, Status};
 
 /// What all models of a run share.
-pub(crate) struct Workshop<'a> {
+pub(crate) struct Runner<'a> {
     pub batch: &'a Batch,
     pub store: &'a Store,
     pub claim: &'a Claim,
@@ -25,7 +25,7 @@ pub(crate) struct Workshop<'a> {
     pub threads: usize,
 }
 
-impl Workshop<'_> {
+impl Runner<'_> {
     /// `None` if the batch was stopped first. No other model may be in `slot` at the same time.
     ///
     /// An error means that not even the record could be written, so there is no point in going on.

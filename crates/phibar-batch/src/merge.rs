@@ -27,7 +27,7 @@ pub fn merge(folders: &[PathBuf], output: &Path) -> Result<Tally, Error> {
         rows.append(&mut table.rows);
     }
     let tally = Tally::of(&rows);
-    tables::publish(&store.gate()?, rows, None)?;
+    tables::publish(&store.lock_tables()?, rows, None)?;
     Ok(tally)
 }
 

@@ -4,7 +4,7 @@ use std::num::NonZero;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc;
 
-use crate::attempt::Workshop;
+use crate::attempt::Runner;
 use crate::batch::Batch;
 use crate::error::{Cause, Context, Error};
 use crate::plan::{Job, Plan, batch_digest};
@@ -49,7 +49,7 @@ impl Batch {
         let plan = Plan::new(self, &store, &models, &own, stop);
         let total = plan.done.len() + plan.jobs.len();
         if !plan.jobs.is_empty() && !stop.load(Ordering::Relaxed) {
-            store.gate()?.withdraw(self.shard)?;
+            store.lock_tables()?.withdraw(self.shard)?;
             plan.clear_abandoned(&store)?;
         }
         let Plan {
@@ -74,14 +74,14 @@ impl Batch {
             time_limit: self.time_limit,
             stop,
         };
-        let workshop = Workshop {
+        let runner = Runner {
             batch: self,
             store: &store,
             claim: &claim,
             supervisor,
             threads,
         };
-        work(&workshop, &jobs, slots, |row, weight| {
+        work(&runner, &jobs, slots, |row, weight| {
             tell(Event::Finished { row: &row, weight });
             rows.push(row);
         })?;
@@ -106,12 +106,12 @@ impl Batch {
 
 /// Takes the jobs in order, `slots` at a time.
 fn work(
-    workshop: &Workshop,
+    runner: &Runner,
     jobs: &[Job],
     slots: usize,
     mut finished: impl FnMut(Row, u64),
 ) -> Result<(), Error> {
-    let (next, stop) = (&AtomicUsize::new(0), workshop.supervisor.stop);
+    let (next, stop) = (&AtomicUsize::new(0), runner.supervisor.stop);
     std::thread::scope(|scope| {
         let (sender, outcomes) = mpsc::channel();
         for slot in 0..slots {
@@ -120,7 +120,7 @@ fn work(
                 while !stop.load(Ordering::Relaxed)
                     && let Some(job) = jobs.get(next.fetch_add(1, Ordering::Relaxed))
                 {
-                    _ = sender.send((workshop.attempt(job, slot), job.weight));
+                    _ = sender.send((runner.attempt(job, slot), job.weight));
                 }
             };
             // Where the system allows no more threads, the slots so far do all the work.

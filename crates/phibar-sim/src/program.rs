@@ -24,7 +24,7 @@ pub(crate) struct Program {
     pub dilutions: Vec<Dilution>,
     pub switches: Vec<Switch>,
     pub watches: Vec<Watch>,
-    pub passages: Vec<Passage>,
+    pub equalities: Vec<Equality>,
     pub roots: Vec<Root>,
     pub jacobian: Pattern,
     /// The states whose rates depend on time between stops, each with that derivative.
@@ -98,7 +98,7 @@ pub(crate) struct Watch {
 }
 
 /// An equality of states. `flag` is raised for the instant at which one side passes the other.
-pub(crate) struct Passage {
+pub(crate) struct Equality {
     pub below: Slot,
     pub above: Slot,
     pub flag: Slot,

@@ -60,7 +60,7 @@ impl Tolerances {
 
     /// Resolves the `dips` from which states have grown back, and says if any was not resolved.
     /// What grows from a dip, as an epidemic does, inherits the relative error that it had there.
-    pub fn deepen(&mut self, peaks: &[f64], dips: &[f64]) -> bool {
+    pub fn resolve_dips(&mut self, peaks: &[f64], dips: &[f64]) -> bool {
         let is_coarse =
             |state: usize| self.absolute(state, peaks[state]) > 1e3 * self.relative * dips[state];
         let coarse: Vec<usize> = (0..dips.len()).filter(|&state| is_coarse(state)).collect();
@@ -106,7 +106,7 @@ impl Tolerances {
 
     /// If `state` has held nothing but the rounding error of larger states, stops asking for more
     /// than that of it, and says so.
-    pub fn excuse(&mut self, state: usize, peaks: &[f64]) -> bool {
+    pub fn allow_rounding_error(&mut self, state: usize, peaks: &[f64]) -> bool {
         let noise = 8.0 * f64::EPSILON * peaks.iter().copied().fold(0.0, f64::max);
         // A state with a value of its own is real, however far others have outgrown it.
         let is_noise = self.guessed.contains(&state)

@@ -24,7 +24,7 @@ pub(crate) struct Claim {
 
 impl Store {
     pub fn claim(&self, shard: Shard, warn: &dyn Fn(String)) -> Result<Claim, Error> {
-        let (_gate, path) = (self.gate()?, self.file_of(shard, "lock"));
+        let (_tables, path) = (self.lock_tables()?, self.file_of(shard, "lock"));
         let lock = lock_file(&path)?;
         match self.acquire(&lock, shard)? {
             Locking::Works => {

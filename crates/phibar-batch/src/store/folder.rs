@@ -36,7 +36,7 @@ pub(crate) struct Store {
 }
 
 /// The sole right to change a folder's tables. It ends when this is dropped.
-pub(crate) struct Gate<'a> {
+pub(crate) struct TableLock<'a> {
     store: &'a Store,
     _lock: File,
 }
@@ -69,14 +69,14 @@ impl Store {
         let format = store.state.join("format");
         if !format.exists() {
             store
-                .gate()?
+                .lock_tables()?
                 .write(&format, format!("{FORMAT}\n").as_bytes())?;
         }
         Ok(store)
     }
 
     /// Waits for any other run to finish with the tables, which takes a moment.
-    pub fn gate(&self) -> Result<Gate<'_>, Error> {
+    pub fn lock_tables(&self) -> Result<TableLock<'_>, Error> {
         let path = self.state.join("gate.lock");
         let lock = lock_file(&path)?;
         match lock.lock() {
@@ -84,7 +84,7 @@ impl Store {
             Err(error) if has_no_locks(&error) => {}
             locked => locked.writing(&path).map(|()| disk::sweep(&self.state))?,
         }
-        Ok(Gate {
+        Ok(TableLock {
             store: self,
             _lock: lock,
         })
@@ -118,7 +118,7 @@ impl Store {
     }
 }
 
-impl Gate<'_> {
+impl TableLock<'_> {
     /// Removes the tables that a run of `shard` is about to make untrue.
     pub fn withdraw(&self, shard: Shard) -> Result<(), Error> {
         let Store { output, state } = self.store;

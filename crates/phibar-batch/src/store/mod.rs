@@ -17,5 +17,7 @@ mod record;
 pub(crate) mod results;
 
 pub(crate) use self::claim::Claim;
-pub(crate) use self::folder::{Gate, INDEX, OWN_FILES, ShardTable, Store, TABLE, is_batch_folder};
+pub(crate) use self::folder::{
+    INDEX, OWN_FILES, ShardTable, Store, TABLE, TableLock, is_batch_folder,
+};
 pub(crate) use self::record::Record;

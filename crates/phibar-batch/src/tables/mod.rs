@@ -9,7 +9,7 @@ use std::io;
 use phibar_report::{Cell, Table};
 
 pub use self::tally::Tally;
-use crate::store::{Gate, INDEX, ShardTable, Store, TABLE};
+use crate::store::{INDEX, ShardTable, Store, TABLE, TableLock};
 use crate::{Error, Row, Shard};
 
 #[rustfmt::skip]
@@ -25,13 +25,13 @@ pub(crate) fn add_shard(
     table: ShardTable,
     warn: &dyn Fn(String),
 ) -> Result<(), Error> {
-    let gate = store.gate()?;
-    gate.withdraw(table.shard)?;
+    let tables = store.lock_tables()?;
+    tables.withdraw(table.shard)?;
     let (mut shards, unlike): (Vec<_>, Vec<_>) = store
         .finished_shards()
         .into_iter()
         .partition(|other| other.batch == table.batch);
-    gate.finish(&table)?;
+    tables.finish(&table)?;
     shards.push(table);
 
     let missing = missing(shards.iter().map(|table| table.shard));
@@ -47,7 +47,7 @@ pub(crate) fn add_shard(
         ));
     }
     publish(
-        &gate,
+        &tables,
         shards.into_iter().flat_map(|table| table.rows).collect(),
         missing,
     )
@@ -75,13 +75,13 @@ pub(crate) fn missing(shards: impl Iterator<Item = Shard>) -> Option<String> {
 }
 
 pub(crate) fn publish(
-    gate: &Gate,
+    tables: &TableLock,
     mut rows: Vec<Row>,
     missing: Option<String>,
 ) -> Result<(), Error> {
     rows.sort_by(|a, b| a.model.cmp(&b.model));
-    gate.publish(INDEX, index::render(&rows, missing).as_bytes())?;
-    gate.publish(TABLE, &csv(&rows).expect("memory takes any write"))
+    tables.publish(INDEX, index::render(&rows, missing).as_bytes())?;
+    tables.publish(TABLE, &csv(&rows).expect("memory takes any write"))
 }
 
 fn csv(rows: &[Row]) -> io::Result<Vec<u8>> {

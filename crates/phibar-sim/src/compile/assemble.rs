@@ -37,8 +37,8 @@ pub(crate) fn compile(
     fluxes.retain(|&(_, flux)| schedule.serves(flux, Purpose::Rates));
     scope.roots.retain(|root| schedule.is_used(root.power));
     scope
-        .passages
-        .retain(|passage| schedule.serves(passage.flag, Purpose::Triggers));
+        .equalities
+        .retain(|equality| schedule.serves(equality.flag, Purpose::Triggers));
     Ok(Program {
         model: Arc::clone(model),
         tapes: tapes(&schedule),
@@ -46,7 +46,7 @@ pub(crate) fn compile(
         watches: schedule.watches(),
         rate_constants: schedule.constants(&[Purpose::Rates, Purpose::Jacobian]),
         registers: scope.graph.numbers,
-        passages: scope.passages,
+        equalities: scope.equalities,
         roots: scope.roots,
         inputs: equations.inputs,
         states: equations.states,

@@ -4,7 +4,7 @@ use phibar_expr::{Binary, Expr, Node, Symbol, Unary};
 
 use super::graph::{Graph, Level};
 use crate::op::{Op, Slot};
-use crate::program::{Passage, Root};
+use crate::program::{Equality, Root};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Moment {
@@ -38,7 +38,7 @@ pub(super) trait Lower {
     fn value(&mut self, symbol: Symbol, moment: Moment) -> Slot;
     fn graph(&mut self) -> &mut Graph;
     fn note_root(&mut self, root: Root);
-    fn note_passage(&mut self, passage: Passage);
+    fn note_equality(&mut self, equality: Equality);
 
     fn lower(&mut self, formula: &Expr, context: Context) -> Slot {
         let verbatim = Context {
@@ -159,7 +159,7 @@ pub(super) trait Lower {
         let apart = graph.binary(Binary::Or, below, above);
         let held = graph.select(apart, flag, equal);
         let holds = graph.binary(Binary::Or, held, flag);
-        self.note_passage(Passage { below, above, flag });
+        self.note_equality(Equality { below, above, flag });
         holds
     }
 }

@@ -6,7 +6,7 @@ use super::graph::{Graph, Level};
 use super::lower::{Lower, Moment};
 use crate::failure::CompileError;
 use crate::op::Slot;
-use crate::program::{Passage, Root};
+use crate::program::{Equality, Root};
 
 /// Where a variable that changes is kept.
 #[derive(Clone, Copy)]
@@ -32,7 +32,7 @@ pub(super) struct Scope<'a> {
     /// The stand-ins for values that the model omits. Only one that is used is a fault.
     pub missing: Vec<(Slot, Symbol)>,
     pub roots: Vec<Root>,
-    pub passages: Vec<Passage>,
+    pub equalities: Vec<Equality>,
     /// Lowering goes on past a fault, with a stand-in value.
     pub fault: Option<CompileError>,
     /// By symbol and moment.
@@ -48,7 +48,7 @@ impl<'a> Scope<'a> {
             storage: vec![None; symbols],
             missing: Vec::new(),
             roots: Vec::new(),
-            passages: Vec::new(),
+            equalities: Vec::new(),
             fault: None,
             meanings: vec![Default::default(); symbols],
         }
@@ -188,7 +188,7 @@ impl Lower for Scope<'_> {
         self.roots.push(root);
     }
 
-    fn note_passage(&mut self, passage: Passage) {
-        self.passages.push(passage);
+    fn note_equality(&mut self, equality: Equality) {
+        self.equalities.push(equality);
     }
 }

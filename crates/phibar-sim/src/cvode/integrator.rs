@@ -81,7 +81,7 @@ impl<'a> Cvode<'a> {
             result = self.attempt(inputs, task, recorder(), max_steps);
         }
         let mut record = result?;
-        while self.refine() || (is_automatic && self.deepen()) {
+        while self.refine() || (is_automatic && self.resolve_dips()) {
             let budget = max_steps.min(self.problem.run.budget_for_repeat());
             match self.attempt(inputs, task, recorder(), budget) {
                 Ok(refined) => record = refined,
@@ -98,16 +98,18 @@ impl<'a> Cvode<'a> {
             return false;
         };
         let peaks = &self.problem.run.peaks;
-        self.problem.tolerances.excuse(state, peaks) || self.deepen()
+        self.problem.tolerances.allow_rounding_error(state, peaks) || self.resolve_dips()
     }
 
     fn refine(&mut self) -> bool {
         self.problem.tolerances.refine(&self.problem.run.peaks)
     }
 
-    fn deepen(&mut self) -> bool {
+    fn resolve_dips(&mut self) -> bool {
         let peaks = &self.problem.run.peaks;
-        self.problem.tolerances.deepen(peaks, &self.dips.depths)
+        self.problem
+            .tolerances
+            .resolve_dips(peaks, &self.dips.depths)
     }
 
     fn attempt<R: Recorder>(

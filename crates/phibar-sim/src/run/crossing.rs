@@ -67,7 +67,7 @@ impl Run<'_> {
             }
         }
         look(self, after);
-        self.flag_passages();
+        self.flag_equalities();
         self.crossings += 1;
         Some(after)
     }
@@ -103,12 +103,12 @@ impl Run<'_> {
             .is_some_and(|first| first.is_none() || thresholds.any(|other| other != first))
     }
 
-    fn flag_passages(&mut self) {
-        for passage in &self.program.passages {
+    fn flag_equalities(&mut self) {
+        for equality in &self.program.equalities {
             let sides = self
                 .jumped()
-                .filter(|watch| watch.slot == passage.below || watch.slot == passage.above);
-            self.registers[passage.flag] = f64::from(sides.count() == 2);
+                .filter(|watch| watch.slot == equality.below || watch.slot == equality.above);
+            self.registers[equality.flag] = f64::from(sides.count() == 2);
         }
     }
 }

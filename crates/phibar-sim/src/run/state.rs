@@ -208,11 +208,11 @@ impl<'a> Run<'a> {
     }
 }
 
-/// Lowers the flag of each passage, and says whether any was raised.
+/// Lowers the flag of each equality, and says whether any was raised.
 fn lower_flags(program: &Program, registers: &mut [f64]) -> bool {
     let mut any_raised = false;
-    for passage in &program.passages {
-        any_raised |= std::mem::take(&mut registers[passage.flag]) != 0.0;
+    for equality in &program.equalities {
+        any_raised |= std::mem::take(&mut registers[equality.flag]) != 0.0;
     }
     any_raised
 }
