@@ -15,6 +15,7 @@ mod help;
 mod inspect;
 mod library;
 mod paper;
+mod phenotypes;
 mod reduce;
 mod report;
 mod simulate;

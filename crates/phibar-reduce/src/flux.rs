@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use phibar_model::{Expr, Label, Model, Participant, Reaction, Rule, Symbol};
 
-use crate::Network;
 use crate::forms::{factored_sum, signed_terms};
+use crate::network::Network;
 
 /// Net stoichiometries, of variables that the process really changes.
 pub(crate) type Changes = Vec<(Symbol, f64)>;

@@ -2,7 +2,7 @@
 
 use phibar_model::{Expr, Initial, Law, Symbol, Values};
 
-use crate::Network;
+use crate::network::Network;
 
 /// One quantity that can be multiplied by a factor.
 #[derive(Clone, Debug)]

@@ -1,9 +1,12 @@
-//! φ̄, fitness-based asymptotic reduction: fitnesses, moves, the search and refitting.
+//! φ̄, fitness-based asymptotic reduction: experiments, scoring, moves, the search and refitting.
 //!
 //! A [`Fitness`] scores models. A move rewrites a [`Network`]. The [`search`] knows neither which
 //! fitness nor which kind of move it is handling.
 
 pub mod curve;
+pub mod experiment;
+pub mod feature;
+mod fit;
 pub mod fitness;
 mod flux;
 mod forms;
@@ -12,6 +15,8 @@ mod knob;
 mod map;
 mod moves;
 mod network;
+#[cfg(test)]
+mod properties;
 pub mod search;
 mod tidy;
 mod validity;
@@ -20,6 +25,6 @@ pub use fitness::{Fitness, Objective};
 pub use horizon::choose_horizon;
 pub use knob::Knob;
 pub use map::{MapEntry, fitness_map};
-pub use moves::MoveKind;
+pub use moves::{Flaw, MoveKind, move_kinds};
 pub use network::{Network, Roles};
 pub use validity::{Perturbation, Trials, perturb};

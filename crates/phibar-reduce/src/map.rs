@@ -5,8 +5,10 @@ use std::ops::ControlFlow;
 use phibar_model::Symbol;
 use rayon::prelude::*;
 
-use crate::Knob;
-use crate::fitness::{Fitness, Reach, Setting, Unfit};
+use crate::experiment::Setting;
+use crate::fitness::{Fitness, ProbeLimits, Unfit};
+use crate::knob::Knob;
+use crate::network::Network;
 
 /// Past this error a probe is hopeless, and may stop.
 const GIVE_UP: f64 = 0.5;
@@ -28,22 +30,19 @@ pub struct MapEntry {
 
 /// Hands the 2N² entries to `receive`, a batch at a time and in a fixed order, until it breaks off.
 pub fn fitness_map(
-    model: &phibar_model::Model,
+    network: &Network,
     knobs: &[Knob],
-    fitness: &dyn Fitness,
+    fitness: &Fitness,
     factor: f64,
     mut receive: impl FnMut(&[MapEntry]) -> ControlFlow<()>,
 ) -> Result<(), Unfit> {
     let symbols: Vec<Symbol> = knobs.iter().map(|knob| knob.symbol).collect();
-    let prober = fitness.prober(
-        model,
-        &symbols,
-        Reach {
-            give_up: GIVE_UP,
-            patience: MAP_PATIENCE,
-            ..Reach::WHOLE
-        },
-    )?;
+    let limits = ProbeLimits {
+        give_up: GIVE_UP,
+        residuals: false,
+        patience: MAP_PATIENCE,
+    };
+    let prober = fitness.prober(network, &symbols, limits)?;
     let turns = |from: usize| {
         (from..knobs.len()).flat_map(move |knob| [(knob, factor), (knob, 1.0 / factor)])
     };

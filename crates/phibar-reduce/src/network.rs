@@ -29,6 +29,7 @@ struct Source {
     ids: FxHashSet<Arc<str>>,
     literals: Literals,
     size: Size,
+    values: Values,
 }
 
 #[derive(Clone, Debug)]
@@ -67,6 +68,7 @@ impl Network {
         .collect();
         let (literals, size) = (Literals::of(&model), model.size(&roles.inputs));
         let source = Arc::new(Source {
+            values: model.initial_values().unwrap_or_default(),
             model: model.clone(),
             roles,
             protected,
@@ -85,6 +87,21 @@ impl Network {
 
     pub fn original(&self) -> &Model {
         &self.source.model
+    }
+
+    pub(crate) fn original_values(&self) -> &Values {
+        &self.source.values
+    }
+
+    /// This network with another form of its model, such as the one that its file reads back as.
+    pub fn with_model(&self, model: Model) -> Network {
+        Network {
+            model,
+            source: self.source.clone(),
+            origins: self.origins.clone(),
+            frozen: self.frozen.clone(),
+            fits: self.fits,
+        }
     }
 
     pub fn roles(&self) -> &Roles {
@@ -119,8 +136,14 @@ impl Network {
         symbol.index() >= self.original().variables.bound()
     }
 
+    /// Also for a variable that is gone, which the log may still have to name.
     pub(crate) fn id(&self, symbol: Symbol) -> String {
-        self.model[symbol].id.to_string()
+        let original = || self.original().variables.get(symbol);
+        let variable = self.model.variables.get(symbol).or_else(original);
+        variable.map_or_else(
+            || "(removed)".to_owned(),
+            |variable| variable.id.to_string(),
+        )
     }
 
     pub(crate) fn reaction_index(&self, id: &str) -> Option<usize> {
@@ -167,12 +190,12 @@ impl Network {
                 return true;
             }
             if seen.insert(symbol) {
-                pending.extend(
-                    self.model[symbol]
-                        .initial_formula()
-                        .iter()
-                        .flat_map(Expr::symbols),
-                );
+                let start = self
+                    .model
+                    .variables
+                    .get(symbol)
+                    .and_then(Variable::initial_formula);
+                pending.extend(start.iter().flat_map(Expr::symbols));
             }
         }
         false

@@ -1,12 +1,14 @@
 //! Where a reduction stops holding: both models, under changes that the search never saw.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use phibar_model::{Initial, Model, Symbol};
+use phibar_model::{Initial, Symbol};
 use rayon::prelude::*;
 
-use crate::Network;
-use crate::fitness::{Goal, Objective, Protocol, Rigour};
+use crate::experiment::Individual;
+use crate::fitness::{Fitness, Goal, Objective, Protocol, Rigour};
+use crate::network::Network;
 
 const FACTORS: [f64; 4] = [0.1, 0.5, 2.0, 10.0];
 /// Without inputs, this many other quantities are changed.
@@ -33,7 +35,11 @@ pub struct Trials {
 
 /// The inputs, at values between and beyond those that were held. Without inputs: the largest
 /// initial values, and the kept parameters.
-fn changes(network: &Network, objective: &Objective, protocol: &Protocol) -> Vec<(Symbol, f64)> {
+fn changes(
+    network: &Network,
+    objective: &dyn Objective,
+    protocol: &Protocol,
+) -> Vec<(Symbol, f64)> {
     let (original, roles) = (network.original(), network.roles());
     let (values, varies) = (
         original.initial_values().unwrap_or_default(),
@@ -48,7 +54,7 @@ fn changes(network: &Network, objective: &Objective, protocol: &Protocol) -> Vec
         let settings = protocol
             .conditions
             .iter()
-            .flat_map(|condition| &condition.values);
+            .flat_map(|condition| &condition.start);
         let mut seen: Vec<f64> = settings
             .filter(|(symbol, _)| *symbol == input)
             .map(|(_, value)| *value)
@@ -110,38 +116,8 @@ fn changes(network: &Network, objective: &Objective, protocol: &Protocol) -> Vec
     changes
 }
 
-/// The reduced model with each value scaled as its definition scales in `changed`.
-fn following(network: &Network, changed: &Model) -> Option<Model> {
-    let (before, after) = (
-        network.original().initial_values().ok()?,
-        changed.initial_values().ok()?,
-    );
-    let mut model = network.model.clone();
-    for (symbol, variable) in model.variables.iter_mut() {
-        if let (Initial::Value(value), None) = (variable.initial.clone(), variable.assignment()) {
-            let origin = network.origin(&symbol.into());
-            let (old, new) = (before.evaluate(&origin), after.evaluate(&origin));
-            let followed = if old == 0.0 {
-                value + new
-            } else {
-                value * new / old
-            };
-            variable.initial = Initial::Value(if followed.is_finite() {
-                followed
-            } else {
-                value
-            });
-        } else if network.is_settable(symbol)
-            && changed[symbol].initial != network.original()[symbol].initial
-        {
-            variable.initial = changed[symbol].initial.clone();
-        }
-    }
-    Some(model)
-}
-
 /// Leaves out the changes under which the original has no score. `protocol.stop` ends the trials.
-pub fn perturb(network: &Network, objective: &Objective, protocol: &Protocol) -> Trials {
+pub fn perturb(network: &Network, objective: &Arc<dyn Objective>, protocol: &Protocol) -> Trials {
     let nominal = network.original().initial_values().unwrap_or_default();
     let quick = Protocol {
         conditions: Vec::new(),
@@ -151,9 +127,15 @@ pub fn perturb(network: &Network, objective: &Objective, protocol: &Protocol) ->
     let test = |(symbol, value): (Symbol, f64)| {
         let mut original = network.original().clone();
         original[symbol].initial = Initial::Value(value);
-        let fitness = objective.fitness(&original, &quick).ok()?;
+        let original = Network::new(original, network.roles().clone());
+        let fitness = Fitness::new(&original, objective.clone(), &quick).ok()?;
+        let mut reduced =
+            network.model_of(&Individual::new(network.original(), &[(symbol, value)]));
+        if network.is_settable(symbol) {
+            reduced[symbol].initial = Initial::Value(value);
+        }
         let reduced = fitness
-            .score(&following(network, &original)?, Rigour::Search)
+            .score(&network.with_model(reduced), Rigour::Search)
             .ok();
         let loss = match fitness.goal() {
             Goal::Within(_) => reduced.map(|score| score.error()),
@@ -174,7 +156,7 @@ pub fn perturb(network: &Network, objective: &Objective, protocol: &Protocol) ->
     // A run that was cut off would pass for a failure.
     let has_time = || !protocol.stop.load(Ordering::Relaxed);
     let in_time = |change| has_time().then(|| test(change)).filter(|_| has_time());
-    let results: Vec<_> = changes(network, objective, protocol)
+    let results: Vec<_> = changes(network, objective.as_ref(), protocol)
         .into_par_iter()
         .map(in_time)
         .collect();

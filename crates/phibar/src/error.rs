@@ -84,9 +84,9 @@ pub(crate) enum Cause {
     #[error("interrupted before the original had been simulated, so nothing was written")]
     Interrupted,
     #[error(
-        "the model does not survive being written as SBML and read back, so nothing was written; please report this"
+        "the model does not survive being written as SBML and read back, so nothing was written: {0}; please report this"
     )]
-    NotWritable,
+    NotWritable(String),
 }
 
 /// An error that is defined in the file that raises it.
@@ -229,7 +229,7 @@ impl Error {
             Cause::Compile(CompileError::MissingValue(_)) => "missing value",
             Cause::Setting(SettingError::NothingToObserve) => "nothing to observe",
             Cause::Unfit(_) => "no score under the fitness",
-            Cause::NotWritable => "not writable as SBML",
+            Cause::NotWritable(_) => "not writable as SBML",
             Cause::Threads(_) => "too many threads",
             _ => match self.kind() {
                 ErrorKind::Io | ErrorKind::ClosedPipe => "cannot write",
@@ -260,7 +260,7 @@ impl Error {
             }
             Cause::Compile(CompileError::Unsupported(_)) => ErrorKind::Unsupported,
             Cause::Compile(_) => ErrorKind::InvalidModel,
-            Cause::Simulation(_) | Cause::Unfit(_) | Cause::NotWritable => ErrorKind::Simulation,
+            Cause::Simulation(_) | Cause::Unfit(_) | Cause::NotWritable(_) => ErrorKind::Simulation,
             Cause::Stream(error) if error.kind() == std::io::ErrorKind::BrokenPipe => {
                 ErrorKind::ClosedPipe
             }

@@ -51,13 +51,7 @@ fn write(plan: &Plan, output: impl io::Write) -> Result<(), Cause> {
         }
     };
     let factor = plan.settings.factor;
-    fitness_map(
-        &network.model,
-        &knobs,
-        plan.fitness.as_ref(),
-        factor,
-        receive,
-    )?;
+    fitness_map(network, &knobs, &plan.fitness, factor, receive)?;
     let finished = written.and_then(|()| table.finish()?.flush());
     finished.map_err(Cause::Stream)
 }

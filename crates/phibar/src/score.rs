@@ -67,16 +67,14 @@ impl Model {
     pub fn score_against(&self, original: &Model, task: &Task) -> Result<Score, Error> {
         on_threads(self, task, || {
             let plan = Plan::new(original, task, &Signals::default())?;
-            let model = comparable(self, &plan)?;
+            let network = plan.network.with_model(comparable(self, &plan)?);
+            let blame = |unfit| self.error(unfit);
             let value = plan
                 .fitness
-                .score(&model, Rigour::Verdict)
-                .map_err(|unfit| self.error(unfit))?
+                .score(&network, Rigour::Verdict)
+                .map_err(blame)?
                 .value;
-            let chart = plan
-                .fitness
-                .chart(&model)
-                .map_err(|unfit| self.error(unfit))?;
+            let chart = plan.fitness.chart(&network).map_err(blame)?;
             let inputs = [&self.origin, &original.origin]
                 .into_iter()
                 .chain(task.source.iter().map(|source| &source.path));

@@ -1,162 +1,99 @@
-//! What the user asks for, as data, and the fitness that follows from it.
+//! The two traits that a kind of fitness implements.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use phibar_model::{Model, Symbol};
+use phibar_sim::Reference;
 
-use phibar_model::{Expr, Model, Symbol};
+use super::score::{Goal, Score, Unfit};
+use crate::experiment::{Experiment, Readout};
 
-use super::conditions::Worst;
-use super::{Adaptation, Condition, Discrimination, Feature, Fitness, Phenotype, Rigour, Unfit};
-use super::{adaptation, discrimination, features, formula, trajectory};
-
-#[derive(Clone)]
-pub enum Objective {
-    /// The observed curves stay within the tolerance of the original's.
-    Trajectory {
-        observed: Vec<Symbol>,
-        time: f64,
-    },
-    /// Each feature stays within the tolerance of the original's, relatively.
-    Features {
-        features: Vec<Feature>,
-        time: f64,
-    },
-    /// A formula never falls. Its symbols index `features`.
-    Formula {
-        formula: Expr,
-        features: Vec<Feature>,
-        time: f64,
-    },
-    /// A score that the library's user computes never falls.
-    Custom {
-        phenotype: Arc<dyn Phenotype>,
-        observed: Vec<Symbol>,
-        time: f64,
-    },
-    Adaptation(Adaptation),
-    Discrimination(Discrimination),
+/// What a model did in one experiment.
+#[derive(Clone, Copy)]
+pub struct Observation<'a> {
+    pub times: &'a [f64],
+    /// By observed variable, then by time.
+    pub curves: &'a [Vec<f64>],
+    /// By point of [`Readout::steady_at`], then by observed variable.
+    pub steady: &'a [Vec<f64>],
 }
 
-/// How an objective is measured.
-#[derive(Clone)]
-pub struct Protocol {
+/// What errors are measured against, beyond the original's curves in the experiment at hand.
+#[derive(Clone, Copy, Debug)]
+pub struct Yardstick {
     pub tolerance: f64,
-    /// These are held besides the model as it is.
-    pub conditions: Vec<Condition>,
-    /// How exactly the original is simulated.
-    pub rigour: Rigour,
-    /// Interrupts all scoring but verdicts.
-    pub stop: Arc<AtomicBool>,
-    /// Interrupts the simulation of the original, without which there is no result at all.
-    pub abandon: Arc<AtomicBool>,
+    /// Of all observed curves in all experiments. A knock-out may silence every curve of its own.
+    pub largest_peak: f64,
 }
 
-impl Objective {
-    pub fn name(&self) -> &'static str {
-        match self {
-            Objective::Trajectory { .. } => "trajectory",
-            Objective::Features { .. } => "features",
-            Objective::Formula { .. } => "formula",
-            Objective::Custom { .. } => "custom",
-            Objective::Adaptation(_) => "adaptation",
-            Objective::Discrimination(_) => "discrimination",
-        }
-    }
+/// What a user asks a reduced model to do.
+pub trait Objective: Send + Sync {
+    fn goal(&self, tolerance: f64) -> Goal;
 
     /// The horizon, where there is one.
-    pub fn time(&self) -> Option<f64> {
-        match self {
-            Objective::Trajectory { time, .. }
-            | Objective::Features { time, .. }
-            | Objective::Formula { time, .. }
-            | Objective::Custom { time, .. } => Some(*time),
-            Objective::Adaptation(adaptation) => Some(adaptation.time),
-            Objective::Discrimination(_) => None,
+    fn time(&self) -> Option<f64>;
+
+    fn readout(&self) -> Readout;
+
+    /// What is done to the model in every experiment.
+    fn stimulus(&self) -> Experiment {
+        Experiment::default()
+    }
+
+    /// The loss for one experiment, given what the original does in it.
+    fn loss(&self, original: Observation, yardstick: Yardstick) -> Result<Box<dyn Loss>, Unfit>;
+
+    /// The curves behind a score.
+    fn chart(&self, model: &Model, seen: Observation) -> Chart {
+        let ids = self
+            .observed()
+            .into_iter()
+            .map(|symbol| model[symbol].id.to_string());
+        Chart {
+            axis: "time".into(),
+            points: seen.times.to_vec(),
+            logarithmic: false,
+            curves: ids.zip(seen.curves.to_vec()).collect(),
         }
     }
 
-    pub fn observed(&self) -> Vec<Symbol> {
-        match self {
-            Objective::Trajectory { observed, .. } | Objective::Custom { observed, .. } => {
-                observed.clone()
-            }
-            Objective::Features { features, .. } | Objective::Formula { features, .. } => {
-                Feature::variables(features)
-            }
-            Objective::Adaptation(adaptation) => vec![adaptation.output],
-            Objective::Discrimination(discrimination) => vec![discrimination.output],
-        }
+    fn observed(&self) -> Vec<Symbol> {
+        self.readout().observed
     }
 
-    /// What the fitness itself sets.
-    pub fn inputs(&self) -> Vec<Symbol> {
-        match self {
-            Objective::Adaptation(adaptation) => vec![adaptation.input],
-            Objective::Discrimination(discrimination) => {
-                vec![discrimination.dose, discrimination.quality]
-            }
-            _ => Vec::new(),
-        }
+    /// What the objective itself sets. A dose comes first.
+    fn inputs(&self) -> Vec<Symbol> {
+        let mut inputs = self.readout().swept();
+        inputs.extend(self.stimulus().inputs());
+        inputs.dedup();
+        inputs
     }
+}
 
-    /// The fitness of models derived from `original`.
-    pub fn fitness(
-        &self,
-        original: &Model,
-        protocol: &Protocol,
-    ) -> Result<Box<dyn Fitness>, Unfit> {
-        let (plain, peak) = self.under_one_condition(original, protocol, 0.0)?;
-        if protocol.conditions.is_empty() {
-            return Ok(plain);
-        }
-        let mut all = vec![(Condition::default(), plain)];
-        for condition in &protocol.conditions {
-            let fitness = self.under_one_condition(&condition.applied(original), protocol, peak);
-            all.push((
-                condition.clone(),
-                fitness.map_err(|cause| condition.blame(cause))?.0,
-            ));
-        }
-        Ok(Box::new(Worst(all)))
-    }
+/// From what a model did in one experiment to a score.
+pub trait Loss: Send + Sync {
+    fn score(&self, seen: Observation) -> Result<Score, Unfit>;
 
-    /// Also gives the largest observed peak. A knock-out may silence every curve, and then takes
-    /// its scale from `known_peak`.
-    fn under_one_condition(
-        &self,
-        model: &Model,
-        protocol: &Protocol,
-        known_peak: f64,
-    ) -> Result<(Box<dyn Fitness>, f64), Unfit> {
-        let fitness: Box<dyn Fitness> = match self {
-            Objective::Trajectory { observed, time } => {
-                let trajectory =
-                    trajectory::Trajectory::new(model, observed, *time, protocol, known_peak)?;
-                let peak = trajectory.largest_peak;
-                return Ok((Box::new(trajectory), peak));
-            }
-            Objective::Features { features, time } => {
-                Box::new(features::fitness(model, features, *time, protocol)?)
-            }
-            Objective::Formula {
-                formula,
-                features,
-                time,
-            } => Box::new(formula::of_features(
-                model, formula, features, *time, protocol,
-            )?),
-            Objective::Custom {
-                phenotype,
-                observed,
-                time,
-            } => Box::new(formula::of_curves(
-                model, phenotype, observed, *time, protocol,
-            )?),
-            Objective::Adaptation(task) => Box::new(adaptation::fitness(model, task, protocol)?),
-            Objective::Discrimination(task) => {
-                Box::new(discrimination::Information::new(model, task, protocol)?)
-            }
-        };
-        Ok((fitness, known_peak))
+    /// Where the score is nothing but the distance from given curves: those curves. A probe is then
+    /// compared as it runs, and stops as soon as it is too far off.
+    fn distance(&self) -> Option<&Distance> {
+        None
     }
+}
+
+/// The largest scaled difference from reference curves.
+pub struct Distance {
+    /// How many of the readout's first times do not count.
+    pub(super) skipped: usize,
+    /// At the other times.
+    pub(super) reference: Reference,
+    /// The times with a residual lie this many apart.
+    pub(super) residual_stride: usize,
+}
+
+/// Curves over one axis.
+#[derive(Clone, Debug, Default)]
+pub struct Chart {
+    pub axis: String,
+    pub points: Vec<f64>,
+    pub logarithmic: bool,
+    pub curves: Vec<(String, Vec<f64>)>,
 }

@@ -3,8 +3,10 @@
 use phibar_expr::{Binary, Node};
 use phibar_model::Expr;
 
-use super::{Move, MoveKind, Rewrite, Wording, owners, parts, quote};
-use crate::Network;
+use super::kind::MoveKind;
+use super::rewrite::{Hints, Rewrite, Wording};
+use super::sites::{owners, parts, quote};
+use crate::network::Network;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct PickBranch {
@@ -20,24 +22,18 @@ fn branches(formula: &Expr) -> &[Expr] {
     }
 }
 
-pub(super) fn candidates(network: &Network) -> Vec<Move> {
-    let mut moves = Vec::new();
-    for switch in parts(network, |part| !branches(part).is_empty()) {
-        let pick = |branch: &Expr| {
-            PickBranch {
+impl Rewrite for PickBranch {
+    const KINDS: &[MoveKind] = &[MoveKind::TERM];
+
+    fn candidates(network: &Network, _: MoveKind, _: Hints) -> Vec<Self> {
+        let mut moves = Vec::new();
+        for switch in parts(network, |part| !branches(part).is_empty()) {
+            moves.extend(branches(&switch).iter().map(|branch| Self {
                 switch: switch.clone(),
                 branch: branch.clone(),
-            }
-            .into()
-        };
-        moves.extend(branches(&switch).iter().map(pick));
-    }
-    moves
-}
-
-impl Rewrite for PickBranch {
-    fn kind(&self) -> MoveKind {
-        MoveKind::Term
+            }));
+        }
+        moves
     }
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {

@@ -4,8 +4,12 @@ use std::sync::Arc;
 
 use phibar_model::Expr;
 
-use super::{Gates, Move, MoveKind, Rewrite, Setting, Wording, quote};
-use crate::Network;
+use super::gates::Gates;
+use super::kind::MoveKind;
+use super::rewrite::{Hints, Rewrite, Wording};
+use super::sites::quote;
+use crate::experiment::Setting;
+use crate::network::Network;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct DeleteReaction(Arc<str>);
@@ -14,25 +18,18 @@ pub(crate) struct DeleteReaction(Arc<str>);
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct DeleteEvent(Expr);
 
-pub(super) fn candidates(network: &Network) -> impl Iterator<Item = Move> {
-    let reactions = network
-        .model
-        .reactions
-        .iter()
-        .filter(|reaction| !network.keeps_reaction(&reaction.id));
-    let events = network
-        .model
-        .events
-        .iter()
-        .map(|event| DeleteEvent(event.trigger.clone()).into());
-    reactions
-        .map(|reaction| DeleteReaction(reaction.id.clone()).into())
-        .chain(events)
-}
-
 impl Rewrite for DeleteReaction {
-    fn kind(&self) -> MoveKind {
-        MoveKind::Delete
+    const KINDS: &[MoveKind] = &[MoveKind::DELETE];
+
+    fn candidates(network: &Network, _: MoveKind, _: Hints) -> Vec<Self> {
+        let ids = network
+            .model
+            .reactions
+            .iter()
+            .map(|reaction| reaction.id.clone());
+        ids.filter(|id| !network.keeps_reaction(id))
+            .map(Self)
+            .collect()
     }
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {
@@ -67,8 +64,11 @@ impl Rewrite for DeleteReaction {
 }
 
 impl Rewrite for DeleteEvent {
-    fn kind(&self) -> MoveKind {
-        MoveKind::Delete
+    const KINDS: &[MoveKind] = &[MoveKind::DELETE];
+
+    fn candidates(network: &Network, _: MoveKind, _: Hints) -> Vec<Self> {
+        let events = network.model.events.iter();
+        events.map(|event| Self(event.trigger.clone())).collect()
     }
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {

@@ -1,7 +1,8 @@
 //! The paper's fallback: multiply parameters by the factor, and probe them no further.
 
-use super::{MoveKind, Number, Orders, Rewrite, Wording};
-use crate::Network;
+use super::kind::MoveKind;
+use super::rewrite::{Number, Orders, Rewrite, Wording};
+use crate::network::Network;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Freeze {
@@ -19,9 +20,7 @@ impl Freeze {
 }
 
 impl Rewrite for Freeze {
-    fn kind(&self) -> MoveKind {
-        MoveKind::Freeze
-    }
+    const KINDS: &[MoveKind] = &[MoveKind::FREEZE];
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {
         for (symbol, order) in &self.orders {

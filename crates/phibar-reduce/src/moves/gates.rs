@@ -8,8 +8,9 @@ use phibar_expr::Node;
 use phibar_model::{Expr, Model, Symbol, Values, Variable};
 use rustc_hash::FxHashMap;
 
-use crate::fitness::Setting;
-use crate::{Knob, Network};
+use crate::experiment::Setting;
+use crate::knob::Knob;
+use crate::network::Network;
 
 /// How much faster a process runs to imitate its being infinitely fast.
 pub(super) const FAST: f64 = 1e5;
@@ -106,7 +107,7 @@ impl<'a> Gates<'a> {
         }
     }
 
-    pub fn into_model(mut self) -> Model {
+    pub fn into_network(mut self) -> Network {
         let mut model = std::mem::take(&mut self.model);
         if !self.terms.is_empty() || !self.blends.is_empty() {
             model.map_formulas(|formula| self.gated(formula));
@@ -128,6 +129,6 @@ impl<'a> Gates<'a> {
                 participant.count = &participant.count * *gate;
             }
         }
-        model
+        self.network.with_model(model)
     }
 }

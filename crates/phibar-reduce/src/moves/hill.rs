@@ -3,8 +3,12 @@
 use phibar_expr::Node;
 use phibar_model::{Expr, Symbol};
 
-use super::{Gates, Move, MoveKind, Rewrite, Setting, Wording, parts};
-use crate::Network;
+use super::gates::Gates;
+use super::kind::MoveKind;
+use super::rewrite::{Hints, Rewrite, Wording};
+use super::sites::parts;
+use crate::experiment::Setting;
+use crate::network::Network;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct DropCooperativity(Symbol);
@@ -17,23 +21,17 @@ fn exponent(formula: &Expr) -> Option<Symbol> {
     }
 }
 
-pub(super) fn candidates(network: &Network) -> impl Iterator<Item = Move> {
-    let free = network.free_parameters();
-    let mut exponents: Vec<Symbol> = parts(network, |part| exponent(part).is_some())
-        .iter()
-        .filter_map(exponent)
-        .collect();
-    exponents.sort_unstable();
-    exponents.dedup();
-    exponents
-        .into_iter()
-        .filter(move |symbol| free[symbol.index()])
-        .map(|symbol| DropCooperativity(symbol).into())
-}
-
 impl Rewrite for DropCooperativity {
-    fn kind(&self) -> MoveKind {
-        MoveKind::Limit
+    const KINDS: &[MoveKind] = &[MoveKind::LIMIT];
+
+    fn candidates(network: &Network, _: MoveKind, _: Hints) -> Vec<Self> {
+        let free = network.free_parameters();
+        let powers = parts(network, |part| exponent(part).is_some());
+        let mut exponents: Vec<Symbol> = powers.iter().filter_map(exponent).collect();
+        exponents.sort_unstable();
+        exponents.dedup();
+        exponents.retain(|symbol| free[symbol.index()]);
+        exponents.into_iter().map(Self).collect()
     }
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {

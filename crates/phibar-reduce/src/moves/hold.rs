@@ -3,9 +3,12 @@
 use phibar_expr::Node;
 use phibar_model::{Expr, Kind, Rule};
 
-use super::{Gates, Move, MoveKind, Number, Rewrite, Setting, Wording, owners, quote};
-use crate::Network;
-use crate::fitness::Samples;
+use super::gates::Gates;
+use super::kind::MoveKind;
+use super::rewrite::{Hints, Number, Rewrite, Wording};
+use super::sites::{owners, parts, quote};
+use crate::experiment::Setting;
+use crate::network::Network;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Hold {
@@ -15,7 +18,8 @@ pub(crate) struct Hold {
     level: Option<Number>,
 }
 
-pub(super) fn candidates(network: &Network, samples: Option<&Samples>) -> Vec<Move> {
+/// The variables, and the factors of rates, that could be held.
+fn holdable(network: &Network) -> Vec<Expr> {
     let (model, varies, free) = (
         &network.model,
         network.model.varying(),
@@ -35,7 +39,7 @@ pub(super) fn candidates(network: &Network, samples: Option<&Samples>) -> Vec<Mo
             && factor.any_symbol(&mut |symbol| free[symbol.index()])
             && (factor.has_time() || factor.any_symbol(&mut |symbol| varies[symbol.index()]))
     };
-    for product in super::parts(network, |part| matches!(part.node(), Node::Product(_))) {
+    for product in parts(network, |part| matches!(part.node(), Node::Product(_))) {
         for factor in product
             .factors()
             .iter()
@@ -47,26 +51,22 @@ pub(super) fn candidates(network: &Network, samples: Option<&Samples>) -> Vec<Mo
             }
         }
     }
-    let level = |part: &Expr| {
-        samples
-            .filter(|_| !network.starts_from_settable(part))?
-            .mean(part)
-            .map(Number::new)
-    };
-    held.into_iter()
-        .map(|part| {
-            Hold {
-                level: level(&part),
-                part,
-            }
-            .into()
-        })
-        .collect()
+    held
 }
 
 impl Rewrite for Hold {
-    fn kind(&self) -> MoveKind {
-        MoveKind::Constant
+    const KINDS: &[MoveKind] = &[MoveKind::CONSTANT];
+
+    fn candidates(network: &Network, _: MoveKind, hints: Hints) -> Vec<Self> {
+        let samples = hints.samples.filter(|_| hints.refit);
+        let hold = |part: Expr| {
+            let samples = samples.filter(|_| !network.starts_from_settable(&part));
+            let level = samples
+                .and_then(|samples| samples.mean(&part))
+                .map(Number::new);
+            Self { part, level }
+        };
+        holdable(network).into_iter().map(hold).collect()
     }
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {

@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use phibar_model::{Expr, Kind, Symbol};
 
-use super::{Move, MoveKind, Number, Rewrite, Wording};
-use crate::Network;
-use crate::fitness::Samples;
+use super::kind::MoveKind;
+use super::rewrite::{Hints, Number, Rewrite, Wording};
+use crate::experiment::Samples;
 use crate::flux::{Flux, change_in};
+use crate::network::Network;
 
 /// Curves count as proportional if, scaled to one length, they lie this close.
 const CLOSE: f64 = 0.1;
@@ -28,7 +29,7 @@ pub(crate) struct Lump {
     level: Option<Number>,
 }
 
-pub(super) fn candidates(network: &Network, samples: &Samples, refit: bool) -> Vec<Move> {
+fn proportional_pairs(network: &Network, samples: &Samples, refit: bool) -> Vec<Lump> {
     let (fluxes, values, assigned) = (
         network.fluxes(),
         network.values(),
@@ -100,15 +101,12 @@ pub(super) fn candidates(network: &Network, samples: &Samples, refit: bool) -> V
             let Some(ratio) = best else { continue };
             let level = (refit && miss(&ratio) > 1e-3).then(|| Number::new(seen));
             if level.is_some() || miss(&ratio) < RATIO_ERROR {
-                moves.push(
-                    Lump {
-                        follower: *follower,
-                        leader,
-                        ratio,
-                        level,
-                    }
-                    .into(),
-                );
+                moves.push(Lump {
+                    follower: *follower,
+                    leader,
+                    ratio,
+                    level,
+                });
             }
         }
     }
@@ -201,8 +199,11 @@ fn ratio_formulas(
 }
 
 impl Rewrite for Lump {
-    fn kind(&self) -> MoveKind {
-        MoveKind::Lump
+    const KINDS: &[MoveKind] = &[MoveKind::LUMP];
+
+    fn candidates(network: &Network, _: MoveKind, hints: Hints) -> Vec<Self> {
+        let pairs = |samples| proportional_pairs(network, samples, hints.refit);
+        hints.samples.map(pairs).unwrap_or_default()
     }
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {

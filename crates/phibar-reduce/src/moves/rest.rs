@@ -4,8 +4,9 @@
 
 use phibar_model::{Expr, Initial, Symbol};
 
-use super::{MoveKind, Number, Rewrite, Wording};
-use crate::Network;
+use super::kind::MoveKind;
+use super::rewrite::{Number, Rewrite, Wording};
+use crate::network::Network;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct StartAtRest(Vec<(Symbol, Number)>);
@@ -37,9 +38,7 @@ impl StartAtRest {
 }
 
 impl Rewrite for StartAtRest {
-    fn kind(&self) -> MoveKind {
-        MoveKind::Exact
-    }
+    const KINDS: &[MoveKind] = &[MoveKind::EXACT];
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {
         self.0.iter().for_each(|(symbol, value)| {

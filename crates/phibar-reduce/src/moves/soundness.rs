@@ -2,8 +2,8 @@
 
 use phibar_model::{Expr, Symbol};
 
-use crate::Network;
 use crate::forms::is_finite;
+use crate::network::Network;
 
 /// A reduction may lengthen the formulas by this share, or by this many nodes if that is more.
 const GROWTH_SHARE: f64 = 0.2;
@@ -11,7 +11,56 @@ const GROWTH_NODES: f64 = 25.0;
 /// Definitions nest as parameters merge again and again. Nobody could use a longer one.
 const LONGEST_DEFINITION: usize = 3000;
 
-pub(super) fn holds(after: &Network, before: &Network) -> bool {
+/// Why a move gives no model that is worth scoring.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Flaw {
+    #[error("the equations do not have the form that it needs")]
+    Inapplicable,
+    #[error("it would define variables by each other")]
+    Circular,
+    #[error("it would make the formulas too long")]
+    LongFormulas,
+    #[error("it would leave an infinite or undefined number in a formula")]
+    NotFinite,
+    #[error("it would make a definition too long")]
+    LongDefinition,
+    #[error("something that is to be kept would lose its part")]
+    LosesKept,
+    #[error("a local parameter that is set or kept would lose its id")]
+    LosesId,
+}
+
+pub(super) fn check(after: &Network, before: &Network) -> Result<(), Flaw> {
+    let require = |holds: bool, flaw: Flaw| if holds { Ok(()) } else { Err(flaw) };
+    require(stays_legible(after, before), Flaw::LongFormulas)?;
+
+    let infinite = |network: &Network| {
+        network
+            .model
+            .formulas()
+            .filter(|formula| !is_finite(formula))
+            .count()
+    };
+    require(
+        infinite(after) == 0 || infinite(after) <= infinite(before),
+        Flaw::NotFinite,
+    )?;
+
+    let mut lengths = after.definitions().map(|(_, origin)| origin.size());
+    require(
+        lengths.all(|length| length <= LONGEST_DEFINITION),
+        Flaw::LongDefinition,
+    )?;
+    require(respects_kept(after, before), Flaw::LosesKept)?;
+
+    let mut settable = after.roles().inputs.iter().chain(&after.roles().kept);
+    require(
+        settable.all(|symbol| stays_local(after, *symbol)),
+        Flaw::LosesId,
+    )
+}
+
+fn stays_legible(after: &Network, before: &Network) -> bool {
     let nodes = |network: &Network| {
         network
             .model
@@ -20,27 +69,9 @@ pub(super) fn holds(after: &Network, before: &Network) -> bool {
             .sum::<usize>() as f64
     };
     let original = after.original_size().formula_nodes as f64;
-    let infinite = |network: &Network| {
-        network
-            .model
-            .formulas()
-            .filter(|formula| !is_finite(formula))
-            .count()
-    };
+    let allowed = original + GROWTH_NODES.max(GROWTH_SHARE * original);
     let new_nodes = nodes(after);
-    (new_nodes <= original + GROWTH_NODES.max(GROWTH_SHARE * original)
-        || new_nodes <= nodes(before))
-        && (infinite(after) == 0 || infinite(after) <= infinite(before))
-        && after
-            .definitions()
-            .all(|(_, origin)| origin.size() <= LONGEST_DEFINITION)
-        && respects_kept(after, before)
-        && after
-            .roles()
-            .inputs
-            .iter()
-            .chain(&after.roles().kept)
-            .all(|symbol| stays_local(after, *symbol))
+    new_nodes <= allowed || new_nodes <= nodes(before)
 }
 
 /// What is kept must keep its part: a parameter stays in use, and a species goes on changing.

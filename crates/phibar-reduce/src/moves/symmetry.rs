@@ -2,9 +2,10 @@
 
 use phibar_model::{Expr, Kind, Symbol};
 
-use super::{MoveKind, Rewrite, Wording};
-use crate::Network;
+use super::kind::MoveKind;
+use super::rewrite::{Rewrite, Wording};
 use crate::flux::Process;
+use crate::network::Network;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct BreakSymmetry;
@@ -33,9 +34,7 @@ fn shared(network: &Network) -> Vec<(Symbol, Vec<Process>)> {
 }
 
 impl Rewrite for BreakSymmetry {
-    fn kind(&self) -> MoveKind {
-        MoveKind::Symmetry
-    }
+    const KINDS: &[MoveKind] = &[MoveKind::SYMMETRY];
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {
         let (shared, values) = (shared(network), network.values());
@@ -119,9 +118,7 @@ fn vacant_original(network: &Network, origin: &Expr) -> Option<Symbol> {
 }
 
 impl Rewrite for JoinCopies {
-    fn kind(&self) -> MoveKind {
-        MoveKind::Symmetry
-    }
+    const KINDS: &[MoveKind] = &[MoveKind::SYMMETRY];
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {
         let (groups, values) = (copies(network), network.values());

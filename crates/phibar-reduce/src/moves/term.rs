@@ -4,57 +4,18 @@ use std::collections::BTreeMap;
 
 use phibar_model::{Expr, Symbol};
 
-use super::{Gates, Move, MoveKind, Rewrite, Setting, Wording, owners, parts, quote};
-use crate::Network;
+use super::gates::Gates;
+use super::kind::MoveKind;
+use super::rewrite::{Hints, Rewrite, Wording};
+use super::sites::{owners, parts, quote};
+use crate::experiment::Setting;
+use crate::network::Network;
 
 const GUARD: f64 = 1e-5;
 
 /// Each sum, with the term that it loses wherever it occurs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct DropTerms(Vec<(Expr, Expr)>);
-
-pub(super) fn candidates(network: &Network) -> Vec<Move> {
-    let free = network.free_parameters();
-    let mut moves: Vec<Move> = Vec::new();
-    // A shared half-saturation constant merges away only once it dominates all of its sums.
-    let mut beside: BTreeMap<Symbol, Vec<(Expr, Expr)>> = BTreeMap::new();
-    for sum in parts(network, |part| part.terms().len() > 1) {
-        // A tiny number in a sum is there to keep other simulators from dividing by zero.
-        let droppable = sum.terms().iter().filter(|term| {
-            term.constant_value()
-                .is_none_or(|value| value.abs() > GUARD)
-        });
-        moves.extend(droppable.map(|term| DropTerms(vec![(sum.clone(), term.clone())]).into()));
-        if let [a, b] = sum.terms()
-            && !a.is_negated()
-            && !b.is_negated()
-        {
-            for (own, other) in [(a, b), (b, a)] {
-                let dominant = own
-                    .fraction()
-                    .numerator
-                    .into_iter()
-                    .chain(other.fraction().denominator);
-                for symbol in dominant
-                    .filter_map(|factor| base_symbol(&factor))
-                    .filter(|symbol| free[symbol.index()])
-                {
-                    beside
-                        .entry(symbol)
-                        .or_default()
-                        .push((sum.clone(), other.clone()));
-                }
-            }
-        }
-    }
-    moves.extend(
-        beside
-            .into_values()
-            .filter(|sites| sites.len() > 1)
-            .map(|sites| DropTerms(sites).into()),
-    );
-    moves
-}
 
 fn base_symbol(factor: &Expr) -> Option<Symbol> {
     match factor.node() {
@@ -78,8 +39,49 @@ impl DropTerms {
 }
 
 impl Rewrite for DropTerms {
-    fn kind(&self) -> MoveKind {
-        MoveKind::Term
+    const KINDS: &[MoveKind] = &[MoveKind::TERM];
+
+    fn candidates(network: &Network, _: MoveKind, _: Hints) -> Vec<Self> {
+        let free = network.free_parameters();
+        let mut moves: Vec<Self> = Vec::new();
+        // A shared half-saturation constant merges away only once it dominates all of its sums.
+        let mut beside: BTreeMap<Symbol, Vec<(Expr, Expr)>> = BTreeMap::new();
+        for sum in parts(network, |part| part.terms().len() > 1) {
+            // A tiny number in a sum is there to keep other simulators from dividing by zero.
+            let droppable = sum.terms().iter().filter(|term| {
+                term.constant_value()
+                    .is_none_or(|value| value.abs() > GUARD)
+            });
+            moves.extend(droppable.map(|term| DropTerms(vec![(sum.clone(), term.clone())])));
+            if let [a, b] = sum.terms()
+                && !a.is_negated()
+                && !b.is_negated()
+            {
+                for (own, other) in [(a, b), (b, a)] {
+                    let dominant = own
+                        .fraction()
+                        .numerator
+                        .into_iter()
+                        .chain(other.fraction().denominator);
+                    for symbol in dominant
+                        .filter_map(|factor| base_symbol(&factor))
+                        .filter(|symbol| free[symbol.index()])
+                    {
+                        beside
+                            .entry(symbol)
+                            .or_default()
+                            .push((sum.clone(), other.clone()));
+                    }
+                }
+            }
+        }
+        moves.extend(
+            beside
+                .into_values()
+                .filter(|sites| sites.len() > 1)
+                .map(DropTerms),
+        );
+        moves
     }
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {

@@ -1,77 +1,80 @@
 //! The first cut of a large model: screen single moves, take many at a time, and bisect on failure.
 
-use super::Search;
-use super::path::{Path, State};
-use crate::MoveKind;
-use crate::fitness::{Reach, Setting};
-use crate::moves::{Gates, Menu, Move, apply_all};
+use std::slice;
 
-/// The share of the tolerance that each pass may fill, and the parameters that a model must still
-/// have to get that pass. Moves taken one at a time spend the budget better, but take longer.
-const PASSES: [(f64, usize); 5] = [(0.02, 80), (0.06, 80), (0.2, 80), (0.4, 300), (0.7, 600)];
-/// The cheapest kinds to probe, in the order in which they shrink a model fastest.
-const KINDS: [MoveKind; 4] = [
-    MoveKind::Delete,
-    MoveKind::Constant,
-    MoveKind::Term,
-    MoveKind::Limit,
+use super::context::Search;
+use super::path::{Path, State};
+use super::probing::inputs;
+use super::rejection::Rejection;
+use crate::experiment::Setting;
+use crate::fitness::ProbeLimits;
+use crate::moves::{Gates, Hints, Move, MoveKind, apply_all};
+
+/// The share of the tolerance that each pass may fill, and how large a model must still be to get
+/// that pass, in multiples of the size from which bulk steps are taken at all.
+const PASSES: [(f64, f64); 5] = [
+    (0.02, 1.0),
+    (0.06, 1.0),
+    (0.2, 1.0),
+    (0.4, 3.75),
+    (0.7, 7.5),
 ];
-/// A harmless move leaves the solver about as much to do as before.
-const PATIENCE: f64 = 1.5;
+/// The cheapest kinds to probe, in the order in which they shrink a model fastest.
+const KINDS: [MoveKind; 3] = [MoveKind::DELETE, MoveKind::CONSTANT, MoveKind::TERM];
+/// A rewritten model may exceed what its pass may spend by this factor, since probes only imitate it.
+const OVERSHOOT: f64 = 1.1;
 
 pub(super) fn cut(search: &Search, path: &mut Path, tolerance: f64) {
-    let has_others = KINDS[..3].iter().all(|kind| search.uses(*kind));
-    for (share, least_parameters) in PASSES {
-        // What single limits remove from a large model, the other kinds remove too.
-        for kind in KINDS
-            .into_iter()
-            .filter(|kind| search.uses(*kind) && !(has_others && *kind == MoveKind::Limit))
-        {
-            if path.last().size.parameters <= least_parameters || search.is_stopped() {
+    let mut kinds: Vec<MoveKind> = KINDS
+        .into_iter()
+        .filter(|kind| search.uses(*kind))
+        .collect();
+    // What single limits remove from a large model, the other kinds together remove too.
+    if kinds.len() < KINDS.len() && search.uses(MoveKind::LIMIT) {
+        kinds.push(MoveKind::LIMIT);
+    }
+    for (share, least_size) in PASSES {
+        let limits = ProbeLimits {
+            give_up: share * tolerance,
+            residuals: true,
+            patience: search.heuristics.bulk_patience,
+        };
+        for &kind in &kinds {
+            let is_large = path.last().size.parameters as f64
+                > least_size * search.heuristics.bulk_from as f64;
+            if !is_large || search.is_stopped() {
                 return;
             }
-            let reach = Reach {
-                give_up: share * tolerance,
-                residuals: true,
-                patience: PATIENCE,
-            };
-            let harmless = screen(search, path.last(), kind, reach);
-            take_what_holds(
-                search,
-                path,
-                &jointly_harmless(search, path.last(), harmless, reach),
-                reach.give_up,
-            );
+            let harmless = screen(search, path.last(), kind, limits);
+            let moves = jointly_harmless(search, path.last(), harmless, limits);
+            take_what_holds(search, path, &moves, OVERSHOOT * limits.give_up);
         }
     }
 }
 
 /// The moves of one kind that barely shift the curves, the most harmless first.
-fn screen(search: &Search, now: &State, kind: MoveKind, reach: Reach) -> Vec<Move> {
-    /// A move may shift the curves by this share of what the pass may spend.
-    const HARMLESS: f64 = 0.15;
+fn screen(search: &Search, now: &State, kind: MoveKind, limits: ProbeLimits) -> Vec<Move> {
     /// Residuals are dropped after each block, since they are most of a probe's memory.
     const BLOCK: usize = 512;
-    let moves = Menu {
-        kinds: &[kind],
-        samples: None,
-        refit: false,
-    }
-    .moves(&now.network);
+    let moves = Move::candidates(&now.network, &[kind], Hints::default());
+    let largest_shift = search.heuristics.bulk_shift * limits.give_up;
     let mut shifts: Vec<(f64, &Move)> = Vec::new();
     for block in moves.chunks(BLOCK) {
-        let scores = block
+        for (candidate, score) in block
             .iter()
-            .zip(search.probe_moves(&now.network, block, reach));
-        let scores = scores.filter_map(|(candidate, score)| {
-            Some((
-                score.filter(|score| score.error() <= reach.give_up)?,
-                candidate,
-            ))
-        });
-        shifts.extend(scores.map(|(score, candidate)| (score.shift_from(&now.score), candidate)));
+            .zip(search.probe_moves(&now.network, block, limits))
+        {
+            let outcome = match score.map(|score| (score.error(), score.shift_from(&now.score))) {
+                Some((error, shift)) if error <= limits.give_up && shift <= largest_shift => {
+                    Ok(shift)
+                }
+                Some((error, _)) => Err(Rejection::TooFarForBulk(error)),
+                None => search.go_on().and(Err(Rejection::ProbeFailed)),
+            };
+            let shift = search.noted(slice::from_ref(candidate), &now.network, outcome);
+            shifts.extend(shift.map(|shift| (shift, candidate)));
+        }
     }
-    shifts.retain(|(shift, _)| *shift <= HARMLESS * reach.give_up);
     shifts.sort_by(|a, b| a.0.total_cmp(&b.0));
     shifts
         .into_iter()
@@ -82,52 +85,49 @@ fn screen(search: &Search, now: &State, kind: MoveKind, reach: Reach) -> Vec<Mov
 /// As many of `moves` as hold together. Each round probes ever longer runs of them at once, keeps
 /// the longest that holds, and narrows in on the move that spoils the next. Redundant routes, of
 /// which either can go but not both, are found this way.
-fn jointly_harmless(search: &Search, now: &State, moves: Vec<Move>, reach: Reach) -> Vec<Move> {
+fn jointly_harmless(
+    search: &Search,
+    now: &State,
+    moves: Vec<Move>,
+    limits: ProbeLimits,
+) -> Vec<Move> {
+    /// As many as fill the lanes.
     const RUNS: usize = 16;
-    const ROUNDS: usize = 12;
     let (values, knobs) = (now.network.values(), now.network.knobs());
     let mut gates = Gates::new(&now.network, &values, &knobs);
-    let gated: Vec<(Setting, Move)> = moves
-        .into_iter()
-        .filter_map(|candidate| Some((candidate.gate(&mut gates)?, candidate)))
-        .collect();
-    let inputs = super::probing::inputs(gated.iter().map(|(setting, _)| setting));
-    let Ok(prober) = search.fitness.prober(
-        &gates.into_model(),
-        &inputs,
-        Reach {
-            residuals: false,
-            patience: 2.0 * PATIENCE,
-            ..reach
-        },
-    ) else {
+    let with_gate = |candidate: Move| Some((candidate.gate(&mut gates)?, candidate));
+    let gated: Vec<(Setting, Move)> = moves.into_iter().filter_map(with_gate).collect();
+    let inputs = inputs(gated.iter().map(|(setting, _)| setting));
+    let limits = ProbeLimits {
+        residuals: false,
+        patience: 2.0 * limits.patience,
+        ..limits
+    };
+    let Ok(prober) = search
+        .fitness
+        .prober(&gates.into_network(), &inputs, limits)
+    else {
         return Vec::new();
     };
-    let (mut taken, mut rest, mut window) = (Vec::new(), &gated[..], gated.len());
-    for _ in 0..ROUNDS {
+    let mut taken: Vec<(Setting, Move)> = Vec::new();
+    let (mut rest, mut window) = (&gated[..], gated.len());
+    for _ in 0..search.heuristics.bulk_rounds {
         let stride = window.div_ceil(RUNS).max(1);
         let lengths: Vec<usize> = (1..=window.div_ceil(stride))
             .map(|run| (run * stride).min(window))
             .collect();
-        let joint = |length: &usize| {
-            taken
-                .iter()
-                .chain(&rest[..*length])
-                .flat_map(|(setting, _): &(Setting, Move)| setting)
-                .copied()
-                .collect()
+        let joint = |length: &usize| -> Setting {
+            let run = taken.iter().chain(&rest[..*length]);
+            run.flat_map(|(setting, _)| setting).copied().collect()
         };
-        let scores = search.probe_settings(
-            &now.network,
-            prober.as_ref(),
-            &lengths.iter().map(joint).collect::<Vec<Setting>>(),
-        );
-        let holding = lengths.iter().zip(scores).filter(|(_, score)| {
+        let settings: Vec<Setting> = lengths.iter().map(joint).collect();
+        let scores = search.probe_settings(&now.network, &prober, &settings);
+        let last_holding = scores.iter().rposition(|score| {
             score
                 .as_ref()
-                .is_some_and(|score| score.error() <= reach.give_up)
+                .is_some_and(|score| score.error() <= limits.give_up)
         });
-        let longest = holding.map(|(length, _)| *length).max().unwrap_or(0);
+        let longest = last_holding.map_or(0, |run| lengths[run]);
         taken.extend_from_slice(&rest[..longest]);
         let spoiler_found = stride == 1 && longest < window;
         rest = &rest[longest + usize::from(spoiler_found)..];
@@ -143,35 +143,42 @@ fn jointly_harmless(search: &Search, now: &State, moves: Vec<Move>, reach: Reach
 /// Takes the moves as one step. A rewritten model can fail where its probe held, as with a
 /// negative species, and is then bisected.
 fn take_what_holds(search: &Search, path: &mut Path, moves: &[Move], ceiling: f64) {
-    const MOST_ATTEMPTS: usize = 24;
-    let mut pending = vec![moves];
-    for _ in 0..MOST_ATTEMPTS {
+    let mut pending = Vec::from_iter((!moves.is_empty()).then_some(moves));
+    for _ in 0..search.heuristics.bulk_attempts {
         let Some(moves) = pending.pop().filter(|_| !search.is_stopped()) else {
             return;
         };
-        let outcome = apply_all(moves, &path.last().network, || search.is_stopped()).and_then(
-            |(network, applied)| {
-                let score = search
-                    .score(&network)
-                    .filter(|score| score.error() <= 1.1 * ceiling)?;
-                Some((applied, State::new(network, score)))
-            },
-        );
-        match outcome {
-            Some((applied, state)) if state.bulk() < path.last().bulk() => {
-                search.take(
-                    path,
-                    applied
-                        .into_iter()
-                        .map(|index| moves[index].clone())
-                        .collect(),
-                    state,
-                );
-            }
-            None if moves.len() > 1 => {
-                pending.extend([&moves[moves.len() / 2..], &moves[..moves.len() / 2]])
-            }
-            _ => {}
+        let outcome = attempt(search, path.last(), moves, ceiling);
+        if moves.len() > 1 && !matches!(outcome, Ok(_) | Err(Rejection::NotSmaller)) {
+            let (first, second) = moves.split_at(moves.len() / 2);
+            pending.extend([second, first]);
+        }
+        if let Some((applied, state)) = search.noted(moves, &path.last().network, outcome) {
+            search.take(path, applied, state);
         }
     }
+}
+
+/// Those of `moves` that apply, with their result.
+fn attempt(
+    search: &Search,
+    now: &State,
+    moves: &[Move],
+    ceiling: f64,
+) -> Result<(Vec<Move>, State), Rejection> {
+    let (network, applied) = apply_all(moves, &now.network, || search.is_stopped())?;
+    let state = search.admit(network, 0.0)?;
+    if state.score.error() > ceiling {
+        return Err(Rejection::TooFarForBulk(state.score.error()));
+    }
+    if state.rank() >= now.rank() {
+        return Err(Rejection::NotSmaller);
+    }
+    Ok((
+        applied
+            .into_iter()
+            .map(|index| moves[index].clone())
+            .collect(),
+        state,
+    ))
 }

@@ -1,107 +1,50 @@
 //! A greedy descent under an error budget: always the move that removes most for least error.
 
-use phibar_model::Size;
+use std::slice;
+
 use rayon::prelude::*;
-use rustc_hash::{FxBuildHasher, FxHashSet};
-use std::hash::BuildHasher;
+use rustc_hash::FxHashSet;
 
-use super::path::{Path, State, bulk};
-use super::refit::{Fitter, Projection};
-use super::{Search, pairs};
-use crate::Network;
-use crate::fitness::{Reach, Score};
-use crate::moves::{Menu, Move, apply_all};
+use super::context::Search;
+use super::pairs;
+use super::path::{Path, State, rank};
+use super::pricing::Pricing;
+use super::probing::Probed;
+use super::refit::{self, Forecast};
+use super::rejection::Rejection;
+use crate::fitness::{ProbeLimits, Score};
+use crate::moves::{Flaw, Hints, Move, apply_all};
+use crate::network::Network;
 
-/// What one more node of formula costs, in parameters.
-const NODE_COST: f64 = 0.08;
-/// Probes are followed up to this many tolerances, since another move may cancel their error.
-const REACH: f64 = 6.0;
-/// The error from which a refit may still come back.
-const REACH_OF_REFIT: f64 = 5.0;
-/// A move that is off by this many tolerances is not probed in every round.
-const FAR_OFF: f64 = 1.5;
-/// What it costs to shift the curves at all, even where that leaves the error as it is.
-const SHIFT_COST: f64 = 0.1;
-/// A refit is tried if it is forecast to end within this many tolerances.
-const DOUBT_OF_FORECAST: f64 = 4.0;
-/// The further a fit has to go, the less its linear forecast holds.
-const DISTANCE_COST: f64 = 0.01;
-/// The share of the tolerance that a move may cost if it removes no parameter and no ODE.
-const NEXT_TO_NOTHING: f64 = 0.03;
-/// A round ends at this many times the price of its first move.
-const PRICE_RANGE: f64 = 5.0;
-/// A fresh price wins against a stale one up to this many times as low.
-const STALE_PRICE: f64 = 1.5;
-/// A probe may overshoot the tolerance by this factor and still nominate its move.
-const BENEFIT_OF_DOUBT: f64 = 1.05;
-/// Errors below this share of the tolerance are noise.
-const NEGLIGIBLE: f64 = 2e-3;
+/// Nominees and pairs are scored this many at a time, whatever the number of threads, so that the
+/// result does not depend on it.
+const NOMINEES_AT_ONCE: usize = 2;
+const PAIRS_AT_ONCE: usize = 4;
 
-/// How much a descent values each part of a model's size, and how it breaks ties.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Taste {
-    /// What an ODE is worth, in parameters.
-    pub ode: f64,
-    /// If not 0, prices are jittered.
-    pub seed: u64,
-}
-
-impl Taste {
-    fn gain(&self, before: Size, after: Size) -> f64 {
-        let saved = |part: fn(Size) -> usize| part(before) as f64 - part(after) as f64;
-        let main = saved(|size| size.parameters) + self.ode * saved(|size| size.odes);
-        // Longer formulas are a real cost to a reader. Shorter ones are worth little in themselves,
-        // but open the way for other moves.
-        let nodes = saved(|size| size.formula_nodes);
-        let formulas = if nodes < 0.0 {
-            NODE_COST * nodes
-        } else {
-            0.005 * nodes.min(20.0)
-        };
-        (main + 0.05 * saved(|size| size.reactions).clamp(-2.0, 2.0) + formulas).max(0.005)
-    }
-
-    fn jitter(&self, candidate: &Move) -> f64 {
-        let mut random = fastrand::Rng::with_seed(FxBuildHasher.hash_one((self.seed, candidate)));
-        if self.seed == 0 {
-            1.0
-        } else {
-            (2.0 * random.f64() - 1.0).exp()
-        }
-    }
-}
-
+/// A move whose probe was good enough.
 struct Nominee {
     candidate: Move,
-    /// Error spent for size removed.
     price: f64,
     /// The result of the move on the model after this many steps.
     outcome: Option<(usize, State)>,
 }
 
-/// A move with what its probe found.
-pub(super) type Probed = (Move, Score);
-
 pub(super) struct Descent<'a> {
     pub search: &'a Search<'a>,
     pub path: Path,
-    pub tolerance: f64,
-    pub taste: Taste,
+    pub pricing: Pricing<'a>,
     pub refits: bool,
-    pub banned: FxHashSet<Move>,
+    /// A move that was taken back, and is not to be taken again.
+    pub barred: Option<Move>,
     /// The effort at which the descent ends, whatever is left to try.
     pub effort_limit: u64,
-}
-
-fn rms(values: impl ExactSizeIterator<Item = f32>) -> f64 {
-    let count = values.len().max(1) as f64;
-    (values.map(|value| f64::from(value).powi(2)).sum::<f64>() / count).sqrt()
 }
 
 impl Descent<'_> {
     pub fn descend(mut self) -> Path {
         // Moves that were far off are not probed again until nothing else is left.
-        let (mut shelved, mut fresh_at) = (FxHashSet::default(), self.path.len());
+        let mut shelved = FxHashSet::default();
+        let mut unshelved_at = self.path.len();
         while !self.is_over() {
             let steps = self.path.len();
             let probed = self.probe_round(&mut shelved);
@@ -110,10 +53,11 @@ impl Descent<'_> {
             if self.path.len() > steps {
                 continue;
             }
-            if fresh_at == steps && !self.take_pair(&probed) {
+            if unshelved_at == steps && !self.take_pair(&probed) {
                 break;
             }
-            (shelved, fresh_at) = (FxHashSet::default(), self.path.len());
+            shelved.clear();
+            unshelved_at = self.path.len();
         }
         self.path
     }
@@ -122,36 +66,56 @@ impl Descent<'_> {
         self.search.is_stopped() || self.search.effort() > self.effort_limit
     }
 
+    fn tolerances(&self, count: f64) -> f64 {
+        count * self.pricing.tolerance
+    }
+
+    fn cost(&self, score: &Score) -> f64 {
+        self.pricing.cost(&self.path.last().score, score)
+    }
+
+    fn noted<T>(&self, moves: &[Move], outcome: Result<T, Rejection>) -> Option<T> {
+        self.search.noted(moves, &self.path.last().network, outcome)
+    }
+
     fn probe_round(&self, shelved: &mut FxHashSet<Move>) -> Vec<Probed> {
-        let (search, network) = (self.search, &self.path.last().network);
-        let samples = search.fitness.samples(&network.model);
-        let mut moves = Menu {
-            kinds: &search.settings.kinds,
+        let (search, heuristics) = (self.search, self.search.heuristics);
+        let network = &self.path.last().network;
+        let samples = search.fitness.samples(network);
+        let hints = Hints {
             samples: samples.as_ref(),
             refit: self.refits,
-        }
-        .moves(network);
-        moves.retain(|candidate| !shelved.contains(candidate) && !self.banned.contains(candidate));
-        let reach = Reach {
-            give_up: if self.refits {
-                REACH_OF_REFIT
-            } else {
-                REACH * self.tolerance
-            },
+        };
+        let mut moves = Move::candidates(network, &search.settings.kinds, hints);
+        moves.retain(|candidate| {
+            !shelved.contains(candidate) && self.barred.as_ref() != Some(candidate)
+        });
+        let (give_up, far_off) = if self.refits {
+            (heuristics.refit_followed_to, f64::INFINITY)
+        } else {
+            (
+                self.tolerances(heuristics.followed_to),
+                self.tolerances(heuristics.shelved_from),
+            )
+        };
+        let limits = ProbeLimits {
+            give_up,
             residuals: true,
-            patience: 3.0,
+            patience: heuristics.patience,
         };
         let mut probed = Vec::new();
         for (score, candidate) in search
-            .probe_moves(network, &moves, reach)
+            .probe_moves(network, &moves, limits)
             .into_iter()
             .zip(moves)
         {
-            let score = score.filter(|score| score.error() <= reach.give_up);
-            if score
-                .as_ref()
-                .is_none_or(|score| !self.refits && score.error() > FAR_OFF * self.tolerance)
-            {
+            let outcome = match score {
+                Some(score) if score.error() <= give_up => Ok(score),
+                Some(score) => Err(Rejection::ProbeTooFar(score.error())),
+                None => search.go_on().and(Err(Rejection::ProbeFailed)),
+            };
+            let score = self.noted(slice::from_ref(&candidate), outcome);
+            if score.as_ref().is_none_or(|score| score.error() > far_off) {
                 shelved.insert(candidate.clone());
             }
             probed.extend(score.map(|score| (candidate, score)));
@@ -159,98 +123,116 @@ impl Descent<'_> {
         probed
     }
 
-    /// How much of the budget it takes to go from the current model to one with this score.
-    fn cost(&self, score: &Score) -> f64 {
-        let now = &self.path.last().score;
-        let level = |score: &Score| score.error() + rms(score.residuals.iter().copied());
-
-        (level(score) - level(now)).max(0.0)
-            + SHIFT_COST * score.shift_from(now)
-            + NEGLIGIBLE * self.tolerance
-    }
-
-    fn price(&self, candidate: &Move, cost: f64, size: Size) -> f64 {
-        cost * self.taste.jitter(candidate) / self.taste.gain(self.path.last().size, size)
-    }
-
-    fn is_worth(&self, cost: f64, size: Size) -> bool {
-        let (after, before) = (bulk(size), self.path.last().bulk());
-        after[0] < before[0] || (after < before && cost < NEXT_TO_NOTHING * self.tolerance)
+    /// What a move is expected to cost, by its probe.
+    fn expected_cost(
+        &self,
+        (candidate, score): &Probed,
+        forecast: Option<&Forecast>,
+    ) -> Result<f64, Rejection> {
+        let heuristics = self.search.heuristics;
+        let Some(forecast) = forecast else {
+            if score.error() > self.tolerances(heuristics.benefit_of_doubt) {
+                return Err(Rejection::ProbeTooFar(score.error()));
+            }
+            return Ok(self.cost(score));
+        };
+        let after = candidate
+            .sketch(&self.path.last().network)
+            .ok_or(Flaw::Inapplicable)?;
+        let left = forecast.what_a_refit_leaves(score, &after);
+        if left.error() > self.tolerances(heuristics.refit_forecast) {
+            return Err(Rejection::ForecastTooFar(left.error()));
+        }
+        Ok(self.cost(&left) + heuristics.refit_distance_cost * score.error())
     }
 
     /// The moves worth scoring properly, the dearest first.
     fn nominate(&self, probed: &[Probed]) -> Vec<Nominee> {
         let now = self.path.last();
-        let projection = self
+        let forecast = self
             .refits
-            .then(|| Projection::new(self.search, &now.network))
+            .then(|| Forecast::new(self.search, &now.network))
             .flatten();
-        let nominee = |(candidate, score): &Probed| {
-            let cost = match &projection {
-                Some(projection) => {
-                    let left =
-                        projection.what_a_refit_leaves(score, &candidate.sketch(&now.network)?);
-                    (left.error() <= DOUBT_OF_FORECAST * self.tolerance)
-                        .then(|| self.cost(&left) + DISTANCE_COST * score.error())?
-                }
-                None => (score.error() <= BENEFIT_OF_DOUBT * self.tolerance)
-                    .then(|| self.cost(score))?,
-            };
-            let network = (!self.search.is_stopped()).then(|| candidate.apply(&now.network))??;
-            let size = network.size();
-            let nominee = Nominee {
-                candidate: candidate.clone(),
-                price: self.price(candidate, cost, size),
-                outcome: None,
-            };
-            self.is_worth(cost, size)
-                .then(|| (network.fingerprint(), nominee))
+        let appraise = |probed @ (candidate, _): &Probed| {
+            let cost = self.expected_cost(probed, forecast.as_ref())?;
+            self.search.go_on()?;
+            let network = candidate.apply(&now.network)?;
+            let price = self.pricing.price(candidate, now, cost, network.size())?;
+            Ok((network.fingerprint(), price))
         };
+        let appraisals: Vec<Result<(u64, f64), Rejection>> =
+            probed.par_iter().map(appraise).collect();
         let mut seen = FxHashSet::default();
-        let found: Vec<(u64, Nominee)> = probed.par_iter().filter_map(nominee).collect();
-        let mut nominees: Vec<Nominee> = found
-            .into_iter()
-            .filter(|(model, _)| seen.insert(*model))
-            .map(|(_, nominee)| nominee)
-            .collect();
+        let mut nominees = Vec::new();
+        for ((candidate, _), appraisal) in probed.iter().zip(appraisals) {
+            let first_of_its_model = |(model, price)| {
+                seen.insert(model)
+                    .then_some(price)
+                    .ok_or(Rejection::Duplicate)
+            };
+            if let Some(price) = self.noted(
+                slice::from_ref(candidate),
+                appraisal.and_then(first_of_its_model),
+            ) {
+                nominees.push(Nominee {
+                    candidate: candidate.clone(),
+                    price,
+                    outcome: None,
+                });
+            }
+        }
         nominees.sort_by(|a, b| a.price.total_cmp(&b.price));
         nominees.reverse();
         nominees
     }
 
-    /// The acceptable, smaller model that `moves` lead to.
-    fn outcome(&self, moves: &[Move]) -> Option<State> {
+    /// The acceptable, smaller model that `moves` lead to, with their price.
+    fn attempt(&self, moves: &[Move]) -> Result<(State, f64), Rejection> {
         let now = self.path.last();
-        let (network, applied) = apply_all(moves, &now.network, || self.search.is_stopped())?;
+        let outcome = apply_all(moves, &now.network, || self.search.is_stopped());
+        self.search.go_on()?;
+        let (network, applied) = outcome?;
+        if applied.len() < moves.len() {
+            return Err(Flaw::Inapplicable.into());
+        }
         let size = network.size();
-        if applied.len() < moves.len() || bulk(size) >= now.bulk() {
-            return None;
+        if rank(size) >= now.rank() {
+            return Err(Rejection::NotSmaller);
         }
         let (network, score) = self.scored(network)?;
-        (self.search.accepts(&score, 0.0) && self.is_worth(self.cost(&score), size)).then_some(
+        self.search.check(&score, 0.0)?;
+        let price = self
+            .pricing
+            .price(&moves[0], now, self.cost(&score), size)?;
+        Ok((
             State {
                 network,
                 score,
                 size,
             },
-        )
+            price,
+        ))
     }
 
-    fn scored(&self, network: Network) -> Option<(Network, Score)> {
-        let score = self.search.score(&network);
+    /// The network with its score, refitted where that is allowed and helps.
+    fn scored(&self, network: Network) -> Result<(Network, Score), Rejection> {
+        let search = self.search;
+        let score = search.score(&network);
         let is_free = |score: &Score| {
-            self.search.accepts(score, 0.0) && self.cost(score) < 10.0 * NEGLIGIBLE * self.tolerance
+            let spared_below = self.tolerances(search.heuristics.refit_spared_below);
+            search.check(score, 0.0).is_ok() && self.cost(score) < spared_below
         };
-        if !self.refits || score.as_ref().is_some_and(is_free) {
-            return score.map(|score| (network, score));
+        if self.refits
+            && !score.as_ref().is_ok_and(is_free)
+            && let Some(fitted) = refit::fit(search, &network, self.pricing.tolerance)
+            && let Ok(better) = search.score(&fitted)
+            && !score
+                .as_ref()
+                .is_ok_and(|score| score.error() < better.error())
+        {
+            return Ok((fitted, better));
         }
-        let fitted = Fitter::new(self.search, &network, self.tolerance).and_then(Fitter::fit);
-        let fitted =
-            fitted.and_then(|fitted| self.search.score(&fitted).map(|score| (fitted, score)));
-        fitted
-            .into_iter()
-            .chain(score.map(|score| (network, score)))
-            .min_by(|a, b| a.1.error().total_cmp(&b.1.error()))
+        Ok((network, score?))
     }
 
     /// Takes moves until they cost so much more than the first that probing again is worth it.
@@ -258,6 +240,7 @@ impl Descent<'_> {
     /// Prices go stale as the model changes. The cheapest nominee is scored again before it is
     /// taken, and goes back into the queue if it is no longer near the cheapest.
     fn take_cheapest(&mut self, mut queue: Vec<Nominee>, shelved: &mut FxHashSet<Move>) {
+        let heuristics = self.search.heuristics;
         let mut ceiling = f64::INFINITY;
         while !self.is_over()
             && queue
@@ -277,27 +260,32 @@ impl Descent<'_> {
                 outcome: Some((_, state)),
             }) = queue.pop_if(|nominee| !is_stale(nominee))
             {
-                ceiling = ceiling.min(PRICE_RANGE * price.max(NEGLIGIBLE * self.tolerance));
+                ceiling =
+                    ceiling.min(heuristics.price_range * price.max(self.pricing.least_cost()));
                 self.search.take(&mut self.path, vec![candidate], state);
                 continue;
             }
-            // Two at a time, whatever the number of threads, so that the result does not depend on it.
-            let stale: Vec<Nominee> =
-                std::iter::from_fn(|| queue.pop_if(|nominee| is_stale(nominee)))
-                    .take(2)
-                    .collect();
-            let outcomes: Vec<Option<State>> = stale
-                .par_iter()
-                .map(|n| self.outcome(std::slice::from_ref(&n.candidate)))
+            let stale = std::iter::from_fn(|| queue.pop_if(|nominee| is_stale(nominee)));
+            let stale: Vec<Move> = stale
+                .take(NOMINEES_AT_ONCE)
+                .map(|nominee| nominee.candidate)
                 .collect();
-            for (Nominee { candidate, .. }, outcome) in stale.into_iter().zip(outcomes).rev() {
-                let Some(state) = outcome else {
+            let outcomes: Vec<_> = stale
+                .par_chunks(1)
+                .map(|moves| self.attempt(moves))
+                .collect();
+            for (candidate, outcome) in stale.into_iter().zip(outcomes).rev() {
+                let Some((state, price)) = self.noted(slice::from_ref(&candidate), outcome) else {
                     shelved.insert(candidate);
                     continue;
                 };
-                let price = self.price(&candidate, self.cost(&state.score), state.size);
                 let place = queue.partition_point(|other| {
-                    other.price * if is_stale(other) { STALE_PRICE } else { 1.0 } >= price
+                    let markup = if is_stale(other) {
+                        heuristics.stale_price
+                    } else {
+                        1.0
+                    };
+                    other.price * markup >= price
                 });
                 queue.insert(
                     place,
@@ -313,29 +301,26 @@ impl Descent<'_> {
 
     /// Looks for two moves whose errors cancel, or the limit of two parameters, and takes the best.
     fn take_pair(&mut self, probed: &[Probed]) -> bool {
-        let mut candidates = pairs::limits(self.search, self.path.last(), self.tolerance);
-        candidates.retain(|moves| !self.banned.contains(&moves[0]));
+        let (search, now, tolerance) = (self.search, self.path.last(), self.pricing.tolerance);
+        let mut candidates = pairs::limits(search, now, tolerance);
+        candidates.retain(|moves| self.barred.as_ref() != Some(&moves[0]));
         candidates.extend(pairs::cancelling(
             probed,
-            &self.path.last().score,
-            self.tolerance,
+            &now.score,
+            tolerance,
+            search.heuristics,
         ));
-        for batch in candidates.chunks(4) {
+        for batch in candidates.chunks(PAIRS_AT_ONCE) {
             if self.is_over() {
                 break;
             }
-            let outcomes: Vec<_> = batch
-                .par_iter()
-                .filter_map(|moves| Some((moves, self.outcome(moves)?)))
-                .collect();
-            let price = |(moves, state): &(&Vec<Move>, State)| {
-                self.price(&moves[0], self.cost(&state.score), state.size)
-            };
-            if let Some((moves, state)) = outcomes
-                .into_iter()
-                .min_by(|a, b| price(a).total_cmp(&price(b)))
-            {
-                self.search.take(&mut self.path, moves.clone(), state);
+            let outcomes: Vec<_> = batch.par_iter().map(|moves| self.attempt(moves)).collect();
+            let acceptable = batch.iter().zip(outcomes).filter_map(|(moves, outcome)| {
+                let (state, price) = self.noted(moves, outcome)?;
+                Some((price, moves, state))
+            });
+            if let Some((_, moves, state)) = acceptable.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                search.take(&mut self.path, moves.clone(), state);
                 return true;
             }
         }

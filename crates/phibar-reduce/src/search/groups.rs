@@ -4,14 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use phibar_model::Symbol;
 
-use crate::fitness::Setting;
+use super::heuristics::Heuristics;
+use crate::experiment::Setting;
+use crate::knob::Knob;
 use crate::moves::Orders;
-use crate::{Knob, Network};
+use crate::network::Network;
 
 /// The directions of the probes in each group. The last holds the paper's third and fourth.
 pub(super) const GROUPS: [&[i16]; 5] = [&[-1], &[-1, -1], &[1], &[1, 1], &[-1, 1]];
-/// With more knobs than this, only pairs that meet are probed.
-const ALL_PAIRS_UP_TO: usize = 100;
 
 pub(super) struct Probe<'k>(Vec<(&'k Knob, i16)>);
 
@@ -35,6 +35,7 @@ pub(super) fn probes<'k>(
     network: &Network,
     knobs: &'k [Knob],
     directions: &[i16],
+    heuristics: &Heuristics,
 ) -> Vec<Probe<'k>> {
     let [first, second] = *directions else {
         return knobs
@@ -42,7 +43,7 @@ pub(super) fn probes<'k>(
             .map(|knob| Probe(vec![(knob, directions[0])]))
             .collect();
     };
-    let pairs = pairs(network, knobs)
+    let pairs = pairs(network, knobs, heuristics)
         .into_iter()
         .filter(|(a, b)| if first == second { a < b } else { a != b });
     pairs
@@ -51,10 +52,8 @@ pub(super) fn probes<'k>(
 }
 
 /// Ordered pairs of indices: all of them, or in a large model those that act on one variable.
-fn pairs(network: &Network, knobs: &[Knob]) -> BTreeSet<(usize, usize)> {
-    /// A currency such as ATP meets everything, which says nothing.
-    const MOST_AT_ONE_VARIABLE: usize = 30;
-    let meetings: Vec<BTreeSet<usize>> = if knobs.len() <= ALL_PAIRS_UP_TO {
+fn pairs(network: &Network, knobs: &[Knob], heuristics: &Heuristics) -> BTreeSet<(usize, usize)> {
+    let meetings: Vec<BTreeSet<usize>> = if knobs.len() <= heuristics.climb_all_pairs_up_to {
         vec![(0..knobs.len()).collect()]
     } else {
         let index: BTreeMap<Symbol, usize> = knobs
@@ -75,7 +74,7 @@ fn pairs(network: &Network, knobs: &[Knob]) -> BTreeSet<(usize, usize)> {
         }
         acting
             .into_values()
-            .filter(|met| met.len() <= MOST_AT_ONE_VARIABLE)
+            .filter(|met| met.len() <= heuristics.climb_most_at_one_variable)
             .collect()
     };
     meetings

@@ -3,8 +3,8 @@
 use phibar_model::{Kind, Size, abridged};
 
 use super::path::{Path, State};
-use crate::moves::{Move, Wording};
-use crate::{MoveKind, Network};
+use crate::moves::{Move, MoveKind, Wording};
+use crate::network::Network;
 
 /// A sentence lists no more than this many names.
 const MOST_LISTED: usize = 12;
@@ -36,7 +36,7 @@ impl Path {
                 if consequences.is_empty() && before.size == after.size {
                     continue;
                 }
-                kinds.push(MoveKind::Exact.name());
+                kinds.push(MoveKind::EXACT.name());
                 wording.sentence = "What no observed variable depends on is removed, and parameters that act only together are merged.".into();
             } else if kinds.is_empty() {
                 kinds.push("refit");
@@ -74,6 +74,7 @@ fn joint_wording(moves: &[Move], before: &Network) -> Wording {
             // The second may have been found in the tidied result of the first.
             let middle = first
                 .apply(before)
+                .ok()
                 .filter(|_| second.sketch(before).is_none());
             let (a, b) = (
                 first.wording(before),

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use phibar_model::Size;
 
-use super::NEUTRAL;
-use crate::Network;
 use crate::fitness::{Goal, Score};
 use crate::moves::Move;
+use crate::network::Network;
 
+/// Scores this close to the best so far are neutral. Measuring from the best keeps losses from adding up.
+pub(super) const NEUTRAL: f64 = 1e-3;
 /// A loss of merit below this share is the solver's noise.
 const FREE: f64 = 1e-4;
 
@@ -20,7 +21,7 @@ pub struct State {
 }
 
 impl State {
-    pub(super) fn new(network: Network, score: Score) -> Self {
+    pub fn new(network: Network, score: Score) -> Self {
         Self {
             size: network.size(),
             network,
@@ -29,8 +30,8 @@ impl State {
     }
 
     /// Lower is smaller: parameters and ODEs together, then reactions, then formulas.
-    pub(super) fn bulk(&self) -> [usize; 3] {
-        bulk(self.size)
+    pub(super) fn rank(&self) -> [usize; 3] {
+        rank(self.size)
     }
 
     /// What makes a result smaller. Shorter formulas alone do not.
@@ -43,15 +44,15 @@ impl State {
         let (mine, theirs) = (self.score.merit, other.score.merit);
         let is_neutral = matches!(goal, Goal::Within(_))
             || (mine - theirs).abs() <= NEUTRAL * mine.max(theirs).abs();
-        if is_neutral && self.bulk() != other.bulk() {
-            self.bulk() < other.bulk()
+        if is_neutral && self.rank() != other.rank() {
+            self.rank() < other.rank()
         } else {
             mine > theirs
         }
     }
 }
 
-pub(super) fn bulk(size: Size) -> [usize; 3] {
+pub(super) fn rank(size: Size) -> [usize; 3] {
     [
         size.parameters + size.odes,
         size.reactions,
@@ -157,50 +158,4 @@ pub enum Ending {
     OutOfEffort,
     /// The search was told to stop.
     Stopped,
-}
-
-#[derive(Clone, Debug)]
-pub struct Run {
-    pub seed: u64,
-    pub path: Path,
-    pub ending: Ending,
-    /// Why no move was tried, where even the tidied original failed the accept test.
-    pub obstacle: Option<String>,
-}
-
-impl Run {
-    /// Steps back until `verdict` has a result for the last model, and gives that result, with the
-    /// number of steps given up. `None` if not even the original passes.
-    pub fn settle<T>(
-        &mut self,
-        goal: Goal,
-        mut verdict: impl FnMut(&Path) -> Option<T>,
-    ) -> Option<(T, usize)> {
-        self.path = self.path.to_best(goal);
-        let whole = self.path.clone();
-        // The last step or two are the usual culprits. Beyond them, stride back and then bisect.
-        let (mut failing, mut stride, mut passed) = (whole.len() + 1, 1, None);
-        while passed.is_none() && failing > 0 {
-            let steps = failing.saturating_sub(stride);
-            passed = verdict(&whole.truncated(steps)).map(|result| (steps, result));
-            (failing, stride) = (
-                if passed.is_some() { failing } else { steps },
-                if steps + 2 > whole.len() {
-                    1
-                } else {
-                    2 * stride
-                },
-            );
-        }
-        let (mut steps, mut result) = passed?;
-        while steps + 1 < failing {
-            let middle = steps.midpoint(failing);
-            match verdict(&whole.truncated(middle)) {
-                Some(found) => (steps, result) = (middle, found),
-                None => failing = middle,
-            }
-        }
-        self.path = whole.truncated(steps);
-        Some((result, whole.len() - steps))
-    }
 }

@@ -5,111 +5,103 @@ use std::collections::BTreeSet;
 use phibar_model::Symbol;
 use rayon::prelude::*;
 
-use super::Search;
-use crate::fitness::{Prober, Reach, Score, Setting};
+use super::context::Search;
+use crate::experiment::Setting;
+use crate::fitness::{ProbeLimits, Prober, Score};
+use crate::knob::Knob;
 use crate::moves::{Gates, Move};
-use crate::{Knob, Network};
+use crate::network::Network;
 
 /// Moves that share one gated system: enough to fill the lanes, and few enough to keep it small.
 const GATED_TOGETHER: usize = 32;
 /// Settings that one thread takes at a time.
 const CHUNK: usize = 16;
 
+/// A move with what its probe found.
+pub(super) type Probed = (Move, Score);
+
 /// The distinct symbols that `settings` change.
 pub(super) fn inputs<'a>(settings: impl IntoIterator<Item = &'a Setting>) -> Vec<Symbol> {
-    let symbols: BTreeSet<Symbol> = settings
-        .into_iter()
-        .flatten()
-        .map(|(symbol, _)| *symbol)
-        .collect();
+    let changes = settings.into_iter().flatten();
+    let symbols: BTreeSet<Symbol> = changes.map(|(symbol, _)| *symbol).collect();
     symbols.into_iter().collect()
 }
 
-impl Search<'_> {
+/// The moves that one compiled system probes, by their indices.
+enum Batch<'a> {
+    Gated(&'a [usize]),
+    /// A move without a gate is probed on its own result.
+    Rewritten(usize),
+}
+
+impl<'a> Search<'a> {
     /// What each move would score, or `None` where it does not apply or its probe fails.
-    pub(super) fn probe_moves(
+    pub fn probe_moves(
         &self,
         network: &Network,
         moves: &[Move],
-        reach: Reach,
+        limits: ProbeLimits,
     ) -> Vec<Option<Score>> {
         let (values, knobs) = (network.values(), network.knobs());
-        let mut trial = Gates::new(network, &values, &knobs);
+        let mut scratch = Gates::new(network, &values, &knobs);
         let (gated, plain): (Vec<usize>, Vec<usize>) =
-            (0..moves.len()).partition(|index| moves[*index].gate(&mut trial).is_some());
+            (0..moves.len()).partition(|index| moves[*index].gate(&mut scratch).is_some());
+        let systems = gated.len().div_ceil(GATED_TOGETHER).max(1);
+        let even_share = gated.len().div_ceil(systems).next_multiple_of(8).max(1);
+        let mut batches: Vec<Batch> = gated.chunks(even_share).map(Batch::Gated).collect();
+        batches.extend(plain.into_iter().map(Batch::Rewritten));
 
-        let probe_gated = |chunk: &[usize]| {
-            let mut gates = Gates::new(network, &values, &knobs);
-            let settings: Vec<Setting> = chunk
-                .iter()
-                .filter_map(|index| moves[*index].gate(&mut gates))
-                .collect();
-            self.charge(network, chunk.len());
-            Some(
-                self.fitness
-                    .prober(&gates.into_model(), &inputs(&settings), reach)
-                    .ok()?
-                    .probe(&settings),
-            )
+        let probe = |batch: &Batch| {
+            self.go_on().ok()?;
+            match *batch {
+                Batch::Gated(indices) => {
+                    let mut gates = Gates::new(network, &values, &knobs);
+                    let gate = |index: &usize| moves[*index].gate(&mut gates);
+                    let settings: Vec<Setting> = indices.iter().filter_map(gate).collect();
+                    self.charge(network, indices.len());
+                    let prober =
+                        self.fitness
+                            .prober(&gates.into_network(), &inputs(&settings), limits);
+                    Some(prober.ok()?.probe(&settings))
+                }
+                Batch::Rewritten(index) => {
+                    let rewritten = moves[index].sketch(network)?;
+                    self.charge(&rewritten, 1);
+                    let prober = self.fitness.prober(&rewritten, &[], limits);
+                    Some(prober.ok()?.probe(&[Vec::new()]))
+                }
+            }
         };
-        let probe_plain = |index: usize| {
-            let rewritten = moves[index].sketch(network)?;
-            self.charge(&rewritten, 1);
-            Some(
-                self.fitness
-                    .prober(&rewritten.model, &[], reach)
-                    .ok()?
-                    .probe(&[Vec::new()]),
-            )
-        };
-        let even_share = gated
-            .len()
-            .div_ceil(gated.len().div_ceil(GATED_TOGETHER).max(1))
-            .next_multiple_of(8)
-            .max(1);
-        let tasks: Vec<(&[usize], bool)> = gated
-            .chunks(even_share)
-            .map(|chunk| (chunk, true))
-            .chain(plain.chunks(1).map(|chunk| (chunk, false)))
-            .collect();
-        let probe = |&(chunk, is_gated): &(&[usize], bool)| match () {
-            _ if self.is_stopped() => None,
-            _ if is_gated => probe_gated(chunk),
-            _ => probe_plain(chunk[0]),
-        };
-        let results: Vec<Option<Vec<Option<Score>>>> =
-            tasks.par_iter().with_max_len(1).map(probe).collect();
+        let results: Vec<_> = batches.par_iter().with_max_len(1).map(probe).collect();
 
         let mut scores = vec![None; moves.len()];
-        for ((chunk, _), found) in tasks.iter().zip(results) {
-            chunk
-                .iter()
-                .zip(found.unwrap_or_default())
-                .for_each(|(index, score)| scores[*index] = score);
+        for (batch, found) in batches.iter().zip(results) {
+            let indices = match batch {
+                Batch::Gated(indices) => indices,
+                Batch::Rewritten(index) => std::slice::from_ref(index),
+            };
+            for (index, score) in indices.iter().zip(found.unwrap_or_default()) {
+                scores[*index] = score;
+            }
         }
         scores
     }
 
     /// A prober of `network` that can turn each of `knobs`.
-    pub(super) fn knob_prober(
+    pub fn knob_prober(
         &self,
         network: &Network,
         knobs: &[Knob],
-        reach: Reach,
-    ) -> Option<Box<dyn Prober + '_>> {
-        self.fitness
-            .prober(
-                &network.model,
-                &knobs.iter().map(|knob| knob.symbol).collect::<Vec<_>>(),
-                reach,
-            )
-            .ok()
+        limits: ProbeLimits,
+    ) -> Option<Prober<'a>> {
+        let symbols: Vec<Symbol> = knobs.iter().map(|knob| knob.symbol).collect();
+        self.fitness.prober(network, &symbols, limits).ok()
     }
 
-    pub(super) fn probe_settings(
+    pub fn probe_settings(
         &self,
         network: &Network,
-        prober: &dyn Prober,
+        prober: &Prober,
         settings: &[Setting],
     ) -> Vec<Option<Score>> {
         self.charge(network, settings.len());

@@ -1,102 +1,98 @@
 //! Moves that the user names, to be taken before any other.
 
+use super::context::Search;
 use super::path::{Path, State};
-use super::refit::Fitter;
-use super::{Search, SearchError};
+use super::refit;
+use super::rejection::Rejection;
+use super::settings::Request;
 use crate::fitness::Goal;
-use crate::moves::{Menu, Move};
-use crate::{MoveKind, Network};
+use crate::moves::{Hints, Move, MoveKind};
+use crate::network::Network;
 
-/// Such as `quasi-steady:C`, or `limit:K=0`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Request {
-    pub kind: MoveKind,
-    /// An id among the targets of the move.
-    pub target: String,
-    /// What the target goes to, where that matters.
-    pub limit: Option<String>,
+#[derive(Debug, thiserror::Error)]
+pub enum RequestError {
+    #[error("the move `{0}` does not apply to this model")]
+    Inapplicable(Request),
+    #[error("the move `{request}` cannot be taken: {cause}")]
+    Unacceptable {
+        request: Request,
+        cause: Box<Rejection>,
+    },
 }
 
-impl std::fmt::Display for Request {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(formatter, "{}:{}", self.kind.name(), self.target)?;
-        self.limit
-            .iter()
-            .try_for_each(|limit| write!(formatter, "={limit}"))
-    }
-}
-
-impl Request {
-    fn matches(&self, search: &Search, network: &Network) -> Vec<(Move, Network)> {
-        let samples = search.fitness.samples(&network.model);
-        let moves = Menu {
-            kinds: &[self.kind],
-            samples: samples.as_ref(),
-            refit: false,
+/// The variants of the requested move that apply, each with its result.
+fn variants(search: &Search, request: &Request, network: &Network) -> Vec<(Move, Network)> {
+    let samples = search.fitness.samples(network);
+    let hints = Hints {
+        samples: samples.as_ref(),
+        refit: false,
+    };
+    let is_meant = |candidate: &Move| {
+        let mut wording = candidate.wording(network);
+        // A lump also names its leader, which is not what it removes.
+        if request.kind == MoveKind::LUMP {
+            wording.targets.truncate(1);
         }
-        .moves(network)
-        .into_iter();
-        let is_meant = |candidate: &Move| {
-            let wording = candidate.wording(network);
-            let targets = if self.kind == MoveKind::Lump {
-                &wording.targets[..1]
-            } else {
-                &wording.targets[..]
-            };
-            targets.contains(&self.target)
-                && self
-                    .limit
-                    .as_ref()
-                    .is_none_or(|limit| *limit == wording.limit)
-        };
-        moves
-            .filter(is_meant)
-            .filter_map(|candidate| Some((candidate.clone(), candidate.apply(network)?)))
-            .collect()
-    }
+        let has_limit = request
+            .limit
+            .as_ref()
+            .is_none_or(|limit| *limit == wording.limit);
+        wording.targets.contains(&request.target) && has_limit
+    };
+    let applied = |candidate: Move| {
+        candidate
+            .apply(network)
+            .ok()
+            .map(|after| (candidate, after))
+    };
+    let moves = Move::candidates(network, &[request.kind], hints);
+    moves
+        .into_iter()
+        .filter(is_meant)
+        .filter_map(applied)
+        .collect()
 }
 
-/// Takes each requested move, in the variant that scores best.
-pub(super) fn fulfil(search: &Search, path: &mut Path) -> Result<(), SearchError> {
-    for request in &search.settings.first {
-        let now = path.last();
-        let matches = request.matches(search, &now.network);
-        if matches.is_empty() {
-            return Err(SearchError::Inapplicable(request.clone()));
-        }
-        let outcomes = matches.into_iter().filter_map(|(candidate, network)| {
-            let fitted = match search.fitness.goal() {
-                Goal::Within(tolerance) if search.settings.refit => {
-                    Fitter::new(search, &network, tolerance).and_then(Fitter::fit)
-                }
-                _ => None,
-            };
-            let network = fitted.unwrap_or(network);
-            search
-                .score(&network)
-                .map(|score| (candidate, State::new(network, score)))
-        });
-        match outcomes.max_by(|a, b| a.1.score.merit.total_cmp(&b.1.score.merit)) {
-            Some((candidate, state)) if search.accepts(&state.score, now.score.merit) => {
-                search.take(path, vec![candidate], state)
+/// The variant that scores best, if that is acceptable. There is at least one.
+fn best_of(
+    search: &Search,
+    variants: Vec<(Move, Network)>,
+    now: &State,
+) -> Result<(Move, State), Rejection> {
+    let scored = variants.into_iter().map(|(candidate, network)| {
+        let fitted = match search.fitness.goal() {
+            Goal::Within(tolerance) if search.settings.refit => {
+                refit::fit(search, &network, tolerance)
             }
-            _ if search.is_stopped() => break,
-            best => {
-                let outcome = match (best, search.fitness.goal()) {
-                    (None, _) => {
-                        "a model that cannot be simulated, or has a negative species".to_owned()
-                    }
-                    (Some((_, state)), Goal::Within(_)) => {
-                        format!("an error of {:.3}", state.score.error())
-                    }
-                    (Some((_, state)), Goal::Highest { .. }) => {
-                        format!("a fitness of {:.4}", state.score.value)
-                    }
-                };
-                return Err(SearchError::Unacceptable {
-                    request: request.clone(),
-                    outcome,
-                });
+            _ => None,
+        };
+        let network = fitted.unwrap_or(network);
+        let score = search.score(&network)?;
+        Ok((candidate, State::new(network, score)))
+    });
+    let merit = |outcome: &Result<(Move, State), Rejection>| {
+        outcome
+            .as_ref()
+            .map_or(f64::NEG_INFINITY, |(_, state)| state.score.merit)
+    };
+    let best = scored.max_by(|a, b| merit(a).total_cmp(&merit(b)));
+    let (candidate, state) = best.expect("there is a variant")?;
+    search.check(&state.score, now.score.merit)?;
+    Ok((candidate, state))
+}
+
+pub(super) fn fulfil(search: &Search, path: &mut Path) -> Result<(), RequestError> {
+    for request in &search.settings.first {
+        let variants = variants(search, request, &path.last().network);
+        if variants.is_empty() {
+            return Err(RequestError::Inapplicable(request.clone()));
+        }
+        match best_of(search, variants, path.last()) {
+            Ok((candidate, state)) => search.take(path, vec![candidate], state),
+            Err(_) if search.is_stopped() => break,
+            Err(cause) => {
+                let (request, cause) = (request.clone(), Box::new(cause));
+                return Err(RequestError::Unacceptable { request, cause });
             }
         }
     }

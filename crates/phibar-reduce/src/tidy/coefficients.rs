@@ -8,7 +8,7 @@ use phibar_model::{Expr, Initial, Kind, Model, Symbol, Variable};
 
 use super::constants::Constants;
 use super::naming;
-use crate::Network;
+use crate::network::Network;
 
 /// The constant factors of a product, of which one is a parameter that occurs nowhere else.
 struct Coefficient {

@@ -4,7 +4,7 @@ use petgraph::unionfind::UnionFind;
 use phibar_expr::Node;
 use phibar_model::{Expr, Initial, Kind, Symbol};
 
-use crate::Network;
+use crate::network::Network;
 
 /// Tells the parts of a formula that a new parameter could stand for.
 pub(super) struct Constants {

@@ -10,7 +10,7 @@ mod scaling;
 mod start;
 mod zeros;
 
-use crate::Network;
+use crate::network::Network;
 
 impl Network {
     /// The network that a search starts from.

@@ -3,7 +3,7 @@
 use phibar_expr::Node;
 use phibar_model::{Expr, Symbol};
 
-use crate::Network;
+use crate::network::Network;
 
 pub(crate) const POOL: &str = "_pool";
 

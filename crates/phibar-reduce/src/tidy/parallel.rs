@@ -6,9 +6,9 @@ use phibar_model::{Expr, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::constants::Constants;
-use crate::Network;
 use crate::flux::{changes_of, set_changes};
 use crate::forms::factored_sum;
+use crate::network::Network;
 
 pub(super) fn join(network: &mut Network) -> bool {
     let constants = Constants::of(network);

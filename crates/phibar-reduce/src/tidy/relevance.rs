@@ -2,7 +2,7 @@
 
 use phibar_model::{Expr, Initial, Rule, Symbol};
 
-use crate::Network;
+use crate::network::Network;
 
 pub(super) fn remove_unobservable(network: &mut Network) {
     let (needed, mut needed_reactions) = dependencies(network);

@@ -3,8 +3,8 @@
 use phibar_model::{Expr, Initial, Kind, Symbol};
 use rustc_hash::FxHashMap;
 
-use crate::Network;
 use crate::forms::compact;
+use crate::network::Network;
 
 /// A longer rule that the author named, such as an ionic current, reads better under that name.
 const LONGEST_AUTHORED: usize = 5;

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::constants::{Constants, Saving, savings};
 use super::naming;
-use crate::Network;
+use crate::network::Network;
 
 /// A linear form in the weights: `(quantity, coefficient)`.
 type Weight = Vec<(usize, f64)>;

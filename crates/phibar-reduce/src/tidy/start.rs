@@ -2,7 +2,7 @@
 
 use phibar_model::{Expr, Initial, Kind, Rule};
 
-use crate::Network;
+use crate::network::Network;
 
 /// Longer initial assignments are recorded under the id that they assign.
 const LONGEST_RECORDED: usize = 9;

@@ -3,7 +3,7 @@
 use phibar_expr::{Binary, Node};
 use phibar_model::{Expr, Initial, Kind, Rule, Symbol, Values};
 
-use crate::Network;
+use crate::network::Network;
 
 /// A guess at which symbols are always zero.
 struct Zeros<'a> {

@@ -1,10 +1,11 @@
 //! Reductions of small networks whose answers are known.
 
+mod settling;
 mod support;
 
+mod conditions;
 mod horizon;
 mod moves;
-mod phenotypes;
 mod textbook;
 mod tidy;
 mod validity;

@@ -1,9 +1,9 @@
 //! Each kind of move by itself, and what the user can do to steer the search.
 
 use phibar_model::Initial;
-use phibar_reduce::MoveKind::{self, Constant, Delete, Exact, Limit, Lump, QuasiSteady, Term};
+use phibar_reduce::MoveKind;
 use phibar_reduce::fitness::{Rigour, Unfit};
-use phibar_reduce::search::{Request, SearchError};
+use phibar_reduce::search::{Request, RequestError, SearchError};
 
 use crate::support::{Case, assert_near, definitions, equations, size, symbols, value};
 
@@ -16,13 +16,13 @@ const RELAY: &str = "x' = s - a * x\n y' = b * x - c * y\n z' = y - d * z\n x = 
 
 #[test]
 fn a_negligible_reaction_or_event_is_deleted() {
-    assert_eq!(after(Delete, LEAK, "B", 5.0), ["A -> B; k * A"]);
+    assert_eq!(after(MoveKind::DELETE, LEAK, "B", 5.0), ["A -> B; k * A"]);
     let late = Case::new(
         "A -> ; k * A\n A = 1, k = 1, t = 99\n at time > t: A = 2",
         "A",
         5.0,
     )
-    .only(&[Delete])
+    .only(&[MoveKind::DELETE])
     .reduce();
     assert_eq!((late.model.events.len(), size(&late)), (0, (1, 1)));
 }
@@ -31,7 +31,7 @@ fn a_negligible_reaction_or_event_is_deleted() {
 fn a_negligible_term_or_an_unused_branch_is_dropped() {
     assert_eq!(
         after(
-            Term,
+            MoveKind::TERM,
             "A -> ; k * A / (1 + A / K)\n A = 1, k = 1, K = 900",
             "A",
             5.0
@@ -40,7 +40,7 @@ fn a_negligible_term_or_an_unused_branch_is_dropped() {
     );
     assert_eq!(
         after(
-            Term,
+            MoveKind::TERM,
             "A -> ; piecewise(k, time < t, q) * A\n A = 1, k = 1, q = 7, t = 99",
             "A",
             5.0
@@ -52,14 +52,21 @@ fn a_negligible_term_or_an_unused_branch_is_dropped() {
 #[test]
 fn a_hill_coefficient_near_one_goes_to_one() {
     let model = "A -> ; V * A^n / (K^n + A^n)\n A = 3, V = 1, K = 1, n = 1.02";
-    assert_eq!(after(Limit, model, "A", 8.0), ["A ->; V * A / (K + A)"]);
+    assert_eq!(
+        after(MoveKind::LIMIT, model, "A", 8.0),
+        ["A ->; V * A / (K + A)"]
+    );
 }
 
 #[test]
 fn a_slow_variable_is_held_and_merges_into_a_rate_constant() {
     let model = "A -> ; k * M * A\n M -> ; q * M\n A = 1, M = 2, k = 0.5, q = 1e-4";
     assert_eq!(
-        definitions(&Case::new(model, "A", 5.0).only(&[Constant]).reduce()),
+        definitions(
+            &Case::new(model, "A", 5.0)
+                .only(&[MoveKind::CONSTANT])
+                .reduce()
+        ),
         ["k_r1 = k * M"]
     );
 }
@@ -67,7 +74,7 @@ fn a_slow_variable_is_held_and_merges_into_a_rate_constant() {
 #[test]
 fn a_variable_with_a_rate_rule_is_made_quasi_steady() {
     assert_eq!(
-        after(QuasiSteady, RELAY, "z", 12.0),
+        after(MoveKind::QUASI_STEADY, RELAY, "z", 12.0),
         ["x' = s - a * x", "z' = k_z * x - d * z"]
     );
 }
@@ -76,7 +83,7 @@ fn a_variable_with_a_rate_rule_is_made_quasi_steady() {
 fn a_variable_that_an_event_assigns_keeps_its_ode() {
     assert_eq!(
         Case::new(&format!("{RELAY}\n at time > 5: y = 0"), "z", 12.0)
-            .only(&[QuasiSteady, Constant])
+            .only(&[MoveKind::QUASI_STEADY, MoveKind::CONSTANT])
             .reduce()
             .size()
             .odes,
@@ -87,7 +94,9 @@ fn a_variable_that_an_event_assigns_keeps_its_ode() {
 #[test]
 fn twin_branches_are_lumped_with_the_ratio_of_their_production() {
     let model = "S -> ; e * S\n -> A; a * S\n -> B; b * S\n A -> ; d * A\n B -> ; f * B\n S = 1, e = 0.5, a = 1, b = 3, d = 1, f = 1.01";
-    let reduced = Case::new(model, "A B", 10.0).only(&[Lump]).reduce();
+    let reduced = Case::new(model, "A B", 10.0)
+        .only(&[MoveKind::LUMP])
+        .reduce();
     assert_eq!(reduced.size().odes, 2);
     let ratio = definitions(&reduced).concat();
     assert!(
@@ -102,20 +111,22 @@ fn a_saturated_loss_is_not_taken_where_it_would_drive_its_species_negative() {
     let model =
         "S -> ; V * S / (K + S)\n -> P; k * S * S / (1 + S * S)\n S = 1, V = 1, K = 0.001, k = 1";
     assert!(
-        equations(&Case::new(model, "P", 1.1).only(&[Term, Limit]).reduce())[0].contains("K + S")
+        equations(
+            &Case::new(model, "P", 1.1)
+                .only(&[MoveKind::TERM, MoveKind::LIMIT])
+                .reduce()
+        )[0]
+        .contains("K + S")
     );
 }
 
 #[test]
 fn a_constant_species_may_not_become_negative() {
     let case = Case::new("A + $E -> ; k * A * E^2\n A = 1, E = 1, k = 1", "A", 5.0);
-    let (fitness, mut model) = (
-        case.objective.fitness(&case.model, &case.protocol).unwrap(),
-        case.model.clone(),
-    );
-    model[symbols(&case.model, "E")[0]].initial = Initial::Value(-1.0);
+    let mut network = case.network();
+    network.model[symbols(&case.model, "E")[0]].initial = Initial::Value(-1.0);
     assert!(
-        matches!(fitness.score(&model, Rigour::Verdict), Err(Unfit::Negative(id)) if id == "E")
+        matches!(case.fitness().score(&network, Rigour::Verdict), Err(Unfit::Negative(id)) if id == "E")
     );
 }
 
@@ -134,7 +145,7 @@ fn exact_moves_alone_cost_no_error() {
         "B",
         5.0,
     )
-    .only(&[Exact])
+    .only(&[MoveKind::EXACT])
     .try_reduce()
     .unwrap();
     assert_eq!(
@@ -181,20 +192,20 @@ fn a_condition_keeps_what_only_it_needs() {
 fn a_named_move_comes_first_or_is_refused_with_its_error() {
     let request = |target: &str| Case {
         first: vec![Request {
-            kind: QuasiSteady,
+            kind: MoveKind::QUASI_STEADY,
             target: target.into(),
             limit: None,
         }],
-        ..Case::new(RELAY, "z", 12.0).only(&[Exact])
+        ..Case::new(RELAY, "z", 12.0).only(&[MoveKind::EXACT])
     };
     assert_eq!(request("y").try_reduce().unwrap().1, ["quasi-steady"]);
     assert!(matches!(
         request("z").try_reduce(),
-        Err(SearchError::Unacceptable { .. })
+        Err(SearchError::Request(RequestError::Unacceptable { .. }))
     ));
     assert!(matches!(
         request("s").try_reduce(),
-        Err(SearchError::Inapplicable(_))
+        Err(SearchError::Request(RequestError::Inapplicable(_)))
     ));
 }
 

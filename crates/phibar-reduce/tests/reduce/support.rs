@@ -1,13 +1,16 @@
 //! Setting up a reduction from a model in text, and reading its result as text.
 
+use std::sync::Arc;
+
 use phibar_model::{Model, Symbol};
-use phibar_reduce::fitness::{Condition, Protocol, Rigour};
-use phibar_reduce::search::{self, Request, SearchError, Settings, State};
-use phibar_reduce::{MoveKind, Network, Objective, Roles};
+use phibar_reduce::experiment::Experiment;
+use phibar_reduce::fitness::{Protocol, Rigour, Trajectory};
+use phibar_reduce::search::{self, Heuristics, Request, Run, SearchError, Settings, State};
+use phibar_reduce::{Fitness, MoveKind, Network, Objective, Roles};
 
 pub struct Case {
     pub model: Model,
-    pub objective: Objective,
+    pub objective: Arc<dyn Objective>,
     pub protocol: Protocol,
     pub roles: Roles,
     pub kinds: Option<Vec<MoveKind>>,
@@ -25,10 +28,8 @@ impl Case {
     /// The curves of `observed` within 5%, up to `time`.
     pub fn new(text: &str, observed: &str, time: f64) -> Self {
         let model: Model = text.parse().unwrap();
-        let objective = Objective::Trajectory {
-            observed: symbols(&model, observed),
-            time,
-        };
+        let observed = symbols(&model, observed);
+        let objective = Arc::new(Trajectory { observed, time });
         let (stop, abandon) = Default::default();
         let protocol = Protocol {
             tolerance: 0.05,
@@ -51,9 +52,10 @@ impl Case {
     pub fn vary(mut self, id: &str, values: &[f64]) -> Self {
         let symbol = symbols(&self.model, id)[0];
         self.roles.inputs.push(symbol);
-        let condition = |value: &f64| Condition {
+        let condition = |value: &f64| Experiment {
             name: format!("{id}={value}"),
-            values: vec![(symbol, *value)],
+            start: vec![(symbol, *value)],
+            later: Vec::new(),
         };
         self.protocol
             .conditions
@@ -80,9 +82,11 @@ impl Case {
         )
     }
 
-    /// The result, whose score has been confirmed by CVODE, and the kind of each step.
-    pub fn try_reduce(&self) -> Result<(State, Vec<String>), SearchError> {
-        let fitness = self.objective.fitness(&self.model, &self.protocol)?;
+    pub fn fitness(&self) -> Fitness {
+        Fitness::new(&self.network(), self.objective.clone(), &self.protocol).unwrap()
+    }
+
+    pub fn search(&self, fitness: &Fitness) -> Result<Run, SearchError> {
         let settings = Settings {
             kinds: self
                 .kinds
@@ -91,16 +95,20 @@ impl Case {
             first: self.first.clone(),
             factor: 10.0,
             refit: self.refit,
+            heuristics: Heuristics::default(),
             stop: self.protocol.stop.clone(),
         };
-        let mut run = search::run(&self.network(), fitness.as_ref(), &settings, 0, &|_| {})?;
-        let (score, _) = run
-            .settle(fitness.goal(), |path| {
-                fitness
-                    .score(&path.last().network.model, Rigour::Verdict)
-                    .ok()
-            })
-            .unwrap();
+        search::run(&self.network(), fitness, &settings, 0, &|_| {})
+    }
+
+    /// The result, whose score has been confirmed by CVODE, and the kind of each step.
+    pub fn try_reduce(&self) -> Result<(State, Vec<String>), SearchError> {
+        let fitness = self.fitness();
+        let mut run = self.search(&fitness)?;
+        let settled = run.settle(fitness.goal(), |path| {
+            fitness.score(&path.last().network, Rigour::Verdict)
+        });
+        let score = settled?.verdict;
         let kinds = run
             .path
             .records()

@@ -2,7 +2,7 @@
 
 use phibar_explain::{Experiment, Input};
 use phibar_model::Symbol;
-use phibar_reduce::fitness::LogRange;
+use phibar_reduce::curve::log_spaced;
 
 use crate::error::{Error, SettingError};
 use crate::fitness::{Mention, Subject};
@@ -81,7 +81,7 @@ fn input(resolver: &Resolver, mention: Mention, mut values: Vec<f64>) -> Result<
 fn between([a, b]: [f64; 2]) -> Vec<f64> {
     let (from, to, count) = (a.min(b), a.max(b), DOSES);
     if from > 0.0 {
-        return LogRange { from, to, count }.values();
+        return log_spaced(from, to, DOSES);
     }
     let dose = |index| from + (to - from) * index as f64 / (count - 1) as f64;
     (0..count).map(dose).collect()

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use phibar_reduce::Objective;
+use phibar_reduce::experiment::Readout;
+use phibar_reduce::fitness::{NeverFalls, Objective, Observation, Unfit};
 use serde::{Deserialize, Serialize};
 
 use super::kind::{Kind, Schema};
@@ -75,35 +76,30 @@ impl Schema for Custom {
 }
 
 impl Kind for Custom {
-    fn objective(&self, resolver: &Resolver) -> Result<Objective, Error> {
+    fn objective(&self, resolver: &Resolver) -> Result<Arc<dyn Objective>, Error> {
         let Some(phenotype) = self.phenotype.clone() else {
             return Err(resolver.model.error(NoCode));
         };
         let observed = resolver.observed()?;
         let ids = resolver.ids(&observed);
-        Ok(Objective::Custom {
-            phenotype: Arc::new(Labelled { phenotype, ids }),
-            time: resolver.horizon(&observed)?,
-            observed,
-        })
+        let time = resolver.horizon(&observed)?;
+        let scoring = move |seen: Observation| {
+            let curves = Curves {
+                times: seen.times.to_vec(),
+                curves: ids.iter().cloned().zip(seen.curves.to_vec()).collect(),
+            };
+            phenotype
+                .score(&curves)
+                .ok_or_else(|| Unfit::Lacks("score".into()))
+        };
+        Ok(Arc::new(NeverFalls {
+            time,
+            readout: Readout::curves(observed, time, 1000),
+            scoring: Arc::new(scoring),
+        }))
     }
 
     fn uses_observe(&self) -> bool {
         true
-    }
-}
-
-/// Shows a user's phenotype the curves under their ids.
-struct Labelled {
-    phenotype: Arc<dyn Phenotype>,
-    ids: Vec<String>,
-}
-
-impl phibar_reduce::fitness::Phenotype for Labelled {
-    fn score(&self, times: &[f64], curves: &[Vec<f64>]) -> Option<f64> {
-        self.phenotype.score(&Curves {
-            times: times.to_vec(),
-            curves: self.ids.iter().cloned().zip(curves.to_vec()).collect(),
-        })
     }
 }

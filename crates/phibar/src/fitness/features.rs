@@ -1,7 +1,11 @@
 //! Each feature, such as `period(X)`, stays within the tolerance of the original's, relatively.
 
-use phibar_reduce::Objective;
-use phibar_reduce::fitness::{Feature, Measure};
+use std::sync::Arc;
+
+use phibar_reduce::curve::peak;
+use phibar_reduce::experiment::Readout;
+use phibar_reduce::feature::{Feature, FeatureSet, Measure};
+use phibar_reduce::fitness::{Goal, Loss, Objective, Observation, Score, Unfit, Yardstick};
 use serde::{Deserialize, Serialize};
 
 use super::kind::{Kind, Schema, Terms};
@@ -56,10 +60,10 @@ impl Schema for Features {
 }
 
 impl Kind for Features {
-    fn objective(&self, resolver: &Resolver) -> Result<Objective, Error> {
-        let features = self.resolve(resolver)?;
-        let time = resolver.horizon(&Feature::variables(&features))?;
-        Ok(Objective::Features { features, time })
+    fn objective(&self, resolver: &Resolver) -> Result<Arc<dyn Objective>, Error> {
+        let features = FeatureSet::new(resolver.model.inner(), &self.resolve(resolver)?);
+        let time = resolver.horizon(features.observed())?;
+        Ok(Arc::new(SameFeatures { features, time }))
     }
 
     fn note(&self, terms: &Terms, resolver: &Resolver) -> Result<String, Error> {
@@ -99,5 +103,54 @@ fn feature(text: &str, resolver: &Resolver) -> Result<Feature, Error> {
     match resolver.names.variable(argument) {
         Ok(variable) => Ok(Feature { measure, variable }),
         Err(error) => Err(resolver.blame(KEY, text, error)),
+    }
+}
+
+/// 1 − the largest relative change in any feature.
+struct SameFeatures {
+    features: FeatureSet,
+    time: f64,
+}
+
+impl Objective for SameFeatures {
+    fn goal(&self, tolerance: f64) -> Goal {
+        Goal::Within(tolerance)
+    }
+
+    fn time(&self) -> Option<f64> {
+        Some(self.time)
+    }
+
+    fn readout(&self) -> Readout {
+        self.features.readout(self.time)
+    }
+
+    fn loss(&self, original: Observation, _: Yardstick) -> Result<Box<dyn Loss>, Unfit> {
+        let values = self.features.read(original)?.into_iter();
+        let with_scale = |(value, resolution): (f64, f64)| (value, value.abs().max(resolution));
+        Ok(Box::new(Changes {
+            wanted: values
+                .zip(self.features.resolutions(original))
+                .map(with_scale)
+                .collect(),
+            features: self.features.clone(),
+        }))
+    }
+}
+
+struct Changes {
+    features: FeatureSet,
+    /// Each feature's value in the original, and the scale of its error.
+    wanted: Vec<(f64, f64)>,
+}
+
+impl Loss for Changes {
+    fn score(&self, seen: Observation) -> Result<Score, Unfit> {
+        let values = self.features.read(seen)?.into_iter().zip(&self.wanted);
+        let changes: Vec<f64> = values
+            .map(|(value, (wanted, scale))| (value - wanted) / scale)
+            .collect();
+        let residuals = changes.iter().map(|change| *change as f32).collect();
+        Ok(Score::of_error(peak(&changes), residuals))
     }
 }

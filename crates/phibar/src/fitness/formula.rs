@@ -1,9 +1,11 @@
 //! A formula of features, such as `max(A) - final(A)`, never falls.
 
+use std::sync::Arc;
+
 use phibar_expr::{CallError, Expr, ParseError, ParseProblem, Scope};
 use phibar_model::Symbol;
-use phibar_reduce::Objective;
-use phibar_reduce::fitness::Feature;
+use phibar_reduce::feature::{Feature, FeatureSet};
+use phibar_reduce::fitness::{NeverFalls, Objective, Observation};
 use serde::{Deserialize, Serialize};
 
 use super::features::{FeatureError, measure};
@@ -41,15 +43,22 @@ impl Schema for Formula {
 }
 
 impl Kind for Formula {
-    fn objective(&self, resolver: &Resolver) -> Result<Objective, Error> {
+    fn objective(&self, resolver: &Resolver) -> Result<Arc<dyn Objective>, Error> {
         let blame = |cause| resolver.blame("fitness.maximize", &self.maximize, cause);
         let (formula, features) = parse(&self.maximize, resolver).map_err(blame)?;
-        let time = resolver.horizon(&Feature::variables(&features))?;
-        Ok(Objective::Formula {
-            formula,
-            features,
+
+        let features = FeatureSet::new(resolver.model.inner(), &features);
+        let time = resolver.horizon(features.observed())?;
+        let readout = features.readout(time);
+        let scoring = move |seen: Observation| {
+            let values = features.read(seen)?;
+            Ok(formula.evaluate(time, &|feature| values[feature.index()]))
+        };
+        Ok(Arc::new(NeverFalls {
             time,
-        })
+            readout,
+            scoring: Arc::new(scoring),
+        }))
     }
 
     fn facts(&self) -> Vec<(String, String)> {

@@ -1,6 +1,7 @@
 //! What each kind of fitness provides. Nothing outside its own file tells the kinds apart.
 
 use std::fmt::Debug;
+use std::sync::Arc;
 
 use phibar_reduce::Objective;
 use phibar_reduce::fitness::Chart;
@@ -55,7 +56,7 @@ impl<T: Schema> Stored for T {
 /// What a kind means.
 pub(crate) trait Kind: Stored + Debug + Send + Sync {
     /// This fitness on one model.
-    fn objective(&self, resolver: &Resolver) -> Result<Objective, Error>;
+    fn objective(&self, resolver: &Resolver) -> Result<Arc<dyn Objective>, Error>;
 
     /// Whether it scores the task's `observe`, rather than naming variables of its own.
     fn uses_observe(&self) -> bool {
@@ -63,7 +64,12 @@ pub(crate) trait Kind: Stored + Debug + Send + Sync {
     }
 
     /// The objective without a curve that is undefined in the original, if it can do without.
-    fn without(&self, _id: &str, _objective: &Objective, _: &Resolver) -> Option<Objective> {
+    fn without(
+        &self,
+        _id: &str,
+        _objective: &dyn Objective,
+        _: &Resolver,
+    ) -> Option<Arc<dyn Objective>> {
         None
     }
 

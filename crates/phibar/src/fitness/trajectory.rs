@@ -1,8 +1,10 @@
 //! The observed curves stay within the tolerance of the original's.
 
-use phibar_reduce::Objective;
+use std::sync::Arc;
+
 use phibar_reduce::curve::range;
-use phibar_reduce::fitness::{Chart, oscillates};
+use phibar_reduce::feature::oscillates;
+use phibar_reduce::fitness::{self, Chart, Objective};
 use phibar_report::summary::Change;
 use serde::{Deserialize, Serialize};
 
@@ -25,10 +27,10 @@ impl Schema for Trajectory {
 }
 
 impl Kind for Trajectory {
-    fn objective(&self, resolver: &Resolver) -> Result<Objective, Error> {
+    fn objective(&self, resolver: &Resolver) -> Result<Arc<dyn Objective>, Error> {
         let observed = resolver.observed()?;
         let time = resolver.horizon(&observed)?;
-        Ok(Objective::Trajectory { observed, time })
+        Ok(Arc::new(fitness::Trajectory { observed, time }))
     }
 
     fn uses_observe(&self) -> bool {
@@ -36,13 +38,18 @@ impl Kind for Trajectory {
     }
 
     /// Only a curve that the user did not ask for is left out.
-    fn without(&self, id: &str, objective: &Objective, resolver: &Resolver) -> Option<Objective> {
+    fn without(
+        &self,
+        id: &str,
+        objective: &dyn Objective,
+        resolver: &Resolver,
+    ) -> Option<Arc<dyn Objective>> {
         let time = objective.time()?;
         let mut observed = objective.observed();
         let index = resolver.ids(&observed).iter().position(|own| own == id)?;
         observed.remove(index);
         let can_do_without = resolver.observe.is_empty() && !observed.is_empty();
-        can_do_without.then_some(Objective::Trajectory { observed, time })
+        can_do_without.then_some(Arc::new(fitness::Trajectory { observed, time }))
     }
 
     fn note(&self, terms: &Terms, _: &Resolver) -> Result<String, Error> {

@@ -2,7 +2,7 @@
 
 use phibar_expr::format_number;
 use phibar_model::Symbol;
-use phibar_reduce::fitness::Condition;
+use phibar_reduce::experiment::Experiment;
 
 use crate::error::{Error, SettingError};
 use crate::resolver::Resolver;
@@ -19,7 +19,7 @@ pub(super) struct Conditions<'a> {
 }
 
 impl Conditions<'_> {
-    pub fn of(&self, task: &Task, settings: &mut Settings) -> Result<Vec<Condition>, Error> {
+    pub fn of(&self, task: &Task, settings: &mut Settings) -> Result<Vec<Experiment>, Error> {
         settings.vary.clear();
         let mut conditions = self.varied(task, settings)?;
         for (name, changes) in &task.conditions {
@@ -31,14 +31,17 @@ impl Conditions<'_> {
             let by_id = |&(symbol, value): &(Symbol, f64)| (self.resolver.id(symbol), value);
             let recorded = values.iter().map(by_id).collect();
             settings.conditions.insert(name.clone(), recorded);
-            let name = name.clone();
-            conditions.push(Condition { name, values });
+            conditions.push(Experiment {
+                name: name.clone(),
+                start: values,
+                later: Vec::new(),
+            });
         }
         Ok(conditions)
     }
 
-    fn varied(&self, task: &Task, settings: &mut Settings) -> Result<Vec<Condition>, Error> {
-        let mut conditions = vec![Condition::default()];
+    fn varied(&self, task: &Task, settings: &mut Settings) -> Result<Vec<Experiment>, Error> {
+        let mut conditions = vec![Experiment::default()];
         for (name, values) in task.vary.iter().filter(|(_, values)| !values.is_empty()) {
             let refuse = |error| Err(self.resolver.blame("vary", name, error));
             let symbol = self.input("vary", name, values)?;
@@ -56,7 +59,7 @@ impl Conditions<'_> {
             }
             conditions = combinations;
         }
-        conditions.retain(|condition| !condition.values.is_empty());
+        conditions.retain(|condition| !condition.start.is_empty());
         Ok(conditions)
     }
 
@@ -74,10 +77,11 @@ impl Conditions<'_> {
     }
 }
 
-fn extended(condition: &Condition, id: &str, symbol: Symbol, value: f64) -> Condition {
+fn extended(condition: &Experiment, id: &str, symbol: Symbol, value: f64) -> Experiment {
     let name = format!("{} {id}={}", condition.name, format_number(value));
-    Condition {
+    Experiment {
         name: name.trim().to_owned(),
-        values: [&condition.values[..], &[(symbol, value)]].concat(),
+        start: [&condition.start[..], &[(symbol, value)]].concat(),
+        later: Vec::new(),
     }
 }

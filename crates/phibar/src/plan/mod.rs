@@ -8,7 +8,8 @@ use std::sync::atomic::AtomicBool;
 
 use phibar_expr::format_number;
 use phibar_model::Symbol;
-use phibar_reduce::fitness::{Condition, Protocol, Rigour, Unfit};
+use phibar_reduce::experiment::Experiment;
+use phibar_reduce::fitness::{Protocol, Rigour, Unfit};
 use phibar_reduce::{Fitness, Network, Objective, Roles};
 use phibar_report::percent;
 
@@ -27,9 +28,9 @@ pub(crate) struct Plan {
     pub network: Network,
     /// The fitness as the task describes it.
     pub described: crate::fitness::Fitness,
-    pub objective: Objective,
+    pub objective: Arc<dyn Objective>,
     pub protocol: Protocol,
-    pub fitness: Box<dyn Fitness>,
+    pub fitness: Fitness,
     pub search: phibar_reduce::search::Settings,
     /// What the summary records.
     pub settings: Settings,
@@ -70,7 +71,7 @@ impl Plan {
             taken: &objective.inputs(),
         }
         .of(task, &mut settings)?;
-        let inputs = inputs(&conditions, &objective);
+        let inputs = inputs(&conditions, objective.as_ref());
         let protocol = Protocol {
             tolerance: settings.tolerance,
             conditions: besides_the_model(conditions, &model),
@@ -90,7 +91,7 @@ impl Plan {
         settings.time = objective.time();
         let note = kind.note(&terms(&settings), &resolver)?;
         tracing::debug!(
-            "The fitness is {}, of {}.",
+            "the fitness is {}, of {}",
             kind.name(),
             listed(&settings.observe)
         );
@@ -114,9 +115,8 @@ impl Plan {
 }
 
 /// What the conditions or the fitness set, each once.
-fn inputs(conditions: &[Condition], objective: &Objective) -> Vec<Symbol> {
-    let changes = conditions.iter().flat_map(|condition| &condition.values);
-    let mut inputs: Vec<Symbol> = changes.map(|(symbol, _)| *symbol).collect();
+fn inputs(conditions: &[Experiment], objective: &dyn Objective) -> Vec<Symbol> {
+    let mut inputs: Vec<Symbol> = conditions.iter().flat_map(Experiment::inputs).collect();
     inputs.extend(objective.inputs());
     inputs.sort_unstable();
     inputs.dedup();
@@ -124,9 +124,9 @@ fn inputs(conditions: &[Condition], objective: &Objective) -> Vec<Symbol> {
 }
 
 /// The model as it is counts anyway, so a condition that only restates it is dropped.
-fn besides_the_model(mut conditions: Vec<Condition>, model: &Model) -> Vec<Condition> {
+fn besides_the_model(mut conditions: Vec<Experiment>, model: &Model) -> Vec<Experiment> {
     let values = model.inner().initial_values().unwrap_or_default();
-    conditions.retain(|condition| match condition.values[..] {
+    conditions.retain(|condition| match condition.start[..] {
         [] => false,
         [(symbol, value)] => values[symbol] != value,
         _ => true,
@@ -138,14 +138,15 @@ fn besides_the_model(mut conditions: Vec<Condition>, model: &Model) -> Vec<Condi
 fn fitness(
     kind: &dyn Kind,
     resolver: &Resolver,
-    objective: &mut Objective,
+    objective: &mut Arc<dyn Objective>,
     protocol: &Protocol,
     warnings: &mut Vec<String>,
-) -> Result<Box<dyn Fitness>, Error> {
+) -> Result<Fitness, Error> {
+    let original = Network::new(resolver.model.inner().clone(), Roles::default());
     loop {
-        match objective.fitness(resolver.model.inner(), protocol) {
+        match Fitness::new(&original, objective.clone(), protocol) {
             Err(Unfit::NotFinite(id))
-                if let Some(rest) = kind.without(&id, objective, resolver) =>
+                if let Some(rest) = kind.without(&id, objective.as_ref(), resolver) =>
             {
                 *objective = rest;
                 warnings.push(format!(

@@ -1,8 +1,8 @@
 //! The moves that a task allows, and those that it asks for.
 
-use phibar_reduce::MoveKind;
 use phibar_reduce::fitness::{Goal, Protocol};
-use phibar_reduce::search::{self, Request};
+use phibar_reduce::search::{self, Heuristics, Request};
+use phibar_reduce::{MoveKind, move_kinds};
 
 use crate::error::{Cause, Error, Fault};
 use crate::names::{Names, nearest};
@@ -22,16 +22,13 @@ enum MoveError {
 impl Fault for MoveError {}
 
 fn kinds() -> Vec<&'static str> {
-    MoveKind::ALL
-        .map(MoveKind::name)
-        .into_iter()
-        .chain(["paper", "all"])
-        .collect()
+    let names = move_kinds().into_iter().map(MoveKind::name);
+    names.chain(["paper", "all"]).collect()
 }
 
 fn kind(word: &str) -> Result<MoveKind, MoveError> {
     let name = word.trim().replace('_', "-");
-    let found = MoveKind::ALL.into_iter().find(|kind| kind.name() == name);
+    let found = move_kinds().into_iter().find(|kind| kind.name() == name);
     found.ok_or_else(|| MoveError::UnknownKind { word: word.into() })
 }
 
@@ -48,17 +45,16 @@ impl Moves {
             let request = request(text, &resolver.names);
             first.push(request.map_err(|cause| resolver.blame("first", text, cause))?);
         }
-        let mut kinds = vec![MoveKind::Exact];
+        let mut kinds = vec![MoveKind::EXACT];
         for word in &task.moves {
             match word.trim() {
                 "paper" => kinds.extend(MoveKind::PAPER),
-                "all" => kinds.extend(MoveKind::ALL),
+                "all" => kinds.extend(move_kinds()),
                 _ => kinds.push(kind(word).map_err(|error| resolver.blame("moves", word, error))?),
             }
         }
-        kinds.sort_unstable();
-        kinds.dedup();
-        let kinds = (!task.moves.is_empty()).then_some(kinds);
+        let in_order = move_kinds().into_iter().filter(|kind| kinds.contains(kind));
+        let kinds = (!task.moves.is_empty()).then(|| in_order.collect());
         Ok(Self { kinds, first })
     }
 
@@ -84,6 +80,7 @@ impl Moves {
             first,
             factor: settings.factor,
             refit: settings.refit,
+            heuristics: Heuristics::default(),
             stop: protocol.stop.clone(),
         }
     }
@@ -103,7 +100,7 @@ fn request(text: &str, names: &Names) -> Result<Request, Cause> {
         },
     };
     // A limit may also name a total, or a parameter that tidying makes.
-    let may_be_new = matches!(kind, MoveKind::Limit | MoveKind::Term | MoveKind::Delete);
+    let may_be_new = [MoveKind::LIMIT, MoveKind::TERM, MoveKind::DELETE].contains(&kind);
     let target = match names.find(name) {
         Ok(element) => names.id(element),
         Err(_) if may_be_new => name.trim(),

@@ -15,20 +15,20 @@ const MOST_MAPPED: usize = 40;
 const MOST_MAP_WORK: usize = 30_000_000;
 
 pub(crate) struct Figures {
-    pub original: Option<Chart>,
+    pub original: Chart,
     pub reduced: Option<Chart>,
     pub map: Option<FitnessMap>,
 }
 
 impl Figures {
     pub fn new(plan: &Plan, outcome: &Outcome) -> Self {
-        let original = plan.fitness.chart(plan.network.original()).ok();
+        let original = plan.fitness.original_chart(plan.network.original());
         let reduced = if outcome.steps.is_empty() {
-            original.clone()
+            Some(original.clone())
         } else if plan.protocol.abandon.load(Ordering::Relaxed) {
             None
         } else {
-            plan.fitness.chart(&outcome.written.model).ok()
+            plan.fitness.chart(&outcome.verified.network).ok()
         };
         Self {
             original,
@@ -40,18 +40,19 @@ impl Figures {
 
 /// Its cost is counted rather than timed, so that the report is the same on every machine.
 fn first_map(plan: &Plan) -> Option<FitnessMap> {
-    let (network, has_stopped) = (&plan.network, || plan.protocol.stop.load(Ordering::Relaxed));
+    let network = &plan.network;
+    let has_stopped = || plan.protocol.stop.load(Ordering::Relaxed);
     let (knobs, size) = (network.knobs(), network.original_size());
-    let work = (2 * knobs.len().pow(2) * (size.odes + size.reactions))
-        .saturating_mul(plan.fitness.effort());
+    let probes = 2 * knobs.len().pow(2);
+    let work = (probes * (size.odes + size.reactions)).saturating_mul(plan.fitness.effort());
     if knobs.is_empty() || knobs.len() > MOST_MAPPED || work > MOST_MAP_WORK || has_stopped() {
         return None;
     }
     let mut entries = Vec::new();
     phibar_reduce::fitness_map(
-        &network.model,
+        network,
         &knobs,
-        plan.fitness.as_ref(),
+        &plan.fitness,
         plan.settings.factor,
         |batch| {
             entries.extend_from_slice(batch);

@@ -8,7 +8,8 @@ use phibar_report::{Purpose, Report, Summary, runs_csv, steps_csv};
 use phibar_sbml::Simulation;
 
 use super::Reduction;
-use super::outcome::{Outcome, Written};
+use super::outcome::Outcome;
+use super::written::Written;
 use crate::explain::WITH_DOSE;
 use crate::folder::{Files, Folder};
 use crate::{Error, Model};
@@ -56,7 +57,7 @@ impl Reduction {
             let curves: Vec<Expr> = observed.iter().copied().map(Expr::symbol).collect();
             phibar_reduce::choose_horizon(&written.model, &curves).unwrap_or(1.0)
         });
-        let curves = self.figures.original.iter().flat_map(|chart| &chart.curves);
+        let curves = self.figures.original.curves.iter();
         let peaks = curves.map(|(_, curve)| peak(curve));
         let least_peak = peaks
             .filter(|peak| peak.is_normal())
@@ -83,10 +84,9 @@ impl Reduction {
             original: self.plan.network.original(),
             reduced: &outcome.written.model,
             charts: figures
-                .original
+                .reduced
                 .as_ref()
-                .zip(figures.reduced.as_ref())
-                .map(Into::into),
+                .map(|reduced| [&figures.original, reduced]),
             map: figures.map.as_ref(),
         }
     }

@@ -10,10 +10,10 @@ mod size;
 mod summary;
 mod text;
 mod watch;
+mod written;
 
 use std::time::Instant;
 
-use phibar_reduce::fitness::Rigour;
 use phibar_reduce::search;
 
 pub use self::control::{Control, Progress};
@@ -21,7 +21,7 @@ use self::outcome::Outcome;
 pub use self::reduction::{Reduction, Step};
 pub use self::size::Size;
 use self::watch::Watch;
-use crate::error::Cause;
+
 use crate::plan::Plan;
 use crate::threads::on_threads;
 use crate::{Error, Model, Task};
@@ -61,16 +61,10 @@ impl Model {
 }
 
 fn run(plan: &Plan, number: usize, control: &Control) -> Result<Outcome, Error> {
-    let fitness = plan.fitness.as_ref();
     let seed = plan.settings.seed.wrapping_add(number as u64);
     let progress =
         |reached: search::Progress| control.report(Progress::new(number + 1, plan, reached));
-    let run = search::run(&plan.network, fitness, &plan.search, seed, &progress)
+    let run = search::run(&plan.network, &plan.fitness, &plan.search, seed, &progress)
         .map_err(|error| plan.model.error(error))?;
-    Outcome::settle(plan, run).ok_or_else(|| {
-        match fitness.score(&plan.network.model, Rigour::Verdict) {
-            Err(unfit) => plan.model.error(unfit),
-            Ok(_) => plan.model.error(Cause::NotWritable),
-        }
-    })
+    Outcome::settle(plan, run).map_err(|refuted| plan.model.error(refuted))
 }

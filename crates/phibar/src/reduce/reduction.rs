@@ -75,19 +75,22 @@ impl Reduction {
         save_steps: bool,
     ) -> Result<Self, Error> {
         let goal = plan.fitness.goal();
-        let original = plan.network.original();
+
         let reason = watch.reason();
         let start = match goal {
             Goal::Within(_) => 1.0,
             Goal::Highest { .. } => {
                 plan.fitness
-                    .score(original, Rigour::Verdict)
+                    .score(&plan.network, Rigour::Verdict)
                     .map_err(|unfit| plan.model.error(unfit))?
                     .value
             }
         };
         let better = |best: usize, next: usize| {
-            if outcomes[next].state().beats(&outcomes[best].state(), goal) {
+            if outcomes[next]
+                .verified
+                .beats(&outcomes[best].verified, goal)
+            {
                 next
             } else {
                 best
@@ -107,14 +110,12 @@ impl Reduction {
         };
         let (figures, trials) = rayon::join(|| Figures::new(&plan, chosen), test);
         plan.warnings.extend(remarks::about_skipped(trials.skipped));
-        if let Some(chart) = &figures.original {
-            let parameters = Change {
-                before: plan.network.original_size().parameters,
-                after: chosen.size.parameters,
-            };
-            let warnings = plan.kind().warnings(chart, parameters);
-            plan.warnings.extend(warnings);
-        }
+        let parameters = Change {
+            before: plan.network.original_size().parameters,
+            after: chosen.verified.size.parameters,
+        };
+        let warnings = plan.kind().warnings(&figures.original, parameters);
+        plan.warnings.extend(warnings);
 
         let summaries: Vec<Summary> = outcomes
             .iter()
@@ -171,7 +172,7 @@ impl Reduction {
 
     /// The size of the reduced model.
     pub fn after(&self) -> Size {
-        Size::of(self.outcome().size)
+        Size::of(self.outcome().verified.size)
     }
 
     /// The fitness of the reduced model.

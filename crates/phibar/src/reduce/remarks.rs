@@ -1,8 +1,11 @@
 //! What a reduction says about itself in words: its notes, its warnings and its conclusion.
 
+use std::fmt::Display;
+
 use phibar_expr::{Expr, Node, format_number};
 use phibar_model::Model;
 use phibar_reduce::fitness::Goal;
+use phibar_reduce::search::Rejection;
 use phibar_report::percent;
 use phibar_report::summary::{Change, Status, Stopped, Summary};
 
@@ -31,7 +34,22 @@ pub(super) fn for_notes(plan: &Plan) -> Vec<String> {
     remarks
 }
 
-pub(super) fn about_obstacle(obstacle: &str) -> String {
+pub(super) fn about_steps_given_up(steps: usize, cause: impl Display) -> String {
+    let steps = if steps == 1 {
+        "step was".to_owned()
+    } else {
+        format!("{steps} steps were")
+    };
+    format!(
+        "the search's last {steps} taken back, because of the model that the first of them gave: {cause}"
+    )
+}
+
+pub(super) fn about_obstacle(rejection: &Rejection) -> String {
+    let obstacle = match rejection {
+        Rejection::Unfit(unfit) => unfit.to_string(),
+        _ => "its result depends on the solver, as in chaos or rounding noise".to_owned(),
+    };
     let advice = "try a shorter --time, other variables to --observe, or the features fitness";
     format!(
         "no move was tried, because the model fails the search's test as it stands: {obstacle}; {advice}"

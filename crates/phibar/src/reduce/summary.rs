@@ -29,7 +29,7 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
     }
     let change = |part: fn(Size) -> usize| Change {
         before: part(plan.network.original_size()),
-        after: part(outcome.size),
+        after: part(outcome.verified.size),
     };
     let origin = std::path::Path::new(&plan.model.origin);
     let mut summary = Summary {
@@ -52,9 +52,9 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
         settings: plan.settings.for_summary(),
         fitness: Change {
             before: start,
-            after: outcome.score.value,
+            after: outcome.verified.score.value,
         },
-        error: matches!(goal, Goal::Within(_)).then(|| outcome.score.error()),
+        error: matches!(goal, Goal::Within(_)).then(|| outcome.verified.score.error()),
         parameters: change(|size| size.parameters),
         odes: change(|size| size.odes),
         reactions: change(|size| size.reactions),
@@ -84,13 +84,12 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
     };
     summary
         .warnings
-        .extend(outcome.run.obstacle.as_deref().map(remarks::about_obstacle));
+        .extend(outcome.run.obstacle.as_ref().map(remarks::about_obstacle));
     summary.warnings.extend(remarks::about_pulses(model));
-    if outcome.steps_given_up > 0 {
-        let steps = outcome.steps_given_up;
-        summary.warnings.push(format!(
-            "the last {steps} steps of the search did not hold at tight solver tolerances, and were taken back"
-        ));
+    if let Some((steps, cause)) = &outcome.given_up {
+        summary
+            .warnings
+            .push(remarks::about_steps_given_up(*steps, cause));
     }
     if summary
         .error
@@ -171,10 +170,10 @@ pub(super) fn list_runs(outcomes: &[Outcome], best: usize) -> Vec<RunSummary> {
         let mut row = RunSummary {
             run,
             seed: outcome.run.seed,
-            fitness: outcome.score.value,
-            parameters: outcome.size.parameters,
-            odes: outcome.size.odes,
-            reactions: outcome.size.reactions,
+            fitness: outcome.verified.score.value,
+            parameters: outcome.verified.size.parameters,
+            odes: outcome.verified.size.odes,
+            reactions: outcome.verified.size.reactions,
             steps: outcome.steps.len(),
             same_as: run,
             best: run == best + 1,

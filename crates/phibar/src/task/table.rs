@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use std::sync::LazyLock;
 
 use indexmap::IndexMap;
-use phibar_reduce::MoveKind;
+use phibar_reduce::{MoveKind, move_kinds};
 
 use super::form::{OutOfRange, UsedForm};
 use super::forms::{Assignments, Conditions, FitnessTable, Location, Switch, Variations, Words};
@@ -112,7 +112,7 @@ settings! {
         flag: Flag::new(Searching, "KIND,KIND", format!(
             "The kinds of move to use: {}; or the sets paper and all \
             [default: those that suit the fitness]",
-            MoveKind::ALL.map(MoveKind::name).join(", ")
+            Vec::from_iter(move_kinds().into_iter().map(MoveKind::name)).join(", ")
         )),
         used: Vec<String>,
     }

@@ -9,30 +9,22 @@
 mod options;
 mod pool;
 
-use std::sync::Arc;
+use phibar_model::{Expr, Symbol};
 
-use phibar_model::{Expr, Kind, Symbol};
-
+pub(crate) use self::options::Eliminate;
 use self::options::{Channel, channels};
-pub(super) use self::options::{candidates, eligible, options};
+pub(super) use self::options::{eligible, options};
 use super::gates::FAST;
-use super::{Gates, MoveKind, Rewrite, Setting, Wording};
-use crate::Network;
+use super::gates::Gates;
+use super::kind::MoveKind;
+use super::rewrite::{Hints, Rewrite, Wording};
+use crate::experiment::Setting;
 use crate::flux::{change_in, changes_of, combined, set_changes};
 use crate::forms::{compact, expose, factored_sum, linear_in, signed_terms};
+use crate::network::Network;
 
 /// An ODE is easier to read than a longer formula.
 const LONGEST_STEADY_STATE: usize = 25;
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Eliminate {
-    variable: Symbol,
-    /// `None` for a variable with a rate rule.
-    pivot: Option<Arc<str>>,
-    pub(super) carrier: Option<Symbol>,
-    /// Whether the pivot balances by itself, rather than all of the variable's reactions together.
-    at_equilibrium: bool,
-}
 
 /// The value of `variable` at which `balance` is zero, if the balance is linear in it.
 fn solve(network: &Network, balance: &Expr, variable: Symbol) -> Option<Expr> {
@@ -91,11 +83,17 @@ impl Eliminate {
 }
 
 impl Rewrite for Eliminate {
+    const KINDS: &[MoveKind] = &[MoveKind::QUASI_STEADY, MoveKind::EQUILIBRIUM];
+
+    fn candidates(network: &Network, kind: MoveKind, hints: Hints) -> Vec<Self> {
+        options::candidates(network, kind == MoveKind::EQUILIBRIUM, hints.samples)
+    }
+
     fn kind(&self) -> MoveKind {
         if self.at_equilibrium {
-            MoveKind::Equilibrium
+            MoveKind::EQUILIBRIUM
         } else {
-            MoveKind::QuasiSteady
+            MoveKind::QUASI_STEADY
         }
     }
 
@@ -194,7 +192,7 @@ impl Rewrite for Eliminate {
                 }
             }
             None => {
-                let is_species = matches!(network.model[self.variable].kind, Kind::Species(_));
+                let is_species = self.pivot.is_some();
                 let balance = if is_species {
                     "production and loss balance"
                 } else {

@@ -1,16 +1,26 @@
 //! Which variables can be eliminated, through which pivot, and with which carrier.
 
+use std::sync::Arc;
+
 use phibar_model::{Initial, Symbol};
 
-use super::Eliminate;
-use crate::Network;
-use crate::fitness::Samples;
+use crate::experiment::Samples;
 use crate::flux::{Changes, change_in, changes_of, combined};
 use crate::forms::signed_terms;
-use crate::moves::{Move, MoveKind};
+use crate::network::Network;
 
 /// A species that never holds this share of another is a trace of it, and needs no pool.
 const TRACE: f64 = 0.01;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Eliminate {
+    pub(super) variable: Symbol,
+    /// `None` for a variable with a rate rule.
+    pub pivot: Option<Arc<str>>,
+    pub carrier: Option<Symbol>,
+    /// Whether the pivot balances by itself, rather than all of the variable's reactions together.
+    pub(super) at_equilibrium: bool,
+}
 
 /// Reactions of one species whose stoichiometries are multiples of each other.
 pub(super) struct Channel {
@@ -94,11 +104,11 @@ pub(crate) fn eligible(network: &Network) -> Vec<bool> {
     eligible
 }
 
-pub(crate) fn candidates(
+pub(super) fn candidates(
     network: &Network,
-    kind: MoveKind,
+    at_equilibrium: bool,
     samples: Option<&Samples>,
-) -> Vec<Move> {
+) -> Vec<Eliminate> {
     let (eligible, values) = (eligible(network), network.values());
     let most = |species: Symbol| {
         let peak = samples?
@@ -117,9 +127,8 @@ pub(crate) fn candidates(
         .symbols()
         .filter(|symbol| eligible[symbol.index()]);
     variables
-        .flat_map(|variable| options(network, variable, kind == MoveKind::Equilibrium, &eligible))
+        .flat_map(|variable| options(network, variable, at_equilibrium, &eligible))
         .filter(needs_its_pool)
-        .map(Move::from)
         .collect()
 }
 

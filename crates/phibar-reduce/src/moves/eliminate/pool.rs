@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use phibar_model::{Expr, Initial, Symbol};
 
-use crate::Network;
 use crate::forms::{compact, expose, linear_in};
+use crate::network::Network;
 use crate::tidy::naming::POOL;
 
 impl Network {

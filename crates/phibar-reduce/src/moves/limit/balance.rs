@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use phibar_expr::Leading;
 use phibar_model::{Law, Symbol};
 
-use super::Manner;
+use super::manner::Manner;
 use super::orders::Scales;
-use crate::Network;
-use crate::flux::{Changes, Flux, Process, changes_of, combined};
+use crate::flux::{Changes, Flux, Process, change_in, changes_of, combined};
 use crate::forms::compact;
+use crate::network::Network;
 
 /// The orders of the largest fluxes into and out of a species.
 struct Largest {
@@ -50,6 +50,18 @@ pub(super) fn fast_species(network: &Network, scales: &Scales) -> Option<Vec<Sym
             .map(|(species, _)| species)
             .collect(),
     )
+}
+
+/// The reaction through which `species` is lost at the highest order.
+pub(super) fn fastest_loss(network: &Network, scales: &Scales, species: Symbol) -> Option<usize> {
+    let (fluxes, balances) = leading_fluxes(network, scales)?;
+    let is_fastest = |(flux, leading): &&(Flux, Leading)| {
+        change_in(&flux.changes, species) < 0.0 && !leading.is_lower_than(balances[&species].loss)
+    };
+    match fluxes.iter().find(is_fastest)?.0.process {
+        Process::Reaction(index) => Some(index),
+        Process::RateRule(_) => None,
+    }
 }
 
 pub(super) fn keep_leading_fluxes(

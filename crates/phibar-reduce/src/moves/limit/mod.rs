@@ -1,50 +1,25 @@
 //! The limit of φ̄: give each moved parameter the order Λ or 1/Λ, and keep what leads.
 
 mod balance;
+mod manner;
 mod orders;
 
 use phibar_model::{Expr, Participant, Symbol};
 
+pub(crate) use self::manner::Manner;
 use self::orders::Scales;
+use super::eliminate;
 use super::gates::FAST;
-use super::{Gates, Move, MoveKind, Number, Orders, Rewrite, Setting, Wording, eliminate};
-use crate::Network;
+use super::gates::Gates;
+use super::kind::MoveKind;
+use super::rewrite::{Hints, Orders, Rewrite, Wording};
+use crate::experiment::Setting;
+use crate::network::Network;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Limit {
     pub orders: Orders,
     pub manner: Manner,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Manner {
-    /// Λ → ∞, which requires that Λ cancels out of every flux that is left.
-    Strict,
-    /// Λ stays as this factor in the values, as in the paper. A species then keeps its largest
-    /// supply and its largest loss, however small they have become.
-    Finite(Number),
-}
-
-impl Manner {
-    pub fn finite(factor: f64) -> Self {
-        Manner::Finite(Number::new(factor))
-    }
-}
-
-pub(super) fn singles(network: &Network) -> impl Iterator<Item = Move> {
-    let (free, knobs) = (network.free_parameters(), network.knobs());
-    let knobs = knobs
-        .into_iter()
-        .filter(move |knob| knob.law.is_some() || free[knob.symbol.index()]);
-    knobs.flat_map(|knob| {
-        [-1, 1].map(|order| {
-            Limit {
-                orders: vec![(knob.symbol, order)],
-                manner: Manner::Strict,
-            }
-            .into()
-        })
-    })
 }
 
 impl Limit {
@@ -115,6 +90,13 @@ fn eliminate_fast_species(network: &mut Network, orders: &mut Vec<(Symbol, f64)>
             break;
         };
         let mut options = eliminate::options(network, species, false, &eligible);
+        // What the species holds at the start leaves through the pivot, and in the limit the fastest way.
+        if abundance(species) != 0.0
+            && let Some(trace) = options.last_mut()
+            && let Some(fastest) = balance::fastest_loss(network, &scales, species)
+        {
+            trace.pivot = Some(network.model.reactions[fastest].id.clone());
+        }
         options.retain(|option| {
             option
                 .carrier
@@ -156,8 +138,20 @@ fn eliminate_fast_species(network: &mut Network, orders: &mut Vec<(Symbol, f64)>
 }
 
 impl Rewrite for Limit {
-    fn kind(&self) -> MoveKind {
-        MoveKind::Limit
+    const KINDS: &[MoveKind] = &[MoveKind::LIMIT];
+
+    fn candidates(network: &Network, _: MoveKind, _: Hints) -> Vec<Self> {
+        let free = network.free_parameters();
+        let mut knobs = network.knobs();
+        knobs.retain(|knob| knob.law.is_some() || free[knob.symbol.index()]);
+        let limit = |symbol: Symbol, order: i16| Self {
+            orders: vec![(symbol, order)],
+            manner: Manner::Strict,
+        };
+        knobs
+            .iter()
+            .flat_map(|knob| [limit(knob.symbol, -1), limit(knob.symbol, 1)])
+            .collect()
     }
 
     fn rewrite(&self, network: &mut Network) -> Option<()> {

@@ -3,9 +3,9 @@
 use phibar_expr::{Leading, Scaling};
 use phibar_model::{Expr, Initial, Rule, Symbol, Values};
 
-use super::Manner;
-use crate::Network;
+use super::manner::Manner;
 use crate::forms::compact;
+use crate::network::Network;
 
 pub(super) struct Scales {
     orders: Vec<f64>,

@@ -5,19 +5,34 @@ use std::collections::BTreeMap;
 use phibar_model::{Expr, Symbol, Values};
 
 #[derive(Clone, Debug)]
-pub struct Samples {
-    pub(super) times: Vec<f64>,
-    pub(super) curves: BTreeMap<Symbol, Vec<f64>>,
-    pub(super) constants: Values,
+pub(crate) struct Samples {
+    times: Vec<f64>,
+    curves: BTreeMap<Symbol, Vec<f64>>,
+    constants: Values,
 }
 
 impl Samples {
-    pub(crate) fn curve(&self, symbol: Symbol) -> Option<&[f64]> {
+    /// `curves` has one for each of `symbols`. All other symbols keep their `constants`.
+    pub fn new(
+        times: Vec<f64>,
+        symbols: &[Symbol],
+        curves: Vec<Vec<f64>>,
+        constants: Values,
+    ) -> Self {
+        let curves = symbols.iter().copied().zip(curves).collect();
+        Self {
+            times,
+            curves,
+            constants,
+        }
+    }
+
+    pub fn curve(&self, symbol: Symbol) -> Option<&[f64]> {
         self.curves.get(&symbol).map(Vec::as_slice)
     }
 
     /// The time average of `formula`, if it is finite.
-    pub(crate) fn mean(&self, formula: &Expr) -> Option<f64> {
+    pub fn mean(&self, formula: &Expr) -> Option<f64> {
         let at = |(index, time): (usize, &f64)| {
             formula.evaluate(*time, &|symbol| {
                 self.curve(symbol)
@@ -28,7 +43,7 @@ impl Samples {
             .filter(|mean| mean.is_finite())
     }
 
-    pub(super) fn followed_by(mut self, other: Samples) -> Samples {
+    pub fn followed_by(mut self, other: Samples) -> Samples {
         self.times.extend(other.times);
         self.curves
             .values_mut()

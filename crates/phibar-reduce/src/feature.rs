@@ -2,10 +2,9 @@
 
 use phibar_model::{Model, Symbol};
 
-use super::Unfit;
-use super::course::even_times;
-use super::judged::{Experiment, Observation};
 use crate::curve::{extremes, peak};
+use crate::experiment::Readout;
+use crate::fitness::{Observation, Unfit};
 
 const INTERVALS: usize = 4000;
 /// An oscillation is dying out if its last cycle swings less than this share of an earlier one.
@@ -143,66 +142,84 @@ impl Feature {
 }
 
 /// Reads a list of features off observations.
-pub(super) struct Gauges(Vec<(Measure, usize, String)>);
+#[derive(Clone, Debug)]
+pub struct FeatureSet {
+    observed: Vec<Symbol>,
+    features: Vec<Located>,
+}
 
-impl Gauges {
-    pub fn new(model: &Model, features: &[Feature], time: f64) -> (Self, Experiment) {
+#[derive(Clone, Debug)]
+struct Located {
+    measure: Measure,
+    /// The index of its variable among the observed ones.
+    curve: usize,
+    text: String,
+}
+
+impl FeatureSet {
+    pub fn new(model: &Model, features: &[Feature]) -> Self {
         let observed = Feature::variables(features);
-        let gauge = |feature: &Feature| {
-            (
-                feature.measure,
-                observed
-                    .iter()
-                    .take_while(|symbol| **symbol != feature.variable)
-                    .count(),
-                feature.text(model),
-            )
+        let locate = |feature: &Feature| Located {
+            measure: feature.measure,
+            curve: observed
+                .iter()
+                .take_while(|symbol| **symbol != feature.variable)
+                .count(),
+            text: feature.text(model),
         };
-        let gauges = Self(features.iter().map(gauge).collect());
-        let needs_steady = features
-            .iter()
-            .any(|feature| feature.measure == Measure::Steady);
-        (
-            gauges,
-            Experiment {
-                observed,
-                times: even_times(time, INTERVALS),
-                needs_steady,
-                stimulus: None,
-            },
-        )
+        let features = features.iter().map(locate).collect();
+        Self { observed, features }
     }
 
-    pub fn read(&self, seen: &Observation) -> Result<Vec<f64>, Unfit> {
-        let read = |(measure, curve, text): &(Measure, usize, String)| {
-            measure
-                .of(
-                    &seen.curves[*curve],
-                    seen.times[1],
-                    seen.steady.get(*curve).copied(),
-                )
-                .ok_or_else(|| Unfit::Lacks(text.clone()))
+    pub fn observed(&self) -> &[Symbol] {
+        &self.observed
+    }
+
+    /// What must be measured to read the features, up to `time`.
+    pub fn readout(&self, time: f64) -> Readout {
+        let mut readout = Readout::curves(self.observed.clone(), time, INTERVALS);
+        if self
+            .features
+            .iter()
+            .any(|feature| feature.measure == Measure::Steady)
+        {
+            readout.steady_at.push(Vec::new());
+        }
+        readout
+    }
+
+    pub fn read(&self, seen: Observation) -> Result<Vec<f64>, Unfit> {
+        let read = |Located {
+                        measure,
+                        curve,
+                        text,
+                    }: &Located| {
+            let steady = seen.steady.first().map(|outputs| outputs[*curve]);
+            let value = measure.of(&seen.curves[*curve], seen.times[1], steady);
+            value.ok_or_else(|| Unfit::Lacks(text.clone()))
         };
-        self.0.iter().map(read).collect()
+        self.features.iter().map(read).collect()
     }
 
     /// For each feature, a size below which it is as good as zero.
-    pub fn resolutions(&self, seen: &Observation) -> Vec<f64> {
-        let resolution = |(measure, curve, _): &(Measure, usize, String)| match measure {
-            Measure::PeakTime | Measure::Period => seen.times[1],
-            Measure::Integral => 1e-6 * peak(&seen.curves[*curve]) * seen.times[INTERVALS],
-            _ => 1e-6 * peak(&seen.curves[*curve]),
+    pub fn resolutions(&self, seen: Observation) -> Vec<f64> {
+        let resolution = |feature: &Located| {
+            let trace = 1e-6 * peak(&seen.curves[feature.curve]);
+            let size = match feature.measure {
+                Measure::PeakTime | Measure::Period => seen.times[1],
+                Measure::Integral => trace * seen.times[INTERVALS],
+                _ => trace,
+            };
+            size.max(f64::MIN_POSITIVE)
         };
-        self.0
-            .iter()
-            .map(|gauge| resolution(gauge).max(f64::MIN_POSITIVE))
-            .collect()
+        self.features.iter().map(resolution).collect()
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::curve::even_times;
 
     fn measured(measure: Measure, curve: impl Fn(f64) -> f64) -> Option<f64> {
         measure.of(

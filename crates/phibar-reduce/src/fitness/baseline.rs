@@ -1,0 +1,196 @@
+//! What the original does, which every candidate is measured against.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use phibar_model::Model;
+use phibar_sim::{Absolute, Accuracy, Engine, Peaks};
+
+use super::objective::{Loss, Objective, Yardstick};
+use super::precision::{Precision, Rigour};
+use super::runs::{Compiled, Outcome, Study};
+use super::score::{Goal, Score, Unfit};
+use super::signs::Signs;
+use super::steady::Settling;
+use crate::curve::largest_peak;
+use crate::experiment::Experiment;
+use crate::network::Network;
+
+/// The share of the tolerance that the integration error of a probe may take.
+const NOISE: f64 = 0.02;
+/// The same for a phenotype, as a share of the original's.
+const NOISE_OF_PHENOTYPE: f64 = 2e-6;
+
+/// How an objective is measured.
+#[derive(Clone)]
+pub struct Protocol {
+    pub tolerance: f64,
+    /// These are held besides the model as it is.
+    pub conditions: Vec<Experiment>,
+    /// How exactly the original is simulated.
+    pub rigour: Rigour,
+    /// Interrupts all scoring but verdicts.
+    pub stop: Arc<AtomicBool>,
+    /// Interrupts the simulation of the original, without which there is no result at all.
+    pub abandon: Arc<AtomicBool>,
+}
+
+/// What is expected of a candidate in one experiment.
+pub(super) struct Expectation {
+    pub loss: Box<dyn Loss>,
+    signs: Signs,
+    settling: Settling,
+}
+
+pub(super) struct Baseline {
+    /// By experiment.
+    pub expected: Vec<Expectation>,
+    /// The original's outcomes, by experiment, with the observed curves alone.
+    pub outcomes: Vec<Outcome>,
+    pub precision: Precision,
+}
+
+impl Baseline {
+    pub fn measure(
+        original: &Network,
+        study: &Study,
+        objective: &dyn Objective,
+        protocol: &Protocol,
+    ) -> Result<Self, Unfit> {
+        let model = &original.model;
+        let compiled = study.compile(original, &[], &[], study.watched(model))?;
+        let quick = Accuracy {
+            stop: Some(protocol.stop.clone()),
+            ..Accuracy::probe()
+        };
+        let accuracy = match protocol.rigour {
+            Rigour::Verdict => Accuracy {
+                stop: Some(protocol.abandon.clone()),
+                ..Accuracy::tight()
+            },
+            Rigour::Search => Accuracy {
+                relative: 1e-5,
+                ..quick.clone()
+            },
+        };
+        let keep_observed = |_, mut outcome: Outcome| {
+            study.check_finite(model, study.observation(&outcome))?;
+            let mut signs = Signs::default();
+            if let Some(course) = &mut outcome.course {
+                signs = Signs::of(model, &compiled.watched_curves(course));
+                course.curves.truncate(study.readout.observed.len());
+            }
+            Ok((outcome, signs))
+        };
+        let runs = compiled.run_all(protocol.rigour.engine(), &accuracy, keep_observed)?;
+        let (outcomes, signs): (Vec<Outcome>, Vec<Signs>) = runs.into_iter().unzip();
+
+        let courses = || {
+            outcomes
+                .iter()
+                .filter_map(|outcome| outcome.course.as_ref())
+        };
+        let yardstick = Yardstick {
+            tolerance: protocol.tolerance,
+            largest_peak: courses()
+                .map(|course| largest_peak(&course.curves))
+                .fold(0.0, f64::max),
+        };
+        let mut expected = Vec::new();
+        for ((outcome, signs), experiment) in outcomes.iter().zip(signs).zip(&study.experiments) {
+            let loss = objective.loss(study.observation(outcome), yardstick);
+            let settling = outcome
+                .sweep
+                .as_ref()
+                .map(|sweep| Settling::of(model, sweep));
+            expected.push(Expectation {
+                loss: loss.map_err(|cause| cause.under(experiment))?,
+                signs,
+                settling: settling.unwrap_or_default(),
+            });
+        }
+
+        // Tolerances that fit the smallest run are safe for all.
+        let peaks = courses()
+            .map(|course| course.peaks.clone())
+            .reduce(|a, b| Peaks::least(&a, &b));
+        let steps = courses().map(|course| course.steps).collect();
+        let (accuracy, needs_calibrating) = match (protocol.rigour, peaks) {
+            (Rigour::Search, _) => (accuracy, false),
+            (Rigour::Verdict, None) => (quick, false),
+            (Rigour::Verdict, Some(peaks)) => {
+                let absolute = Absolute::OfPeaks {
+                    fraction: 1e-7,
+                    peaks,
+                };
+                (Accuracy { absolute, ..quick }, true)
+            }
+        };
+        let precision = Precision { accuracy, steps };
+        let mut baseline = Self {
+            expected,
+            outcomes,
+            precision,
+        };
+        if needs_calibrating {
+            baseline.calibrate(study, &compiled, objective.goal(protocol.tolerance))?;
+        }
+        Ok(baseline)
+    }
+
+    /// Tightens the accuracy of probes until they reproduce the original well enough. Oscillators
+    /// and nearly flat curves need more than most.
+    fn calibrate(&mut self, study: &Study, original: &Compiled, goal: Goal) -> Result<(), Unfit> {
+        let mut exact = Vec::new();
+        for (expected, outcome) in self.expected.iter().zip(&self.outcomes) {
+            exact.push(expected.loss.score(study.observation(outcome))?.merit);
+        }
+        let steps_and_fidelity = |experiment: usize, outcome: Outcome| {
+            let noise = match goal {
+                Goal::Within(tolerance) => NOISE * tolerance,
+                Goal::Highest { .. } => NOISE_OF_PHENOTYPE * exact[experiment].abs(),
+            };
+            let score = self.expected[experiment]
+                .loss
+                .score(study.observation(&outcome));
+            let is_faithful =
+                score.is_ok_and(|score| (score.merit - exact[experiment]).abs() <= noise);
+            Ok((outcome.course.map_or(0, |course| course.steps), is_faithful))
+        };
+        loop {
+            let accuracy = self.precision.accuracy_for(Rigour::Search);
+            let is_tightest = self.precision.is_tightest();
+            match original.run_all(Engine::Lanes, &accuracy, steps_and_fidelity) {
+                Ok(runs) if is_tightest || runs.iter().all(|(_, is_faithful)| *is_faithful) => {
+                    self.precision.steps = runs.into_iter().map(|(steps, _)| steps).collect();
+                    return Ok(());
+                }
+                Err(_) if is_tightest => return Ok(()),
+                _ => self.precision.tighten(),
+            }
+        }
+    }
+}
+
+impl Expectation {
+    /// Makes sure that a model behaved sensibly, and scores it.
+    pub fn judge(
+        &self,
+        study: &Study,
+        (model, compiled): (&Model, &Compiled),
+        outcome: &Outcome,
+        rigour: Rigour,
+    ) -> Result<Score, Unfit> {
+        match (&outcome.course, &outcome.sweep) {
+            (Some(course), _) => {
+                self.signs
+                    .check(model, &compiled.watched_curves(course), rigour)?
+            }
+            (None, Some(sweep)) => self.settling.check(model, &compiled.watched, sweep)?,
+            (None, None) => {}
+        }
+        let seen = study.observation(outcome);
+        study.check_finite(model, seen)?;
+        self.loss.score(seen)
+    }
+}

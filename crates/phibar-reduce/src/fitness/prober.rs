@@ -1,0 +1,207 @@
+//! Scoring one model quickly under many settings. Settings × experiments are jobs for the lanes.
+
+use phibar_model::Symbol;
+use phibar_sim::{Accuracy, Comparison, Deviation, Engine, Recording, Sweep};
+
+use super::baseline::Baseline;
+use super::objective::{Distance, Observation};
+use super::precision::PATIENCE;
+use super::runs::{Compiled, LANES, Study};
+use super::score::{Score, Unfit};
+use crate::curve::is_finite;
+use crate::experiment::{Setting, Subject};
+use crate::network::Network;
+
+/// How much a prober has to find out.
+#[derive(Clone, Copy, Debug)]
+pub struct ProbeLimits {
+    /// A probe may stop once its error passes this.
+    pub give_up: f64,
+    pub residuals: bool,
+    /// A probe fails once it has taken about this many times the steps of the original. A move
+    /// that wrecks a model often makes the solver crawl, and would take most of the time.
+    pub patience: f64,
+}
+
+impl ProbeLimits {
+    /// Every probe is followed to its end, and only its score is wanted.
+    pub const WHOLE: ProbeLimits = ProbeLimits {
+        give_up: f64::INFINITY,
+        residuals: false,
+        patience: PATIENCE,
+    };
+}
+
+pub struct Prober<'a> {
+    study: &'a Study,
+    baseline: &'a Baseline,
+    compiled: Compiled<'a>,
+    /// The steady states from which probes start, by experiment. Empty if the readout has none.
+    sweeps: Vec<Sweep>,
+    limits: ProbeLimits,
+    accuracy: Accuracy,
+}
+
+/// One run: its inputs, and the index of its experiment.
+type Job = (Vec<f64>, usize);
+
+impl<'a> Prober<'a> {
+    pub(super) fn new(
+        study: &'a Study,
+        baseline: &'a Baseline,
+        network: &Network,
+        inputs: &[Symbol],
+        limits: ProbeLimits,
+    ) -> Result<Self, Unfit> {
+        let compiled = study.compile(network, &[], inputs, Vec::new())?;
+        let mut sweeps = Vec::new();
+        if !study.readout.steady_at.is_empty() {
+            let accuracy = baseline.precision.with_patience(PATIENCE);
+            for (index, experiment) in study.experiments.iter().enumerate() {
+                let job = compiled.apparatus.job(&[], Subject::nominal(index));
+                let sweep = compiled.sweep(&job, Engine::Lanes, &accuracy);
+                sweeps.extend(sweep.map_err(|cause| cause.under(experiment))?);
+            }
+        }
+        let accuracy = baseline.precision.with_patience(limits.patience);
+        Ok(Self {
+            study,
+            baseline,
+            compiled,
+            sweeps,
+            limits,
+            accuracy,
+        })
+    }
+
+    /// A score for each setting, or `None` where the probe failed. Runs on the calling thread.
+    pub fn probe(&self, settings: &[Setting]) -> Vec<Option<Score>> {
+        let job = |setting: &Setting, experiment: usize| -> Job {
+            let subject = Subject::nominal(experiment);
+            (self.compiled.apparatus.job(setting, subject), experiment)
+        };
+        // Most moves already fail on the model as it is, which therefore goes first, and alone.
+        let mut scores = self.run(settings.iter().map(|setting| job(setting, 0)).collect());
+        let others: Vec<usize> = (1..self.study.experiments.len()).collect();
+        for experiments in others.chunks(LANES) {
+            let is_alive = |index: &usize| {
+                let score = scores[*index].as_ref();
+                score.is_some_and(|score| score.error() <= self.limits.give_up)
+            };
+            let alive: Vec<usize> = (0..settings.len()).filter(is_alive).collect();
+            let pairs = experiments
+                .iter()
+                .flat_map(|experiment| alive.iter().map(move |index| (*index, *experiment)));
+            let jobs = pairs
+                .clone()
+                .map(|(index, experiment)| job(&settings[index], experiment));
+            for ((index, _), next) in pairs.zip(self.run(jobs.collect())) {
+                let both = scores[index].take().zip(next);
+                scores[index] = both.map(|(so_far, next)| so_far.and(next));
+            }
+        }
+        scores
+    }
+
+    fn run(&self, jobs: Vec<Job>) -> Vec<Option<Score>> {
+        let distance = |(_, experiment): &Job| self.baseline.expected[*experiment].loss.distance();
+        match jobs.iter().map(distance).collect::<Option<Vec<_>>>() {
+            Some(distances) => self.compare(jobs, &distances),
+            None => self.judge(jobs),
+        }
+    }
+
+    fn compare(&self, jobs: Vec<Job>, distances: &[&Distance]) -> Vec<Option<Score>> {
+        let Some(first) = distances.first() else {
+            return Vec::new();
+        };
+        let comparison = Comparison {
+            times: &self.study.readout.times[first.skipped..],
+            give_up: self.limits.give_up,
+            residual_stride: self.limits.residuals.then_some(first.residual_stride),
+        };
+        let references = distances.iter().map(|distance| &distance.reference);
+        let jobs: Vec<_> = jobs
+            .into_iter()
+            .map(|(inputs, _)| inputs)
+            .zip(references)
+            .collect();
+        let score = |found: Deviation| {
+            let residuals = if found.hopeless {
+                Vec::new()
+            } else {
+                found.residuals
+            };
+            Score::of_error(found.error, residuals)
+        };
+        let deviations = self
+            .compiled
+            .apparatus
+            .system
+            .compare(&jobs, &comparison, &self.accuracy);
+        deviations
+            .into_iter()
+            .map(|deviation| deviation.ok().map(score))
+            .collect()
+    }
+
+    fn judge(&self, jobs: Vec<Job>) -> Vec<Option<Score>> {
+        let (inputs, experiments): (Vec<Vec<f64>>, Vec<usize>) = jobs.into_iter().unzip();
+        let found = self
+            .curves(&inputs)
+            .into_iter()
+            .zip(self.steady_states(&inputs, &experiments));
+        let score = |((curves, steady), experiment): ((Option<Vec<_>>, Option<Vec<_>>), &usize)| {
+            let (curves, steady) = (curves?, steady?);
+            curves
+                .iter()
+                .chain(&steady)
+                .all(|values: &Vec<f64>| is_finite(values))
+                .then_some(())?;
+            let seen = Observation {
+                times: &self.study.readout.times,
+                curves: &curves,
+                steady: &steady,
+            };
+            self.baseline.expected[*experiment].loss.score(seen).ok()
+        };
+        found.zip(&experiments).map(score).collect()
+    }
+
+    fn curves(&self, jobs: &[Vec<f64>]) -> Vec<Option<Vec<Vec<f64>>>> {
+        let readout = &self.study.readout;
+        if readout.times.is_empty() {
+            return vec![Some(Vec::new()); jobs.len()];
+        }
+        let recording = Recording {
+            times: &readout.times,
+            outputs: readout.observed.len(),
+            envelopes: 0,
+        };
+        let system = &self.compiled.apparatus.system;
+        let courses = system.record(Engine::Lanes, jobs, &recording, &self.accuracy);
+        courses
+            .into_iter()
+            .map(|course| Some(course.ok()?.curves))
+            .collect()
+    }
+
+    fn steady_states(
+        &self,
+        jobs: &[Vec<f64>],
+        experiments: &[usize],
+    ) -> Vec<Option<Vec<Vec<f64>>>> {
+        if self.sweeps.is_empty() {
+            return vec![Some(Vec::new()); jobs.len()];
+        }
+        let accuracy = self.baseline.precision.with_patience(PATIENCE);
+        let mut found = Vec::new();
+        for alike in experiments.chunk_by(|a, b| a == b) {
+            let jobs = &jobs[found.len()..][..alike.len()];
+            let system = &self.compiled.apparatus.system;
+            let states = system.probe_steady(jobs, &self.sweeps[alike[0]], &accuracy);
+            found.extend(states.into_iter().map(Result::ok));
+        }
+        found
+    }
+}

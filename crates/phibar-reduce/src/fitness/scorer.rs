@@ -1,0 +1,213 @@
+//! The fitness of models that derive from one original.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use phibar_model::{Model, Symbol};
+use phibar_sim::{Engine, Recording};
+
+use super::baseline::{Baseline, Protocol};
+use super::objective::{Chart, Objective};
+use super::precision::Rigour;
+use super::prober::{ProbeLimits, Prober};
+use super::runs::{Outcome, Study};
+use super::score::{Goal, Score, Unfit};
+use crate::experiment::{Experiment, Samples, Setting, Subject};
+use crate::network::Network;
+
+/// About how many times of a curve give moves their hints.
+const SAMPLES: usize = 50;
+
+/// An objective, measured on an original in every experiment. The worst experiment counts.
+pub struct Fitness {
+    objective: Arc<dyn Objective>,
+    goal: Goal,
+    study: Study,
+    baseline: Baseline,
+    candidates: AtomicU64,
+}
+
+/// The work that a fitness has done since it measured the original.
+#[derive(Clone, Copy, Debug)]
+pub struct Tally {
+    /// The models that it was asked about.
+    pub candidates: u64,
+    pub compilations: u64,
+}
+
+impl Fitness {
+    /// Puts the original through every experiment.
+    pub fn new(
+        original: &Network,
+        objective: Arc<dyn Objective>,
+        protocol: &Protocol,
+    ) -> Result<Self, Unfit> {
+        let (as_it_is, stimulus) = (Experiment::default(), objective.stimulus());
+        let conditions = [&as_it_is].into_iter().chain(&protocol.conditions);
+        let study = Study {
+            experiments: conditions
+                .map(|condition| condition.with(&stimulus))
+                .collect(),
+            readout: objective.readout(),
+            compilations: AtomicU64::new(0),
+        };
+        let baseline = Baseline::measure(original, &study, objective.as_ref(), protocol)?;
+        study.compilations.store(0, Ordering::Relaxed);
+        Ok(Self {
+            goal: objective.goal(protocol.tolerance),
+            objective,
+            study,
+            baseline,
+            candidates: AtomicU64::new(0),
+        })
+    }
+
+    pub fn goal(&self) -> Goal {
+        self.goal
+    }
+
+    pub fn tally(&self) -> Tally {
+        Tally {
+            candidates: self.candidates.load(Ordering::Relaxed),
+            compilations: self.study.compilations.load(Ordering::Relaxed),
+        }
+    }
+
+    fn count_candidate(&self) {
+        self.candidates.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// About how many solver steps one probe takes. The search meters its effort by this rather
+    /// than by the clock, so that its result is the same on every machine.
+    pub fn effort(&self) -> usize {
+        match &self.baseline.precision.steps[..] {
+            [] => self.study.experiments.len() * self.study.readout.steady_at.len(),
+            steps => steps.iter().sum(),
+        }
+    }
+
+    /// Scores a model, and makes sure that it is a sensible one.
+    pub fn score(&self, network: &Network, rigour: Rigour) -> Result<Score, Unfit> {
+        self.count_candidate();
+        let (study, model) = (&self.study, &network.model);
+        let compiled = study.compile(network, &[], &[], study.watched(model))?;
+        let judge = |experiment: usize, outcome: Outcome| {
+            self.baseline.expected[experiment].judge(study, (model, &compiled), &outcome, rigour)
+        };
+        let accuracy = self.baseline.precision.accuracy_for(rigour);
+        let scores = compiled.run_all(rigour.engine(), &accuracy, judge)?;
+        Ok(scores
+            .into_iter()
+            .reduce(Score::and)
+            .expect("there is a first experiment"))
+    }
+
+    /// Prepares to score a model quickly under many settings of `inputs`.
+    pub fn prober(
+        &self,
+        network: &Network,
+        inputs: &[Symbol],
+        mut limits: ProbeLimits,
+    ) -> Result<Prober<'_>, Unfit> {
+        self.count_candidate();
+        if matches!(self.goal, Goal::Highest { .. }) {
+            limits.give_up = f64::INFINITY;
+        }
+        Prober::new(&self.study, &self.baseline, network, inputs, limits)
+    }
+
+    /// The curves behind the score of the original.
+    pub fn original_chart(&self, original: &Model) -> Chart {
+        self.joint_chart(original, &self.baseline.outcomes)
+    }
+
+    /// The curves behind the score.
+    pub fn chart(&self, network: &Network) -> Result<Chart, Unfit> {
+        self.count_candidate();
+        let compiled = self.study.compile(network, &[], &[], Vec::new())?;
+        let accuracy = self.baseline.precision.accuracy_for(Rigour::Verdict);
+        let outcomes = compiled.run_all(Engine::Cvode, &accuracy, |_, outcome| Ok(outcome))?;
+        Ok(self.joint_chart(&network.model, &outcomes))
+    }
+
+    fn joint_chart(&self, model: &Model, outcomes: &[Outcome]) -> Chart {
+        let chart = |outcome| self.objective.chart(model, self.study.observation(outcome));
+        let mut all = chart(&outcomes[0]);
+        for (outcome, experiment) in outcomes.iter().zip(&self.study.experiments).skip(1) {
+            let named = |(name, curve)| (format!("{name} ({})", experiment.name), curve);
+            all.curves
+                .extend(chart(outcome).curves.into_iter().map(named));
+        }
+        all
+    }
+
+    /// Coarse time courses of all variables, where the fitness rests on time courses.
+    pub(crate) fn samples(&self, network: &Network) -> Option<Samples> {
+        let times = &self.study.readout.times;
+        let stride = (times.len() / SAMPLES).max(1);
+        let times: Vec<f64> = times
+            .iter()
+            .skip(stride / 2)
+            .step_by(stride)
+            .copied()
+            .collect();
+        let (symbols, runs) = self.sample(network, &times, self.study.experiments.len())?;
+        let constants = network.model.initial_values().ok()?;
+        let samples = |curves| Samples::new(times.clone(), &symbols, curves, constants.clone());
+        runs.into_iter().map(samples).reduce(Samples::followed_by)
+    }
+
+    /// The state that the model reaches before the stimulus, if there is one.
+    pub(crate) fn rest(&self, network: &Network) -> Option<Setting> {
+        let step = self.objective.stimulus().later.first()?.time;
+        let last_before = *self
+            .study
+            .readout
+            .times
+            .iter()
+            .rfind(|time| **time < step)?;
+        let (symbols, mut runs) = self.sample(network, &[last_before], 1)?;
+        let values = runs.pop()?.into_iter().map(|curve| curve[0]);
+        Some(symbols.into_iter().zip(values).collect())
+    }
+
+    /// The variables that change, and their curves in the first few `experiments`.
+    fn sample(
+        &self,
+        network: &Network,
+        times: &[f64],
+        experiments: usize,
+    ) -> Option<(Vec<Symbol>, Vec<Curves>)> {
+        times.first()?;
+        self.count_candidate();
+        let varies = network.model.varying();
+        let symbols = network
+            .model
+            .variables
+            .symbols()
+            .filter(|symbol| varies[symbol.index()]);
+        let compiled = self
+            .study
+            .compile(network, &[], &[], symbols.collect())
+            .ok()?;
+        let job = |experiment| compiled.apparatus.job(&[], Subject::nominal(experiment));
+        let jobs: Vec<Vec<f64>> = (0..experiments).map(job).collect();
+        let observed = self.study.readout.observed.len();
+        let recording = Recording {
+            times,
+            outputs: observed + compiled.watched.len(),
+            envelopes: 0,
+        };
+        let accuracy = self.baseline.precision.accuracy_for(Rigour::Search);
+        let courses = compiled
+            .apparatus
+            .system
+            .record(Engine::Lanes, &jobs, &recording, &accuracy);
+        let curves = courses
+            .into_iter()
+            .map(|course| Some(course.ok()?.curves.split_off(observed)));
+        Some((compiled.watched, curves.collect::<Option<_>>()?))
+    }
+}
+
+type Curves = Vec<Vec<f64>>;

@@ -1,0 +1,148 @@
+//! What all parts of one search share: the accept test, the meter of effort and the log.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use phibar_model::Expr;
+
+use super::heuristics::Heuristics;
+use super::path::{NEUTRAL, Path, State};
+use super::rejection::Rejection;
+use super::settings::{Progress, Settings};
+use crate::fitness::{Fitness, Goal, Rigour, Score, Unfit};
+use crate::moves::{Move, MoveKind};
+use crate::network::Network;
+
+/// The search leaves this share of the tolerance for the difference between solvers.
+const MARGIN: f64 = 0.01;
+
+pub(super) struct Search<'a> {
+    pub fitness: &'a Fitness,
+    pub settings: &'a Settings,
+    pub heuristics: &'a Heuristics,
+    pub seed: u64,
+    progress: &'a (dyn Fn(Progress) + Sync),
+    /// Formula nodes times solver steps, summed over all probes so far.
+    effort: AtomicU64,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        fitness: &'a Fitness,
+        settings: &'a Settings,
+        seed: u64,
+        progress: &'a (dyn Fn(Progress) + Sync),
+    ) -> Self {
+        let heuristics = &settings.heuristics;
+        Self {
+            fitness,
+            settings,
+            heuristics,
+            seed,
+            progress,
+            effort: AtomicU64::new(0),
+        }
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.settings.stop.load(Ordering::Relaxed)
+    }
+
+    pub fn go_on(&self) -> Result<(), Rejection> {
+        if self.is_stopped() {
+            Err(Rejection::Stopped)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn uses(&self, kind: MoveKind) -> bool {
+        self.settings.kinds.contains(&kind)
+    }
+
+    pub fn effort(&self) -> u64 {
+        self.effort.load(Ordering::Relaxed)
+    }
+
+    /// Meters one call to a prober. A lone probe leaves most lanes empty, and costs as much as several.
+    pub fn charge(&self, network: &Network, probes: usize) {
+        const OVERHEAD_PROBES: usize = 4;
+        const OVERHEAD_NODES: usize = 40;
+        let nodes = network.model.formulas().map(Expr::size).sum::<usize>() + OVERHEAD_NODES;
+        let effort = (probes + OVERHEAD_PROBES) * nodes * self.fitness.effort();
+        self.effort.fetch_add(effort as u64, Ordering::Relaxed);
+    }
+
+    pub fn score(&self, network: &Network) -> Result<Score, Unfit> {
+        self.charge(network, 1);
+        self.fitness.score(network, Rigour::Search)
+    }
+
+    /// The accept test. `best` is the best merit met so far, which only a phenotype is held to.
+    pub fn check(&self, score: &Score, best: f64) -> Result<(), Rejection> {
+        match self.fitness.goal() {
+            Goal::Within(tolerance) if score.error() <= (1.0 - MARGIN) * tolerance => Ok(()),
+            Goal::Within(_) => Err(Rejection::TooFar(score.error())),
+            Goal::Highest { .. } if score.is_below_floor => Err(Rejection::BelowFloor),
+            Goal::Highest { .. } if score.merit >= best - NEUTRAL * best.abs() => Ok(()),
+            Goal::Highest { .. } => Err(Rejection::Falls(score.value)),
+        }
+    }
+
+    /// Scores a network, which must pass the accept test.
+    pub fn admit(&self, network: Network, best: f64) -> Result<State, Rejection> {
+        let score = self.score(&network)?;
+        self.check(&score, best)?;
+        Ok(State::new(network, score))
+    }
+
+    /// Logs why `moves` were rejected on `network`, if they were.
+    pub fn noted<T>(
+        &self,
+        moves: &[Move],
+        network: &Network,
+        outcome: Result<T, Rejection>,
+    ) -> Option<T> {
+        match outcome {
+            Ok(found) => return Some(found),
+            Err(Rejection::Stopped) => {}
+            Err(rejection) => tracing::debug!("rejected {}: {rejection}", label(moves, network)),
+        }
+        None
+    }
+
+    pub fn take(&self, path: &mut Path, moves: Vec<Move>, state: State) {
+        let (steps, size, fitness) = (path.len() + 1, state.size, state.score.value);
+        tracing::debug!(
+            "step {steps} takes {}: {} parameters, {} ODEs, fitness {fitness:.4}",
+            label(&moves, &path.last().network),
+            size.parameters,
+            size.odes,
+        );
+        (self.progress)(Progress {
+            steps,
+            size,
+            fitness,
+        });
+        path.push(moves, state);
+    }
+}
+
+/// Moves in a few words, such as `limit K -> 0`.
+fn label(moves: &[Move], network: &Network) -> String {
+    let one = |candidate: &Move| {
+        let kind = candidate.kind().name();
+        let wording = candidate.wording(network);
+        let arrow = if wording.limit.is_empty() { "" } else { " -> " };
+        format!(
+            "{kind} {}{arrow}{}",
+            wording.targets.join(", "),
+            wording.limit
+        )
+    };
+    match moves {
+        [] => "no move but tidying or refitting".to_owned(),
+        [only] => one(only),
+        [first, second] => format!("{} with {}", one(first), one(second)),
+        [first, ..] => format!("{} {} moves together", moves.len(), first.kind().name()),
+    }
+}

@@ -1,0 +1,81 @@
+//! The price of a move under an error budget: the error that it spends, over the size that it removes.
+
+use std::hash::BuildHasher;
+
+use phibar_model::Size;
+use rustc_hash::FxBuildHasher;
+
+use super::heuristics::Heuristics;
+use super::path::{State, rank};
+use super::rejection::Rejection;
+use crate::fitness::Score;
+use crate::moves::Move;
+
+/// Even a move that removes next to nothing has a finite price.
+const LEAST_GAIN: f64 = 0.005;
+
+#[derive(Clone, Copy)]
+pub(super) struct Pricing<'a> {
+    pub heuristics: &'a Heuristics,
+    pub tolerance: f64,
+    /// If not 0, prices are jittered.
+    pub seed: u64,
+}
+
+fn rms(values: &[f32]) -> f64 {
+    let squares: f64 = values.iter().map(|value| f64::from(*value).powi(2)).sum();
+    (squares / values.len().max(1) as f64).sqrt()
+}
+
+impl Pricing<'_> {
+    /// What a free move costs.
+    pub fn least_cost(&self) -> f64 {
+        self.heuristics.negligible * self.tolerance
+    }
+
+    /// How much of the budget it takes to go from one score to the next.
+    pub fn cost(&self, now: &Score, next: &Score) -> f64 {
+        let level =
+            |score: &Score| score.error() + self.heuristics.spread_cost * rms(&score.residuals);
+        let rise = (level(next) - level(now)).max(0.0);
+        rise + self.heuristics.shift_cost * next.shift_from(now) + self.least_cost()
+    }
+
+    /// The price of a move that costs `cost` and leads to `size`, if it is worth anything.
+    pub fn price(
+        &self,
+        candidate: &Move,
+        now: &State,
+        cost: f64,
+        size: Size,
+    ) -> Result<f64, Rejection> {
+        let (after, before) = (rank(size), now.rank());
+        if after >= before {
+            return Err(Rejection::NotSmaller);
+        }
+        if after[0] == before[0] && cost >= self.heuristics.next_to_nothing * self.tolerance {
+            return Err(Rejection::NotWorthIt);
+        }
+        Ok(cost * self.jitter(candidate) / self.gain(now.size, size))
+    }
+
+    fn gain(&self, before: Size, after: Size) -> f64 {
+        let heuristics = self.heuristics;
+        let saved = |part: fn(Size) -> usize| part(before) as f64 - part(after) as f64;
+        let main = saved(|size| size.parameters) + heuristics.ode_worth * saved(|size| size.odes);
+        let reactions = heuristics.reaction_worth * saved(|size| size.reactions).clamp(-2.0, 2.0);
+        let formulas = match saved(|size| size.formula_nodes) {
+            nodes if nodes < 0.0 => heuristics.node_cost * nodes,
+            nodes => heuristics.node_worth * nodes.min(20.0),
+        };
+        (main + reactions + formulas).max(LEAST_GAIN)
+    }
+
+    fn jitter(&self, candidate: &Move) -> f64 {
+        if self.seed == 0 {
+            return 1.0;
+        }
+        let mut random = fastrand::Rng::with_seed(FxBuildHasher.hash_one((self.seed, candidate)));
+        (2.0 * random.f64() - 1.0).exp()
+    }
+}

@@ -1,0 +1,84 @@
+//! A network as a file, and that file read back.
+
+use std::collections::BTreeMap;
+
+use phibar_model::{Expr, Model, Symbol, Variable};
+use phibar_reduce::Network;
+use phibar_reduce::search::StepRecord;
+use phibar_sbml::{Provenance, ReadError};
+
+use super::remarks;
+use crate::plan::Plan;
+
+pub(crate) struct Written {
+    pub sbml: String,
+    /// With the ids that the file has.
+    pub model: Model,
+    /// Each value that is new, changed or renamed, in the original's symbols.
+    pub origins: Vec<(Symbol, Expr)>,
+}
+
+/// How a file fails to be the model that was written.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Garbled {
+    #[error("its SBML cannot be read back: {0}")]
+    Unreadable(#[from] ReadError),
+    #[error("`{0}` loses its id in the SBML")]
+    LosesId(String),
+}
+
+impl Written {
+    pub fn new(plan: &Plan, network: &Network, steps: &[StepRecord]) -> Self {
+        let mut model = network.model.clone();
+        phibar_sbml::make_writable(&mut model);
+        let origins = origins(network, &model);
+        let steps: Vec<String> = steps.iter().map(|step| step.description.clone()).collect();
+        let provenance = Provenance {
+            original: network.original(),
+            steps: &steps,
+            definitions: &origins,
+            remarks: &remarks::for_notes(plan),
+        };
+        Self {
+            sbml: phibar_sbml::write(&model, Some(&provenance)),
+            model,
+            origins,
+        }
+    }
+
+    /// `network`, with the model that the text gives. What is observed, set or kept must have its id.
+    pub fn read_back(&self, network: &Network) -> Result<Network, Garbled> {
+        let model = phibar_sbml::read_str(&self.sbml)?
+            .model
+            .with_symbols_of(&self.model);
+        let roles = network.roles();
+        for &symbol in [&roles.observed, &roles.inputs, &roles.kept]
+            .into_iter()
+            .flatten()
+        {
+            let id = &network.original()[symbol].id;
+            if model
+                .variables
+                .get(symbol)
+                .is_none_or(|variable| variable.id != *id)
+            {
+                return Err(Garbled::LosesId(id.to_string()));
+            }
+        }
+        Ok(network.with_model(model))
+    }
+}
+
+fn origins(network: &Network, written: &Model) -> Vec<(Symbol, Expr)> {
+    let defined: BTreeMap<Symbol, &Expr> = network.definitions().collect();
+    let origin = |(symbol, variable): (Symbol, &Variable)| {
+        let old = network.original().variables.get(symbol);
+        let is_renamed =
+            old.is_some_and(|old| old.id != variable.id) && variable.assignment().is_none();
+        match defined.get(&symbol) {
+            Some(&origin) => Some((symbol, origin.clone())),
+            None => is_renamed.then(|| (symbol, symbol.into())),
+        }
+    };
+    written.variables.iter().filter_map(origin).collect()
+}
