@@ -27,7 +27,7 @@ fn has_reaction(reduction: &Reduction, id: &str) -> bool {
 fn an_oscillator_keeps_its_period_where_its_curves_allow_nothing() {
     let keeps_side = |task: Task| {
         let reduction = model(OSCILLATOR).reduce(&task).unwrap();
-        has_reaction(&reduction, "side")
+        reduction.sbml().contains("<parameter id=\"q\"")
             || reduction
                 .definitions()
                 .any(|(_, formula)| formula.contains('q'))

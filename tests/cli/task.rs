@@ -219,7 +219,17 @@ fn verbose_speaks_on_standard_error_and_changes_no_result() {
     let verbose = folder.run("reduce model.xml --task task.toml -o out -v");
     assert_eq!(verbose.success(), quiet.success());
     assert_eq!(folder.read("out/reduced.xml"), model);
-    let sentence = "The fitness is trajectory, of pERK.";
-    assert!(verbose.stderr.lines().any(|line| line == sentence));
-    assert!(!quiet.stderr.contains(sentence));
+    let said = |start: &str, reason: &str| {
+        verbose
+            .stderr
+            .lines()
+            .any(|line| line.starts_with(start) && line.contains(reason))
+    };
+    assert!(said("step 2 takes ", " parameters, "));
+    assert!(said(
+        "rejected delete ",
+        ": its probe has an error of at least "
+    ));
+    assert!(said("rejected ", ": another move gives the same model"));
+    assert!(!quiet.stderr.contains("rejected"));
 }

@@ -33,7 +33,7 @@ mod vector;
 pub use accuracy::{Absolute, Accuracy, Peaks};
 pub use engine::Engine;
 pub use failure::{CompileError, Failure, SteadyFailure, SteadyStage, Suspect};
-pub use record::{Comparison, Deviation, Envelope, Recording, Reference, Target, TimeCourse};
+pub use record::{Comparison, Deviation, Envelope, Recording, Reference, TimeCourse};
 pub use steady::Sweep;
 pub use system::System;
 pub use vector::Kernel;

@@ -11,8 +11,7 @@ use crate::failure::{CompileError, Failure, SteadyFailure};
 use crate::program::Program;
 use crate::readout::Readout;
 use crate::record::{
-    Comparison, CurveRecorder, Deviation, DeviationRecorder, Recording, Reference, Target, Task,
-    TimeCourse,
+    Comparison, CurveRecorder, Deviation, DeviationRecorder, Recording, Reference, Task, TimeCourse,
 };
 use crate::steady::{Steady, Sweep};
 use crate::vector::Kernel;
@@ -152,26 +151,6 @@ impl System {
             .map(|(_, reference)| fits(reference).then(|| results.next()).flatten())
             .map(|result| result.unwrap_or(Err(Failure::BadShape)))
             .collect()
-    }
-
-    /// [`System::compare`], with one reference for all jobs.
-    pub fn probe_errors(
-        &self,
-        jobs: &[Vec<f64>],
-        target: &Target,
-        accuracy: &Accuracy,
-    ) -> Vec<Result<Deviation, Failure>> {
-        let reference = Reference {
-            curves: target.curves.clone(),
-            scales: target.scales.clone(),
-        };
-        let comparison = Comparison {
-            times: &target.times,
-            give_up: target.give_up,
-            residual_stride: target.residual_stride,
-        };
-        let jobs: Vec<_> = jobs.iter().map(|job| (job.clone(), &reference)).collect();
-        self.compare(&jobs, &comparison, accuracy)
     }
 
     /// The steady state that integration from the initial values reaches at each point, polished by

@@ -24,16 +24,6 @@ pub struct Comparison<'a> {
     pub residual_stride: Option<usize>,
 }
 
-/// One [`Reference`] for all jobs, with its [`Comparison`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct Target {
-    pub times: Vec<f64>,
-    pub curves: Vec<Vec<f64>>,
-    pub scales: Vec<f64>,
-    pub give_up: f64,
-    pub residual_stride: Option<usize>,
-}
-
 #[derive(Clone, Debug, PartialEq)]
 pub struct Deviation {
     /// The largest |value − curve| / scale. For a hopeless probe, the largest until it stopped.

@@ -9,7 +9,7 @@ mod task;
 pub(crate) use self::curves::CurveRecorder;
 pub use self::curves::{Recording, TimeCourse};
 pub(crate) use self::deviation::DeviationRecorder;
-pub use self::deviation::{Comparison, Deviation, Reference, Target};
+pub use self::deviation::{Comparison, Deviation, Reference};
 pub use self::envelope::Envelope;
 pub(crate) use self::envelope::Extremes;
 pub(crate) use self::recorder::Recorder;
