@@ -23,6 +23,7 @@ pub(crate) struct Runner<'a> {
     pub supervisor: Supervisor<'a>,
     /// For each worker.
     pub threads: usize,
+    pub fidelity: String,
 }
 
 impl Runner<'_> {
@@ -42,6 +43,7 @@ impl Runner<'_> {
                     task,
                     own: job.own.clone(),
                     threads: self.threads,
+                    fidelity: self.fidelity.clone(),
                     memory_limit: *memory_limit,
                 };
                 (input, self.supervisor.run(&path, &folder, &order))
@@ -61,9 +63,15 @@ impl Runner<'_> {
                 format!("cannot read the summary of its result: {error}"),
             )
         };
+        let input = (input, self.fidelity.clone());
         let record = match verdict.and_then(|()| results::summary(&folder).map_err(unreadable)) {
             Ok(summary) => {
-                let row = Row::of_summary(&model.name, &model.folder, summary, seconds);
+                let row = Row::of_summary(
+                    &model.name,
+                    (&model.folder, &self.fidelity),
+                    summary,
+                    seconds,
+                );
                 Record::new(input, results::digest(&folder), Retry::Never, row)
             }
             Err(setback) => {

@@ -11,6 +11,9 @@ pub struct Batch {
     pub shard: Shard,
     /// All that decides how a model is reduced. Workers get it as it is, and a change redoes every model.
     pub task: serde_json::Value,
+    /// The fidelity that the user asked for, which redoes the models that have another. Without one,
+    /// results stay as they are, and new ones get the folder's.
+    pub fidelity: Option<String>,
     /// A table of settings for single models.
     pub settings: Option<PathBuf>,
     /// The seconds that `task` allows a model. A worker that takes much longer is killed.

@@ -69,6 +69,10 @@ impl<'a> Plan<'a> {
                     let is_free = !in_use.contains(folder) && is_intact(&record, folder);
                     plan.abandoned.extend(is_free.then(|| folder.clone()));
                 } else if input.as_ref() == Some(&record.input)
+                    && batch
+                        .fidelity
+                        .as_ref()
+                        .is_none_or(|asked| *asked == record.fidelity)
                     && !record.deserves_retry(batch.memory_limit)
                     && is_intact(&record, folder)
                 {

@@ -36,6 +36,11 @@ impl Display for Status {
     }
 }
 
+/// The only fidelity of release 0.1.0, whose records name none.
+pub(crate) fn first_fidelity() -> String {
+    "curves".to_owned()
+}
+
 /// Why a model has no result.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Setback {
@@ -96,6 +101,12 @@ pub(crate) struct Figures {
     pub fitness: Change<Option<f64>>,
     pub time: Option<f64>,
     pub stopped: Stopped,
+    /// It has no effect, and says nothing, where there is no `error`.
+    #[serde(default = "first_fidelity")]
+    pub fidelity: String,
+    /// `holds`, `incomplete`, or the trials that fail.
+    #[serde(default)]
+    pub audit: Option<String>,
 }
 
 impl Row {
@@ -121,10 +132,18 @@ impl Row {
 
     pub(crate) fn of_summary(
         model: &str,
-        folder: &str,
+        (folder, fidelity): (&str, &str),
         summary: summary::Summary,
         seconds: f64,
     ) -> Self {
+        let audit = summary
+            .audit
+            .as_ref()
+            .map(|audit| match audit.failed()[..] {
+                [] if audit.holds => "holds".to_owned(),
+                [] => "incomplete".to_owned(),
+                ref failed => failed.join(", "),
+            });
         let summary::Summary {
             parameters,
             odes,
@@ -163,6 +182,8 @@ impl Row {
             fitness,
             time,
             stopped,
+            fidelity: fidelity.to_owned(),
+            audit,
         };
         Self {
             model: model.to_owned(),

@@ -46,6 +46,7 @@ impl Batch {
         let store = Store::create(&self.output)?;
         let claim = store.claim(self.shard, &warn)?;
 
+        let fidelity = store.fidelity(self.fidelity.as_deref())?;
         let plan = Plan::new(self, &store, &models, &own, stop);
         let total = plan.done.len() + plan.jobs.len();
         if !plan.jobs.is_empty() && !stop.load(Ordering::Relaxed) {
@@ -80,6 +81,7 @@ impl Batch {
             claim: &claim,
             supervisor,
             threads,
+            fidelity,
         };
         work(&runner, &jobs, slots, |row, weight| {
             tell(Event::Finished { row: &row, weight });

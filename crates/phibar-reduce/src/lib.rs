@@ -19,6 +19,7 @@ mod network;
 mod properties;
 pub mod search;
 mod tidy;
+pub mod trial;
 mod validity;
 
 pub use fitness::{Fitness, Objective};

@@ -31,6 +31,9 @@ pub struct Summary {
     pub initial_values: IndexMap<String, String>,
     /// The value that the definition gives, and the fitted one.
     pub refitted: IndexMap<String, Change<Option<f64>>>,
+    /// `None` under a fitness to which the trials do not apply, and in files of release 0.1.0.
+    #[serde(default)]
+    pub audit: Option<Audit>,
     pub validity: Vec<Trial>,
     /// Empty unless there were several.
     pub runs: Vec<RunSummary>,
@@ -115,6 +118,57 @@ pub struct Settings {
     /// Those that no reader of a summary needs by name.
     #[serde(flatten)]
     pub others: serde_json::Map<String, serde_json::Value>,
+}
+
+/// The three trials of the written file. One that was not made is `None`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Audit {
+    /// Whether it passed every trial that the original can be put through.
+    pub holds: bool,
+    /// What the model may be used for.
+    pub verdict: String,
+    pub survivors: Option<Drift>,
+    pub afterwards: Option<Drift>,
+    pub nearby: Option<Draws>,
+}
+
+impl Audit {
+    /// The names of the trials that it failed.
+    pub fn failed(&self) -> Vec<&'static str> {
+        let verdicts = [
+            (
+                "survivors",
+                self.survivors.as_ref().map(|drift| drift.holds),
+            ),
+            (
+                "afterwards",
+                self.afterwards.as_ref().map(|drift| drift.holds),
+            ),
+            ("nearby", self.nearby.as_ref().map(|draws| draws.holds)),
+        ];
+        let failed = verdicts
+            .into_iter()
+            .filter(|(_, holds)| *holds == Some(false));
+        failed.map(|(name, _)| name).collect()
+    }
+}
+
+/// The variable that comes nearest to its limit, or goes furthest past it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Drift {
+    pub holds: bool,
+    /// How far it is from its original, as a share of that one's peak or scale. `None` if infinitely.
+    pub worst: Option<f64>,
+    /// `None` where there is no variable to compare, or the model cannot be simulated.
+    pub id: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Draws {
+    pub holds: bool,
+    /// The share of the draws whose error is within two tolerances.
+    pub share: f64,
+    pub draws: usize,
 }
 
 /// Both models under a value that the search never saw.

@@ -42,10 +42,10 @@ pub use error::{Error, ErrorKind};
 pub use explain::{Comparison, Explanation, Mechanism};
 pub use fitness::{Fitness, Phenotype};
 pub use model::Model;
-pub use reduce::{Control, Progress, Reduction, Size, Step};
+pub use reduce::{Audit, Control, Progress, Reduction, Size, Step};
 pub use score::Score;
 pub use simulate::Simulation;
-pub use task::Task;
+pub use task::{Fidelity, Task};
 
 /// The table of settings, from which the command line makes its flags. Any release may change this.
 #[doc(hidden)]

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::json::{read_json, to_json};
 use super::lock::{has_no_locks, lock_file};
 use crate::error::{Cause, Context, Error};
+use crate::row::first_fidelity;
 use crate::{Row, Shard};
 
 pub(crate) const TABLE: &str = "batch.csv";
@@ -17,6 +18,9 @@ pub(crate) const INDEX: &str = "index.html";
 const STATE: &str = ".phibar-batch";
 pub(crate) const OWN_FILES: [&str; 3] = [TABLE, INDEX, STATE];
 const FORMAT: &str = "1";
+/// The file that holds the folder's fidelity. Release 0.1.0 wrote none.
+const FIDELITY: &str = "fidelity";
+const DEFAULT_FIDELITY: &str = "mechanism";
 
 pub(crate) fn is_batch_folder(folder: &Path) -> bool {
     folder.join(STATE).is_dir()
@@ -68,11 +72,30 @@ impl Store {
         fs::create_dir_all(store.state.join("models")).writing(output)?;
         let format = store.state.join("format");
         if !format.exists() {
-            store
-                .lock_tables()?
-                .write(&format, format!("{FORMAT}\n").as_bytes())?;
+            // In this order, or a shard that starts meanwhile would take it for a folder of release 0.1.0.
+            let lock = store.lock_tables()?;
+            if !format.exists() {
+                lock.write(&store.state.join(FIDELITY), DEFAULT_FIDELITY.as_bytes())?;
+                lock.write(&format, format!("{FORMAT}\n").as_bytes())?;
+            }
         }
         Ok(store)
+    }
+
+    /// The fidelity for new results. One that is `asked` for becomes the folder's.
+    pub fn fidelity(&self, asked: Option<&str>) -> Result<String, Error> {
+        let path = self.state.join(FIDELITY);
+        let own = match fs::read_to_string(&path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => first_fidelity(),
+            read => read.reading(&path)?.trim().to_owned(),
+        };
+        match asked.filter(|asked| *asked != own) {
+            Some(other) => {
+                self.lock_tables()?.write(&path, other.as_bytes())?;
+                Ok(other.to_owned())
+            }
+            None => Ok(own),
+        }
     }
 
     /// Waits for any other run to finish with the tables, which takes a moment.

@@ -11,7 +11,7 @@ use super::json::{read_json, to_json};
 use crate::Row;
 use crate::digest::Digest;
 use crate::error::{Context, Error};
-use crate::row::Retry;
+use crate::row::{Retry, first_fidelity};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -25,16 +25,25 @@ pub(crate) struct Record {
     /// The hash of the files in its folder, if it has a result.
     pub results: Option<String>,
     retry: Retry,
+    /// That which the worker was given.
+    #[serde(default = "first_fidelity")]
+    pub fidelity: String,
     pub row: Row,
 }
 
 impl Record {
-    pub fn new(input: String, results: Option<String>, retry: Retry, row: Row) -> Self {
+    pub fn new(
+        (input, fidelity): (String, String),
+        results: Option<String>,
+        retry: Retry,
+        row: Row,
+    ) -> Self {
         Self {
             phibar: VERSION.to_owned(),
             input,
             results,
             retry,
+            fidelity,
             row,
         }
     }

@@ -13,10 +13,10 @@ use crate::store::{INDEX, ShardTable, Store, TABLE, TableLock};
 use crate::{Error, Row, Shard};
 
 #[rustfmt::skip]
-const HEADER: [&str; 17] = [
+const HEADER: [&str; 19] = [
     "model", "status", "parameters_before", "parameters_after", "odes_before", "odes_after", "reactions_before",
     "reactions_after", "error", "seconds", "message", "cause", "time", "fitness_before", "fitness_after", "stopped",
-    "folder",
+    "folder", "fidelity", "audit",
 ];
 
 /// Records a finished shard, and writes the tables of all shards of its batch that have finished here.
@@ -110,5 +110,10 @@ fn cells(row: &Row) -> [Cell<'_>; HEADER.len()] {
         result.and_then(|result| result.fitness.after).into(),
         result.map(|result| result.stopped.name()).into(),
         result.map(|result| result.folder.as_str()).into(),
+        result
+            .filter(|result| result.error.is_some())
+            .map(|result| result.fidelity.as_str())
+            .into(),
+        result.and_then(|result| result.audit.as_deref()).into(),
     ]
 }

@@ -16,5 +16,6 @@ pub struct Order<T> {
     pub task: T,
     pub own: OwnSettings,
     pub threads: usize,
+    pub fidelity: String,
     pub(crate) memory_limit: Option<u64>,
 }

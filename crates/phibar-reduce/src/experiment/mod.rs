@@ -3,10 +3,12 @@
 
 mod apparatus;
 mod design;
+mod draws;
 mod individual;
 mod samples;
 
 pub(crate) use self::apparatus::{Apparatus, Subject};
 pub use self::design::{Change, Experiment, Readout, Setting};
+pub(crate) use self::draws::draws;
 pub use self::individual::Individual;
 pub(crate) use self::samples::Samples;

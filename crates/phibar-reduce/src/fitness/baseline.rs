@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicBool;
 use phibar_model::Model;
 use phibar_sim::{Absolute, Accuracy, Engine, Peaks};
 
+use super::between::Between;
 use super::objective::{Loss, Objective, Yardstick};
 use super::precision::{Precision, Rigour};
 use super::runs::{Compiled, Outcome, Study};
@@ -18,7 +19,9 @@ use crate::network::Network;
 
 /// The share of the tolerance that the integration error of a probe may take.
 const NOISE: f64 = 0.02;
-/// The same for a phenotype, as a share of the original's.
+/// The gap between samples may be this many times as large, since few moves come near its limit.
+const NOISE_BETWEEN: f64 = 10.0;
+/// The integration error that a phenotype may have, as a share of the original's.
 const NOISE_OF_PHENOTYPE: f64 = 2e-6;
 
 /// How an objective is measured.
@@ -40,6 +43,7 @@ pub(super) struct Expectation {
     pub loss: Box<dyn Loss>,
     signs: Signs,
     settling: Settling,
+    between: Between,
 }
 
 pub(super) struct Baseline {
@@ -48,6 +52,7 @@ pub(super) struct Baseline {
     /// The original's outcomes, by experiment, with the observed curves alone.
     pub outcomes: Vec<Outcome>,
     pub precision: Precision,
+    pub largest_peak: f64,
 }
 
 impl Baseline {
@@ -74,31 +79,42 @@ impl Baseline {
             },
         };
         let keep_observed = |_, mut outcome: Outcome| {
-            study.check_finite(model, study.observation(&outcome))?;
-            let mut signs = Signs::default();
+            outcome.finite_observation(&study.readout, model)?;
+            let signs = Signs::of(model, &compiled.watched_curves(&outcome));
+            let mut envelopes = Vec::new();
             if let Some(course) = &mut outcome.course {
-                signs = Signs::of(model, &compiled.watched_curves(course));
                 course.curves.truncate(study.readout.observed.len());
+                envelopes = std::mem::take(&mut course.envelopes);
             }
-            Ok((outcome, signs))
+            Ok((outcome, (signs, envelopes)))
         };
-        let runs = compiled.run_all(protocol.rigour.engine(), &accuracy, keep_observed)?;
-        let (outcomes, signs): (Vec<Outcome>, Vec<Signs>) = runs.into_iter().unzip();
+        let runs = compiled.run_all(
+            (protocol.rigour.engine(), &accuracy),
+            study.detail(),
+            keep_observed,
+        )?;
+        let (outcomes, checks): (Vec<Outcome>, Vec<_>) = runs.into_iter().unzip();
 
         let courses = || {
             outcomes
                 .iter()
                 .filter_map(|outcome| outcome.course.as_ref())
         };
-        let yardstick = Yardstick {
-            tolerance: protocol.tolerance,
-            largest_peak: courses()
-                .map(|course| largest_peak(&course.curves))
-                .fold(0.0, f64::max),
-        };
+        let largest_peak = courses()
+            .map(|course| largest_peak(&course.curves))
+            .fold(0.0, f64::max);
         let mut expected = Vec::new();
-        for ((outcome, signs), experiment) in outcomes.iter().zip(signs).zip(&study.experiments) {
-            let loss = objective.loss(study.observation(outcome), yardstick);
+        for ((outcome, (signs, envelopes)), experiment) in
+            outcomes.iter().zip(checks).zip(&study.experiments)
+        {
+            let seen = outcome.observation(&study.readout);
+            let loss = objective.loss(
+                seen,
+                Yardstick {
+                    largest_peak,
+                    own: None,
+                },
+            );
             let settling = outcome
                 .sweep
                 .as_ref()
@@ -107,6 +123,7 @@ impl Baseline {
                 loss: loss.map_err(|cause| cause.under(experiment))?,
                 signs,
                 settling: settling.unwrap_or_default(),
+                between: Between::of(envelopes, seen.curves, largest_peak),
             });
         }
 
@@ -131,6 +148,7 @@ impl Baseline {
             expected,
             outcomes,
             precision,
+            largest_peak,
         };
         if needs_calibrating {
             baseline.calibrate(study, &compiled, objective.goal(protocol.tolerance))?;
@@ -143,24 +161,33 @@ impl Baseline {
     fn calibrate(&mut self, study: &Study, original: &Compiled, goal: Goal) -> Result<(), Unfit> {
         let mut exact = Vec::new();
         for (expected, outcome) in self.expected.iter().zip(&self.outcomes) {
-            exact.push(expected.loss.score(study.observation(outcome))?.merit);
+            exact.push(
+                expected
+                    .loss
+                    .score(outcome.observation(&study.readout))?
+                    .merit,
+            );
         }
         let steps_and_fidelity = |experiment: usize, outcome: Outcome| {
             let noise = match goal {
                 Goal::Within(tolerance) => NOISE * tolerance,
                 Goal::Highest { .. } => NOISE_OF_PHENOTYPE * exact[experiment].abs(),
             };
-            let score = self.expected[experiment]
-                .loss
-                .score(study.observation(&outcome));
-            let is_faithful =
-                score.is_ok_and(|score| (score.merit - exact[experiment]).abs() <= noise);
-            Ok((outcome.course.map_or(0, |course| course.steps), is_faithful))
+            let expected = &self.expected[experiment];
+            let score = expected.loss.score(outcome.observation(&study.readout));
+            let is_faithful = score
+                .is_ok_and(|score| (score.merit - exact[experiment]).abs() <= noise)
+                && expected.gap_between(&outcome) <= NOISE_BETWEEN * noise;
+            Ok((outcome.steps(), is_faithful))
         };
         loop {
             let accuracy = self.precision.accuracy_for(Rigour::Search);
             let is_tightest = self.precision.is_tightest();
-            match original.run_all(Engine::Lanes, &accuracy, steps_and_fidelity) {
+            match original.run_all(
+                (Engine::Lanes, &accuracy),
+                study.detail(),
+                steps_and_fidelity,
+            ) {
                 Ok(runs) if is_tightest || runs.iter().all(|(_, is_faithful)| *is_faithful) => {
                     self.precision.steps = runs.into_iter().map(|(steps, _)| steps).collect();
                     return Ok(());
@@ -182,15 +209,23 @@ impl Expectation {
         rigour: Rigour,
     ) -> Result<Score, Unfit> {
         match (&outcome.course, &outcome.sweep) {
-            (Some(course), _) => {
-                self.signs
-                    .check(model, &compiled.watched_curves(course), rigour)?
-            }
+            (Some(_), _) => self
+                .signs
+                .check(model, &compiled.watched_curves(outcome), rigour)?,
             (None, Some(sweep)) => self.settling.check(model, &compiled.watched, sweep)?,
             (None, None) => {}
         }
-        let seen = study.observation(outcome);
-        study.check_finite(model, seen)?;
-        self.loss.score(seen)
+        let score = self
+            .loss
+            .score(outcome.finite_observation(&study.readout, model)?)?;
+        Ok(Score {
+            between_samples: self.gap_between(outcome),
+            ..score
+        })
+    }
+
+    fn gap_between(&self, outcome: &Outcome) -> f64 {
+        let course = outcome.course.as_ref();
+        course.map_or(0.0, |course| self.between.gap(&course.envelopes))
     }
 }

@@ -4,6 +4,7 @@
 //! puts a candidate through every experiment, and gives the worst of their losses.
 
 mod baseline;
+mod between;
 mod objective;
 mod phenotype;
 mod precision;
@@ -16,10 +17,11 @@ mod steady;
 mod trajectory;
 
 pub use self::baseline::Protocol;
-pub use self::objective::{Chart, Loss, Objective, Observation, Yardstick};
+pub use self::objective::{Chart, Likeness, Loss, Objective, Observation, Yardstick};
 pub use self::phenotype::NeverFalls;
 pub use self::precision::Rigour;
 pub use self::prober::{ProbeLimits, Prober};
+pub(crate) use self::runs::{Compiled, Detail, LANES, Outcome};
 pub use self::score::{Goal, Score, Unfit};
 pub use self::scorer::{Fitness, Tally};
 pub use self::trajectory::Trajectory;

@@ -17,11 +17,21 @@ pub struct Observation<'a> {
 }
 
 /// What errors are measured against, beyond the original's curves in the experiment at hand.
-#[derive(Clone, Copy, Debug)]
-pub struct Yardstick {
-    pub tolerance: f64,
+#[derive(Clone, Copy)]
+pub struct Yardstick<'a> {
     /// Of all observed curves in all experiments. A knock-out may silence every curve of its own.
     pub largest_peak: f64,
+    /// For an individual: what the original does with its own values. No scale is less than there.
+    pub own: Option<Observation<'a>>,
+}
+
+/// In what way a reduced model is like the original, and so how the trials compare the two.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Likeness {
+    /// At every time, also between those of the readout.
+    Curves,
+    /// In its lowest and highest values, since phases drift.
+    Extremes,
 }
 
 /// What a user asks a reduced model to do.
@@ -32,6 +42,11 @@ pub trait Objective: Send + Sync {
     fn time(&self) -> Option<f64>;
 
     fn readout(&self) -> Readout;
+
+    /// `None` for an objective that changes values on purpose, to which the trials do not apply.
+    fn likeness(&self) -> Option<Likeness> {
+        None
+    }
 
     /// What is done to the model in every experiment.
     fn stimulus(&self) -> Experiment {

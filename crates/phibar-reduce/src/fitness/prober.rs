@@ -1,10 +1,10 @@
 //! Scoring one model quickly under many settings. Settings × experiments are jobs for the lanes.
 
 use phibar_model::Symbol;
-use phibar_sim::{Accuracy, Comparison, Deviation, Engine, Recording, Sweep};
+use phibar_sim::{Accuracy, Engine, Recording, Sweep};
 
 use super::baseline::Baseline;
-use super::objective::{Distance, Observation};
+use super::objective::Observation;
 use super::precision::PATIENCE;
 use super::runs::{Compiled, LANES, Study};
 use super::score::{Score, Unfit};
@@ -59,7 +59,7 @@ impl<'a> Prober<'a> {
             let accuracy = baseline.precision.with_patience(PATIENCE);
             for (index, experiment) in study.experiments.iter().enumerate() {
                 let job = compiled.apparatus.job(&[], Subject::nominal(index));
-                let sweep = compiled.sweep(&job, Engine::Lanes, &accuracy);
+                let sweep = compiled.sweep(&job, &study.readout, (Engine::Lanes, &accuracy));
                 sweeps.extend(sweep.map_err(|cause| cause.under(experiment))?);
             }
         }
@@ -106,43 +106,18 @@ impl<'a> Prober<'a> {
     fn run(&self, jobs: Vec<Job>) -> Vec<Option<Score>> {
         let distance = |(_, experiment): &Job| self.baseline.expected[*experiment].loss.distance();
         match jobs.iter().map(distance).collect::<Option<Vec<_>>>() {
-            Some(distances) => self.compare(jobs, &distances),
+            Some(distances) => {
+                let jobs = jobs
+                    .into_iter()
+                    .map(|(inputs, _)| inputs)
+                    .zip(distances)
+                    .collect();
+                let limits = (self.limits.give_up, self.limits.residuals);
+                self.compiled
+                    .compare(jobs, &self.study.readout.times, limits, &self.accuracy)
+            }
             None => self.judge(jobs),
         }
-    }
-
-    fn compare(&self, jobs: Vec<Job>, distances: &[&Distance]) -> Vec<Option<Score>> {
-        let Some(first) = distances.first() else {
-            return Vec::new();
-        };
-        let comparison = Comparison {
-            times: &self.study.readout.times[first.skipped..],
-            give_up: self.limits.give_up,
-            residual_stride: self.limits.residuals.then_some(first.residual_stride),
-        };
-        let references = distances.iter().map(|distance| &distance.reference);
-        let jobs: Vec<_> = jobs
-            .into_iter()
-            .map(|(inputs, _)| inputs)
-            .zip(references)
-            .collect();
-        let score = |found: Deviation| {
-            let residuals = if found.hopeless {
-                Vec::new()
-            } else {
-                found.residuals
-            };
-            Score::of_error(found.error, residuals)
-        };
-        let deviations = self
-            .compiled
-            .apparatus
-            .system
-            .compare(&jobs, &comparison, &self.accuracy);
-        deviations
-            .into_iter()
-            .map(|deviation| deviation.ok().map(score))
-            .collect()
     }
 
     fn judge(&self, jobs: Vec<Job>) -> Vec<Option<Score>> {

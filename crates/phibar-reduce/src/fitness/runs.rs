@@ -1,40 +1,84 @@
-//! Putting one model through all experiments.
+//! Putting one model through experiments.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use phibar_model::{Model, Symbol};
-use phibar_sim::{Accuracy, Engine, Recording, Sweep, TimeCourse};
+use phibar_sim::{Accuracy, Comparison, Deviation, Engine, Recording, Sweep, TimeCourse};
 use rayon::prelude::*;
 
-use super::objective::Observation;
-use super::score::Unfit;
+use super::objective::{Distance, Observation};
+use super::score::{Score, Unfit};
 use super::{signs, steady};
 use crate::curve::is_finite;
 use crate::experiment::{Apparatus, Experiment, Individual, Readout, Subject};
 use crate::network::Network;
 
 /// As many runs as fill the widest lanes.
-pub(super) const LANES: usize = 16;
+pub(crate) const LANES: usize = 16;
 
 /// The experiments of a fitness, and what is measured in them.
-pub(super) struct Study {
+pub(crate) struct Study {
     /// The first is the model as it is.
     pub experiments: Vec<Experiment>,
     pub readout: Readout,
+    /// Whether what happens between the readout's times counts too.
+    pub looks_between: bool,
     pub compilations: AtomicU64,
 }
 
 /// A model that is ready to be run. Its outputs are the observed variables, then the watched ones.
-pub(super) struct Compiled<'a> {
+pub(crate) struct Compiled<'a> {
     study: &'a Study,
     pub apparatus: Apparatus,
     pub watched: Vec<Symbol>,
 }
 
+/// What is kept of a time course. Each level adds to the one before.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Detail {
+    Observed,
+    Watched,
+    /// Those of the observed curves.
+    Envelopes,
+}
+
 /// What a model did in one experiment. Each part is there if the readout asks for it.
-pub(super) struct Outcome {
+pub(crate) struct Outcome {
     pub course: Option<TimeCourse>,
     pub sweep: Option<Sweep>,
+}
+
+impl Outcome {
+    pub fn observation<'a>(&'a self, readout: &'a Readout) -> Observation<'a> {
+        let observed = readout.observed.len();
+        Observation {
+            times: &readout.times,
+            curves: self
+                .course
+                .as_ref()
+                .map_or(&[], |course| &course.curves[..observed]),
+            steady: self.sweep.as_ref().map_or(&[], Sweep::outputs),
+        }
+    }
+
+    /// The same, if every curve is finite.
+    pub fn finite_observation<'a>(
+        &'a self,
+        readout: &'a Readout,
+        model: &Model,
+    ) -> Result<Observation<'a>, Unfit> {
+        let seen = self.observation(readout);
+        match seen.curves.iter().position(|curve| !is_finite(curve)) {
+            Some(index) => Err(Unfit::NotFinite(
+                model[readout.observed[index]].id.to_string(),
+            )),
+            None => Ok(seen),
+        }
+    }
+
+    pub fn steps(&self) -> usize {
+        self.course.as_ref().map_or(0, |course| course.steps)
+    }
 }
 
 impl Study {
@@ -45,6 +89,20 @@ impl Study {
         } else {
             signs::watched(model)
         }
+    }
+
+    /// What a score needs.
+    pub fn detail(&self) -> Detail {
+        if self.looks_between {
+            Detail::Envelopes
+        } else {
+            Detail::Watched
+        }
+    }
+
+    /// The model with its own values, in every experiment.
+    pub fn nominal_subjects(&self) -> Vec<Subject> {
+        (0..self.experiments.len()).map(Subject::nominal).collect()
     }
 
     pub fn compile(
@@ -63,84 +121,93 @@ impl Study {
             watched,
         })
     }
-
-    pub fn observation<'a>(&'a self, outcome: &'a Outcome) -> Observation<'a> {
-        let observed = self.readout.observed.len();
-        Observation {
-            times: &self.readout.times,
-            curves: outcome
-                .course
-                .as_ref()
-                .map_or(&[], |course| &course.curves[..observed]),
-            steady: outcome.sweep.as_ref().map_or(&[], Sweep::outputs),
-        }
-    }
-
-    pub fn check_finite(&self, model: &Model, seen: Observation) -> Result<(), Unfit> {
-        match seen.curves.iter().position(|curve| !is_finite(curve)) {
-            Some(index) => Err(Unfit::NotFinite(
-                model[self.readout.observed[index]].id.to_string(),
-            )),
-            None => Ok(()),
-        }
-    }
 }
 
 impl Compiled<'_> {
-    /// Runs every experiment, on all threads, and keeps only what `digest` makes of each. It gets
-    /// the experiment's index. The first failure is the result.
+    /// Runs every experiment, and keeps only what `digest` makes of each. It gets the experiment's
+    /// index. The first failure is the result.
     pub fn run_all<T: Send>(
         &self,
-        engine: Engine,
-        accuracy: &Accuracy,
+        solver: (Engine, &Accuracy),
+        detail: Detail,
         digest: impl Fn(usize, Outcome) -> Result<T, Unfit> + Sync,
     ) -> Result<Vec<T>, Unfit> {
-        let experiments = &self.study.experiments;
-        let subjects: Vec<Subject> = (0..experiments.len()).map(Subject::nominal).collect();
-        let run_batch = |batch: &[Subject]| -> Vec<Result<T, Unfit>> {
-            let outcomes = batch.iter().zip(self.run(batch, engine, accuracy));
-            let digested = outcomes.map(|(&Subject { experiment, .. }, outcome)| {
-                let result = outcome.and_then(|outcome| digest(experiment, outcome));
-                result.map_err(|cause| cause.under(&experiments[experiment]))
-            });
-            digested.collect()
+        let Study {
+            experiments,
+            readout,
+            ..
+        } = self.study;
+        let blamed = |Subject { experiment, .. }, outcome: Result<Outcome, Unfit>| {
+            let result = outcome.and_then(|outcome| digest(experiment, outcome));
+            result.map_err(|cause| cause.under(&experiments[experiment]))
         };
-        let together = if engine == Engine::Lanes { LANES } else { 1 };
-        let results: Vec<_> = subjects
-            .par_chunks(together)
-            .flat_map_iter(run_batch)
-            .collect();
-        results.into_iter().collect()
+        let subjects = self.study.nominal_subjects();
+        self.run_each(&subjects, readout, solver, detail, blamed)
+            .into_iter()
+            .collect()
     }
 
-    fn run(
+    /// Runs each subject, on all threads, and keeps only what `digest` makes of it.
+    pub fn run_each<T: Send>(
         &self,
         subjects: &[Subject],
-        engine: Engine,
-        accuracy: &Accuracy,
+        readout: &Readout,
+        solver @ (engine, _): (Engine, &Accuracy),
+        detail: Detail,
+        digest: impl Fn(Subject, Result<Outcome, Unfit>) -> T + Sync,
+    ) -> Vec<T> {
+        let run_batch = |batch: &[Subject]| -> Vec<T> {
+            let jobs: Vec<Vec<f64>> = batch
+                .iter()
+                .map(|subject| self.apparatus.job(&[], *subject))
+                .collect();
+            let outcomes = batch.iter().zip(self.run(&jobs, readout, solver, detail));
+            outcomes
+                .map(|(subject, outcome)| digest(*subject, outcome))
+                .collect()
+        };
+        let together = if engine == Engine::Lanes { LANES } else { 1 };
+        subjects
+            .par_chunks(together)
+            .flat_map_iter(run_batch)
+            .collect()
+    }
+
+    /// Runs jobs on the calling thread. `readout` observes what the study's does.
+    pub fn run(
+        &self,
+        jobs: &[Vec<f64>],
+        readout: &Readout,
+        (engine, accuracy): (Engine, &Accuracy),
+        detail: Detail,
     ) -> Vec<Result<Outcome, Unfit>> {
-        let readout = &self.study.readout;
-        let jobs: Vec<Vec<f64>> = subjects
-            .iter()
-            .map(|subject| self.apparatus.job(&[], *subject))
-            .collect();
+        let observed = readout.observed.len();
         let recording = Recording {
             times: &readout.times,
-            outputs: readout.observed.len() + self.watched.len(),
-            envelopes: 0,
+            outputs: observed
+                + if detail == Detail::Observed {
+                    0
+                } else {
+                    self.watched.len()
+                },
+            envelopes: if detail == Detail::Envelopes {
+                observed
+            } else {
+                0
+            },
         };
         let courses = if readout.times.is_empty() {
             Vec::new()
         } else {
             self.apparatus
                 .system
-                .record(engine, &jobs, &recording, accuracy)
+                .record(engine, jobs, &recording, accuracy)
         };
         let mut courses = courses.into_iter();
         let outcome = |job: &Vec<f64>| {
             Ok(Outcome {
                 course: courses.next().transpose()?,
-                sweep: self.sweep(job, engine, accuracy)?,
+                sweep: self.sweep(job, readout, (engine, accuracy))?,
             })
         };
         jobs.iter().map(outcome).collect()
@@ -150,10 +217,10 @@ impl Compiled<'_> {
     pub fn sweep(
         &self,
         job: &[f64],
-        engine: Engine,
-        accuracy: &Accuracy,
+        readout: &Readout,
+        (engine, accuracy): (Engine, &Accuracy),
     ) -> Result<Option<Sweep>, Unfit> {
-        let points = self.apparatus.points(&self.study.readout.steady_at);
+        let points = self.apparatus.points(&readout.steady_at);
         if points.is_empty() {
             return Ok(None);
         }
@@ -164,13 +231,51 @@ impl Compiled<'_> {
         ))
     }
 
-    /// Each watched variable with its curve.
-    pub fn watched_curves<'c>(&self, course: &'c TimeCourse) -> Vec<(Symbol, &'c [f64])> {
-        let curves = &course.curves[self.study.readout.observed.len()..];
-        self.watched
-            .iter()
-            .copied()
-            .zip(curves.iter().map(Vec::as_slice))
+    /// Compares each job with its curves as it runs, in the lanes, until its error passes `give_up`.
+    /// All distances are over `times`.
+    pub fn compare(
+        &self,
+        jobs: Vec<(Vec<f64>, &Distance)>,
+        times: &[f64],
+        (give_up, residuals): (f64, bool),
+        accuracy: &Accuracy,
+    ) -> Vec<Option<Score>> {
+        let Some((_, first)) = jobs.first() else {
+            return Vec::new();
+        };
+        let comparison = Comparison {
+            times: &times[first.skipped..],
+            give_up,
+            residual_stride: residuals.then_some(first.residual_stride),
+        };
+        let jobs: Vec<_> = jobs
+            .into_iter()
+            .map(|(inputs, distance)| (inputs, &distance.reference))
+            .collect();
+        let score = |found: Deviation| {
+            let residuals = if found.hopeless {
+                Vec::new()
+            } else {
+                found.residuals
+            };
+            Score::of_error(found.error, residuals)
+        };
+        let deviations = self.apparatus.system.compare(&jobs, &comparison, accuracy);
+        deviations
+            .into_iter()
+            .map(|deviation| deviation.ok().map(score))
             .collect()
+    }
+
+    /// The observed variables and then the watched ones, each with its curve.
+    pub fn curves<'c>(&self, outcome: &'c Outcome) -> Vec<(Symbol, &'c [f64])> {
+        let symbols = self.study.readout.observed.iter().chain(&self.watched);
+        let curves = outcome.course.iter().flat_map(|course| &course.curves);
+        symbols.copied().zip(curves.map(Vec::as_slice)).collect()
+    }
+
+    pub fn watched_curves<'c>(&self, outcome: &'c Outcome) -> Vec<(Symbol, &'c [f64])> {
+        let mut curves = self.curves(outcome);
+        curves.split_off(self.study.readout.observed.len().min(curves.len()))
     }
 }

@@ -23,6 +23,8 @@ pub struct Score {
     pub merit: f64,
     /// Whether a phenotype has fallen, in some experiment, below what it may be there.
     pub is_below_floor: bool,
+    /// How far the curves are apart between the times that the error compares, on its scale.
+    pub between_samples: f64,
     /// Signed, scaled differences from the original. Empty if there are none, or the probe gave up.
     pub residuals: Vec<f32>,
 }
@@ -40,6 +42,7 @@ impl Score {
             value,
             merit,
             is_below_floor: false,
+            between_samples: 0.0,
             residuals: Vec::new(),
         }
     }
@@ -56,7 +59,7 @@ impl Score {
     }
 
     /// The score of two experiments together: the worse one counts, and the residuals of both.
-    pub(super) fn and(mut self, mut other: Score) -> Score {
+    pub(crate) fn and(mut self, mut other: Score) -> Score {
         if self.residuals.is_empty() || other.residuals.is_empty() {
             self.residuals = Vec::new();
         } else {
@@ -65,6 +68,7 @@ impl Score {
         self.value = self.value.min(other.value);
         self.merit = self.merit.min(other.merit);
         self.is_below_floor |= other.is_below_floor;
+        self.between_samples = self.between_samples.max(other.between_samples);
         self
     }
 }

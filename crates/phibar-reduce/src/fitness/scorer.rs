@@ -4,15 +4,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use phibar_model::{Model, Symbol};
-use phibar_sim::{Engine, Recording};
+use phibar_sim::{Accuracy, Engine, Recording};
 
 use super::baseline::{Baseline, Protocol};
-use super::objective::{Chart, Objective};
+use super::objective::{Chart, Likeness, Loss, Objective, Observation, Yardstick};
 use super::precision::Rigour;
 use super::prober::{ProbeLimits, Prober};
-use super::runs::{Outcome, Study};
+use super::runs::{Compiled, Detail, Outcome, Study};
 use super::score::{Goal, Score, Unfit};
-use crate::experiment::{Experiment, Samples, Setting, Subject};
+use crate::experiment::{Experiment, Individual, Samples, Setting, Subject};
 use crate::network::Network;
 
 /// About how many times of a curve give moves their hints.
@@ -49,6 +49,7 @@ impl Fitness {
                 .map(|condition| condition.with(&stimulus))
                 .collect(),
             readout: objective.readout(),
+            looks_between: objective.likeness() == Some(Likeness::Curves),
             compilations: AtomicU64::new(0),
         };
         let baseline = Baseline::measure(original, &study, objective.as_ref(), protocol)?;
@@ -88,18 +89,71 @@ impl Fitness {
 
     /// Scores a model, and makes sure that it is a sensible one.
     pub fn score(&self, network: &Network, rigour: Rigour) -> Result<Score, Unfit> {
+        let compiled = self.compile(network, &[], &[])?;
+        Ok(self
+            .score_and(&network.model, &compiled, rigour, |_, _| ())?
+            .0)
+    }
+
+    /// Compiles a model with everything that a score looks at, for these individuals and probes too.
+    pub(crate) fn compile(
+        &self,
+        network: &Network,
+        individuals: &[Individual],
+        probed: &[Symbol],
+    ) -> Result<Compiled<'_>, Unfit> {
         self.count_candidate();
-        let (study, model) = (&self.study, &network.model);
-        let compiled = study.compile(network, &[], &[], study.watched(model))?;
+        self.study.compile(
+            network,
+            individuals,
+            probed,
+            self.study.watched(&network.model),
+        )
+    }
+
+    /// The score, and what `also` makes of the outcome of each experiment.
+    pub(crate) fn score_and<T: Send>(
+        &self,
+        model: &Model,
+        compiled: &Compiled,
+        rigour: Rigour,
+        also: impl Fn(usize, &Outcome) -> T + Sync,
+    ) -> Result<(Score, Vec<T>), Unfit> {
         let judge = |experiment: usize, outcome: Outcome| {
-            self.baseline.expected[experiment].judge(study, (model, &compiled), &outcome, rigour)
+            let expected = &self.baseline.expected[experiment];
+            let score = expected.judge(&self.study, (model, compiled), &outcome, rigour)?;
+            Ok((score, also(experiment, &outcome)))
         };
-        let accuracy = self.baseline.precision.accuracy_for(rigour);
-        let scores = compiled.run_all(rigour.engine(), &accuracy, judge)?;
-        Ok(scores
-            .into_iter()
-            .reduce(Score::and)
-            .expect("there is a first experiment"))
+        let accuracy = self.accuracy(rigour);
+        let runs = compiled.run_all((rigour.engine(), &accuracy), self.study.detail(), judge)?;
+        let (scores, others): (Vec<Score>, Vec<T>) = runs.into_iter().unzip();
+        let score = scores.into_iter().reduce(Score::and);
+        Ok((score.expect("there is a first experiment"), others))
+    }
+
+    pub(crate) fn accuracy(&self, rigour: Rigour) -> Accuracy {
+        self.baseline.precision.accuracy_for(rigour)
+    }
+
+    pub(crate) fn study(&self) -> &Study {
+        &self.study
+    }
+
+    pub(crate) fn likeness(&self) -> Option<Likeness> {
+        self.objective.likeness()
+    }
+
+    /// The loss for an individual, given what the original does with its values in one experiment.
+    pub(crate) fn loss_for(
+        &self,
+        original: Observation,
+        experiment: usize,
+    ) -> Result<Box<dyn Loss>, Unfit> {
+        let yardstick = Yardstick {
+            largest_peak: self.baseline.largest_peak,
+            own: Some(self.baseline.outcomes[experiment].observation(&self.study.readout)),
+        };
+        self.objective.loss(original, yardstick)
     }
 
     /// Prepares to score a model quickly under many settings of `inputs`.
@@ -126,12 +180,19 @@ impl Fitness {
         self.count_candidate();
         let compiled = self.study.compile(network, &[], &[], Vec::new())?;
         let accuracy = self.baseline.precision.accuracy_for(Rigour::Verdict);
-        let outcomes = compiled.run_all(Engine::Cvode, &accuracy, |_, outcome| Ok(outcome))?;
+        let outcomes = compiled.run_all(
+            (Engine::Cvode, &accuracy),
+            Detail::Observed,
+            |_, outcome| Ok(outcome),
+        )?;
         Ok(self.joint_chart(&network.model, &outcomes))
     }
 
     fn joint_chart(&self, model: &Model, outcomes: &[Outcome]) -> Chart {
-        let chart = |outcome| self.objective.chart(model, self.study.observation(outcome));
+        let chart = |outcome: &Outcome| {
+            self.objective
+                .chart(model, outcome.observation(&self.study.readout))
+        };
         let mut all = chart(&outcomes[0]);
         for (outcome, experiment) in outcomes.iter().zip(&self.study.experiments).skip(1) {
             let named = |(name, curve)| (format!("{name} ({})", experiment.name), curve);

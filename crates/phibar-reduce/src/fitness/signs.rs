@@ -2,22 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use phibar_model::{Initial, Model, Symbol};
+use phibar_model::{Model, Symbol};
 
 use super::precision::Rigour;
 use super::score::Unfit;
 use crate::curve::{extremes, is_finite, peak};
 
-/// The species and rate-rule variables that a reduction could make negative.
+/// The species and the variables with a rate rule.
 pub(super) fn watched(model: &Model) -> Vec<Symbol> {
-    let varies = model.varying();
-    let is_at_risk = |symbol: &Symbol| {
-        let variable = &model[*symbol];
-        let starts_well = matches!(variable.initial, Initial::Value(value) if value >= 0.0);
-        let is_safe = starts_well && !varies[symbol.index()] && variable.assignment().is_none();
-        (variable.species().is_some() || variable.rate_rule().is_some()) && !is_safe
+    let is_watched = |symbol: &Symbol| {
+        model[*symbol].species().is_some() || model[*symbol].rate_rule().is_some()
     };
-    model.variables.symbols().filter(is_at_risk).collect()
+    model.variables.symbols().filter(is_watched).collect()
 }
 
 /// The variables that are not finite, or that dip below zero by more than `slack` of their peak.

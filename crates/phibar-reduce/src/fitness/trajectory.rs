@@ -3,7 +3,7 @@
 use phibar_model::Symbol;
 use phibar_sim::Reference;
 
-use super::objective::{Distance, Loss, Objective, Observation, Yardstick};
+use super::objective::{Distance, Likeness, Loss, Objective, Observation, Yardstick};
 use super::score::{Goal, Score, Unfit};
 use crate::curve::scale;
 use crate::experiment::Readout;
@@ -28,6 +28,10 @@ impl Objective for Trajectory {
         Some(self.time)
     }
 
+    fn likeness(&self) -> Option<Likeness> {
+        Some(Likeness::Curves)
+    }
+
     fn readout(&self) -> Readout {
         Readout::curves(self.observed.clone(), self.time, INTERVALS)
     }
@@ -36,12 +40,15 @@ impl Objective for Trajectory {
         // In the first 1% of the horizon a fast species may jump to its quasi-steady state.
         let skipped = original.times.len() / 100;
         let curves = original.curves.iter();
+        let own = yardstick.own.map_or(original.curves, |own| own.curves);
+        let scale = |curve: &[f64]| scale(curve, yardstick.largest_peak);
         Ok(Box::new(Distance {
             skipped,
             reference: Reference {
                 scales: curves
                     .clone()
-                    .map(|curve| scale(curve, yardstick.largest_peak))
+                    .zip(own)
+                    .map(|(curve, own)| scale(curve).max(scale(own)))
                     .collect(),
                 curves: curves.map(|curve| curve[skipped..].to_vec()).collect(),
             },

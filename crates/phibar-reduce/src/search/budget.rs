@@ -2,7 +2,8 @@
 
 use super::context::Search;
 use super::descent::Descent;
-use super::path::{Ending, Path, State};
+use super::guard::Guard;
+use super::path::{Ending, Path};
 use super::pricing::Pricing;
 use super::{bulk, refit};
 use crate::fitness::Goal;
@@ -13,32 +14,90 @@ struct Budget<'a> {
     tolerance: f64,
 }
 
-pub(super) fn spend(search: &Search, mut path: Path, tolerance: f64) -> (Path, Ending) {
-    let budget = Budget { search, tolerance };
+pub(super) fn spend(search: &mut Search, mut path: Path, tolerance: f64) -> (Path, Ending) {
     bulk::cut(search, &mut path, tolerance);
-    let path = budget.reconsider(budget.descent(path).descend());
+    let budget = Budget { search, tolerance };
+    let mut path = budget.reconsider(budget.descent(path).descend());
+    let mut ending = Ending::Exhausted;
     if search.settings.refit {
-        budget.refit(path)
-    } else {
-        (path, Ending::Exhausted)
+        (path, ending) = budget.refit(path);
     }
+    if widen_guard(search, &path) {
+        let budget = Budget { search, tolerance };
+        let refits = search.settings.refit && ending == Ending::Exhausted;
+        path = budget.confirm(path, refits);
+    }
+    (path, ending)
+}
+
+/// Gives the search its many draws in place of its few, and says whether it did.
+fn widen_guard(search: &mut Search, path: &Path) -> bool {
+    let Some(narrow) = search.guard.as_ref().filter(|_| path.len() > path.fixed) else {
+        return false;
+    };
+    let Ok(mut wide) = Guard::wide(
+        narrow.trials,
+        search.fitness,
+        search.heuristics,
+        search.seed,
+    ) else {
+        return false;
+    };
+    _ = wide.tolerate(search.fitness, path.after(path.fixed).network.clone());
+    search.guard = Some(wide);
+    !search.is_stopped()
 }
 
 impl<'a> Budget<'a> {
+    fn pricing(&self) -> Pricing<'a> {
+        Pricing {
+            heuristics: self.search.heuristics,
+            tolerance: self.tolerance,
+            seed: self.search.seed,
+        }
+    }
+
     fn descent(&self, path: Path) -> Descent<'a> {
-        let Self { search, tolerance } = *self;
         Descent {
-            search,
+            search: self.search,
             path,
-            pricing: Pricing {
-                heuristics: search.heuristics,
-                tolerance,
-                seed: search.seed,
-            },
+            pricing: self.pricing(),
             refits: false,
             barred: None,
             effort_limit: u64::MAX,
         }
+    }
+
+    /// Steps back to a model that holds for the search's new draws, and goes on from there.
+    fn confirm(&self, mut path: Path, refits: bool) -> Path {
+        let search = self.search;
+        let admit = |steps: usize| search.admit(path.after(steps).network.clone(), 0.0);
+        let confirmed = (path.fixed..=path.len())
+            .rev()
+            .find_map(|steps| match admit(steps) {
+                _ if search.is_stopped() => Some(None),
+                Ok(state) => Some(Some((steps, state))),
+                Err(rejection) => {
+                    tracing::debug!("step {steps} is taken back, since on more draws {rejection}");
+                    None
+                }
+            });
+        // What there was no time to confirm is left to the verdict.
+        let Some((steps, state)) = confirmed.flatten() else {
+            return path;
+        };
+        if steps == path.len() {
+            return path;
+        }
+        path = path.truncated(steps);
+        path.restate(state);
+        let effort_limit = search.effort() + search.heuristics.refit_effort;
+        Descent {
+            refits,
+            effort_limit,
+            ..self.descent(path)
+        }
+        .descend()
     }
 
     /// The steps that spent most may have blocked cheaper ones. Tries doing without each.
@@ -71,8 +130,8 @@ impl<'a> Budget<'a> {
 
     /// The single move that spent most, of those not yet `doubted`, with the number of steps before it.
     fn dearest_step(&self, path: &Path, doubted: &[Move]) -> Option<(usize, Move)> {
-        let spent =
-            |step: usize| path.after(step + 1).score.error() - path.after(step).score.error();
+        let level = |steps: usize| self.pricing().level(path.after(steps));
+        let spent = |step: usize| level(step + 1) - level(step);
         let is_open = |step: &usize| matches!(&path.steps[*step].moves[..], [only] if !doubted.contains(only));
         let least = self.search.heuristics.doubted_from * self.tolerance;
         let steps = (path.fixed..path.len())
@@ -107,11 +166,11 @@ impl<'a> Budget<'a> {
     fn refit_last(&self, path: &mut Path) {
         let (search, now) = (self.search, path.last());
         if now.score.error() > search.heuristics.refit_first_from * self.tolerance
-            && let Some(network) = refit::fit(search, &now.network, self.tolerance)
-            && let Ok(score) = search.score(&network)
-            && score.error() < now.score.error()
+            && let Some(network) = refit::fit(search, &now.network, now, self.tolerance)
+            && let Ok(state) = search.admit(network, 0.0)
+            && self.pricing().level(&state) < self.pricing().level(now)
         {
-            search.take(path, Vec::new(), State::new(network, score));
+            search.take(path, Vec::new(), state);
         }
     }
 }

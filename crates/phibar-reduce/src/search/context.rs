@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use phibar_model::Expr;
 
+use super::guard::Guard;
 use super::heuristics::Heuristics;
 use super::path::{NEUTRAL, Path, State};
 use super::rejection::Rejection;
@@ -20,6 +21,8 @@ pub(super) struct Search<'a> {
     pub settings: &'a Settings,
     pub heuristics: &'a Heuristics,
     pub seed: u64,
+    /// Under the fidelity `mechanism`.
+    pub guard: Option<Guard<'a>>,
     progress: &'a (dyn Fn(Progress) + Sync),
     /// Formula nodes times solver steps, summed over all probes so far.
     effort: AtomicU64,
@@ -38,6 +41,7 @@ impl<'a> Search<'a> {
             settings,
             heuristics,
             seed,
+            guard: None,
             progress,
             effort: AtomicU64::new(0),
         }
@@ -77,22 +81,49 @@ impl<'a> Search<'a> {
         self.fitness.score(network, Rigour::Search)
     }
 
-    /// The accept test. `best` is the best merit met so far, which only a phenotype is held to.
+    /// The test of the score alone. `best` is the best merit met so far, which only a phenotype is held to.
     pub fn check(&self, score: &Score, best: f64) -> Result<(), Rejection> {
         match self.fitness.goal() {
-            Goal::Within(tolerance) if score.error() <= (1.0 - MARGIN) * tolerance => Ok(()),
-            Goal::Within(_) => Err(Rejection::TooFar(score.error())),
+            Goal::Within(tolerance) => match (1.0 - MARGIN) * tolerance {
+                usable if score.error() <= usable && score.between_samples <= usable => Ok(()),
+                usable if score.error() <= usable => {
+                    Err(Rejection::HidesBetween(score.between_samples))
+                }
+                _ => Err(Rejection::TooFar(score.error())),
+            },
             Goal::Highest { .. } if score.is_below_floor => Err(Rejection::BelowFloor),
             Goal::Highest { .. } if score.merit >= best - NEUTRAL * best.abs() => Ok(()),
             Goal::Highest { .. } => Err(Rejection::Falls(score.value)),
         }
     }
 
-    /// Scores a network, which must pass the accept test.
+    /// Scores a network, and puts it through the trials where they apply.
+    pub fn examine(&self, network: Network) -> Result<State, Unfit> {
+        let Some(guard) = &self.guard else {
+            let score = self.score(&network)?;
+            return Ok(State::new(network, score));
+        };
+        self.charge(&network, 1);
+        let state = guard.examine(self.fitness, network)?;
+        if !state.findings.draws.is_empty() {
+            self.charge(&state.network, state.findings.draws.len());
+        }
+        Ok(state)
+    }
+
+    /// The accept test, with the trials.
+    pub fn accept(&self, state: &State, best: f64) -> Result<(), Rejection> {
+        self.check(&state.score, best)?;
+        self.guard
+            .as_ref()
+            .map_or(Ok(()), |guard| guard.check(state))
+    }
+
+    /// Examines a network, which must be accepted.
     pub fn admit(&self, network: Network, best: f64) -> Result<State, Rejection> {
-        let score = self.score(&network)?;
-        self.check(&score, best)?;
-        Ok(State::new(network, score))
+        let state = self.examine(network)?;
+        self.accept(&state, best)?;
+        Ok(state)
     }
 
     /// Logs why `moves` were rejected on `network`, if they were.

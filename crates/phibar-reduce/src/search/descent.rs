@@ -195,44 +195,37 @@ impl Descent<'_> {
         if applied.len() < moves.len() {
             return Err(Flaw::Inapplicable.into());
         }
-        let size = network.size();
-        if rank(size) >= now.rank() {
+        if rank(network.size()) >= now.rank() {
             return Err(Rejection::NotSmaller);
         }
-        let (network, score) = self.scored(network)?;
-        self.search.check(&score, 0.0)?;
-        let price = self
-            .pricing
-            .price(&moves[0], now, self.cost(&score), size)?;
-        Ok((
-            State {
-                network,
-                score,
-                size,
-            },
-            price,
-        ))
+        let state = self.admitted(network)?;
+        let cost = self.pricing.full_cost(now, &state);
+        let price = self.pricing.price(&moves[0], now, cost, state.size)?;
+        Ok((state, price))
     }
 
-    /// The network with its score, refitted where that is allowed and helps.
-    fn scored(&self, network: Network) -> Result<(Network, Score), Rejection> {
-        let search = self.search;
-        let score = search.score(&network);
-        let is_free = |score: &Score| {
-            let spared_below = self.tolerances(search.heuristics.refit_spared_below);
-            search.check(score, 0.0).is_ok() && self.cost(score) < spared_below
-        };
-        if self.refits
-            && !score.as_ref().is_ok_and(is_free)
-            && let Some(fitted) = refit::fit(search, &network, self.pricing.tolerance)
-            && let Ok(better) = search.score(&fitted)
-            && !score
-                .as_ref()
-                .is_ok_and(|score| score.error() < better.error())
-        {
-            return Ok((fitted, better));
+    /// The network if it is accepted, refitted where that is allowed and costs less.
+    fn admitted(&self, network: Network) -> Result<State, Rejection> {
+        let (search, now) = (self.search, self.path.last());
+        if !self.refits {
+            return search.admit(network, 0.0);
         }
-        Ok((network, score?))
+        let cost = |state: &State| self.pricing.full_cost(now, state);
+        let plain = search.admit(network.clone(), 0.0);
+        let spared_below = self.tolerances(search.heuristics.refit_spared_below);
+        if plain.as_ref().is_ok_and(|state| cost(state) < spared_below) {
+            return plain;
+        }
+        let Some(fitted) = refit::fit(search, &network, now, self.pricing.tolerance) else {
+            return plain;
+        };
+        match (plain, search.admit(fitted, 0.0)) {
+            (Ok(plain), Ok(fitted)) if self.pricing.level(&plain) < self.pricing.level(&fitted) => {
+                Ok(plain)
+            }
+            (Ok(plain), Err(_)) => Ok(plain),
+            (_, fitted) => fitted,
+        }
     }
 
     /// Takes moves until they cost so much more than the first that probing again is worth it.

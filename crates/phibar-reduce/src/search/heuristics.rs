@@ -101,6 +101,23 @@ heuristics! {
     /// The effort allowed for that. A core does about 10⁹ in a second or two.
     doubt_effort: u64 = 100_000_000;
 
+    // The trials.
+
+    /// The draws that every candidate is put through: two sets of lanes.
+    draws: usize = 32, off = 16;
+    /// The share of them that must hold. A result needs 70%, but a few draws only estimate its share.
+    draws_holding: f64 = 0.87;
+    /// A search learns its few draws. So its result is confirmed on this many, and goes on with them.
+    confirming_draws: usize = 160, off = 32;
+    /// The share of those that must hold. At 85%, an audit on 20 draws passes 49 times in 50.
+    confirming_holding: f64 = 0.85;
+    /// What it costs to use up the limit of every draw.
+    draws_cost: f64 = 2.0, off = 0.0;
+    /// What it costs to use up the limit of `afterwards`.
+    afterwards_cost: f64 = 0.5, off = 0.0;
+    /// What it costs to use up the limit of `survivors`.
+    survivors_cost: f64 = 0.2, off = 0.0;
+
     // Refitting.
 
     /// The effort allowed for it.
@@ -113,6 +130,8 @@ heuristics! {
     refit_forecast: f64 = 4.0, off = 1000.0;
     /// The further a fit has to go, the less its forecast holds: the cost of the error before it.
     refit_distance_cost: f64 = 0.01, off = 0.0;
+    /// A fit also serves this many draws, which keeps it from values that suit one curve alone.
+    refit_draws: usize = 4, off = 0;
     /// A move that costs less than this needs no fit.
     refit_spared_below: f64 = 0.02, off = 0.0;
 

@@ -7,6 +7,7 @@ mod climb;
 mod context;
 mod descent;
 mod groups;
+mod guard;
 mod heuristics;
 mod history;
 mod pairs;
@@ -20,6 +21,7 @@ mod settings;
 mod settle;
 
 use self::context::Search;
+use self::guard::Guard;
 pub use self::heuristics::Heuristics;
 pub use self::history::StepRecord;
 pub use self::path::{Ending, Path, State};
@@ -30,6 +32,7 @@ pub use self::settle::{Run, Settled};
 use crate::fitness::{Fitness, Goal, Rigour, Score, Unfit};
 use crate::moves::MoveKind;
 use crate::network::Network;
+use crate::trial::{Allowance, Trials};
 
 #[derive(Debug, thiserror::Error)]
 pub enum SearchError {
@@ -39,15 +42,16 @@ pub enum SearchError {
     Request(#[from] RequestError),
 }
 
-/// One search. Seed 0 breaks ties in a fixed order, and any other seed in an order of its own.
+/// One search, whose result passes `trials` if there are any. Seed 0 breaks ties in a fixed order, and any other seed in an order of its own.
 pub fn run(
     original: &Network,
     fitness: &Fitness,
+    trials: Option<&Trials>,
     settings: &Settings,
     seed: u64,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Run, SearchError> {
-    let search = Search::new(fitness, settings, seed, progress);
+    let mut search = Search::new(fitness, settings, seed, progress);
     let score = match (search.score(original), fitness.goal()) {
         (Ok(score), _) => score,
         (Err(_), Goal::Within(_)) => Score::of_error(0.0, Vec::new()),
@@ -59,15 +63,19 @@ pub fn run(
         path: Path::new(State::new(original.clone(), score)),
         ending: Ending::Exhausted,
         obstacle: None,
+        waived: Vec::new(),
     };
     match tidied {
         Ok(state) => {
             search.take(&mut run.path, Vec::new(), state);
             request::fulfil(&search, &mut run.path)?;
+            if let Some(trials) = trials {
+                stand_guard(&mut search, trials, &mut run);
+            }
             if settings.kinds.iter().any(|kind| *kind != MoveKind::EXACT) {
                 match fitness.goal() {
                     Goal::Within(tolerance) => {
-                        (run.path, run.ending) = budget::spend(&search, run.path, tolerance)
+                        (run.path, run.ending) = budget::spend(&mut search, run.path, tolerance)
                     }
                     Goal::Highest { .. } => run.path = climb::climb(&search, run.path),
                 }
@@ -86,4 +94,20 @@ pub fn run(
         tally.compilations
     );
     Ok(run)
+}
+
+/// From here on, moves must pass the trials. What the steps so far have strained, at the user's
+/// request or by the solver's noise, may stay so.
+fn stand_guard<'a>(search: &mut Search<'a>, trials: &'a Trials, run: &mut Run) {
+    let fitness = search.fitness;
+    let Ok(mut guard) = Guard::narrow(trials, fitness, search.heuristics, search.seed) else {
+        return;
+    };
+    if let Ok(state) = guard.tolerate(fitness, run.path.last().network.clone()) {
+        if !search.settings.first.is_empty() {
+            run.waived = state.findings.failed(&Allowance::PASSING).collect();
+        }
+        run.path.restate(state);
+    }
+    search.guard = Some(guard);
 }

@@ -7,6 +7,7 @@ use phibar_model::Size;
 use crate::fitness::{Goal, Score};
 use crate::moves::Move;
 use crate::network::Network;
+use crate::trial::Findings;
 
 /// Scores this close to the best so far are neutral. Measuring from the best keeps losses from adding up.
 pub(super) const NEUTRAL: f64 = 1e-3;
@@ -18,6 +19,8 @@ pub struct State {
     pub network: Network,
     pub score: Score,
     pub size: Size,
+    /// Empty unless the model was put through the trials.
+    pub findings: Findings,
 }
 
 impl State {
@@ -26,6 +29,7 @@ impl State {
             size: network.size(),
             network,
             score,
+            findings: Findings::default(),
         }
     }
 
@@ -90,8 +94,12 @@ impl Path {
     }
 
     /// The number of steps.
-    pub(super) fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.steps.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.steps.is_empty()
     }
 
     /// The model after `steps` steps.
@@ -109,6 +117,13 @@ impl Path {
     pub(super) fn unfreeze(&mut self) {
         if let Some(step) = self.steps.last_mut() {
             Arc::make_mut(step).state.network.frozen.clear();
+        }
+    }
+
+    /// Replaces what is known about the last model.
+    pub(super) fn restate(&mut self, state: State) {
+        if let Some(step) = self.steps.last_mut() {
+            Arc::make_mut(step).state = state;
         }
     }
 

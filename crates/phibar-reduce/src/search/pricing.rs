@@ -10,9 +10,12 @@ use super::path::{State, rank};
 use super::rejection::Rejection;
 use crate::fitness::Score;
 use crate::moves::Move;
+use crate::trial::{Findings, Gap};
 
 /// Even a move that removes next to nothing has a finite price.
 const LEAST_GAIN: f64 = 0.005;
+/// A draw that fails is lost however far off it is, so its strain counts no further than this.
+const WORST_STRAIN: f64 = 1.5;
 
 #[derive(Clone, Copy)]
 pub(super) struct Pricing<'a> {
@@ -39,6 +42,29 @@ impl Pricing<'_> {
             |score: &Score| score.error() + self.heuristics.spread_cost * rms(&score.residuals);
         let rise = (level(next) - level(now)).max(0.0);
         rise + self.heuristics.shift_cost * next.shift_from(now) + self.least_cost()
+    }
+
+    /// The same for two models that have been examined, which also counts what the trials found.
+    pub fn full_cost(&self, now: &State, next: &State) -> f64 {
+        let rise = (self.strain(&next.findings) - self.strain(&now.findings)).max(0.0);
+        self.cost(&now.score, &next.score) + rise
+    }
+
+    /// How much of the whole budget a model has spent.
+    pub fn level(&self, state: &State) -> f64 {
+        state.score.error() + self.strain(&state.findings)
+    }
+
+    /// What the trials found, as an error.
+    fn strain(&self, findings: &Findings) -> f64 {
+        let heuristics = self.heuristics;
+        let of_gap = |gap: Option<Gap>| gap.map_or(0.0, |gap| gap.strain.min(WORST_STRAIN));
+        let draws = findings.draws.iter().map(|strain| strain.min(WORST_STRAIN));
+        let of_draws = draws.sum::<f64>() / findings.draws.len().max(1) as f64;
+        let tolerances = heuristics.draws_cost * of_draws
+            + heuristics.afterwards_cost * of_gap(findings.afterwards)
+            + heuristics.survivors_cost * of_gap(findings.survivors);
+        tolerances * self.tolerance
     }
 
     /// The price of a move that costs `cost` and leads to `size`, if it is worth anything.

@@ -3,13 +3,16 @@
 use nalgebra::{DMatrix, DVector};
 use phibar_expr::Node;
 use phibar_model::{Expr, Symbol};
+use rayon::prelude::*;
 
 use super::context::Search;
+use super::path::State;
 use crate::experiment::Setting;
 use crate::fit::{Linearised, Misfit, Problem, damped_step, differences, minimise_worst};
-use crate::fitness::{ProbeLimits, Prober, Score};
+use crate::fitness::{LANES, ProbeLimits, Prober, Score};
 use crate::knob::Knob;
 use crate::network::Network;
+use crate::trial::TrialProber;
 
 /// Keeps a forecast from relying on parameters that have hardly any effect.
 const FORECAST_DAMPING: f64 = 1e-5;
@@ -61,6 +64,8 @@ pub(super) struct Turning<'a> {
     pub knobs: Vec<Knob>,
     pub prober: Prober<'a>,
     difference: f64,
+    /// Adds the residuals of the trials.
+    trials: Option<TrialProber<'a>>,
 }
 
 impl<'a> Turning<'a> {
@@ -79,7 +84,31 @@ impl<'a> Turning<'a> {
             knobs,
             prober,
             difference,
+            trials: None,
         })
+    }
+
+    /// Lets the residuals include the trials, where the search has them. The draws are the first few that
+    /// hold in the model `before`, since one that is lost would only distract a fit.
+    fn with_trials(mut self, before: &State) -> Option<Self> {
+        let Some(guard) = &self.search.guard else {
+            return Some(self);
+        };
+        let strains = before
+            .findings
+            .draws
+            .iter()
+            .take(guard.panel.len())
+            .enumerate();
+        let holding = strains
+            .filter(|(_, strain)| **strain <= 1.0)
+            .map(|(draw, _)| draw);
+        let draws: Vec<usize> = holding.take(self.search.heuristics.refit_draws).collect();
+        let symbols: Vec<Symbol> = self.knobs.iter().map(|knob| knob.symbol).collect();
+        let trials = (guard.trials, self.search.fitness);
+        self.trials =
+            Some(TrialProber::new(trials, (&guard.panel, &draws), self.network, &symbols).ok()?);
+        Some(self)
     }
 
     fn setting(&self, point: &[f64]) -> Setting {
@@ -102,9 +131,22 @@ impl Problem for Turning<'_> {
                 residuals: vector(&score.residuals),
             })
         };
-        let scores = self
+        let mut scores = self
             .search
             .probe_settings(self.network, &self.prober, &settings);
+        if let Some(trials) = &self.trials {
+            self.search
+                .charge(self.network, trials.cost() * settings.len());
+            let more: Vec<Option<Score>> = settings
+                .par_chunks(LANES)
+                .flat_map_iter(|chunk| trials.probe(chunk))
+                .collect();
+            scores = scores
+                .into_iter()
+                .zip(more)
+                .map(|(own, more)| Some(own?.and(more?)))
+                .collect();
+        }
         scores.into_iter().map(misfit).collect()
     }
 
@@ -113,11 +155,16 @@ impl Problem for Turning<'_> {
     }
 }
 
-/// The network with fitted values, if a fit found any better ones.
-pub(super) fn fit(search: &Search, network: &Network, tolerance: f64) -> Option<Network> {
+/// The network with fitted values, if a fit found any better ones. It is a move away from `before`.
+pub(super) fn fit(
+    search: &Search,
+    network: &Network,
+    before: &State,
+    tolerance: f64,
+) -> Option<Network> {
     let knobs = Some(fittable(network)).filter(|knobs| !knobs.is_empty())?;
     let start = vec![0.0; knobs.len()];
-    let turning = Turning::new(search, network, knobs, LIMITS, DIFFERENCE)?;
+    let turning = Turning::new(search, network, knobs, LIMITS, DIFFERENCE)?.with_trials(before)?;
     let point = minimise_worst(&turning, start, tolerance)?;
     let mut fitted = network.clone();
     for (symbol, value) in turning.setting(&point) {

@@ -2,6 +2,7 @@
 
 use crate::fitness::Unfit;
 use crate::moves::Flaw;
+use crate::trial::Trial;
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Rejection {
@@ -25,6 +26,10 @@ pub enum Rejection {
     Unfit(#[from] Unfit),
     #[error("the error would be {0:.4}")]
     TooFar(f64),
+    #[error("between two samples, the curves would be {0:.4} apart")]
+    HidesBetween(f64),
+    #[error("it would fail the trial `{}`: {detail}", trial.name())]
+    Trial { trial: Trial, detail: String },
     #[error("the fitness would fall to {0:.4}")]
     Falls(f64),
     #[error("the fitness would fall below the original's under some condition")]

@@ -62,7 +62,7 @@ fn best_of(
     let scored = variants.into_iter().map(|(candidate, network)| {
         let fitted = match search.fitness.goal() {
             Goal::Within(tolerance) if search.settings.refit => {
-                refit::fit(search, &network, tolerance)
+                refit::fit(search, &network, now, tolerance)
             }
             _ => None,
         };

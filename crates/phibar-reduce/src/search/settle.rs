@@ -3,6 +3,7 @@
 use super::path::{Ending, Path};
 use super::rejection::Rejection;
 use crate::fitness::Goal;
+use crate::trial::Trial;
 
 #[derive(Clone, Debug)]
 pub struct Run {
@@ -11,6 +12,8 @@ pub struct Run {
     pub ending: Ending,
     /// Why no move was tried, where even the tidied original failed the accept test.
     pub obstacle: Option<Rejection>,
+    /// The trials that the moves which the user asked for already fail.
+    pub waived: Vec<Trial>,
 }
 
 /// The verdict on the last model that passed.

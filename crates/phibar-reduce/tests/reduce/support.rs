@@ -98,7 +98,7 @@ impl Case {
             heuristics: Heuristics::default(),
             stop: self.protocol.stop.clone(),
         };
-        search::run(&self.network(), fitness, &settings, 0, &|_| {})
+        search::run(&self.network(), fitness, None, &settings, 0, &|_| {})
     }
 
     /// The result, whose score has been confirmed by CVODE, and the kind of each step.

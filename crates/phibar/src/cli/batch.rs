@@ -57,13 +57,14 @@ impl Batch {
             cause,
         };
         let instructions = Instructions::new(text, &overrides).map_err(bad_task)?;
-        // The instructions leave out the flags that change no result, such as --threads.
+        // The instructions leave out --threads and --fidelity.
         let task = overrides.over(instructions.task().map_err(bad_task)?)?;
         let batch = phibar_batch::Batch {
             paths: self.paths,
             output: self.output,
             shard: self.shard.unwrap_or(Shard::WHOLE),
             task: serde_json::to_value(instructions).expect("all keys are strings"),
+            fidelity: task.fidelity.map(|fidelity| fidelity.to_string()),
             settings: self.settings,
             time_limit: task.time_limit,
             memory_limit: self.memory_limit,

@@ -45,6 +45,7 @@ fn reduce(path: &Path, folder: &Path, order: Order<Instructions>) -> Result<(), 
     let control = Control::new();
     let mut task = order.task.task()?;
     task.threads = Some(order.threads);
+    task.fidelity = serde_json::from_value(order.fidelity.into()).ok();
     task.time = order.own.time.or(task.time);
     if !order.own.observe.is_empty() {
         task.observe = order.own.observe;

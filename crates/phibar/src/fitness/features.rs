@@ -5,7 +5,9 @@ use std::sync::Arc;
 use phibar_reduce::curve::peak;
 use phibar_reduce::experiment::Readout;
 use phibar_reduce::feature::{Feature, FeatureSet, Measure};
-use phibar_reduce::fitness::{Goal, Loss, Objective, Observation, Score, Unfit, Yardstick};
+use phibar_reduce::fitness::{
+    Goal, Likeness, Loss, Objective, Observation, Score, Unfit, Yardstick,
+};
 use serde::{Deserialize, Serialize};
 
 use super::kind::{Kind, Schema, Terms};
@@ -121,18 +123,24 @@ impl Objective for SameFeatures {
         Some(self.time)
     }
 
+    fn likeness(&self) -> Option<Likeness> {
+        Some(Likeness::Extremes)
+    }
+
     fn readout(&self) -> Readout {
         self.features.readout(self.time)
     }
 
-    fn loss(&self, original: Observation, _: Yardstick) -> Result<Box<dyn Loss>, Unfit> {
-        let values = self.features.read(original)?.into_iter();
-        let with_scale = |(value, resolution): (f64, f64)| (value, value.abs().max(resolution));
+    fn loss(&self, original: Observation, yardstick: Yardstick) -> Result<Box<dyn Loss>, Unfit> {
+        let values = self.features.read(original)?;
+        let own = self.features.read(yardstick.own.unwrap_or(original))?;
+        let resolutions = self.features.resolutions(original);
+        let with_scale = |index: usize| {
+            let size = values[index].abs().max(own[index].abs());
+            (values[index], size.max(resolutions[index]))
+        };
         Ok(Box::new(Changes {
-            wanted: values
-                .zip(self.features.resolutions(original))
-                .map(with_scale)
-                .collect(),
+            wanted: (0..values.len()).map(with_scale).collect(),
             features: self.features.clone(),
         }))
     }

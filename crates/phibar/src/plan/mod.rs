@@ -20,7 +20,7 @@ use crate::fitness::{Kind, Terms};
 use crate::model::Model;
 use crate::names::{Named, listed};
 use crate::resolver::Resolver;
-use crate::task::{Settings, Task};
+use crate::task::{Fidelity, Settings, Task};
 
 pub(crate) struct Plan {
     /// With the task's changes applied.
@@ -89,6 +89,15 @@ impl Plan {
         settings.keep = kept.iter().map(id).collect();
         settings.observe = resolver.ids(&roles.observed);
         settings.time = objective.time();
+        settings.fidelity = objective
+            .likeness()
+            .map(|_| task.fidelity.unwrap_or_default());
+        if task.fidelity == Some(Fidelity::Mechanism) && settings.fidelity.is_none() {
+            let name = kind.name();
+            warnings.push(format!(
+                "the {name} fitness changes values on purpose, so `fidelity` has no effect"
+            ));
+        }
         let note = kind.note(&terms(&settings), &resolver)?;
         tracing::debug!(
             "the fitness is {}, of {}",

@@ -1,5 +1,6 @@
 //! The main job: search, verify, and test the result on what the search never saw.
 
+mod audit;
 mod control;
 mod figures;
 mod files;
@@ -15,9 +16,11 @@ mod written;
 use std::time::Instant;
 
 use phibar_reduce::search;
+use phibar_reduce::trial::{HORIZONS, Trials};
 
+pub use self::audit::Audit;
 pub use self::control::{Control, Progress};
-use self::outcome::Outcome;
+use self::outcome::{Outcome, Verifier};
 pub use self::reduction::{Reduction, Step};
 pub use self::size::Size;
 use self::watch::Watch;
@@ -28,6 +31,8 @@ use crate::{Error, Model, Task};
 
 /// Verifying and testing the result takes about this many simulations of the original.
 const RESERVE: u32 = 3;
+/// And the audit about this many of one horizon, which threads share.
+const RESERVE_FOR_AUDIT: u32 = 45;
 
 impl Model {
     /// Finds a smaller model that still does what the task asks.
@@ -44,10 +49,20 @@ impl Model {
             let started = Instant::now();
             let plan = Plan::new(self, task, &watch.signals)
                 .map_err(|error| watch.explain(self, error))?;
-            watch.reserve(RESERVE * started.elapsed());
+            let planning = started.elapsed();
+            watch.reserve(RESERVE * planning);
+            let trials = Trials::new(&plan.fitness, &plan.network, &watch.signals.stop);
+            let one_horizon = (started.elapsed() - planning) / HORIZONS as u32;
+            let threads = rayon::current_num_threads().min(4) as u32;
+            watch.reserve(RESERVE * planning + RESERVE_FOR_AUDIT * one_horizon / threads);
+            let verifier = Verifier {
+                plan: &plan,
+                trials: trials.as_ref(),
+                out_of_time: &watch.end_trials,
+            };
             let mut outcomes = Vec::new();
             for number in 0..plan.settings.runs {
-                outcomes.push(run(&plan, number, control)?);
+                outcomes.push(run(&verifier, number, control)?);
                 if watch.has_stopped() {
                     break;
                 }
@@ -60,11 +75,21 @@ impl Model {
     }
 }
 
-fn run(plan: &Plan, number: usize, control: &Control) -> Result<Outcome, Error> {
+fn run(verifier: &Verifier, number: usize, control: &Control) -> Result<Outcome, Error> {
+    let (plan, trials) = (verifier.plan, verifier.binding_trials());
     let seed = plan.settings.seed.wrapping_add(number as u64);
     let progress =
         |reached: search::Progress| control.report(Progress::new(number + 1, plan, reached));
-    let run = search::run(&plan.network, &plan.fitness, &plan.search, seed, &progress)
-        .map_err(|error| plan.model.error(error))?;
-    Outcome::settle(plan, run).map_err(|refuted| plan.model.error(refuted))
+    let run = search::run(
+        &plan.network,
+        &plan.fitness,
+        trials,
+        &plan.search,
+        seed,
+        &progress,
+    )
+    .map_err(|error| plan.model.error(error))?;
+    verifier
+        .settle(run)
+        .map_err(|refuted| plan.model.error(refuted))
 }

@@ -1,11 +1,18 @@
-//! The verified result of one search. What is scored is the SBML text, read back.
+//! The verified result of one search. What is scored and audited is the SBML text, read back.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use phibar_reduce::fitness::{Goal, Rigour, Score, Unfit};
 use phibar_reduce::search::{Path, Run, Settled, State, StepRecord};
+use phibar_reduce::trial::{Allowance, Findings, Trial, Trials};
+use phibar_report::summary::Audit;
 
+use super::audit::Auditor;
 use super::written::{Garbled, Written};
 use crate::error::Cause;
 use crate::plan::Plan;
+use crate::task::Fidelity;
 
 /// A phenotype may differ by this share between the search's solver and CVODE.
 const SOLVER_DIFFERENCE: f64 = 5e-3;
@@ -19,8 +26,12 @@ pub(crate) enum Refuted {
     Unfit(#[from] Unfit),
     #[error("at tight solver tolerances its error is {0:.4}")]
     TooFar(f64),
+    #[error("at tight solver tolerances its curves are off by {0:.4} between two samples")]
+    HidesBetween(f64),
     #[error("at tight solver tolerances its fitness falls to {0:.4}")]
     Falls(f64),
+    #[error("it fails the audit's trial `{}`", .0.name())]
+    Fails(Trial),
 }
 
 impl From<Refuted> for Cause {
@@ -41,54 +52,123 @@ pub(crate) struct Outcome {
     pub verified: State,
     /// How many steps the search took and the verdict did not confirm, and why the first failed.
     pub given_up: Option<(usize, Refuted)>,
+    pub audit: Option<Audit>,
+    /// About the trials that the audit left out.
+    pub warnings: Vec<String>,
 }
 
-impl Outcome {
+/// What the results of a plan's searches are held to.
+pub(super) struct Verifier<'a> {
+    pub plan: &'a Plan,
+    pub trials: Option<&'a Trials>,
+    /// Ends the audit's trials, but not the verdict on the score.
+    pub out_of_time: &'a Arc<AtomicBool>,
+}
+
+impl Verifier<'_> {
+    /// The trials that a result must pass.
+    pub fn binding_trials(&self) -> Option<&Trials> {
+        self.trials
+            .filter(|_| self.plan.settings.fidelity == Some(Fidelity::Mechanism))
+    }
+
     /// Steps back until the file holds. It is an error if not even the original's does.
-    pub fn settle(plan: &Plan, mut run: Run) -> Result<Self, Refuted> {
+    pub fn settle(&self, mut run: Run) -> Result<Outcome, Refuted> {
+        let plan = self.plan;
+        let (seed, waived) = (run.seed, run.waived.clone());
         let logged = |path: &Path| {
-            verify(plan, path)
-                .inspect_err(|cause| tracing::debug!("the result is refuted: {cause}"))
+            let verdict = self.verify(path, seed, &waived);
+            verdict.inspect_err(|cause| tracing::debug!("the result is refuted: {cause}"))
         };
         let Settled {
-            verdict: (mut steps, written, verified),
+            verdict: verified,
             given_up,
         } = run.settle(plan.fitness.goal(), logged)?;
+        let mut steps: Vec<StepRecord> = run
+            .path
+            .records()
+            .into_iter()
+            .map(|(record, _)| record)
+            .collect();
         if let Some(last) = steps.last_mut() {
             last.fitness_after = verified.score.value;
             last.size = verified.size;
         }
-        Ok(Self {
+        let (audit, warnings) = self.audit(&verified.findings, steps.is_empty());
+        let verdict = audit.as_ref().map(|audit| audit.verdict.as_str());
+        let written = Written::audited(plan, &run.path.last().network, &steps, verdict);
+        Ok(Outcome {
             run,
             steps,
             written,
             verified,
             given_up,
+            audit,
+            warnings,
         })
     }
-}
 
-fn verify(plan: &Plan, path: &Path) -> Result<(Vec<StepRecord>, Written, State), Refuted> {
-    let searched = path.last();
-    let steps: Vec<StepRecord> = path
-        .records()
-        .into_iter()
-        .map(|(record, _)| record)
-        .collect();
-    let written = Written::new(plan, &searched.network, &steps);
-    let network = written.read_back(&searched.network)?;
-    let score = plan.fitness.score(&network, Rigour::Verdict)?;
-    if !steps.is_empty() {
-        confirm(plan.fitness.goal(), &score, &searched.score)?;
+    fn verify(&self, path: &Path, seed: u64, waived: &[Trial]) -> Result<State, Refuted> {
+        let (fitness, searched) = (&self.plan.fitness, path.last());
+        let network =
+            Written::new(self.plan, &searched.network, &[]).read_back(&searched.network)?;
+        let confirm = |score: &Score| confirm(fitness.goal(), score, &searched.score);
+        let (score, findings) = match self.trials.filter(|_| !path.is_empty()) {
+            None => (
+                fitness.score(&network, Rigour::Verdict)?,
+                Findings::default(),
+            ),
+            Some(trials) => {
+                // Draws that have refuted a model have been seen, so each model gets its own.
+                let seed = seed.rotate_left(32) ^ path.len() as u64;
+                trials.audit(fitness, &network, (seed, self.out_of_time), |score| {
+                    confirm(score).is_ok()
+                })?
+            }
+        };
+        if !path.is_empty() {
+            confirm(&score)?;
+        }
+        let failed = findings
+            .failed(&Allowance::PASSING)
+            .find(|trial| !waived.contains(trial));
+        match failed.filter(|_| self.binding_trials().is_some()) {
+            Some(trial) => Err(Refuted::Fails(trial)),
+            None => Ok(State {
+                findings,
+                ..State::new(network, score)
+            }),
+        }
     }
-    Ok((steps, written, State::new(network, score)))
+
+    fn audit(&self, findings: &Findings, is_original: bool) -> (Option<Audit>, Vec<String>) {
+        match self.trials {
+            None => (None, Vec::new()),
+            Some(_) if is_original => (Some(Auditor::of_original()), Vec::new()),
+            Some(trials) => {
+                let was_cut_short = self.out_of_time.load(Ordering::Relaxed);
+                let auditor = Auditor {
+                    plan: self.plan,
+                    trials,
+                    findings,
+                    was_cut_short,
+                };
+                (Some(auditor.record()), auditor.warnings())
+            }
+        }
+    }
 }
 
 fn confirm(goal: Goal, verdict: &Score, searched: &Score) -> Result<(), Refuted> {
     let least_merit = searched.merit - SOLVER_DIFFERENCE * searched.merit.abs();
     match goal {
-        Goal::Within(tolerance) if verdict.error() <= tolerance => Ok(()),
-        Goal::Within(_) => Err(Refuted::TooFar(verdict.error())),
+        Goal::Within(tolerance) if verdict.error() > tolerance => {
+            Err(Refuted::TooFar(verdict.error()))
+        }
+        Goal::Within(tolerance) if verdict.between_samples > tolerance => {
+            Err(Refuted::HidesBetween(verdict.between_samples))
+        }
+        Goal::Within(_) => Ok(()),
         Goal::Highest { .. } if !verdict.is_below_floor && verdict.merit >= least_merit => Ok(()),
         Goal::Highest { .. } => Err(Refuted::Falls(verdict.value)),
     }

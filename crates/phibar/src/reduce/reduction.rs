@@ -7,6 +7,7 @@ use phibar_reduce::{Trials, perturb};
 use phibar_report::Summary;
 use phibar_report::summary::{Change, Status};
 
+use super::audit::Audit;
 use super::figures::Figures;
 use super::outcome::Outcome;
 use super::size::Size;
@@ -183,6 +184,11 @@ impl Reduction {
     /// Its error against the original, under a fitness that measures one.
     pub fn error(&self) -> Option<f64> {
         self.summary.error
+    }
+
+    /// Whether it holds as a mechanism, under a fitness that measures an error.
+    pub fn audit(&self) -> Option<Audit> {
+        self.summary.audit.as_ref().map(Audit::of)
     }
 
     /// The horizon that was used, under a fitness that has one.

@@ -6,6 +6,7 @@ use phibar_expr::{Expr, Node, format_number};
 use phibar_model::Model;
 use phibar_reduce::fitness::Goal;
 use phibar_reduce::search::Rejection;
+use phibar_reduce::trial::Trial;
 use phibar_report::percent;
 use phibar_report::summary::{Change, Status, Stopped, Summary};
 
@@ -42,6 +43,13 @@ pub(super) fn about_steps_given_up(steps: usize, cause: impl Display) -> String 
     };
     format!(
         "the search's last {steps} taken back, because of the model that the first of them gave: {cause}"
+    )
+}
+
+pub(super) fn about_waived(trial: Trial) -> String {
+    let name = trial.name();
+    format!(
+        "the moves of --first fail the trial `{name}`; they were taken, and later moves made it no worse"
     )
 }
 

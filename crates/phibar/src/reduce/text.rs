@@ -34,11 +34,22 @@ impl fmt::Display for Reduction {
             ("reactions", sizes(summary.reactions)),
             score,
             ("observed", Some(listed(&settings.observe))),
+            (
+                "fidelity",
+                self.plan
+                    .settings
+                    .fidelity
+                    .map(|fidelity| fidelity.to_string()),
+            ),
             ("horizon", settings.time.map(format_number)),
             ("runs", runs(summary)),
             ("validity", validity(summary)),
         ];
-        writeln!(formatter, "{}\n", summary.conclusion)?;
+        writeln!(formatter, "{}", summary.conclusion)?;
+        if let Some(audit) = &summary.audit {
+            writeln!(formatter, "{}", audit.verdict)?;
+        }
+        writeln!(formatter)?;
         for (label, text) in lines {
             if let Some(text) = text {
                 writeln!(formatter, "  {label:<11} {text}")?;

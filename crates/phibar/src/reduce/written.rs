@@ -29,15 +29,27 @@ pub(crate) enum Garbled {
 
 impl Written {
     pub fn new(plan: &Plan, network: &Network, steps: &[StepRecord]) -> Self {
+        Self::audited(plan, network, steps, None)
+    }
+
+    /// With the audit's verdict in the notes.
+    pub fn audited(
+        plan: &Plan,
+        network: &Network,
+        steps: &[StepRecord],
+        verdict: Option<&str>,
+    ) -> Self {
         let mut model = network.model.clone();
         phibar_sbml::make_writable(&mut model);
         let origins = origins(network, &model);
         let steps: Vec<String> = steps.iter().map(|step| step.description.clone()).collect();
+        let mut remarks = remarks::for_notes(plan);
+        remarks.extend(verdict.map(str::to_owned));
         let provenance = Provenance {
             original: network.original(),
             steps: &steps,
             definitions: &origins,
-            remarks: &remarks::for_notes(plan),
+            remarks: &remarks,
         };
         Self {
             sbml: phibar_sbml::write(&model, Some(&provenance)),

@@ -1,5 +1,6 @@
 //! Short ways to give the settings that most tasks have.
 
+use super::fidelity::Fidelity;
 use super::table::Task;
 use crate::fitness::Fitness;
 
@@ -20,6 +21,14 @@ impl Task {
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.tolerance = Some(tolerance);
         self
+    }
+
+    /// This task, with this fidelity.
+    pub fn fidelity(self, fidelity: Fidelity) -> Self {
+        Self {
+            fidelity: Some(fidelity),
+            ..self
+        }
     }
 
     /// This task, with this fitness.

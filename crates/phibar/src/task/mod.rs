@@ -1,6 +1,7 @@
 //! What to reduce a model for, and how hard to try. A new setting is one entry in `table.rs`.
 
 mod builder;
+mod fidelity;
 mod file;
 mod form;
 mod forms;
@@ -10,6 +11,7 @@ mod scalars;
 mod setting;
 mod table;
 
+pub use self::fidelity::Fidelity;
 pub use self::form::Syntax;
 pub use self::overrides::Overrides;
 pub use self::scalars::positive;

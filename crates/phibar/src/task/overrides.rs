@@ -55,7 +55,7 @@ impl Overrides {
         for (setting, value) in &self.0 {
             let changes_file = || setting.overlay(&mut file.clone(), value.clone());
             let value = match value {
-                _ if !setting.flag.affects_results => continue,
+                _ if !setting.flag.is_recorded => continue,
                 Value::Bool(false) if matches!(changes_file(), Ok(true)) => OFF.into(),
                 Value::Bool(false) => continue,
                 value => value.clone(),

@@ -28,8 +28,8 @@ pub struct Flag {
     pub placeholder: &'static str,
     /// One sentence, without a full stop.
     pub help: String,
-    /// Whether a batch redoes its models when this changes.
-    pub(super) affects_results: bool,
+    /// Whether a batch records it, and redoes all its models when it changes.
+    pub(super) is_recorded: bool,
 }
 
 impl Flag {
@@ -38,7 +38,7 @@ impl Flag {
             stage,
             placeholder,
             help: help.into(),
-            affects_results: true,
+            is_recorded: true,
         }
     }
 
@@ -46,8 +46,9 @@ impl Flag {
         Self::new(stage, "", help)
     }
 
-    pub(super) fn with_the_same_results(mut self) -> Self {
-        self.affects_results = false;
+    /// For a setting that changes no result, or that a batch keeps track of by itself.
+    pub(super) fn outside_the_record(mut self) -> Self {
+        self.is_recorded = false;
         self
     }
 }

@@ -15,6 +15,7 @@ use std::sync::LazyLock;
 use indexmap::IndexMap;
 use phibar_reduce::{MoveKind, move_kinds};
 
+use super::fidelity::{Fidelity, FidelityName};
 use super::form::{OutOfRange, UsedForm};
 use super::forms::{Assignments, Conditions, FitnessTable, Location, Switch, Variations, Words};
 use super::scalars::{ABOVE_ONE, Count, POSITIVE, SHARE, Scalar, Whole};
@@ -155,6 +156,16 @@ settings! {
         used: Option<f64>,
     }
 
+    /// Whether the result must also pass the three trials. By default it must.
+    fidelity: Option<Fidelity> {
+        form: FidelityName,
+        flag: Flag::new(Searching, "NAME",
+            "mechanism: also hold for the other species, at later times and at other values; \
+            curves: only stay within the tolerance [default: mechanism]")
+            .outside_the_record(),
+        used: Option<Fidelity>,
+    }
+
     /// Whether to also write the model after each step.
     save_steps: bool {
         form: Switch,
@@ -166,7 +177,7 @@ settings! {
         form: Count,
         flag: Flag::new(Scoring, "N",
             "Worker threads; the result does not depend on it [default: all cores]")
-            .with_the_same_results(),
+            .outside_the_record(),
     }
 
     /// Where the command line writes the results.

@@ -1,0 +1,16 @@
+//! The three trials, which tell a mechanism from a model that merely has the same curves.
+
+mod afterwards;
+mod audit;
+mod findings;
+mod panel;
+mod residuals;
+mod survivors;
+mod trials;
+
+pub use self::afterwards::HORIZONS;
+pub use self::findings::{Allowance, Findings, Gap, LEAST_SHARE, Trial};
+pub(crate) use self::panel::Panel;
+pub use self::panel::SPREAD;
+pub(crate) use self::residuals::TrialProber;
+pub use self::trials::Trials;

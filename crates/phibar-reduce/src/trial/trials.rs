@@ -1,0 +1,251 @@
+//! The original under the three trials, and the examination of a candidate against it.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use fastrand::Rng;
+use phibar_sim::{Accuracy, Engine};
+
+use super::afterwards::{Afterwards, HORIZONS};
+use super::findings::{Allowance, Findings, Gap};
+use super::panel::{Panel, Procedure, SPREAD};
+use super::survivors::Survivors;
+use crate::curve::even_times;
+use crate::experiment::{Readout, Subject, draws};
+use crate::fitness::{Compiled, Detail, Fitness, Goal, Likeness, Outcome, Rigour, Score, Unfit};
+use crate::network::Network;
+
+/// The intervals of each horizon.
+pub(super) const INTERVALS: usize = 1000;
+/// The search compares the curves of a draw at every so many times.
+const THINNING: usize = 5;
+/// CVODE's relative tolerance. The limits of the trials are wide, and they take many runs.
+const RELATIVE: f64 = 1e-7;
+/// The original may take this many times the steps that it takes at its own values over one horizon,
+/// and some more for what only happens later. Beyond that, it cannot be put through a trial.
+const PATIENCE: usize = 100;
+const SPARE_STEPS: usize = 100_000;
+
+/// What the original does beyond what is observed: in its other species, and later.
+pub struct Trials {
+    pub(super) original: Network,
+    likeness: Likeness,
+    pub(super) tolerance: f64,
+    pub(super) horizon: f64,
+    /// By experiment.
+    pub(super) survivors: Vec<Survivors>,
+    /// By experiment, or why the original cannot be followed so far.
+    pub(super) afterwards: Result<Vec<Afterwards>, Unfit>,
+    /// The most steps that the original takes over all horizons.
+    late_steps: usize,
+}
+
+impl Trials {
+    /// `None` for a fitness to which the trials do not apply. Once `stop` is set, the original
+    /// counts as one that cannot be put through them.
+    pub fn new(fitness: &Fitness, original: &Network, stop: &Arc<AtomicBool>) -> Option<Self> {
+        let (Goal::Within(tolerance), likeness) = (fitness.goal(), fitness.likeness()?) else {
+            return None;
+        };
+        let mut trials = Self {
+            original: original.clone(),
+            likeness,
+            tolerance,
+            horizon: *fitness.study().readout.times.last()?,
+            survivors: Vec::new(),
+            afterwards: Ok(Vec::new()),
+            late_steps: 0,
+        };
+        let accuracy = exact(fitness, stop);
+        if let Err(cause) = trials.follow_original(fitness, HORIZONS, &accuracy) {
+            _ = trials.follow_original(fitness, 1, &accuracy);
+            trials.afterwards = Err(cause);
+        }
+        Some(trials)
+    }
+
+    fn follow_original(
+        &mut self,
+        fitness: &Fitness,
+        horizons: usize,
+        accuracy: &Accuracy,
+    ) -> Result<(), Unfit> {
+        let (study, model) = (fitness.study(), &self.original.model);
+        let observed = &study.readout.observed;
+        let readout = Readout::curves(
+            observed.clone(),
+            horizons as f64 * self.horizon,
+            horizons * INTERVALS,
+        );
+        let compiled = fitness.compile(&self.original, &[], &[])?;
+        let digest = |subject: Subject, outcome: Result<Outcome, Unfit>| {
+            let blame = |cause: Unfit| cause.under(&study.experiments[subject.experiment]);
+            let outcome = outcome.map_err(blame)?;
+            outcome.finite_observation(&readout, model).map_err(blame)?;
+            let mut curves = compiled.curves(&outcome);
+            let mut others = curves.split_off(observed.len());
+            others.retain(|(symbol, _)| {
+                model[*symbol].species().is_some() && !observed.contains(symbol)
+            });
+            let first_horizon = others
+                .iter()
+                .map(|(symbol, curve)| (*symbol, &curve[..=INTERVALS]));
+            let survivors = Survivors::of(first_horizon, self.likeness, self.tolerance);
+            Ok((
+                (survivors, Afterwards::of(&curves, &others, self.tolerance)),
+                outcome.steps(),
+            ))
+        };
+        let solver = (Engine::Cvode, accuracy);
+        let runs = compiled.run_each(
+            &study.nominal_subjects(),
+            &readout,
+            solver,
+            Detail::Watched,
+            digest,
+        );
+        let (references, steps): (Vec<_>, Vec<usize>) =
+            runs.into_iter().collect::<Result<_, Unfit>>()?;
+        let (survivors, afterwards) = references.into_iter().unzip();
+        self.survivors = survivors;
+        self.afterwards = Ok(afterwards);
+        self.late_steps = steps.into_iter().max().unwrap_or(0);
+        Ok(())
+    }
+
+    /// Why the original cannot be followed over five horizons, if it cannot.
+    pub fn obstacle_afterwards(&self) -> Option<&Unfit> {
+        self.afterwards.as_ref().err()
+    }
+
+    /// New draws for the search, in the lanes. The first draws of a seed are always the same.
+    pub(crate) fn search_panel(
+        &self,
+        fitness: &Fitness,
+        seed: u64,
+        count: usize,
+    ) -> Result<Panel, Unfit> {
+        let mut readout = fitness.study().readout.clone();
+        if self.likeness == Likeness::Curves {
+            readout.times = readout.times.into_iter().step_by(THINNING).collect();
+        }
+        let for_candidates = fitness.accuracy(Rigour::Search);
+        let for_original = Accuracy {
+            max_steps: 4 * for_candidates.max_steps,
+            ..for_candidates.clone()
+        };
+        let procedure = Procedure {
+            readout,
+            engine: Engine::Lanes,
+            for_original,
+            for_candidates,
+            tolerance: self.tolerance,
+        };
+        let individuals = draws(&self.original, SPREAD, count, &mut Rng::with_seed(seed));
+        Panel::measure(fitness, &self.original, individuals, procedure)
+    }
+
+    /// Scores a model and puts it through the trials, on one compiled system. Those after the first
+    /// that it fails are not made, and none is if it misses the tolerance.
+    pub(crate) fn examine(
+        &self,
+        fitness: &Fitness,
+        network: &Network,
+        panel: &Panel,
+        allowance: &Allowance,
+    ) -> Result<(Score, Findings), Unfit> {
+        let compiled = fitness.compile(network, &panel.individuals, &[])?;
+        let (score, survivors) =
+            self.score_with_survivors(fitness, network, &compiled, Rigour::Search)?;
+        let mut findings = Findings {
+            survivors,
+            ..Findings::default()
+        };
+        let is_alive = |findings: &Findings| {
+            score.error() <= self.tolerance && findings.failed(allowance).next().is_none()
+        };
+        if is_alive(&findings) {
+            findings.afterwards = self.afterwards(
+                fitness,
+                &compiled,
+                (Engine::Lanes, &self.late_accuracy(fitness)),
+            );
+        }
+        if is_alive(&findings) {
+            findings.draws = panel.strains(&network.model, &compiled);
+        }
+        Ok((score, findings))
+    }
+
+    pub(super) fn score_with_survivors(
+        &self,
+        fitness: &Fitness,
+        network: &Network,
+        compiled: &Compiled,
+        rigour: Rigour,
+    ) -> Result<(Score, Option<Gap>), Unfit> {
+        let gap = |experiment: usize, outcome: &Outcome| {
+            let gaps = self
+                .survivors
+                .get(experiment)?
+                .gaps(&compiled.watched_curves(outcome));
+            Some(Gap::worst(gaps))
+        };
+        let (score, gaps) = fitness.score_and(&network.model, compiled, rigour, gap)?;
+        let gaps: Option<Vec<Gap>> = gaps.into_iter().collect();
+        Ok((score, gaps.map(Gap::worst)))
+    }
+
+    /// For the lanes, over all horizons.
+    pub(super) fn late_accuracy(&self, fitness: &Fitness) -> Accuracy {
+        let accuracy = fitness.accuracy(Rigour::Search);
+        let max_steps = (HORIZONS * accuracy.max_steps).max(4 * self.late_steps);
+        Accuracy {
+            max_steps,
+            ..accuracy
+        }
+    }
+
+    /// `intervals` times in the last horizon, which leave out its start.
+    pub(super) fn late_times(&self, intervals: usize) -> Vec<f64> {
+        let mut times = even_times(HORIZONS as f64 * self.horizon, HORIZONS * intervals);
+        times.split_off(times.len() - intervals)
+    }
+
+    pub(super) fn afterwards(
+        &self,
+        fitness: &Fitness,
+        compiled: &Compiled,
+        solver: (Engine, &Accuracy),
+    ) -> Option<Gap> {
+        let (study, references) = (fitness.study(), self.afterwards.as_ref().ok()?);
+        let readout = Readout {
+            observed: study.readout.observed.clone(),
+            times: self.late_times(INTERVALS),
+            steady_at: Vec::new(),
+        };
+        let gap = |subject: Subject, outcome: Result<Outcome, Unfit>| match outcome {
+            Ok(outcome) => {
+                Gap::worst(references[subject.experiment].gaps(&compiled.curves(&outcome)))
+            }
+            Err(_) => Gap::FAILURE,
+        };
+        Some(Gap::worst(compiled.run_each(
+            &study.nominal_subjects(),
+            &readout,
+            solver,
+            Detail::Watched,
+            gap,
+        )))
+    }
+}
+
+/// CVODE's accuracy for the trials.
+pub(super) fn exact(fitness: &Fitness, stop: &Arc<AtomicBool>) -> Accuracy {
+    Accuracy {
+        relative: RELATIVE,
+        max_steps: PATIENCE * fitness.effort() + SPARE_STEPS,
+        stop: Some(stop.clone()),
+        ..Accuracy::tight()
+    }
+}
