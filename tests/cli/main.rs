@@ -21,3 +21,4 @@ mod report;
 mod simulate;
 mod stored;
 mod task;
+mod trials;

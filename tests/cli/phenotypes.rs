@@ -1,6 +1,6 @@
 //! Fitnesses other than the trajectory.
 
-use phibar::{Fitness, Model, Reduction, Task};
+use phibar::{Fidelity, Fitness, Model, Reduction, Task};
 
 /// A Brusselator with a weak side reaction, which shifts its phase but hardly its period.
 const OSCILLATOR: &str = "
@@ -57,9 +57,8 @@ fn a_model_that_lacks_a_feature_has_no_score() {
 #[test]
 fn the_steady_feature_ignores_the_way_there() {
     let chain = model("-> A; s\n A -> B; k * A\n B -> ; d * B\n s = 2, k = 0.1, d = 0.5");
-    let reduction = chain
-        .reduce(&task(Fitness::features(["steady(B)"]), 1.0))
-        .unwrap();
+    let steady = task(Fitness::features(["steady(B)"]), 1.0);
+    let reduction = chain.reduce(&steady.fidelity(Fidelity::Curves)).unwrap();
     assert_eq!(reduction.after().odes, 0);
 }
 

@@ -1,31 +1,29 @@
 //! What users stored with each release still opens. Each folder of `tests/stored` holds the input and the
 //! output of [`BATCH`] under that release, and is never changed.
 
+use std::path::Path;
 use std::process::Command;
 
 use crate::support::{Folder, repository};
 
 const BATCH: &str = "batch models --task task.toml --settings settings.csv -o results";
 
+fn copy_of(release: impl AsRef<Path>) -> Folder {
+    let (stored, folder) = (repository("tests/stored").join(release), Folder::new());
+    let copied = Command::new("cp")
+        .arg("-R")
+        .arg(stored.join("."))
+        .arg(folder.path(""))
+        .status();
+    assert!(copied.unwrap().success());
+    folder
+}
+
 fn releases() -> Vec<Folder> {
-    let copy = |release: std::fs::DirEntry| {
-        let folder = Folder::new();
-        assert!(
-            Command::new("cp")
-                .arg("-R")
-                .arg(release.path().join("."))
-                .arg(folder.path(""))
-                .status()
-                .unwrap()
-                .success()
-        );
-        folder
-    };
-    let copies: Vec<Folder> = std::fs::read_dir(repository("tests/stored"))
+    let stored = std::fs::read_dir(repository("tests/stored"))
         .unwrap()
-        .flatten()
-        .map(copy)
-        .collect();
+        .flatten();
+    let copies: Vec<Folder> = stored.map(|release| copy_of(release.file_name())).collect();
     assert!(!copies.is_empty());
     copies
 }
@@ -43,6 +41,14 @@ fn a_stored_batch_resumes_with_nothing_to_redo() {
             });
         }
     }
+}
+
+#[test]
+fn a_batch_of_the_first_release_goes_on_with_curves() {
+    let folder = copy_of("0.1.0");
+    folder.write("models/later.xml", folder.read("models/chain.xml"));
+    assert_eq!(folder.run(BATCH).attempted(), ["later.xml"]);
+    assert_eq!(folder.cells("results", &["fidelity"]), ["curves"; 2]);
 }
 
 #[test]

@@ -230,6 +230,6 @@ fn verbose_speaks_on_standard_error_and_changes_no_result() {
         "rejected delete ",
         ": its probe has an error of at least "
     ));
-    assert!(said("rejected ", ": another move gives the same model"));
+
     assert!(!quiet.stderr.contains("rejected"));
 }

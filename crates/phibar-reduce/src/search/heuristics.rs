@@ -111,6 +111,9 @@ heuristics! {
     confirming_draws: usize = 160, off = 32;
     /// The share of those that must hold. At 85%, an audit on 20 draws passes 49 times in 50.
     confirming_holding: f64 = 0.85;
+    /// A species that is off may be removed by a later move. So with less effort than this spent, a
+    /// second descent lets species be off, and goes on from the last of its models in which none is.
+    detour_effort: u64 = 300_000_000, off = 0;
     /// What it costs to use up the limit of every draw.
     draws_cost: f64 = 2.0, off = 0.0;
     /// What it costs to use up the limit of `afterwards`.

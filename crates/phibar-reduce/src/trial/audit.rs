@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use fastrand::Rng;
-use phibar_sim::Engine;
+use phibar_sim::{Accuracy, Engine};
 
 use super::findings::Findings;
 use super::panel::{Panel, Procedure, SPREAD};
@@ -22,6 +22,8 @@ const HOPELESS: usize = 6;
 const MOST: usize = 60;
 /// With fewer draws than this, a share says nothing.
 const TOO_FEW: usize = 8;
+/// A model may take this many steps for a draw, however few the original took.
+const LEAST_STEPS: usize = 10_000;
 /// Keeps the audit's draws apart from those of any search.
 const STREAM: u64 = 0x9e37_79b9_7f4a_7c15;
 
@@ -71,7 +73,10 @@ impl Trials {
                 readout: fitness.study().readout.clone(),
                 engine: Engine::Cvode,
                 for_original: exact(fitness, stop),
-                for_candidates: exact(fitness, stop),
+                for_candidates: Accuracy {
+                    max_steps: LEAST_STEPS,
+                    ..exact(fitness, stop)
+                },
                 tolerance: self.tolerance,
             };
             let individuals = draws(&self.original, SPREAD, ROUND, &mut random);

@@ -96,8 +96,12 @@ impl Reduction {
         let mut files = Files::new();
         if self.save_steps {
             for ((_, state), number) in outcome.run.path.records().into_iter().zip(1..) {
-                let written = Written::new(&self.plan, &state.network, &outcome.steps[..number]);
-                files.push((format!("steps/{number:03}.xml"), written.sbml.into_bytes()));
+                // The last is the result, and has the audit's verdict too.
+                let sbml = match &outcome.steps[..number] {
+                    all if all.len() == outcome.steps.len() => outcome.written.sbml.clone(),
+                    steps => Written::new(&self.plan, &state.network, steps).sbml,
+                };
+                files.push((format!("steps/{number:03}.xml"), sbml.into_bytes()));
             }
         }
         if let Some(step) = summary.last_step_with_dose {
