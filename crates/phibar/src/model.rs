@@ -4,6 +4,7 @@ use std::path::Path;
 
 use phibar_expr::format_number;
 use phibar_model::{Expr, Initial, Symbol};
+use phibar_reduce::experiment::Setting;
 use phibar_sbml::{Document, ReadError};
 
 use crate::Error;
@@ -145,10 +146,16 @@ impl Model {
         }
     }
 
-    /// The given horizon, or else one that shows the dynamics of `curves`.
-    pub(crate) fn horizon(&self, asked: Option<f64>, curves: &[Expr]) -> Result<f64, Error> {
+    /// The given horizon, or else one that shows the dynamics of `curves` under `conditions`.
+    pub(crate) fn horizon(
+        &self,
+        asked: Option<f64>,
+        curves: &[Expr],
+        conditions: &[Setting],
+    ) -> Result<f64, Error> {
         let chosen = || {
-            phibar_reduce::choose_horizon(self.inner(), curves).map_err(|unfit| self.error(unfit))
+            phibar_reduce::choose_horizon(self.inner(), curves, conditions)
+                .map_err(|unfit| self.error(unfit))
         };
         self.given_horizon(asked)?.map_or_else(chosen, Ok)
     }

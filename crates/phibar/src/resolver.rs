@@ -3,6 +3,7 @@
 //! Each `key` says where a task file would have the word, as `keep` or `fitness.dose.id`.
 
 use phibar_model::{Expr, Symbol};
+use phibar_reduce::experiment::Setting;
 
 use crate::error::{Cause, Error, SettingError};
 use crate::model::Model;
@@ -16,6 +17,8 @@ pub(crate) struct Resolver<'a> {
     /// The task's, which a fitness may use or name for itself.
     pub observe: &'a [String],
     pub time: Option<f64>,
+    /// What the task's conditions set, for a horizon that has to be chosen.
+    pub conditions: Vec<Setting>,
 }
 
 impl Resolver<'_> {
@@ -94,6 +97,6 @@ impl Resolver<'_> {
     /// The task's horizon, or else the archive's, or else one that shows the dynamics of `observed`.
     pub fn horizon(&self, observed: &[Symbol]) -> Result<f64, Error> {
         let curves: Vec<Expr> = observed.iter().copied().map(Expr::symbol).collect();
-        self.model.horizon(self.time, &curves)
+        self.model.horizon(self.time, &curves, &self.conditions)
     }
 }

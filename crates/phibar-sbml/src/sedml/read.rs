@@ -59,6 +59,17 @@ struct Sedml<'a> {
 /// More models than this, each derived from the next, can only be a cycle.
 const LONGEST_DERIVATION: usize = 100;
 
+/// BioModels gives a model that came without SED-ML a time course of this id, from 0 to 10, and a
+/// report of everything in the model.
+const PLACEHOLDER: &str = "auto_ten_seconds";
+
+/// One that somebody has given another end, or changes to the model, is theirs.
+fn is_placeholder(simulation: Node, derivation: &[Node]) -> bool {
+    let has_changes = |model: &Node| model.items("listOfChanges").next().is_some();
+    let end = simulation.optional("outputEndTime").and_then(parse_number);
+    id_of(simulation) == PLACEHOLDER && end == Some(10.0) && !derivation.iter().any(has_changes)
+}
+
 fn id_of(node: Node<'_>) -> &str {
     node.optional("id").unwrap_or(node.name())
 }
@@ -104,11 +115,19 @@ impl<'a> Sedml<'a> {
                 self.derivation(self.referred(task, "modelReference")?)?,
             ))
         };
-        let Some((task, simulation, derivation)) =
-            self.root.items("listOfTasks").find_map(time_course)
-        else {
-            self.remarks
-                .push("not used, since it runs no time course of this model".to_owned());
+        let (placeholders, authored): (Vec<_>, Vec<_>) = (self.root.items("listOfTasks"))
+            .filter_map(time_course)
+            .partition(|(_, simulation, derivation)| is_placeholder(*simulation, derivation));
+        let Some((task, simulation, derivation)) = authored.into_iter().next() else {
+            let remark = if placeholders.is_empty() {
+                "not used, since it runs no time course of this model".to_owned()
+            } else {
+                format!(
+                    "set aside, since `{PLACEHOLDER}` is the time course that BioModels generates \
+                     where the authors gave none; --time 10 runs as long"
+                )
+            };
+            self.remarks.push(remark);
             return None;
         };
         let others: Vec<&str> = self

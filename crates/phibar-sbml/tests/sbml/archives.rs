@@ -118,6 +118,24 @@ fn what_sedml_has_and_is_not_taken_is_named() {
 }
 
 #[test]
+fn a_generated_placeholder_is_set_aside() {
+    let archive = |id: &str, end: f64| {
+        let sedml = format!(
+            "<sedML><listOfSimulations><uniformTimeCourse id='{id}' outputEndTime='{end}'/></listOfSimulations>
+             <listOfModels><model id='m' source='m.xml'/></listOfModels>
+             <listOfTasks><task id='t' modelReference='m' simulationReference='{id}'/></listOfTasks></sedML>"
+        );
+        read_bytes(&zip(&[("m.xml", &decay("")), ("m.sedml", &sedml)])).unwrap()
+    };
+    let generated = archive("auto_ten_seconds", 10.0);
+    assert_eq!(generated.experiment, None);
+    assert!(generated.warnings[0].starts_with("m.sedml: set aside"));
+    for (id, end) in [("auto_ten_seconds", 600.0), ("figure_2", 10.0)] {
+        assert_eq!(archive(id, end).experiment.unwrap().time, Some(end));
+    }
+}
+
+#[test]
 fn a_written_archive_reads_back_and_is_the_same_every_time() {
     let model = read(&decay(""));
     let simulation = Simulation {

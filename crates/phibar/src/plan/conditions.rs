@@ -2,7 +2,7 @@
 
 use phibar_expr::format_number;
 use phibar_model::Symbol;
-use phibar_reduce::experiment::Experiment;
+use phibar_reduce::experiment::{Experiment, Setting};
 
 use crate::error::{Error, SettingError};
 use crate::resolver::Resolver;
@@ -75,6 +75,17 @@ impl Conditions<'_> {
         }
         Ok(symbol)
     }
+}
+
+/// What each condition sets. A horizon depends on that, and is needed before the fitness exists.
+pub(super) fn starts(
+    task: &Task,
+    resolver: &Resolver,
+    settings: &Settings,
+) -> Result<Vec<Setting>, Error> {
+    let taken = &[];
+    let conditions = Conditions { resolver, taken }.of(task, &mut settings.clone())?;
+    Ok(conditions.into_iter().map(|each| each.start).collect())
 }
 
 fn extended(condition: &Experiment, id: &str, symbol: Symbol, value: f64) -> Experiment {

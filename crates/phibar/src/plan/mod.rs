@@ -50,13 +50,14 @@ impl Plan {
     /// Simulates the original, which tells whether it can be reduced at all.
     pub fn new(model: &Model, task: &Task, signals: &Signals) -> Result<Self, Error> {
         let model = task.changed(model)?;
-        let resolver = task.resolver(&model);
+        let mut resolver = task.resolver(&model);
         let kind = task.fitness.kind();
         let mut settings = task.settings(&resolver)?;
         let mut warnings = Vec::new();
         let kept = resolver.elements("keep", &task.keep)?;
         let moves = Moves::of(task, &resolver)?;
 
+        resolver.conditions = conditions::starts(task, &resolver, &settings)?;
         let mut objective = kind.objective(&resolver)?;
         if !task.observe.is_empty() && !kind.uses_observe() {
             resolver.observed()?;

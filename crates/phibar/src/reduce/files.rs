@@ -55,7 +55,7 @@ impl Reduction {
         // A steady-state fitness has no horizon, and gets the time that its steady states take.
         let time = self.summary.settings.time.unwrap_or_else(|| {
             let curves: Vec<Expr> = observed.iter().copied().map(Expr::symbol).collect();
-            phibar_reduce::choose_horizon(&written.model, &curves).unwrap_or(1.0)
+            phibar_reduce::choose_horizon(&written.model, &curves, &[]).unwrap_or(1.0)
         });
         let curves = self.figures.original.curves.iter();
         let peaks = curves.map(|(_, curve)| peak(curve));

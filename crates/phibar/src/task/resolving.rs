@@ -15,6 +15,7 @@ impl Task {
             source: self.source.as_deref(),
             observe: &self.observe,
             time: self.time,
+            conditions: Vec::new(),
         }
     }
 

@@ -1,0 +1,117 @@
+//! Choosing a horizon that shows a model's dynamics, under all conditions of a task.
+
+mod choice;
+mod survey;
+
+use phibar_expr::Node;
+use phibar_model::{Expr, Initial, Model, Symbol};
+use phibar_sim::{Accuracy, Failure, System};
+use rayon::prelude::*;
+
+use self::choice::{FALLBACK, choose, round_numbers};
+use self::survey::{ABSURD, Survey, starting_size};
+use crate::curve::even_times;
+use crate::experiment::Setting;
+use crate::fitness::Unfit;
+
+/// Of more conditions, this many are surveyed, from the first to the last.
+const MOST_CONDITIONS: usize = 12;
+/// A result is also tried over this many horizons.
+const HORIZONS: f64 = 5.0;
+
+/// `conditions` count besides the model as it is.
+pub fn choose_horizon(
+    model: &Model,
+    observed: &[Expr],
+    conditions: &[Setting],
+) -> Result<f64, Unfit> {
+    let mut cases = vec![Case::new(model, observed, &[])?];
+    for setting in spread(conditions) {
+        cases.push(Case::new(model, observed, setting)?);
+    }
+    let horizon = horizon_before(&cases, f64::INFINITY)?;
+    // The survey's long steps can damp growth without bound, so CVODE has the last word.
+    let breakdowns = cases.par_iter().filter_map(|case| case.breakdown(horizon));
+    let Some(breakdown) = breakdowns.min_by(f64::total_cmp) else {
+        return Ok(horizon);
+    };
+    let latest = breakdown / HORIZONS;
+    let Some(longest) = round_numbers().take_while(|time| *time <= latest).last() else {
+        return Ok(horizon);
+    };
+    Ok(horizon_before(&cases, latest)?.min(longest))
+}
+
+fn spread(conditions: &[Setting]) -> impl Iterator<Item = &Setting> {
+    let count = conditions.len().min(MOST_CONDITIONS);
+    let place = move |index: usize| index * (conditions.len() - 1) / (count - 1).max(1);
+    (0..count).map(move |index| &conditions[place(index)])
+}
+
+fn horizon_before(cases: &[Case], latest: f64) -> Result<f64, Unfit> {
+    let survey = |case: &Case| Survey::of(&case.system, latest);
+    let mut surveys = cases.par_iter().map(survey).collect::<Vec<_>>().into_iter();
+    // A condition that fails from the start is left to the fitness, which can name it.
+    let own = surveys.next().transpose()?;
+    let surveys = own.into_iter().chain(surveys.flatten()).collect();
+    let moments = cases.iter().flat_map(|case| &case.moments);
+    let moments: Vec<f64> = moments.copied().collect();
+    Ok(Survey::pooled(surveys).map_or(FALLBACK, |survey| choose(&survey, &moments)))
+}
+
+/// The model under one condition.
+struct Case {
+    system: System,
+    /// The times of its timed events and switches.
+    moments: Vec<f64>,
+}
+
+impl Case {
+    fn new(model: &Model, observed: &[Expr], setting: &[(Symbol, f64)]) -> Result<Self, Unfit> {
+        let mut model = model.clone();
+        for &(symbol, value) in setting {
+            model[symbol].initial = Initial::Value(value);
+        }
+        Ok(Self {
+            system: System::compile(&model, &[], observed)?,
+            moments: scheduled_times(&model),
+        })
+    }
+
+    /// When the model overflows within the horizon, or is well on its way to that.
+    fn breakdown(&self, horizon: f64) -> Option<f64> {
+        let times = even_times(horizon, 100);
+        let accuracy = Accuracy {
+            relative: 1e-6,
+            max_steps: 50_000,
+            ..Accuracy::tight()
+        };
+        match self.system.simulate(&[], &times, &accuracy) {
+            Ok(course) => {
+                let bound = ABSURD * starting_size(&course.curves);
+                let is_absurd = |value: &f64| value.is_finite() && value.abs() > bound;
+                let passed = |curve: &Vec<f64>| curve.iter().position(is_absurd);
+                Some(times[course.curves.iter().filter_map(passed).min()?])
+            }
+            Err(Failure::Stalled { time, .. } | Failure::NotFinite { time, .. }) => Some(time),
+            Err(_) => None,
+        }
+    }
+}
+
+/// The constant times that triggers and switches compare the time with.
+fn scheduled_times(model: &Model) -> Vec<f64> {
+    let (values, mut times) = (model.initial_values().unwrap_or_default(), Vec::new());
+    for formula in model.formulas() {
+        formula.walk(&mut |part| match part.node() {
+            Node::Binary(relation, [a, b])
+                if relation.is_relation() && a.has_time() != b.has_time() =>
+            {
+                let (clock, moment) = if a.has_time() { (a, b) } else { (b, a) };
+                times.extend((*clock == Expr::time()).then(|| values.evaluate(moment)));
+            }
+            _ => {}
+        });
+    }
+    times
+}
