@@ -14,6 +14,7 @@ mod files;
 mod help;
 mod inspect;
 mod library;
+mod linked;
 mod paper;
 mod phenotypes;
 mod reduce;

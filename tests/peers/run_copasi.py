@@ -1,6 +1,7 @@
-"""run_copasi.py FILE [TIME STEPS]: opens SBML or a COMBINE archive in COPASI, and prints JSON on its time course.
+"""run_copasi.py FILE [TIME STEPS [ID FACTOR]]: prints JSON on the time course of SBML or an archive in COPASI.
 
 Without TIME and STEPS, the time course is the one that the archive's SED-ML has set up.
+With ID and FACTOR, that global parameter is first multiplied.
 """
 
 import json
@@ -63,6 +64,13 @@ def plotted(data: COPASI.CDataModel) -> list[str]:
     return [plot.getItem(index).getTitle() for plot in plots for index in range(plot.getNumPlotItems())]
 
 
+def scale(model: COPASI.CModel, sbml_id: str, factor: float) -> None:
+    """Sets a value as COPASI's window and its scans do, so that initial assignments follow."""
+    (parameter,) = (each for each in model.getModelValues() if each.getSBMLId() == sbml_id)
+    parameter.setInitialValue(factor * parameter.getInitialValue())
+    model.updateInitialValues(parameter.getInitialValueReference())
+
+
 def main(path: str, *span: str) -> None:
     data = COPASI.CRootContainer.addDatamodel()
     drain_errors()
@@ -74,6 +82,8 @@ def main(path: str, *span: str) -> None:
         problem = data.getTask("Time-Course").getProblem()
         problem.setDuration(float(span[0]))
         problem.setStepNumber(int(span[1]))
+    if span[2:]:
+        scale(data.getModel(), span[2], float(span[3]))
     laws = {each.getSBMLId(): each.getFunction().getObjectName() for each in data.getModel().getReactions()}
     curves = time_course(data, amount_species(path))
     report = {"errors": errors, "rate_laws": laws, "plotted": plotted(data), "curves": curves}

@@ -35,6 +35,17 @@ pub fn simulate(sbml: &Path, time: f64, steps: usize) -> Copasi {
     )
 }
 
+/// Like [`simulate`], once the global parameter `id` has been multiplied by `factor` in COPASI.
+pub fn simulate_scaled(sbml: &Path, time: f64, steps: usize, id: &str, factor: f64) -> Copasi {
+    let arguments = [
+        time.to_string(),
+        steps.to_string(),
+        id.to_owned(),
+        factor.to_string(),
+    ];
+    ask("run_copasi.py", sbml, &arguments)
+}
+
 /// Runs the time course that the archive's SED-ML sets up.
 pub fn open_archive(omex: &Path) -> Copasi {
     ask("run_copasi.py", omex, &[])

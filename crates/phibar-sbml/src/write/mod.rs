@@ -4,6 +4,7 @@ mod attribution;
 mod derived_units;
 mod events;
 mod label;
+mod linked;
 mod mass_action;
 mod math;
 mod provenance;
@@ -18,6 +19,7 @@ mod writer;
 
 use phibar_model::Model;
 
+pub use self::linked::Linked;
 pub use self::provenance::Provenance;
 pub use self::version::sbml_namespace;
 pub use self::writable::make_writable;

@@ -7,6 +7,7 @@ mod comp;
 mod encodings;
 mod levels;
 mod limits;
+mod linked;
 mod mathematics;
 mod provenance;
 mod refusals;

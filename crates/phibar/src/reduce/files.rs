@@ -7,14 +7,15 @@ use phibar_reduce::curve::peak;
 use phibar_report::{Purpose, Report, Summary, runs_csv, steps_csv};
 use phibar_sbml::Simulation;
 
-use super::Reduction;
 use super::outcome::Outcome;
 use super::written::Written;
+use super::{Reduction, linked};
 use crate::explain::WITH_DOSE;
 use crate::folder::{Files, Folder};
 use crate::{Error, Model};
 
 const MODEL: &str = "reduced.xml";
+const LINKED: &str = "linked.xml";
 const STEPS: &str = "steps.csv";
 const REPORT: &str = "report.html";
 const ARCHIVE: &str = "reduced.omex";
@@ -24,12 +25,13 @@ impl Model {
     /// Says at once whether [`Reduction::write`] would refuse this folder, before a long search.
     pub fn check_output(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
         Folder::new(folder.as_ref(), &self.origin)
-            .check([MODEL, STEPS, ARCHIVE, REPORT, WITH_DOSE, SUMMARY])
+            .check([MODEL, LINKED, STEPS, ARCHIVE, REPORT, WITH_DOSE, SUMMARY])
     }
 }
 
 impl Reduction {
-    /// Writes the reduced model, its table of steps, its summary, its report and its archive into a folder.
+    /// Writes the reduced model, alone and linked to the original's parameters, its table of steps,
+    /// its summary, its report and its archive into a folder.
     ///
     /// Files appear whole or not at all. An earlier reduction there is replaced, and no other file
     /// is touched.
@@ -43,6 +45,8 @@ impl Reduction {
         if !self.summary.runs.is_empty() {
             files.push(("runs.csv".into(), runs_csv(&self.summary.runs)));
         }
+        let linked = linked::sbml(&self.plan, self.outcome());
+        files.push((LINKED.into(), linked.into_bytes()));
         files.push((ARCHIVE.into(), self.archive()));
         files.push((REPORT.into(), self.report().to_html()));
         files.extend(self.files_of(self.outcome(), &self.summary));

@@ -4,6 +4,7 @@ mod audit;
 mod control;
 mod figures;
 mod files;
+mod linked;
 mod outcome;
 mod reduction;
 mod remarks;
