@@ -55,10 +55,11 @@ fn it_is_the_reduced_model_and_follows_the_original() {
         let linked = simulated(&folder, "out/linked.xml", "--set grams=720");
         assert_close(&linked, &wanted, 0.07);
         assert!(linked[10] > 1.1 * reduced[10]);
+        let text = folder.read("out/linked.xml");
+        let idle = text.lines().find(|line| line.contains("no effect here"));
         assert!(
-            folder
-                .read("out/linked.xml")
-                .contains("whatever they do in the original: kleak")
+            idle.is_some_and(|idle| idle.contains("kleak") && !idle.contains("grams")),
+            "{idle:?}"
         );
     }
 }

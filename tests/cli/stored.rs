@@ -68,6 +68,20 @@ fn a_stored_result_is_explained_and_merged() {
     }
 }
 
+#[test]
+fn a_stored_result_is_replaced_by_a_new_one() {
+    for folder in releases() {
+        folder
+            .run("reduce models/chain.xml -o results/chain")
+            .success();
+        assert!(
+            folder
+                .read("results/chain/.phibar-files")
+                .contains("linked.xml")
+        );
+    }
+}
+
 /// The digest is that which release 0.1.0 wrote for this command. Any other would redo the batch.
 #[test]
 fn a_batch_with_every_flag_of_the_first_release_keeps_its_digest() {

@@ -15,6 +15,7 @@ mod knob;
 mod map;
 mod moves;
 mod network;
+pub mod overview;
 #[cfg(test)]
 mod properties;
 pub mod search;

@@ -23,4 +23,4 @@ pub use error::{Position, Problem, ReadError};
 pub use input::{decode_text, external_models, root_element};
 pub use limits::Limit;
 pub use sedml::{Experiment, Simulation, write_archive};
-pub use write::{Linked, Provenance, make_writable, write};
+pub use write::{Linked, Provenance, make_writable, units_of, write};

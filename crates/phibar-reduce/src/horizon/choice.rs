@@ -106,7 +106,8 @@ impl Bounded<'_> {
     }
 
     /// A rise alone covers a curve's whole range, and would let a reduction delete all that brings
-    /// the curve down again. Falls are waited for as long as half of the curves stay in sight.
+    /// the curve down again. Falls are waited for as long as no more curves than they vanish
+    /// into the first 1%, and half of all curves stay in sight.
     fn with_falls(&self, horizon: f64) -> f64 {
         const IN_SIGHT: f64 = 0.4;
         let pulses = self.curves.iter().zip(self.shares(horizon));
@@ -116,13 +117,20 @@ impl Bounded<'_> {
             .map(rounded_up)
             .filter(|end| *end <= self.survey.end().min(SLOWEST_FALL * horizon))
             .collect();
-        ends.sort_by(|a, b| b.total_cmp(a));
-        ends.dedup();
-        let shows_half = |end: &f64| {
-            let in_sight = self.shares(*end).filter(|each| each.within > IN_SIGHT);
-            2 * in_sight.count() >= self.curves.len()
+        ends.sort_by(f64::total_cmp);
+        let in_sight = |time: f64| {
+            self.shares(time)
+                .filter(|each| each.within > IN_SIGHT)
+                .count()
         };
-        ends.into_iter().find(shows_half).unwrap_or(horizon)
+        let before = in_sight(horizon);
+        let pays = |end: &f64| {
+            let (falls, after) = (ends.partition_point(|other| other <= end), in_sight(*end));
+            2 * after >= self.curves.len() && after + falls >= before
+        };
+        let mut candidates = ends.clone();
+        candidates.dedup();
+        candidates.into_iter().rfind(pays).unwrap_or(horizon)
     }
 
     /// When the curve has all but come to rest, if that is nearer to its start than to its extreme.

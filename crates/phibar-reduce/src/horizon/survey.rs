@@ -122,15 +122,23 @@ impl Survey {
     /// plausible bounds, or plunges far below zero from above it, ends the survey well before that.
     fn end_at_explosion(&mut self) {
         let start = starting_size(&self.curves);
-        let explodes = |curve: &&Vec<f64>| {
-            let passes = |bound: f64| curve.iter().any(|value| value / (bound * start) > 1.0);
-            let soars = passes(ABSURD) || (passes(IMPLAUSIBLE) && self.runs_away(curve));
-            soars || (curve[0] > 0.0 && passes(FAR) && passes(-FAR))
+        let passing = |curve: &[f64], bound: f64| {
+            curve.iter().position(|value| value / (bound * start) > 1.0)
         };
-        let is_far = |value: &f64| value.abs() > FAR * start;
-        let exploding = self.curves.iter().filter(explodes);
-        let end = exploding
-            .filter_map(|curve| curve.iter().position(is_far))
+        let passes = |curve: &[f64], bound: f64| passing(curve, bound).is_some();
+        let far = |curve: &[f64]| curve.iter().position(|value| value.abs() > FAR * start);
+        let curves = self.curves.iter().map(Vec::as_slice);
+        let soaring = curves.clone().filter(|curve| {
+            passes(curve, ABSURD) || (passes(curve, IMPLAUSIBLE) && self.runs_away(curve))
+        });
+        // The last one counts: the others may first have settled far above their start.
+        let soared = soaring.clone().filter_map(far).max();
+        let implausible = soaring.filter_map(|curve| passing(curve, IMPLAUSIBLE));
+        let plunging =
+            curves.filter(|curve| curve[0] > 0.0 && passes(curve, FAR) && passes(curve, -FAR));
+        let end = implausible
+            .chain(soared)
+            .chain(plunging.filter_map(far))
             .min();
         if let Some(end) = end.filter(|end| *end > 3 * SAMPLES_PER_DECADE) {
             self.truncate(end);

@@ -94,5 +94,8 @@ fn five_horizons_of_unbounded_growth_do_not_overflow() {
         // N overflows at about time 1,390.
         assert_between(horizon(model, observed), 5.0, 200.0);
     }
+    // A marker of slow growth first settles far above its start.
+    let marker = "-> N; 0.005 * N\n -> M; 5e4 + N\n M -> ; 0.1 * M\n N = 1";
+    assert_between(horizon(marker, "N M"), 20.0, 2000.0);
     assert_between(horizon("-> A; 1 + A", "A"), 2.0, 20.0);
 }

@@ -6,6 +6,7 @@ mod support;
 mod conditions;
 mod horizon;
 mod moves;
+mod overview;
 mod textbook;
 mod tidy;
 mod validity;

@@ -131,7 +131,8 @@ impl Scale {
 
 pub struct Plot<'a> {
     pub title: &'a str,
-    pub axis: &'a str,
+    /// The labels of the horizontal and the vertical one. An empty one takes no room.
+    pub axes: [&'a str; 2],
     pub scales: [Scale; 2],
     pub lines: Vec<Line>,
     pub legend: Vec<(String, ShapeStyle)>,
@@ -182,7 +183,7 @@ impl Plot<'_> {
         let ys = up.range(points().map(|p| p.1), 0.04);
         let mut chart = ChartBuilder::on(area)
             .x_label_area_size(38 * PIXEL)
-            .y_label_area_size(58 * PIXEL)
+            .y_label_area_size(if self.axes[1].is_empty() { 58 } else { 72 } * PIXEL)
             .build_cartesian_2d(xs.clone(), ys.clone())?;
         chart
             .configure_mesh()
@@ -193,7 +194,8 @@ impl Plot<'_> {
             .axis_style(INK.stroke_width(2))
             .set_all_tick_mark_size(3 * PIXEL)
             .label_style(font(11))
-            .x_desc(shortened(self.axis, 40))
+            .x_desc(shortened(self.axes[0], 40))
+            .y_desc(shortened(self.axes[1], 28))
             .x_label_formatter(&|value| across.tick(*value, &xs))
             .y_label_formatter(&|value| up.tick(*value, &ys))
             .draw()?;
@@ -265,7 +267,7 @@ mod tests {
             };
             let plot = Plot {
                 title: "<",
-                axis: "",
+                axes: [""; 2],
                 scales: [Scale::Linear; 2],
                 lines: vec![line],
                 legend: Vec::new(),

@@ -4,6 +4,7 @@ use phibar_expr::{Expr, Markup, Node, Symbol, Vocabulary};
 use phibar_model::Model;
 use serde::Serialize;
 
+use super::naming::Naming;
 use crate::{Summary, rounded};
 
 /// The operands and operators that are typeset. Browsers lay out MathML slowly.
@@ -22,7 +23,9 @@ pub struct Row {
 
 #[derive(Serialize)]
 pub struct Parameter {
-    name: String,
+    /// As MathML.
+    id: String,
+    name: Option<String>,
     value: String,
 }
 
@@ -112,8 +115,10 @@ pub fn parameters(model: &Model, summary: &Summary) -> Vec<Parameter> {
         .conservation_laws()
         .into_iter()
         .map(|law| (law.total_id(model), values.evaluate(&law.total(model))));
+    let naming = Naming::of(model);
     let parameter = |(id, value): (String, f64)| Parameter {
-        name: Markup::MathMl.name(&id),
+        name: naming.named(&id).name,
+        id: Markup::MathMl.name(&id),
         value: rounded(value, 4)
             + if summary.refitted.contains_key(&id) {
                 " (refitted)"

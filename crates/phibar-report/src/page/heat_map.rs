@@ -5,6 +5,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::{Area, CHARACTER, COLOURS, Drawn, PIXEL, font, label, shortened, svg};
+use super::naming::Naming;
 use crate::{Summary, percent, rounded};
 
 const FAILED: RGBColor = RGBColor(120, 120, 120);
@@ -21,8 +22,12 @@ pub struct FitnessMap {
 }
 
 impl FitnessMap {
-    pub(super) fn plot(&self, summary: &Summary) -> Option<String> {
-        let ids: Vec<String> = self.ids.iter().map(|id| shortened(id, 22)).collect();
+    pub(super) fn plot(&self, summary: &Summary, naming: &Naming) -> Option<String> {
+        let ids: Vec<String> = self
+            .ids
+            .iter()
+            .map(|id| shortened(&naming.brief(id), 22))
+            .collect();
         let count = ids.len() as i32;
         let longest = ids.iter().map(|id| id.chars().count()).max()?;
         let cell = (200 / count).clamp(7, 16);

@@ -5,17 +5,22 @@ mod curves;
 mod equations;
 mod heat_map;
 mod layout;
+mod naming;
 mod network;
+mod panel;
 mod progress;
+mod units;
 
 use minijinja::value::Serde;
 use minijinja::{Environment, Value, context};
-use phibar_model::Model;
+use phibar_model::{Expr, Model};
 use phibar_reduce::fitness::Chart;
+use phibar_reduce::overview::Survivors;
 use phibar_reduce::search::StepRecord;
 use serde::Serialize;
 
 pub use self::heat_map::FitnessMap;
+use self::naming::{Named, Naming};
 use self::network::Networks;
 use crate::summary::Trial;
 use crate::{StepRow, Summary, percent, rounded};
@@ -23,6 +28,7 @@ use crate::{StepRow, Summary, percent, rounded};
 /// What the page shows. Both models use the same symbols.
 pub struct Report<'a> {
     pub summary: &'a Summary,
+    pub verdict: Option<Verdict>,
     pub purpose: Purpose,
     pub steps: &'a [StepRecord],
     pub original: &'a Model,
@@ -30,6 +36,30 @@ pub struct Report<'a> {
     /// The original's curves, then the reduced model's.
     pub charts: Option<[&'a Chart; 2]>,
     pub map: Option<&'a FitnessMap>,
+    pub survivors: Option<&'a Survivors>,
+    pub suggestions: &'a [Suggestion],
+}
+
+/// What the reduced model may be used for.
+#[derive(Serialize)]
+pub struct Verdict {
+    pub holds: bool,
+    pub text: String,
+}
+
+/// A likely output, with the command that observes it alone.
+#[derive(Clone, Debug)]
+pub struct Suggestion {
+    pub id: String,
+    pub name: Option<String>,
+    pub command: String,
+}
+
+impl Suggestion {
+    /// Its name, with its id in brackets.
+    pub fn title(&self) -> String {
+        Named::new(&self.id, self.name.as_deref()).in_full()
+    }
 }
 
 /// The fitness, in the words of its kind.
@@ -45,7 +75,7 @@ pub struct Purpose {
 /// The trials of one quantity.
 #[derive(Serialize)]
 struct Trials<'a> {
-    id: &'a str,
+    name: String,
     trials: &'a [Trial],
 }
 
@@ -54,6 +84,11 @@ impl Report<'_> {
         let mut environment = Environment::new();
         environment.add_filter("percent", percent);
         environment.add_filter("rounded", rounded);
+        let original = self.original.clone();
+        environment.add_filter("named", move |id: &str| {
+            let variable = original.variables.find(id).map(|symbol| &original[symbol]);
+            Named::new(id, variable.and_then(|each| each.label.name.as_deref())).in_full()
+        });
         let templates = [
             ("report.html", include_str!("report.html")),
             ("graph.html", include_str!("graph.html")),
@@ -72,19 +107,27 @@ impl Report<'_> {
     fn context(&self) -> Value {
         let Self {
             summary,
+            ref verdict,
             ref purpose,
             steps,
             original,
             reduced,
             charts,
             map,
+            survivors,
+            suggestions,
         } = *self;
+        let naming = Naming::of(original);
+        let in_full = |id: &str| naming.named(id).in_full();
+        let settings = &summary.settings;
+        let observed = settings.observe.iter().map(|id| in_full(id));
+        let suggestions = suggestions.iter().map(|each| (each.title(), &each.command));
         let header = &original.header;
         let validity = summary
             .validity
             .chunk_by(|a, b| a.id == b.id)
             .map(|trials| Trials {
-                id: &trials[0].id,
+                name: in_full(&trials[0].id),
                 trials,
             });
         context! {
@@ -92,16 +135,21 @@ impl Report<'_> {
             style => Value::from_safe_string(include_str!("report.css").to_owned()),
             script => Value::from_safe_string(include_str!("report.js").to_owned()),
             summary => Serde(summary),
+            verdict => Serde(verdict),
+            suggestions => Serde(suggestions.collect::<Vec<_>>()),
+            observed => observed.collect::<Vec<_>>().join(", "),
+            time_units => units::of(original, &Expr::time()),
+            survivors => Serde(survivors.map(|survivors| curves::survivors(survivors, original))),
             purpose => Serde(purpose),
             steps => Serde(StepRow::all(steps)),
-            curves => Serde(charts.map(|charts| curves::panels(charts, original))),
-            networks => Serde(Networks::new(original, reduced, &summary.settings.observe)),
+            curves => Serde(charts.map(|charts| curves::observed(charts, original))),
+            networks => Serde(Networks::new(original, reduced, &settings.observe)),
             progress => progress::plots(summary, steps),
             equations => Serde(equations::of(reduced)),
             parameters => Serde(equations::parameters(reduced, summary)),
             definitions => Serde(equations::definitions(summary)),
             starts => Serde(equations::initial_values(summary)),
-            map => map.and_then(|map| map.plot(summary)),
+            map => map.and_then(|map| map.plot(summary, &naming)),
             validity => Serde(validity.collect::<Vec<_>>()),
         }
     }

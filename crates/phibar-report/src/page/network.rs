@@ -8,10 +8,12 @@ use serde::Serialize;
 
 use super::canvas::shortened;
 use super::layout::{BOX_HEIGHT, lay_out};
+use super::naming::{Named, Naming};
 
 /// A larger graph is a hairball on paper, and slow to lay out.
 const MOST_BOXES: usize = 45;
 const MOST_ARROWS: usize = 80;
+const LONGEST_LABEL: usize = 22;
 
 /// What has become of a variable of the original.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -29,13 +31,15 @@ pub struct Networks {
     before: Option<Drawing>,
     after: Option<Drawing>,
     fates: BTreeMap<Fate, Vec<Named>>,
-    removed_reactions: Vec<Named>,
+    removed_reactions: Vec<RemovedReaction>,
 }
 
 #[derive(Serialize)]
-struct Named {
-    id: String,
-    name: Option<String>,
+struct RemovedReaction {
+    /// One without a name goes by its equation.
+    #[serde(flatten)]
+    named: Named,
+    equation: String,
 }
 
 #[derive(Serialize)]
@@ -66,6 +70,7 @@ struct Arrow {
 
 struct Graph<'a> {
     model: &'a Model,
+    naming: Naming<'a>,
     varies: Vec<bool>,
     variables: IndexSet<Symbol>,
     /// Whether the first turns into the second, rather than acting on it. Those that do come first.
@@ -108,6 +113,7 @@ impl<'a> Graph<'a> {
         }
         Self {
             model,
+            naming: Naming::of(model),
             varies,
             variables,
             links,
@@ -115,10 +121,7 @@ impl<'a> Graph<'a> {
     }
 
     fn named(&self, symbol: Symbol) -> Named {
-        Named {
-            id: self.model[symbol].id.to_string(),
-            name: self.model[symbol].label.name.clone(),
-        }
+        self.naming.named(&self.model[symbol].id)
     }
 
     fn fate_in(&self, reduced: &Graph, symbol: Symbol) -> Fate {
@@ -182,7 +185,7 @@ impl<'a> Graph<'a> {
         let edges: Vec<(usize, usize)> = links.iter().map(|(ends, ..)| *ends).collect();
         let labels: Vec<String> = chosen
             .iter()
-            .map(|symbol| label(self.named(*symbol)))
+            .map(|symbol| shortened(&self.naming.brief(&self.model[*symbol].id), LONGEST_LABEL))
             .collect();
         let widths: Vec<f64> = labels
             .iter()
@@ -233,17 +236,6 @@ impl<'a> Graph<'a> {
     }
 }
 
-/// The id, which the equations use, unless it is one that a program made up and a name fits.
-fn label(Named { id, name }: Named) -> String {
-    const LONGEST: usize = 20;
-    shortened(
-        name.as_deref()
-            .filter(|name| id.len() > LONGEST && !name.trim().is_empty())
-            .unwrap_or(&id),
-        LONGEST,
-    )
-}
-
 impl Networks {
     pub fn new(original: &Model, reduced: &Model, observed: &[String]) -> Self {
         let (before, after) = (Graph::of(original), Graph::of(reduced));
@@ -269,9 +261,11 @@ impl Networks {
             .reactions
             .iter()
             .filter(|reaction| !surviving.contains(&*reaction.id));
-        let removed = removed.map(|gone| Named {
-            id: gone.id.to_string(),
-            name: Some(original.equation(gone)),
+        let removed = removed.map(|gone| {
+            let equation = original.equation(gone);
+            let name = Named::new(&gone.id, gone.label.name.as_deref()).name;
+            let named = Named::new(&gone.id, Some(name.as_ref().unwrap_or(&equation)));
+            RemovedReaction { named, equation }
         });
         Self {
             before: before.draw(observed, &after, fate),

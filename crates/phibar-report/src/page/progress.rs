@@ -70,7 +70,7 @@ fn plot(title: &str, scale: Scale, series: Vec<(&str, Vec<f64>)>) -> Option<Stri
         .collect();
     Plot {
         title,
-        axis: "step",
+        axes: ["step", ""],
         scales: [Scale::Counts, scale],
         lines,
         legend,

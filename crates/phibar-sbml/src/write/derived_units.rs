@@ -16,7 +16,7 @@ pub fn derive_units(
     model: &mut Model,
     symbol: Symbol,
 ) -> Option<String> {
-    let units = of_formula(original, definition)?;
+    let units = units_of(original, definition)?;
     match units.as_slice() {
         [] => return Some("dimensionless".to_owned()),
         [only] if *only == base_unit(&only.kind, 1.0) => return Some(only.kind.clone()),
@@ -74,13 +74,14 @@ fn raised(units: Vec<Unit>, power: f64) -> Vec<Unit> {
         .collect()
 }
 
-fn of_formula(model: &Model, formula: &Expr) -> Option<Vec<Unit>> {
+/// In a normal form, so that equal products compare equal.
+pub fn units_of(model: &Model, formula: &Expr) -> Option<Vec<Unit>> {
     // A bare number takes the units of what it is added to.
     let common = |parts: &[Expr]| {
         let mut all = parts
             .iter()
             .filter(|part| part.constant_value().is_none())
-            .map(|part| of_formula(model, part));
+            .map(|part| units_of(model, part));
         let first = all.next().unwrap_or(Some(Vec::new()))?;
         all.all(|units| units.as_ref() == Some(&first))
             .then_some(first)
@@ -90,10 +91,10 @@ fn of_formula(model: &Model, formula: &Expr) -> Option<Vec<Unit>> {
         Node::Time => named(model, model.header.units.time.as_ref()?)?,
         Node::Product(factors) => factors
             .iter()
-            .map(|factor| of_formula(model, factor))
+            .map(|factor| units_of(model, factor))
             .collect::<Option<Vec<_>>>()?
             .concat(),
-        Node::Power([base, exponent]) => match of_formula(model, base)? {
+        Node::Power([base, exponent]) => match units_of(model, base)? {
             units if units.is_empty() => units,
             units => raised(units, exponent.constant_value()?),
         },
@@ -129,7 +130,7 @@ fn of_variable(model: &Model, symbol: Symbol) -> Option<Vec<Unit>> {
     Some(
         [
             own,
-            raised(of_formula(model, &variable.amount_factor())?, -1.0),
+            raised(units_of(model, &variable.amount_factor())?, -1.0),
         ]
         .concat(),
     )

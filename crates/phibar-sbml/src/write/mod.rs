@@ -19,6 +19,7 @@ mod writer;
 
 use phibar_model::Model;
 
+pub use self::derived_units::units_of;
 pub use self::linked::Linked;
 pub use self::provenance::Provenance;
 pub use self::version::sbml_namespace;

@@ -1,12 +1,15 @@
-//! What the report shows beyond the summary: the curves of both models, and the first fitness map.
+//! What the report shows beyond the summary: curves, the first fitness map, and likely outputs.
 
 use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 
 use phibar_reduce::fitness::Chart;
+use phibar_reduce::overview::{Survivors, survivors};
 use phibar_report::FitnessMap;
 
 use super::outcome::Outcome;
+use super::suggestions::Suggestions;
+use crate::Task;
 use crate::plan::Plan;
 
 /// More parameters do not fit on a page.
@@ -18,10 +21,12 @@ pub(crate) struct Figures {
     pub original: Chart,
     pub reduced: Option<Chart>,
     pub map: Option<FitnessMap>,
+    pub survivors: Option<Survivors>,
+    pub suggestions: Suggestions,
 }
 
 impl Figures {
-    pub fn new(plan: &Plan, outcome: &Outcome) -> Self {
+    pub fn new(plan: &Plan, outcome: &Outcome, task: &Task) -> Self {
         let original = plan.fitness.original_chart(plan.network.original());
         let reduced = if outcome.steps.is_empty() {
             Some(original.clone())
@@ -30,7 +35,16 @@ impl Figures {
         } else {
             plan.fitness.chart(&outcome.verified.network).ok()
         };
+        let compare = || {
+            survivors(
+                &outcome.verified.network,
+                plan.objective.as_ref(),
+                &plan.protocol,
+            )
+        };
         Self {
+            survivors: (!outcome.steps.is_empty()).then(compare).flatten(),
+            suggestions: Suggestions::new(plan, task),
             original,
             reduced,
             map: first_map(plan),

@@ -84,6 +84,7 @@ impl Reduction {
                 facts: kind.facts(),
             },
             summary: &self.summary,
+            verdict: None,
             steps: &outcome.steps,
             original: self.plan.network.original(),
             reduced: &outcome.written.model,
@@ -92,6 +93,8 @@ impl Reduction {
                 .as_ref()
                 .map(|reduced| [&figures.original, reduced]),
             map: figures.map.as_ref(),
+            survivors: figures.survivors.as_ref(),
+            suggestions: &figures.suggestions.for_report,
         }
     }
 

@@ -9,6 +9,7 @@ mod outcome;
 mod reduction;
 mod remarks;
 mod size;
+mod suggestions;
 mod summary;
 mod text;
 mod watch;
@@ -68,7 +69,7 @@ impl Model {
                     break;
                 }
             }
-            Reduction::new(plan, outcomes, watch, task.save_steps)
+            Reduction::new(plan, outcomes, watch, task)
         };
         on_threads(self, task, || {
             Watch::during(control, task.time_limit, reduce)

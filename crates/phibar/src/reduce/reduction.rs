@@ -14,7 +14,7 @@ use super::size::Size;
 use super::watch::Watch;
 use super::{remarks, summary};
 use crate::plan::Plan;
-use crate::{Error, Model};
+use crate::{Error, Model, Task};
 
 /// One row of the table of steps.
 ///
@@ -73,7 +73,7 @@ impl Reduction {
         mut plan: Plan,
         outcomes: Vec<Outcome>,
         watch: &Watch,
-        save_steps: bool,
+        task: &Task,
     ) -> Result<Self, Error> {
         let goal = plan.fitness.goal();
 
@@ -109,7 +109,7 @@ impl Reduction {
             }
             perturb(&chosen.run.path.last().network, &plan.objective, &protocol)
         };
-        let (figures, trials) = rayon::join(|| Figures::new(&plan, chosen), test);
+        let (figures, trials) = rayon::join(|| Figures::new(&plan, chosen, task), test);
         plan.warnings.extend(remarks::about_skipped(trials.skipped));
         let parameters = Change {
             before: plan.network.original_size().parameters,
@@ -143,7 +143,7 @@ impl Reduction {
             best,
             summary,
             figures,
-            save_steps,
+            save_steps: task.save_steps,
         })
     }
 

@@ -55,7 +55,7 @@ impl fmt::Display for Reduction {
                 writeln!(formatter, "  {label:<11} {text}")?;
             }
         }
-        Ok(())
+        write!(formatter, "{}", self.figures.suggestions)
     }
 }
 
