@@ -20,6 +20,7 @@ mod phenotypes;
 mod reduce;
 mod report;
 mod simulate;
+mod steps;
 mod stored;
 mod task;
 mod trials;

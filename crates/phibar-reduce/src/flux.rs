@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use phibar_model::{Expr, Label, Model, Participant, Reaction, Rule, Symbol};
+use phibar_model::{Expr, Model, Participant, Reaction, Rule, Symbol};
 
 use crate::forms::{factored_sum, signed_terms};
 use crate::network::Network;
@@ -65,7 +65,7 @@ pub(crate) fn combined(a: &[(Symbol, f64)], multiple: f64, b: &[(Symbol, f64)]) 
     sums.filter(|(_, change)| change.abs() > 1e-12).collect()
 }
 
-/// Makes `reaction` another one: what described the old one in a vocabulary no longer holds.
+/// Makes `reaction` another one: the name, notes and annotations of the old one no longer hold.
 pub(crate) fn set_changes(reaction: &mut Reaction, changes: &[(Symbol, f64)]) {
     let side = |sign: f64| {
         let members = changes.iter().filter(|(_, change)| change * sign > 0.0);
@@ -74,10 +74,7 @@ pub(crate) fn set_changes(reaction: &mut Reaction, changes: &[(Symbol, f64)]) {
             .collect()
     };
     (reaction.reactants, reaction.products) = (side(-1.0), side(1.0));
-    reaction.label = Arc::new(Label {
-        name: reaction.label.name.clone(),
-        ..Label::default()
-    });
+    reaction.label = Arc::default();
 }
 
 impl Network {
@@ -162,6 +159,8 @@ impl Network {
             } else {
                 (reaction.id, reaction.label) = (self.fresh_id(&old.id).into(), Arc::default());
                 self.model.reactions.push(reaction);
+                // What is left in the old one's place is only a part of it.
+                self.model.reactions[index].label = Arc::default();
             }
         }
     }

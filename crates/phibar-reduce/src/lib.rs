@@ -3,14 +3,17 @@
 //! A [`Fitness`] scores models. A move rewrites a [`Network`]. The [`search`] knows neither which
 //! fitness nor which kind of move it is handling.
 
+mod content;
 pub mod curve;
 pub mod experiment;
 pub mod feature;
+mod figures;
 mod fit;
 pub mod fitness;
 mod flux;
 mod forms;
 mod horizon;
+mod influence;
 mod knob;
 mod map;
 mod moves;

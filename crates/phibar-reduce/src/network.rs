@@ -8,6 +8,9 @@ use phibar_expr::Node;
 use phibar_model::{Expr, Initial, Kind, Literals, Model, Rule, Size, Symbol, Values, Variable};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use crate::content::Content;
+use crate::influence::Paths;
+
 /// What must survive a reduction under its own id.
 #[derive(Clone, Debug, Default)]
 pub struct Roles {
@@ -30,6 +33,7 @@ struct Source {
     literals: Literals,
     size: Size,
     values: Values,
+    paths: Paths,
 }
 
 #[derive(Clone, Debug)]
@@ -38,6 +42,8 @@ pub struct Network {
     source: Arc<Source>,
     /// The value at time 0 in the original's symbols, for each symbol that is new or has changed.
     origins: BTreeMap<Symbol, Expr>,
+    /// For each variable that stands for something other than itself.
+    pub(crate) contents: BTreeMap<Symbol, Content>,
     /// Parameters, and the dependent species of totals, that the search is not to probe again.
     pub(crate) frozen: BTreeSet<Symbol>,
     /// How many values have been fitted so far.
@@ -69,6 +75,7 @@ impl Network {
         let (literals, size) = (Literals::of(&model), model.size(&roles.inputs));
         let source = Arc::new(Source {
             values: model.initial_values().unwrap_or_default(),
+            paths: Paths::of(&model),
             model: model.clone(),
             roles,
             protected,
@@ -80,6 +87,7 @@ impl Network {
             model,
             source,
             origins: BTreeMap::new(),
+            contents: BTreeMap::new(),
             frozen: BTreeSet::new(),
             fits: 0,
         }
@@ -99,6 +107,7 @@ impl Network {
             model,
             source: self.source.clone(),
             origins: self.origins.clone(),
+            contents: self.contents.clone(),
             frozen: self.frozen.clone(),
             fits: self.fits,
         }
@@ -134,6 +143,26 @@ impl Network {
     /// Whether the reduction made this variable.
     pub(crate) fn is_new(&self, symbol: Symbol) -> bool {
         symbol.index() >= self.original().variables.bound()
+    }
+
+    pub(crate) fn content(&self, symbol: Symbol) -> Content {
+        let known = self.contents.get(&symbol).cloned();
+        known.unwrap_or_else(|| Content::only(symbol))
+    }
+
+    /// Whether the original has a path from `source` to `target`. A new variable stands for its members.
+    pub(crate) fn may_influence(&self, source: Symbol, target: Symbol) -> bool {
+        let any_member = |symbol: Symbol, test: &dyn Fn(Symbol) -> bool| match self
+            .contents
+            .get(&symbol)
+            .filter(|_| self.is_new(symbol))
+        {
+            Some(content) => content.members().any(test),
+            None => test(symbol),
+        };
+        any_member(target, &|to| {
+            any_member(source, &|from| self.source.paths.lead(from, to))
+        })
     }
 
     /// Also for a variable that is gone, which the log may still have to name.
@@ -329,6 +358,7 @@ impl Network {
         for symbol in symbols {
             self.model.variables.remove(*symbol);
             self.origins.remove(symbol);
+            self.contents.remove(symbol);
             self.frozen.remove(symbol);
         }
         let Model {

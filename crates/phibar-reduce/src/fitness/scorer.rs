@@ -212,10 +212,21 @@ impl Fitness {
             .step_by(stride)
             .copied()
             .collect();
-        let (symbols, runs) = self.sample(network, &times, self.study.experiments.len())?;
+        let runs = self.samples_at(network, &times)?;
+        runs.into_iter().reduce(Samples::followed_by)
+    }
+
+    /// The time courses of all variables at `times`, by experiment.
+    pub(crate) fn samples_at(&self, network: &Network, times: &[f64]) -> Option<Vec<Samples>> {
+        let (symbols, runs) = self.sample(network, times, self.study.experiments.len())?;
         let constants = network.model.initial_values().ok()?;
-        let samples = |curves| Samples::new(times.clone(), &symbols, curves, constants.clone());
-        runs.into_iter().map(samples).reduce(Samples::followed_by)
+        let samples = |curves| Samples::new(times.to_vec(), &symbols, curves, constants.clone());
+        Some(runs.into_iter().map(samples).collect())
+    }
+
+    /// The last time of the curves, where the fitness rests on time courses.
+    pub(crate) fn horizon(&self) -> Option<f64> {
+        self.study.readout.times.last().copied()
     }
 
     /// The state that the model reaches before the stimulus, if there is one.
@@ -232,7 +243,7 @@ impl Fitness {
         Some(symbols.into_iter().zip(values).collect())
     }
 
-    /// The variables that change, and their curves in the first few `experiments`.
+    /// The variables that change or may be set, and their curves in the first few `experiments`.
     fn sample(
         &self,
         network: &Network,
@@ -246,7 +257,7 @@ impl Fitness {
             .model
             .variables
             .symbols()
-            .filter(|symbol| varies[symbol.index()]);
+            .filter(|s| varies[s.index()] || network.starts_from_settable(&(*s).into()));
         let compiled = self
             .study
             .compile(network, &[], &[], symbols.collect())

@@ -3,6 +3,7 @@
 use phibar_expr::{Binary, Node};
 use phibar_model::Expr;
 
+use super::evidence::{Evidence, Finding};
 use super::kind::MoveKind;
 use super::rewrite::{Hints, Rewrite, Wording};
 use super::sites::{owners, parts, quote};
@@ -50,15 +51,20 @@ impl Rewrite for PickBranch {
 
     fn wording(&self, network: &Network) -> Wording {
         let (targets, branch) = (owners(network, &self.switch), quote(network, &self.branch));
-        let sentence = format!(
-            "In {}, {} becomes {branch}.",
+        let deed = format!(
+            "In {}, {} becomes {branch}",
             targets.join(", "),
             quote(network, &self.switch)
         );
         Wording {
             targets,
             limit: branch,
-            sentence,
+            deed,
         }
+    }
+
+    fn grounds(&self, evidence: &Evidence) -> Vec<Finding> {
+        let formulas = [&self.switch, &self.branch];
+        Vec::from_iter(evidence.closeness("its value", formulas, "the other branch is taken too"))
     }
 }

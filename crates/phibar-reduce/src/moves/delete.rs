@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use phibar_model::Expr;
 
+use super::evidence::{Evidence, Finding};
 use super::gates::Gates;
 use super::kind::MoveKind;
 use super::rewrite::{Hints, Rewrite, Wording};
 use super::sites::quote;
 use crate::experiment::Setting;
+use crate::flux::changes_of;
 use crate::network::Network;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -47,12 +49,21 @@ impl Rewrite for DeleteReaction {
         let equation = reaction
             .map(|reaction| network.model.equation(reaction))
             .unwrap_or_default();
-        let sentence = format!("The reaction {} ({equation}) is negligible.", self.0);
+        let deed = format!("The reaction {} ({equation}) is deleted", self.0);
         Wording {
             targets: vec![self.0.to_string()],
             limit: "0".into(),
-            sentence,
+            deed,
         }
+    }
+
+    fn grounds(&self, evidence: &Evidence) -> Vec<Finding> {
+        let network = evidence.network;
+        let measure = |index: usize| {
+            let reaction = &network.model.reactions[index];
+            evidence.flux("it", &reaction.rate, &changes_of(&network.model, reaction)?)
+        };
+        Vec::from_iter(network.reaction_index(&self.0).and_then(measure))
     }
 
     fn gate(&self, gates: &mut Gates) -> Option<Setting> {
@@ -88,10 +99,11 @@ impl Rewrite for DeleteEvent {
                 .map(|event| event.id.as_deref().unwrap_or("event").to_owned())
                 .collect(),
             limit: String::new(),
-            sentence: format!(
-                "The event at {} makes no difference that matters.",
-                quote(network, &self.0)
-            ),
+            deed: format!("The event at {} is deleted", quote(network, &self.0)),
         }
+    }
+
+    fn grounds(&self, evidence: &Evidence) -> Vec<Finding> {
+        Vec::from_iter(evidence.idleness(&self.0))
     }
 }

@@ -45,14 +45,14 @@ impl Rewrite for Freeze {
             .orders
             .iter()
             .map(|(_, order)| format!("{} {factor}", if *order > 0 { "times" } else { "over" }));
-        let sentence = format!(
-            "Nothing is removed: the values change, and {} is frozen.",
+        let deed = format!(
+            "Nothing is removed: the values change, and {} is frozen",
             targets[0]
         );
         Wording {
             targets,
             limit: changes.collect::<Vec<_>>().join(", "),
-            sentence,
+            deed,
         }
     }
 }

@@ -3,11 +3,13 @@
 use phibar_expr::Node;
 use phibar_model::{Expr, Symbol};
 
+use super::evidence::{Evidence, Finding};
 use super::gates::Gates;
 use super::kind::MoveKind;
 use super::rewrite::{Hints, Rewrite, Wording};
-use super::sites::parts;
+use super::sites::{described_formulas, parts};
 use crate::experiment::Setting;
+use crate::figures::about;
 use crate::network::Network;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -43,12 +45,23 @@ impl Rewrite for DropCooperativity {
     }
 
     fn wording(&self, network: &Network) -> Wording {
-        let id = network.id(self.0);
+        let (id, value) = (network.id(self.0), about(network.values()[self.0]));
         Wording {
-            sentence: format!("The exponent {id} goes to 1."),
+            deed: format!("The exponent {id} goes from {value} to 1"),
             targets: vec![id],
             limit: "1".into(),
         }
+    }
+
+    fn grounds(&self, evidence: &Evidence) -> Vec<Finding> {
+        let change = |(subject, old): (String, &Expr)| {
+            let new = old.with(self.0, &Expr::one());
+            evidence.closeness(&subject, [old, &new], "the difference is not small")
+        };
+        described_formulas(evidence.network)
+            .filter(|(_, formula)| formula.contains(self.0))
+            .filter_map(change)
+            .collect()
     }
 
     fn gate(&self, _gates: &mut Gates) -> Option<Setting> {

@@ -3,6 +3,7 @@
 use phibar_expr::Node;
 use phibar_model::{Expr, Kind, Rule};
 
+use super::evidence::{Evidence, Finding};
 use super::gates::Gates;
 use super::kind::MoveKind;
 use super::rewrite::{Hints, Number, Rewrite, Wording};
@@ -110,26 +111,32 @@ impl Rewrite for Hold {
                 owners(network, &self.part).join(", ")
             ),
         };
-        let (limit, sentence) = match self.level {
+        let (limit, deed) = match self.level {
             Some(_) => (
                 "constant",
-                format!("{subject} is held constant, starting the fit from its mean."),
+                format!("{subject} is held constant, and the fit starts from its mean"),
             ),
             None if network.values().evaluate(&self.part) == 0.0
                 && !network.starts_from_settable(&self.part) =>
             {
-                ("0", format!("{subject} stays at 0."))
+                ("0", format!("{subject} is held at 0"))
             }
             None => (
                 "constant",
-                format!("{subject} is held at its initial value."),
+                format!("{subject} is held at its initial value"),
             ),
         };
         Wording {
             targets: vec![name],
             limit: limit.into(),
-            sentence,
+            deed,
         }
+    }
+
+    fn grounds(&self, evidence: &Evidence) -> Vec<Finding> {
+        let mean = self.level.map(|level| Expr::number(level.get()));
+        let level = mean.as_ref().unwrap_or(&self.part);
+        Vec::from_iter(evidence.constancy("it", &self.part, (level, "that value")))
     }
 
     fn gate(&self, gates: &mut Gates) -> Option<Setting> {

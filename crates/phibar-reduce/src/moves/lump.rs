@@ -1,13 +1,14 @@
-//! Lumping: a variable that stays proportional to another follows it, and needs no ODE of its own.
-
-use std::collections::{BTreeMap, BTreeSet};
+//! Lumping: a variable that stays proportional to what supplies it follows that, and needs no ODE.
 
 use phibar_model::{Expr, Kind, Symbol};
 
+use super::evidence::{Evidence, Finding};
 use super::kind::MoveKind;
 use super::rewrite::{Hints, Number, Rewrite, Wording};
 use crate::experiment::Samples;
+use crate::figures::about;
 use crate::flux::{Flux, change_in};
+use crate::forms::expose;
 use crate::network::Network;
 
 /// Curves count as proportional if, scaled to one length, they lie this close.
@@ -16,6 +17,8 @@ const CLOSE: f64 = 0.1;
 const RATIO_ERROR: f64 = 0.15;
 /// Any two flat curves are proportional, so a curve must fall below this share of its peak.
 const VARIES: f64 = 0.6;
+/// The follower must owe this share of its supply to the leader.
+const OWED: f64 = 0.5;
 const PARTNERS: usize = 2;
 
 /// `follower = ratio · leader`
@@ -59,7 +62,6 @@ fn proportional_pairs(network: &Network, samples: &Samples, refit: bool) -> Vec<
         })
         .collect();
     let varies = network.model.varying();
-    let neighbours = neighbours(network, &fluxes, &varies);
 
     let mut moves = Vec::new();
     for (follower, length, shape) in shapes
@@ -74,19 +76,18 @@ fn proportional_pairs(network: &Network, samples: &Samples, refit: bool) -> Vec<
                 .sum::<f64>()
                 .sqrt()
         };
-        let related = related(&neighbours, *follower);
         let others = shapes
             .iter()
-            .filter(|(leader, ..)| leader != follower && related.contains(leader));
+            .filter(|(leader, ..)| leader != follower && network.may_influence(*leader, *follower));
         let mut near: Vec<_> = others
             .map(|(leader, size, other)| (distance(other), *leader, length / size))
             .collect();
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (_, leader, seen) in near
-            .into_iter()
-            .take(PARTNERS)
-            .filter(|(distance, ..)| *distance < CLOSE)
-        {
+        near.retain(|(distance, ..)| *distance < CLOSE);
+        let has_cause = |(_, leader, _): &(f64, Symbol, f64)| {
+            owed_share(network, samples, &fluxes, *follower, *leader).is_some_and(|s| s >= OWED)
+        };
+        for (_, leader, seen) in near.into_iter().filter(has_cause).take(PARTNERS) {
             let miss = |ratio: &Expr| (values.evaluate(ratio) / seen - 1.0).abs();
             let mut ratios = ratio_formulas(network, &fluxes, &varies, *follower, leader);
             ratios.retain(|ratio| miss(ratio).is_finite() && !network.starts_from_settable(ratio));
@@ -113,45 +114,34 @@ fn proportional_pairs(network: &Network, samples: &Samples, refit: bool) -> Vec<
     moves
 }
 
-type Neighbours = BTreeMap<Symbol, BTreeSet<Symbol>>;
-
-/// For each changing variable, those that it meets in a flux or a rule.
-fn neighbours(network: &Network, fluxes: &[Flux], varies: &[bool]) -> Neighbours {
-    let in_fluxes = fluxes.iter().map(|flux| {
-        (
-            flux.changes.iter().map(|(symbol, _)| *symbol).collect(),
-            &flux.rate,
-        )
-    });
-    let in_rules = network
-        .model
-        .variables
-        .iter()
-        .filter_map(|(symbol, variable)| Some((vec![symbol], variable.assignment()?)));
-    let mut neighbours = Neighbours::new();
-    for (mut met, formula) in in_fluxes.chain(in_rules) {
-        met.extend(
-            formula
-                .symbols()
-                .into_iter()
-                .filter(|symbol| varies[symbol.index()]),
-        );
-        met.iter()
-            .for_each(|symbol| neighbours.entry(*symbol).or_default().extend(&met));
+/// The share of the follower's supply that would stop without the leader, or that makes both.
+///
+/// Where it is low, proportional curves are a coincidence of values, as in two branches that have
+/// equal constants and start alike. A lump would then put one branch in charge of the other.
+fn owed_share(
+    network: &Network,
+    samples: &Samples,
+    fluxes: &[Flux],
+    follower: Symbol,
+    leader: Symbol,
+) -> Option<f64> {
+    let (mut supply, mut owed) = (0.0, 0.0);
+    for flux in fluxes {
+        let count = change_in(&flux.changes, follower);
+        if count <= 0.0 {
+            continue;
+        }
+        let mean = samples.mean(&flux.rate)?;
+        let without_leader = if change_in(&flux.changes, leader) > 0.0 {
+            0.0
+        } else {
+            let rate = expose(&network.model, &flux.rate, leader)?;
+            samples.mean(&rate.with(leader, &Expr::zero()))?
+        };
+        supply += count * mean;
+        owed += count * (mean - without_leader);
     }
-    neighbours
-}
-
-/// Proportional curves have a common cause only if they are neighbours, or share one. Between any
-/// others it is a coincidence, and a lump would claim a link that the network lacks.
-fn related(neighbours: &Neighbours, symbol: Symbol) -> BTreeSet<Symbol> {
-    neighbours
-        .get(&symbol)
-        .into_iter()
-        .flatten()
-        .flat_map(|near| &neighbours[near])
-        .copied()
-        .collect()
+    Some(owed / supply)
 }
 
 /// What the ratio could follow from: nothing, the initial values, or the rates of production and loss.
@@ -198,6 +188,13 @@ fn ratio_formulas(
     .collect()
 }
 
+impl Lump {
+    fn value(&self, network: &Network) -> f64 {
+        let by_formula = || network.values().evaluate(&self.ratio);
+        self.level.map_or_else(by_formula, Number::get)
+    }
+}
+
 impl Rewrite for Lump {
     const KINDS: &[MoveKind] = &[MoveKind::LUMP];
 
@@ -222,9 +219,7 @@ impl Rewrite for Lump {
         let ratio = if self.ratio.is_one() && self.level.is_none() {
             Expr::one()
         } else {
-            let value = self
-                .level
-                .map_or_else(|| network.values().evaluate(&self.ratio), Number::get);
+            let value = self.value(network);
             let ratio = network.add_variable(
                 &format!("ratio_{}", network.id(self.follower)),
                 Kind::Parameter,
@@ -238,11 +233,19 @@ impl Rewrite for Lump {
 
     fn wording(&self, network: &Network) -> Wording {
         let [follower, leader] = [self.follower, self.leader].map(|symbol| network.id(symbol));
-        let sentence = format!("{follower} stays proportional to {leader}, and now follows it.");
+        let ratio = about(self.value(network));
         Wording {
+            deed: format!("{follower} is taken to follow {leader}, at {ratio} times its value"),
             targets: vec![follower, leader],
             limit: "proportional".into(),
-            sentence,
         }
+    }
+
+    fn grounds(&self, evidence: &Evidence) -> Vec<Finding> {
+        let (follower, ratio) = (self.follower.into(), self.value(evidence.network));
+        let rule = Expr::number(ratio) * self.leader;
+        let subject = evidence.network.id(self.follower);
+        let objection = "the two do not keep that ratio";
+        Vec::from_iter(evidence.closeness(&subject, [&follower, &rule], objection))
     }
 }

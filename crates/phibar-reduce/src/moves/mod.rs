@@ -3,6 +3,7 @@
 mod branch;
 mod delete;
 mod eliminate;
+mod evidence;
 mod freeze;
 mod gates;
 mod hill;
@@ -10,6 +11,7 @@ mod hold;
 mod kind;
 mod limit;
 mod lump;
+mod protocol;
 mod rest;
 mod rewrite;
 mod sites;
@@ -17,6 +19,7 @@ mod soundness;
 mod symmetry;
 mod term;
 
+pub(crate) use self::evidence::{Courses, Evidence, Finding, sentence};
 pub(crate) use self::freeze::Freeze;
 pub(crate) use self::gates::Gates;
 pub use self::kind::MoveKind;
@@ -57,6 +60,10 @@ macro_rules! moves {
 
             pub fn wording(&self, network: &Network) -> Wording {
                 match self { $(Move::$name(inner) => inner.wording(network)),* }
+            }
+
+            pub fn grounds(&self, evidence: &Evidence) -> Vec<Finding> {
+                match self { $(Move::$name(inner) => inner.grounds(evidence)),* }
             }
 
             pub fn gate(&self, gates: &mut Gates) -> Option<Setting> {
@@ -110,10 +117,20 @@ impl Move {
         moves
     }
 
+    fn rewritten(&self, before: &Network) -> Result<Network, Flaw> {
+        let mut network = before.clone();
+        self.rewrite(&mut network).ok_or(Flaw::Inapplicable)?;
+        // Copies of a parameter have its value, so they change no schedule.
+        if self.kind() == MoveKind::SYMMETRY || protocol::is_kept(&before.model, &network.model) {
+            Ok(network)
+        } else {
+            Err(Flaw::ChangesProtocol)
+        }
+    }
+
     /// The network after this move, pruned but not tidied: enough to probe, and quicker to make.
-    pub fn sketch(&self, network: &Network) -> Option<Network> {
-        let mut network = network.clone();
-        self.rewrite(&mut network)?;
+    pub fn sketch(&self, before: &Network) -> Option<Network> {
+        let mut network = self.rewritten(before).ok()?;
         network.model.initial_order().ok()?;
         network.prune();
         Some(network)
@@ -131,19 +148,13 @@ pub(crate) fn apply_all(
     before: &Network,
     is_stopped: impl Fn() -> bool,
 ) -> Result<(Network, Vec<usize>), Flaw> {
-    let mut network = before.clone();
-    let mut applied = Vec::new();
+    let (mut latest, mut applied) = (Err(Flaw::Inapplicable), Vec::new());
     for (index, candidate) in moves.iter().enumerate().take_while(|_| !is_stopped()) {
-        // A move that gives up may leave its work half done.
-        let saved = (moves.len() > 1).then(|| network.clone());
-        match candidate.rewrite(&mut network) {
-            Some(()) => applied.push(index),
-            None => network = saved.ok_or(Flaw::Inapplicable)?,
-        }
+        let outcome = candidate.rewritten(latest.as_ref().unwrap_or(before));
+        applied.extend(outcome.is_ok().then_some(index));
+        latest = outcome.or_else(|flaw| latest.or(Err(flaw)));
     }
-    if applied.is_empty() {
-        return Err(Flaw::Inapplicable);
-    }
+    let mut network = latest?;
     network.model.initial_order().or(Err(Flaw::Circular))?;
     network.tidy();
     soundness::check(&network, before)?;

@@ -53,14 +53,14 @@ impl Rewrite for StartAtRest {
             .iter()
             .map(|(symbol, _)| network.id(*symbol))
             .collect();
-        let sentence = format!(
-            "The initial values of {} are now those before the stimulus, rather than 0.",
+        let deed = format!(
+            "The initial values of {} are now those before the stimulus, rather than 0",
             targets.join(", ")
         );
         Wording {
             targets,
             limit: String::new(),
-            sentence,
+            deed,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use phibar_model::Symbol;
 
+use super::evidence::{Evidence, Finding};
 use super::gates::Gates;
 use super::kind::MoveKind;
 use crate::experiment::{Samples, Setting};
@@ -26,6 +27,11 @@ pub(super) trait Rewrite: Sized {
 
     /// Describes the move, given a network to which it applies.
     fn wording(&self, network: &Network) -> Wording;
+
+    /// How far each of its assumptions was true. Empty where it has none that can be measured.
+    fn grounds(&self, _evidence: &Evidence) -> Vec<Finding> {
+        Vec::new()
+    }
 
     /// A setting of inputs under which the network behaves as it would after the move. Moves that
     /// have one are probed together, on one compiled system.
@@ -52,7 +58,8 @@ pub(crate) struct Wording {
     pub targets: Vec<String>,
     /// What the targets go to, where that is a limit.
     pub limit: String,
-    pub sentence: String,
+    /// What is done, as a sentence without its full stop. It claims nothing about the curves.
+    pub deed: String,
 }
 
 /// A number inside a move, which has to be hashable.

@@ -1,6 +1,6 @@
 //! Finding the parts of a network's formulas that a move acts on, and naming them.
 
-use phibar_model::{Expr, Initial};
+use phibar_model::{Expr, Initial, Rule};
 
 use crate::network::Network;
 
@@ -63,4 +63,17 @@ pub(super) fn parts(network: &Network, test: impl Fn(&Expr) -> bool) -> Vec<Expr
         });
     }
     found
+}
+
+/// Each rate and rule, with words for it such as "the rate of r1".
+pub(super) fn described_formulas(network: &Network) -> impl Iterator<Item = (String, &Expr)> {
+    let reactions = network.model.reactions.iter();
+    let rates = reactions.map(|reaction| (format!("the rate of {}", reaction.id), &reaction.rate));
+    let variables = network.model.variables.iter();
+    let rules = variables.filter_map(|(_, variable)| match &variable.rule {
+        Rule::Assignment(formula) => Some((variable.id.to_string(), formula)),
+        Rule::Rate(formula) => Some((format!("the rate of {}", variable.id), formula)),
+        Rule::None => None,
+    });
+    rates.chain(rules)
 }

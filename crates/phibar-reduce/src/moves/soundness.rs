@@ -3,6 +3,7 @@
 use phibar_model::{Expr, Symbol};
 
 use crate::forms::is_finite;
+use crate::influence::drivers;
 use crate::network::Network;
 
 /// A reduction may lengthen the formulas by this share, or by this many nodes if that is more.
@@ -28,6 +29,10 @@ pub enum Flaw {
     LosesKept,
     #[error("a local parameter that is set or kept would lose its id")]
     LosesId,
+    #[error("a variable would act on another to which the original has no path")]
+    NewInfluence,
+    #[error("a dose, a reset or a schedule would become one of another kind")]
+    ChangesProtocol,
 }
 
 pub(super) fn check(after: &Network, before: &Network) -> Result<(), Flaw> {
@@ -52,6 +57,7 @@ pub(super) fn check(after: &Network, before: &Network) -> Result<(), Flaw> {
         Flaw::LongDefinition,
     )?;
     require(respects_kept(after, before), Flaw::LosesKept)?;
+    require(follows_original_paths(after), Flaw::NewInfluence)?;
 
     let mut settable = after.roles().inputs.iter().chain(&after.roles().kept);
     require(
@@ -72,6 +78,28 @@ fn stays_legible(after: &Network, before: &Network) -> bool {
     let allowed = original + GROWTH_NODES.max(GROWTH_SHARE * original);
     let new_nodes = nodes(after);
     new_nodes <= allowed || new_nodes <= nodes(before)
+}
+
+/// Paths compose, so it is enough to look at each direct influence, and at those through new variables.
+fn follows_original_paths(network: &Network) -> bool {
+    let (model, varies) = (&network.model, network.model.varying());
+    let drivers = drivers(model);
+    let acts = |source: Symbol| varies[source.index()] || model[source].species().is_some();
+    let is_explained = |target: Symbol| {
+        let (mut pending, mut passed) = (drivers[target.index()].clone(), Vec::new());
+        while let Some(source) = pending.pop() {
+            if acts(source) && !network.may_influence(source, target) {
+                return false;
+            }
+            if network.is_new(source) && !passed.contains(&source) {
+                passed.push(source);
+                pending.extend(&drivers[source.index()]);
+            }
+        }
+        true
+    };
+    let mut targets = model.variables.symbols().filter(|s| varies[s.index()]);
+    targets.all(is_explained)
 }
 
 /// What is kept must keep its part: a parameter stays in use, and a species goes on changing.

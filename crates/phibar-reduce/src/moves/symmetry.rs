@@ -74,12 +74,11 @@ impl Rewrite for BreakSymmetry {
             .into_iter()
             .map(|(symbol, _)| network.id(symbol))
             .collect();
-        let sentence =
-            "Each reaction gets its own copy of the parameters that it shared.".to_owned();
+        let deed = "Each reaction gets its own copy of the parameters that it shared".to_owned();
         Wording {
             targets,
             limit: String::new(),
-            sentence,
+            deed,
         }
     }
 }
@@ -148,7 +147,7 @@ impl Rewrite for JoinCopies {
         Wording {
             targets,
             limit: String::new(),
-            sentence: "Copies that still have one value are one parameter again.".into(),
+            deed: "Copies that still have one value are one parameter again".into(),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use phibar_model::{Expr, Symbol};
 
+use super::evidence::{Evidence, Finding};
 use super::gates::Gates;
 use super::kind::MoveKind;
 use super::rewrite::{Hints, Rewrite, Wording};
@@ -25,6 +26,12 @@ fn base_symbol(factor: &Expr) -> Option<Symbol> {
 }
 
 impl DropTerms {
+    /// Earlier steps may have removed some of the sums.
+    fn sites(&self, network: &Network) -> impl Iterator<Item = &(Expr, Expr)> {
+        let sites = self.0.iter();
+        sites.filter(|(sum, _)| !owners(network, sum).is_empty())
+    }
+
     fn dropped(&self, formula: &Expr) -> Expr {
         match self.0.iter().find(|(sum, _)| sum == formula) {
             Some((sum, lost)) => Expr::sum(
@@ -96,25 +103,29 @@ impl Rewrite for DropTerms {
 
     fn wording(&self, network: &Network) -> Wording {
         let magnitude = |term: &Expr| quote(network, &term.fraction().magnitude());
-        let sentence = |(sum, term): &(Expr, Expr)| {
-            format!(
-                "In {}, {} is negligible in {}.",
-                owners(network, sum).join(", "),
-                magnitude(term),
-                quote(network, sum)
-            )
+        let clause = |(sum, term): &(Expr, Expr)| {
+            let owners = owners(network, sum).join(", ");
+            let (term, sum) = (magnitude(term), quote(network, sum));
+            format!("{owners}, {term} is dropped from {sum}")
         };
-        // Earlier steps may have removed some of the sums.
-        let sites = || {
-            self.0
-                .iter()
-                .filter(|(sum, _)| !owners(network, sum).is_empty())
-        };
+        let clauses: Vec<String> = self.sites(network).map(clause).collect();
         Wording {
-            targets: sites().map(|(_, term)| magnitude(term)).collect(),
+            targets: self
+                .sites(network)
+                .map(|(_, term)| magnitude(term))
+                .collect(),
             limit: "0".into(),
-            sentence: sites().map(sentence).collect::<Vec<_>>().join(" "),
+            deed: format!("In {}", clauses.join("; in ")),
         }
+    }
+
+    fn grounds(&self, evidence: &Evidence) -> Vec<Finding> {
+        let measure = |(sum, term): &(Expr, Expr)| {
+            let mut others = sum.terms().to_vec();
+            others.retain(|other| other != term);
+            evidence.term(term, &others)
+        };
+        self.sites(evidence.network).filter_map(measure).collect()
     }
 
     fn gate(&self, gates: &mut Gates) -> Option<Setting> {

@@ -2,13 +2,15 @@
 
 mod generate;
 
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 use phibar_model::{Expr, Initial, Model, Symbol};
 use phibar_sim::{Accuracy, System};
 
 use crate::curve::{even_times, largest_peak};
 use crate::experiment::{Individual, Setting};
-use crate::moves::{BreakSymmetry, Gates, Hints, JoinCopies, Move, MoveKind, move_kinds};
+use crate::moves::{BreakSymmetry, Flaw, Gates, Hints, JoinCopies, Move, MoveKind, move_kinds};
 use crate::network::Network;
 
 type Curves = Vec<Vec<f64>>;
@@ -116,7 +118,7 @@ fn breaking_symmetry_and_joining_the_copies_change_no_curve() {
 /// An equilibrium is exactly a fast reaction only if the pool holds all that the reaction changes.
 /// Otherwise it also assumes that a species is a trace, which its gate does not.
 fn assumes_a_trace(network: &Network, candidate: &Move) -> bool {
-    let sentence = candidate.wording(network).sentence;
+    let sentence = candidate.wording(network).deed;
     candidate.kind() == MoveKind::EQUILIBRIUM
         && (sentence.contains(" + ") || !sentence.contains("pool"))
 }
@@ -157,7 +159,7 @@ fn each_gate_imitates_its_move() {
             if let Some((gated, exact)) = gated.zip(curves(&after, &after.model, &[])) {
                 compared.push(candidate.kind());
                 // A gate's factor is finite, which shows where a species comes as close to zero.
-                let sentence = candidate.wording(&network).sentence;
+                let sentence = candidate.wording(&network).deed;
                 assert!(distance(&exact, &gated) < 0.03, "seed {seed}: {sentence}");
             }
         }
@@ -201,4 +203,53 @@ fn after_any_moves_the_definitions_give_the_values() {
         defined += network.definitions().count();
     }
     assert!(defined > 200);
+}
+
+/// The pairs of species of which the first acts on the second, by the model's own derivatives.
+fn influences(model: &Model) -> BTreeSet<(Symbol, Symbol)> {
+    let mut equations = Vec::from_iter(model.amount_derivatives());
+    for (symbol, variable) in model.variables.iter() {
+        let rule = variable.assignment().or(variable.rate_rule());
+        equations.extend(rule.map(|rule| (symbol, rule.clone())));
+    }
+    let mut pairs = BTreeSet::new();
+    for target in model.variables.symbols() {
+        let mut pending = vec![target];
+        while let Some(source) = pending.pop() {
+            if pairs.insert((source, target)) {
+                let own = equations.iter().filter(|(symbol, _)| *symbol == source);
+                pending.extend(own.flat_map(|(_, formula)| formula.symbols()));
+            }
+        }
+    }
+    pairs.retain(|(a, b)| model[*a].species().is_some() && model[*b].species().is_some());
+    pairs
+}
+
+#[test]
+fn no_moves_make_an_influence_for_which_the_original_has_no_path() {
+    let mut refused = 0;
+    for seed in 0..200 {
+        let mut random = Rng::with_seed(seed);
+        let original = generate::network(seed);
+        let (known, mut network) = (influences(&original.model), original.tidied());
+        for _ in 0..6 {
+            let (taken, flaws): (Vec<_>, Vec<_>) = candidates(&network)
+                .into_iter()
+                .filter(|c| [MoveKind::QUASI_STEADY, MoveKind::EQUILIBRIUM].contains(&c.kind()))
+                .chain(random.choice(candidates(&network)))
+                .map(|candidate| candidate.apply(&network))
+                .partition(Result::is_ok);
+            let is_influence = |flaw: &&Result<_, _>| matches!(flaw, Err(Flaw::NewInfluence));
+            refused += flaws.iter().filter(is_influence).count();
+            for after in taken.iter().flatten() {
+                for pair @ (a, b) in influences(&after.model) {
+                    let is_fair = after.is_new(a) || after.is_new(b) || known.contains(&pair);
+                    assert!(is_fair, "seed {seed}: {} on {}", after.id(a), after.id(b));
+                }
+            }
+            network = random.choice(taken).and_then(Result::ok).unwrap_or(network);
+        }
+    }
+    assert!(refused > 0, "the rule was never needed");
 }

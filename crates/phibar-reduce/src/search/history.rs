@@ -1,179 +1,193 @@
-//! A path in words: one record a step, like a row of the paper's tables.
+//! A path in words: what each step did, what it assumed, and how far that was true.
 
-use phibar_model::{Kind, Size, abridged};
+use std::sync::Arc;
 
+use phibar_model::Symbol;
+use rayon::prelude::*;
+
+use super::consequences::consequences;
+use super::context::Search;
 use super::path::{Path, State};
-use crate::moves::{Move, MoveKind, Wording};
+use super::record::StepRecord;
+use crate::fitness::Goal;
+use crate::moves::{Courses, Evidence, Finding, Move, MoveKind, Wording, sentence};
 use crate::network::Network;
 
-/// A sentence lists no more than this many names.
-const MOST_LISTED: usize = 12;
-const LONGEST_DEFINITION: usize = 120;
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct StepRecord {
-    /// The name of the kind of move, or `refit`.
-    pub kind: String,
-    pub targets: Vec<String>,
-    pub limit: String,
-    pub fitness_before: f64,
-    pub fitness_after: f64,
-    pub size: Size,
-    pub description: String,
-}
+const TIDYING: &str = "Exact tidying removes what is always zero or cannot affect what is \
+    observed, and merges parameters that act only together.";
 
 impl Path {
     /// The steps that changed something, each with the model that it led to.
     pub fn records(&self) -> Vec<(StepRecord, &State)> {
-        let (mut records, mut fitness_before) = (Vec::new(), self.after(0).score.value);
-        for (index, step) in self.steps.iter().enumerate() {
-            let (before, after) = (self.after(index), &step.state);
-            let mut kinds: Vec<&str> = step.moves.iter().map(|taken| taken.kind().name()).collect();
-            kinds.dedup();
-            let mut wording = joint_wording(&step.moves, &before.network);
-            let consequences = consequences(&before.network, &after.network, &wording.targets);
-            if kinds.is_empty() && index == 0 {
-                if consequences.is_empty() && before.size == after.size {
-                    continue;
-                }
-                kinds.push(MoveKind::EXACT.name());
-                wording.sentence = "What no observed variable depends on is removed, and parameters that act only together are merged.".into();
-            } else if kinds.is_empty() {
-                kinds.push("refit");
-            }
-            let refitted = after
-                .network
-                .has_other_fit_than(&before.network)
-                .then(|| "The remaining parameters are refitted.".to_owned());
-            let sentences: Vec<String> = [wording.sentence]
-                .into_iter()
-                .chain(consequences)
-                .chain(refitted)
-                .collect();
-            let record = StepRecord {
-                kind: kinds.join(" + "),
-                targets: wording.targets,
-                limit: wording.limit,
-                fitness_before,
-                fitness_after: after.score.value,
-                size: after.size,
-                description: sentences.join(" ").trim().to_owned(),
-            };
-            fitness_before = record.fitness_after;
-            records.push((record, after));
-        }
-        records
-    }
-}
-
-fn joint_wording(moves: &[Move], before: &Network) -> Wording {
-    match moves {
-        [] => Wording::default(),
-        [only] => only.wording(before),
-        [first, second] => {
-            // The second may have been found in the tidied result of the first.
-            let middle = first
-                .apply(before)
-                .ok()
-                .filter(|_| second.sketch(before).is_none());
-            let (a, b) = (
-                first.wording(before),
-                second.wording(middle.as_ref().unwrap_or(before)),
-            );
-            let sentence = format!("{} {}", a.sentence, b.sentence);
-            Wording {
-                targets: [a.targets, b.targets].concat(),
-                limit: format!("{}; {}", a.limit, b.limit),
-                sentence,
-            }
-        }
-        _ => {
-            let wordings: Vec<Wording> = moves.iter().map(|taken| taken.wording(before)).collect();
-            let mut limits: Vec<&str> = wordings
-                .iter()
-                .map(|wording| wording.limit.as_str())
-                .collect();
-            limits.sort_unstable();
-            limits.dedup();
-            let sentence = format!(
-                "{} moves of one kind, each with almost no effect, are taken together.",
-                moves.len()
-            );
-            Wording {
-                limit: limits.join("; "),
-                sentence,
-                targets: wordings
-                    .into_iter()
-                    .flat_map(|wording| wording.targets)
-                    .collect(),
-            }
-        }
-    }
-}
-
-/// What else a step did: the species and reactions that went with it, and the parameters that it made.
-fn consequences(before: &Network, after: &Network, targets: &[String]) -> Vec<String> {
-    let (old, new) = (&before.model, &after.model);
-    let (varied, varies) = (old.varying(), new.varying());
-    let is_state = |model: &phibar_model::Model, symbol| model[symbol].assignment().is_none();
-    let states = || {
-        old.variables
-            .symbols()
-            .filter(|symbol| varied[symbol.index()] && is_state(old, *symbol))
-    };
-    let named = |test: &dyn Fn(phibar_model::Symbol) -> bool| -> Vec<String> {
-        states()
-            .filter(|symbol| test(*symbol))
-            .map(|symbol| before.id(symbol))
-            .filter(|id| !targets.contains(id))
+        let steps = self.steps.iter();
+        steps
+            .filter_map(|step| Some((step.record.clone()?, &step.state)))
             .collect()
-    };
-    let gone = named(&|symbol| new.variables.get(symbol).is_none());
-    let fixed = named(&|symbol| new.variables.get(symbol).is_some() && !varies[symbol.index()]);
-    let ruled = named(&|symbol| {
-        new.variables.get(symbol).is_some() && varies[symbol.index()] && !is_state(new, symbol)
-    });
-    let lost = old
-        .reactions
-        .iter()
-        .filter(|reaction| after.reaction_index(&reaction.id).is_none());
-    let lost: Vec<String> = lost
-        .map(|reaction| reaction.id.to_string())
-        .filter(|id| !targets.contains(id))
+    }
+}
+
+/// Names what has changed its meaning, and gives each step its record. That takes one probe run a
+/// step. Once the search is stopped there are none, and the records claim nothing about the curves.
+pub(super) fn write(search: &Search, path: &mut Path) {
+    rename_species(search, path);
+    let records: Vec<Option<StepRecord>> = (0..path.len())
+        .into_par_iter()
+        .map(|index| record(search, path, index))
         .collect();
+    let mut fitness = path.after(0).score.value;
+    for (step, mut record) in path.steps.iter_mut().zip(records) {
+        if let Some(record) = &mut record {
+            record.fitness_before = std::mem::replace(&mut fitness, record.fitness_after);
+        }
+        Arc::make_mut(step).record = record;
+    }
+}
 
-    let is_made = |symbol| old.variables.get(symbol).is_none();
-    let made = after.definitions().filter(|(symbol, origin)| {
-        let is_value =
-            !varies[symbol.index()] && !matches!(new[*symbol].kind, Kind::Compartment { .. });
-        is_value
-            && (is_made(*symbol)
-                || before
-                    .definitions()
-                    .all(|(known, old)| known != *symbol || old != *origin))
-    });
-    let made = made.map(|(symbol, origin)| match after.original().infix(origin) {
-        text if text.len() <= LONGEST_DEFINITION => format!("{} = {text}", after.id(symbol)),
-        _ => after.id(symbol),
-    });
-    let pools = new
-        .variables
-        .symbols()
-        .filter(|symbol| is_made(*symbol) && varies[symbol.index()])
-        .map(|symbol| after.id(symbol));
+fn courses(search: &Search, network: &Network) -> Option<Courses> {
+    search.go_on().ok()?;
+    Courses::record(search.fitness, network)
+}
 
-    let lists = [
-        ("No longer needed", gone, ", "),
-        ("Now constant", fixed, ", "),
-        ("Now given by a rule", ruled, ", "),
-        ("Reactions that go", lost, ", "),
-        ("New variables", pools.collect(), ", "),
-        ("New parameters", made.collect(), "; "),
-    ];
-    let sentences = lists.into_iter().filter(|(_, items, _)| !items.is_empty());
+/// The original species whose balance has taken in others. What is observed is held to its own
+/// curve, and a rule gives the species itself.
+fn hosts(network: &Network) -> Vec<Symbol> {
+    let varies = network.model.varying();
+    let is_host = |symbol: &Symbol| {
+        !network.is_new(*symbol)
+            && !network.roles().observed.contains(symbol)
+            && varies[symbol.index()]
+            && network.model[*symbol].assignment().is_none()
+            && network.content(*symbol).members().ne([*symbol])
+    };
+    network.contents.keys().copied().filter(is_host).collect()
+}
+
+/// A species keeps its name only if the original's curves show that all it took in is a trace.
+fn rename_species(search: &Search, path: &mut Path) {
+    if (path.steps.iter()).all(|step| hosts(&step.state.network).is_empty()) {
+        return;
+    }
+    let original = path.after(0).network.clone();
+    let courses = courses(search, &original);
+    let evidence = courses.as_ref().map(|c| Evidence::new(&original, c));
+    let mut verdicts = rustc_hash::FxHashMap::default();
+    for step in &mut path.steps {
+        let network = &mut Arc::make_mut(step).state.network;
+        for host in hosts(network) {
+            let content = network.content(host).formula();
+            let is_itself = verdicts.entry((host, content.clone())).or_insert_with(|| {
+                (evidence.as_ref()).is_some_and(|e| e.is_mostly(&content, &host.into()))
+            });
+            if !*is_itself {
+                network.name_after_content(host);
+            }
+        }
+    }
+}
+
+fn record(search: &Search, path: &Path, index: usize) -> Option<StepRecord> {
+    let (before, step) = (path.after(index), &path.steps[index]);
+    let after = &step.state;
+    let accounts = accounts(search, &step.moves, &before.network);
+    let wordings = accounts.iter().map(|account| &account.wording);
+    let targets: Vec<String> = wordings.flat_map(|w| w.targets.clone()).collect();
+    let consequences = consequences(&before.network, &after.network, &targets);
+
+    let mut kinds: Vec<&str> = step.moves.iter().map(|taken| taken.kind().name()).collect();
+    kinds.dedup();
+    let mut sentences = tell(&accounts, search.fitness.goal());
+    if kinds.is_empty() && index == 0 {
+        if consequences.is_empty() && before.size == after.size {
+            return None;
+        }
+        kinds.push(MoveKind::EXACT.name());
+        sentences.push(TIDYING.to_owned());
+    } else if kinds.is_empty() {
+        kinds.push("refit");
+    }
+    sentences.extend(consequences);
+    if after.network.has_other_fit_than(&before.network) {
+        sentences.push("The remaining parameters are refitted.".to_owned());
+    }
+    Some(StepRecord {
+        kind: kinds.join(" + "),
+        targets,
+        limit: limits(&accounts),
+        fitness_before: before.score.value,
+        fitness_after: after.score.value,
+        size: after.size,
+        description: sentences.join(" "),
+    })
+}
+
+/// One move, and what the curves say about it.
+struct Account {
+    wording: Wording,
+    findings: Vec<Finding>,
+}
+
+impl Account {
+    fn holds(&self) -> bool {
+        self.findings.iter().all(Finding::holds)
+    }
+
+    fn sentence(&self) -> String {
+        sentence(&self.wording.deed, &self.findings)
+    }
+}
+
+fn accounts(search: &Search, moves: &[Move], before: &Network) -> Vec<Account> {
+    let courses = moves.first().and_then(|_| courses(search, before));
+    let on = |network: &Network, moves: &[Move]| -> Vec<Account> {
+        let evidence = courses.as_ref().map(|c| Evidence::new(network, c));
+        let account = |taken: &Move| Account {
+            wording: taken.wording(network),
+            findings: match &evidence {
+                Some(evidence) if !search.is_stopped() => taken.grounds(evidence),
+                _ => Vec::new(),
+            },
+        };
+        moves.iter().map(account).collect()
+    };
+    // The second of a pair may have been found in the tidied result of the first.
+    if let [first, second] = moves
+        && second.sketch(before).is_none()
+        && let Ok(middle) = first.apply(before)
+    {
+        let halves = [on(before, &moves[..1]), on(&middle, &moves[1..])];
+        return halves.into_iter().flatten().collect();
+    }
+    on(before, moves)
+}
+
+/// A sentence for each move. In a bulk step they are numbered, and those that hold come first.
+fn tell(accounts: &[Account], goal: Goal) -> Vec<String> {
+    let mut sentences = Vec::new();
+    if accounts.len() > 2 {
+        sentences.push(format!("{} moves are taken together.", accounts.len()));
+        let mut sorted: Vec<&Account> = accounts.iter().collect();
+        sorted.sort_by_key(|account| !account.holds());
+        let item =
+            |(account, number): (&Account, usize)| format!("({number}) {}", account.sentence());
+        sentences.extend(sorted.into_iter().zip(1..).map(item));
+    } else {
+        sentences.extend(accounts.iter().map(Account::sentence));
+    }
+    if !accounts.iter().all(Account::holds) {
+        sentences.push(String::from(match goal {
+            Goal::Within(_) => "Even so, what is observed stays within the tolerance.",
+            Goal::Highest { .. } => "Even so, the fitness is kept.",
+        }));
+    }
     sentences
-        .map(|(heading, items, separator)| {
-            format!("{heading}: {}.", abridged(&items, MOST_LISTED, separator))
-        })
-        .collect()
+}
+
+/// What the targets go to. A bulk step names each limit once.
+fn limits(accounts: &[Account]) -> String {
+    let mut limits: Vec<&str> = accounts.iter().map(|a| a.wording.limit.as_str()).collect();
+    if limits.len() > 2 {
+        limits.sort_unstable();
+        limits.dedup();
+    }
+    limits.join("; ")
 }

@@ -4,6 +4,7 @@
 mod budget;
 mod bulk;
 mod climb;
+mod consequences;
 mod context;
 mod descent;
 mod groups;
@@ -14,6 +15,7 @@ mod pairs;
 mod path;
 mod pricing;
 mod probing;
+mod record;
 mod refit;
 mod rejection;
 mod request;
@@ -23,8 +25,8 @@ mod settle;
 use self::context::Search;
 use self::guard::Guard;
 pub use self::heuristics::Heuristics;
-pub use self::history::StepRecord;
 pub use self::path::{Ending, Path, State};
+pub use self::record::StepRecord;
 pub use self::rejection::Rejection;
 pub use self::request::RequestError;
 pub use self::settings::{Progress, Request, Settings};
@@ -87,6 +89,7 @@ pub fn run(
         run.ending = Ending::Stopped;
         run.obstacle = None;
     }
+    history::write(&search, &mut run.path);
     let tally = fitness.tally();
     tracing::debug!(
         "{} candidates took {} compilations",

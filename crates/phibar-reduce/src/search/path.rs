@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use phibar_model::Size;
 
+use super::record::StepRecord;
 use crate::fitness::{Goal, Score};
 use crate::moves::Move;
 use crate::network::Network;
@@ -69,6 +70,8 @@ pub(super) struct Step {
     /// None, for tidying or refitting alone.
     pub moves: Vec<Move>,
     pub state: State,
+    /// Made when the search has ended, unless the step changed nothing.
+    pub record: Option<StepRecord>,
 }
 
 /// Cloning is cheap, so that a search can branch.
@@ -90,7 +93,11 @@ impl Path {
     }
 
     pub(super) fn push(&mut self, moves: Vec<Move>, state: State) {
-        self.steps.push(Arc::new(Step { moves, state }));
+        self.steps.push(Arc::new(Step {
+            moves,
+            state,
+            record: None,
+        }));
     }
 
     /// The number of steps.

@@ -1,8 +1,11 @@
-//! Names for new parameters, after the part that they play in a rate law.
+//! Names for new parameters, after their part in a rate law, and for pools, after their members.
+
+use std::sync::Arc;
 
 use phibar_expr::Node;
-use phibar_model::{Expr, Symbol};
+use phibar_model::{Expr, Label, Symbol};
 
+use crate::figures::about;
 use crate::network::Network;
 
 pub(crate) const POOL: &str = "_pool";
@@ -118,5 +121,32 @@ pub(super) fn name_totals(network: &mut Network) {
                 .trim_end_matches("_free")
         );
         network.model[pool].id = network.fresh_id(&stem).into();
+    }
+}
+
+impl Network {
+    /// What `symbol` stands for, such as `A + 0.04·B`, with `member` naming each species.
+    pub(crate) fn content_text(&self, symbol: Symbol, member: impl Fn(Symbol) -> String) -> String {
+        self.content(symbol).text(member, |weight| {
+            if self.starts_from_settable(weight) {
+                format!("({})", self.original().infix(weight))
+            } else {
+                about(self.original_values().evaluate(weight))
+            }
+        })
+    }
+
+    /// Names a variable after what it stands for. Whatever else described it goes, but for its units.
+    pub(crate) fn name_after_content(&mut self, symbol: Symbol) {
+        let member = |member: Symbol| {
+            let variable = self.original().variables.get(member);
+            let name = variable.and_then(|variable| variable.label.name.clone());
+            name.unwrap_or_else(|| self.id(member))
+        };
+        self.model[symbol].label = Arc::new(Label {
+            name: Some(self.content_text(symbol, member)),
+            units: self.model[symbol].label.units.clone(),
+            ..Label::default()
+        });
     }
 }

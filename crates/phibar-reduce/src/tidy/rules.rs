@@ -126,6 +126,7 @@ fn dissolve_pool(network: &mut Network, species: Symbol, pool: Symbol) {
     network
         .model
         .map_formulas(|formula| formula.with(pool, &species.into()));
+    network.contents.insert(species, network.content(pool));
     network.remove_variables(&[pool]);
     if network.is_new(species) {
         (network.model[species].id, network.model[species].label) = (variable.id, variable.label);

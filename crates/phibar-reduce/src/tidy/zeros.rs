@@ -33,7 +33,8 @@ impl Zeros<'_> {
         exponent.as_number().map_or_else(
             || {
                 let is_fixed = !exponent.has_time()
-                    && !exponent.any_symbol(&mut |symbol| self.varies[symbol.index()]);
+                    && !exponent.any_symbol(&mut |symbol| self.varies[symbol.index()])
+                    && !self.network.starts_from_settable(exponent);
                 is_fixed
                     && self
                         .values

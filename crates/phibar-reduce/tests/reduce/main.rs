@@ -5,8 +5,10 @@ mod support;
 
 mod conditions;
 mod horizon;
+mod meaning;
 mod moves;
 mod overview;
+mod steps;
 mod textbook;
 mod tidy;
 mod validity;

@@ -92,17 +92,14 @@ fn a_variable_that_an_event_assigns_keeps_its_ode() {
 }
 
 #[test]
-fn twin_branches_are_lumped_with_the_ratio_of_their_production() {
-    let model = "S -> ; e * S\n -> A; a * S\n -> B; b * S\n A -> ; d * A\n B -> ; f * B\n S = 1, e = 0.5, a = 1, b = 3, d = 1, f = 1.01";
+fn products_of_one_reaction_are_lumped_with_the_ratio_of_their_production() {
+    let model = "S -> A + 3 B; e * S\n A -> ; d * A\n B -> ; f * B * (1 + A / K)
+        S = 1, e = 0.5, d = 1, f = 1.01, K = 900";
     let reduced = Case::new(model, "A B", 10.0)
         .only(&[MoveKind::LUMP])
         .reduce();
-    assert_eq!(reduced.size().odes, 2);
-    let ratio = definitions(&reduced).concat();
-    assert!(
-        ratio == "ratio_A = a / b" || ratio == "ratio_B = b / a",
-        "{ratio}"
-    );
+    assert_eq!(equations(&reduced).last().unwrap(), "B := ratio_B * A");
+    assert_near(value(&reduced, "ratio_B"), 3.0);
 }
 
 #[test]

@@ -86,8 +86,8 @@ impl Case {
         Fitness::new(&self.network(), self.objective.clone(), &self.protocol).unwrap()
     }
 
-    pub fn search(&self, fitness: &Fitness) -> Result<Run, SearchError> {
-        let settings = Settings {
+    pub fn settings(&self, fitness: &Fitness) -> Settings {
+        Settings {
             kinds: self
                 .kinds
                 .clone()
@@ -97,8 +97,25 @@ impl Case {
             refit: self.refit,
             heuristics: Heuristics::default(),
             stop: self.protocol.stop.clone(),
-        };
-        search::run(&self.network(), fitness, None, &settings, 0, &|_| {})
+        }
+    }
+
+    pub fn search(&self, fitness: &Fitness) -> Result<Run, SearchError> {
+        search::run(
+            &self.network(),
+            fitness,
+            None,
+            &self.settings(fitness),
+            0,
+            &|_| {},
+        )
+    }
+
+    /// Each step in words.
+    pub fn descriptions(&self) -> Vec<String> {
+        let path = self.search(&self.fitness()).unwrap().path;
+        let records = path.records().into_iter();
+        records.map(|(record, _)| record.description).collect()
     }
 
     /// The result, whose score has been confirmed by CVODE, and the kind of each step.

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use phibar_model::{Expr, Label, Model, Reaction, Symbol};
-use rustc_hash::FxHashMap;
+use phibar_model::{Expr, Label, Model, Symbol};
 
 use super::attribution::Attribution;
 use super::derived_units::derive_units;
@@ -26,7 +25,6 @@ pub struct Provenance<'a> {
 impl Provenance<'_> {
     pub(super) fn record_in(&self, model: &mut Model) {
         self.relabel_parameters(model);
-        self.relabel_reactions(model);
 
         let source = &self.original.header;
         let id = source
@@ -72,28 +70,6 @@ impl Provenance<'_> {
             let units = derive_units(self.original, definition, model, *symbol);
             let label = Arc::make_mut(&mut model[*symbol].label);
             (label.sbo_term, label.rdf, label.units) = (None, None, units);
-        }
-    }
-
-    /// An SBO term names a kind of process, which a reaction with other participants may not be.
-    fn relabel_reactions(&self, model: &mut Model) {
-        let originals: FxHashMap<&str, &Reaction> = self
-            .original
-            .reactions
-            .iter()
-            .map(|r| (&*r.id, r))
-            .collect();
-        for reaction in model
-            .reactions
-            .iter_mut()
-            .filter(|reaction| reaction.label.sbo_term.is_some())
-        {
-            if originals
-                .get(&*reaction.id)
-                .is_none_or(|original| original.changes() != reaction.changes())
-            {
-                Arc::make_mut(&mut reaction.label).sbo_term = None;
-            }
         }
     }
 

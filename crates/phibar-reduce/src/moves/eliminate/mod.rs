@@ -6,14 +6,17 @@
 //! pool of that species and X. Naming it the carrier shares the pool out between the two, which
 //! gives `E = E_total / (1 + S / Km)`. With no carrier, X is taken to be a trace.
 
+mod grounds;
 mod options;
 mod pool;
 
 use phibar_model::{Expr, Symbol};
 
+use self::grounds::net_flow;
 pub(crate) use self::options::Eliminate;
 use self::options::{Channel, channels};
 pub(super) use self::options::{eligible, options};
+use super::evidence::{Evidence, Finding};
 use super::gates::FAST;
 use super::gates::Gates;
 use super::kind::MoveKind;
@@ -45,13 +48,16 @@ impl Eliminate {
     ) -> Option<()> {
         let through = changes_of(&network.model, &network.model.reactions[pivot])?;
         let own = change_in(&through, species);
-        let (values, amount) = (
-            network.values(),
-            Expr::symbol(species) * network.model[species].amount_factor(),
-        );
+        let others = through.iter().filter(|(other, _)| *other != species);
+        // How much of `other` one unit of the species becomes, by leaving through the pivot.
+        let weight = |network: &Network, other: Symbol, change: f64| {
+            network.model[species].amount_factor() * (-change / own)
+                / network.model[other].amount_factor()
+        };
+        let values = network.values();
         if values[species] != 0.0 || network.starts_from_settable(&species.into()) {
-            for &(other, change) in through.iter().filter(|(other, _)| *other != species) {
-                let share = &amount * (-change / own) / network.model[other].amount_factor();
+            for &(other, change) in others.clone() {
+                let share = Expr::symbol(species) * weight(network, other, change);
                 let start = Expr::symbol(other) + share;
                 // The species must be the one that runs out, whatever the inputs.
                 let may_run_out = change / own > 0.0
@@ -61,6 +67,13 @@ impl Eliminate {
                 }
                 network.start_at(other, &start, &values);
             }
+        }
+        for &(other, change) in others {
+            let weight = weight(network, other, change);
+            let content = network
+                .content(other)
+                .plus(&weight, &network.content(species));
+            network.set_content(other, content);
         }
         for &index in channels
             .iter()
@@ -119,24 +132,13 @@ impl Rewrite for Eliminate {
             .iter()
             .find(|channel| channel.reactions.contains(&pivot))?;
 
-        let balanced = channels
-            .iter()
-            .filter(|channel| !self.at_equilibrium || channel.reactions.contains(&pivot));
-        let flows = balanced
-            .flat_map(|channel| &channel.reactions)
-            .map(|&index| {
-                let reaction = &network.model.reactions[index];
-                Some(&reaction.rate * change_in(&changes_of(&network.model, reaction)?, variable))
-            });
-        let steady = solve(
-            network,
-            &Expr::sum(flows.collect::<Option<Vec<_>>>()?),
-            variable,
-        );
+        let flow = net_flow(network, &self.balanced(network, variable)?, variable)?;
+        let steady = solve(network, &flow, variable);
+        let carrier = carrier.map(|carrier| (carrier, network.content(carrier)));
         Self::contract(network, variable, pivot, &channels)?;
         match (steady, carrier) {
             (Some(steady), None) => network.assign(variable, steady),
-            (Some(steady), Some(carrier)) => {
+            (Some(steady), Some((carrier, unbound))) => {
                 let count = -change_in(&through, carrier) / change_in(&through, variable);
                 let weight = network.model[variable].amount_factor()
                     / network.model[carrier].amount_factor()
@@ -152,7 +154,8 @@ impl Rewrite for Eliminate {
                 let namesake = std::cmp::min_by_key(carrier, variable, |member| {
                     (std::cmp::Reverse(partners(*member)), *member)
                 });
-                network.share_pool(carrier, variable, &weight, namesake)?;
+                let free = network.share_pool(carrier, variable, &weight, namesake)?;
+                network.set_content(free, unbound);
             }
             // An intermediate that only its own consumption used needs no formula, whatever its kinetics.
             (None, None)
@@ -168,44 +171,11 @@ impl Rewrite for Eliminate {
     }
 
     fn wording(&self, network: &Network) -> Wording {
-        let variable = network.id(self.variable);
-        let pooled = self
-            .carrier
-            .map(|carrier| format!(", in one pool with {}", network.id(carrier)))
-            .unwrap_or_default();
-        match self
-            .pivot
-            .as_deref()
-            .filter(|_| self.at_equilibrium)
-            .and_then(|id| network.reaction_index(id))
-        {
-            Some(index) => {
-                let reaction = &network.model.reactions[index];
-                let (id, equation) = (reaction.id.to_string(), network.model.equation(reaction));
-                let sentence = format!(
-                    "The reaction {id} ({equation}) is at equilibrium, which fixes {variable}{pooled}."
-                );
-                Wording {
-                    targets: vec![id, variable],
-                    limit: "fast".into(),
-                    sentence,
-                }
-            }
-            None => {
-                let is_species = self.pivot.is_some();
-                let balance = if is_species {
-                    "production and loss balance"
-                } else {
-                    "rates balance"
-                };
-                let sentence = format!("{variable} is quasi-steady{pooled}: its {balance}.");
-                Wording {
-                    targets: vec![variable],
-                    limit: "fast".into(),
-                    sentence,
-                }
-            }
-        }
+        self.in_words(network)
+    }
+
+    fn grounds(&self, evidence: &Evidence) -> Vec<Finding> {
+        Vec::from_iter(self.speed(evidence))
     }
 
     fn gate(&self, gates: &mut Gates) -> Option<Setting> {

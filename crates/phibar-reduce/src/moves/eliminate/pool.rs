@@ -4,11 +4,21 @@ use std::sync::Arc;
 
 use phibar_model::{Expr, Initial, Symbol};
 
+use crate::content::Content;
 use crate::forms::{compact, expose, linear_in};
 use crate::network::Network;
 use crate::tidy::naming::POOL;
 
 impl Network {
+    /// A new variable is named after its content at once. An original one keeps its name until
+    /// its curves show that the other members are more than a trace.
+    pub(super) fn set_content(&mut self, symbol: Symbol, content: Content) {
+        self.contents.insert(symbol, content);
+        if self.is_new(symbol) {
+            self.name_after_content(symbol);
+        }
+    }
+
     /// Lets a new variable take over the dynamics of an input, which stays as its initial value.
     pub(super) fn detach_input(&mut self, input: Symbol) -> Symbol {
         if !self.is_settable(input) {
@@ -19,6 +29,7 @@ impl Network {
             self.model[input].rule.clone(),
             Initial::Formula(input.into()),
         );
+        self.contents.insert(free, self.content(input));
         self.replace_participant(input, free);
         self.make_constant(input);
         free
@@ -49,25 +60,19 @@ impl Network {
     }
 
     /// Splits the pool that `carrier` now stands for between the carrier and `weight` times `held`.
+    /// Gives the variable that is then the carrier's free form.
     pub(super) fn share_pool(
         &mut self,
         carrier: Symbol,
         held: Symbol,
         weight: &Expr,
         namesake: Symbol,
-    ) -> Option<()> {
+    ) -> Option<Symbol> {
         let (offset, slope) = linear_in(&expose(&self.model, &held.into(), carrier)?, carrier)?;
         // Otherwise the carrier would be a difference, which can be negative and which nobody could read.
         if slope.is_zero() || !offset.is_zero() {
             return None;
         }
-        let members = [carrier, held].map(|member| {
-            self.model[member]
-                .label
-                .name
-                .clone()
-                .unwrap_or_else(|| self.id(member))
-        });
         let (free, pool) = if self.model[carrier].id.ends_with(POOL) && self.is_new(carrier) {
             (self.rename_in_dynamics(carrier, "_free"), carrier)
         } else {
@@ -88,7 +93,7 @@ impl Network {
         );
         let share = &unbound / (&unbound + if ratio.negative { -bound } else { bound });
         self.assign(free, compact(&(Expr::symbol(pool) * share)));
-        Arc::make_mut(&mut self.model[pool].label).name = Some(members.join(" + "));
-        Some(())
+        self.set_content(pool, self.content(carrier));
+        Some(free)
     }
 }

@@ -64,6 +64,28 @@ pub(super) fn fastest_loss(network: &Network, scales: &Scales, species: Symbol) 
     }
 }
 
+/// What a limit does to one flux.
+pub(super) struct Fate {
+    pub flux: Flux,
+    /// Whether it still changes anything.
+    pub acts: bool,
+    /// The changes that it no longer makes.
+    pub lost: Changes,
+}
+
+pub(super) fn fates(network: &Network, scales: &Scales, manner: Manner) -> Option<Vec<Fate>> {
+    let (fluxes, balances) = leading_fluxes(network, scales)?;
+    let fate = |(flux, leading): (Flux, Leading)| {
+        let left = surviving_changes(&flux, &leading, scales, &balances, manner);
+        Fate {
+            acts: !left.is_empty(),
+            lost: combined(&flux.changes, -1.0, &left),
+            flux,
+        }
+    };
+    Some(fluxes.into_iter().map(fate).collect())
+}
+
 pub(super) fn keep_leading_fluxes(
     network: &mut Network,
     scales: &Scales,

@@ -1,6 +1,7 @@
 //! The limit of φ̄: give each moved parameter the order Λ or 1/Λ, and keep what leads.
 
 mod balance;
+mod grounds;
 mod manner;
 mod orders;
 
@@ -8,7 +9,8 @@ use phibar_model::{Expr, Participant, Symbol};
 
 pub(crate) use self::manner::Manner;
 use self::orders::Scales;
-use super::eliminate;
+use super::eliminate::{self, Eliminate};
+use super::evidence::{Evidence, Finding};
 use super::gates::FAST;
 use super::gates::Gates;
 use super::kind::MoveKind;
@@ -56,8 +58,12 @@ impl Limit {
 }
 
 /// Makes quasi-steady each species that the limit has made fast, where its balance allows it.
-/// The limit is taken afterwards, in the formulas that this gives.
-fn eliminate_fast_species(network: &mut Network, orders: &mut Vec<(Symbol, f64)>) -> Option<()> {
+/// The limit is taken afterwards, in the formulas that this gives. Lists what it did.
+fn eliminate_fast_species(
+    network: &mut Network,
+    orders: &mut Vec<(Symbol, f64)>,
+) -> Option<Vec<Eliminate>> {
+    let mut taken = Vec::new();
     // A fitness at steady state would accept an output with no dynamics left, which explains nothing.
     let observed = &network.roles().observed;
     let summed = observed
@@ -91,7 +97,7 @@ fn eliminate_fast_species(network: &mut Network, orders: &mut Vec<(Symbol, f64)>
         };
         let mut options = eliminate::options(network, species, false, &eligible);
         // What the species holds at the start leaves through the pivot, and in the limit the fastest way.
-        if abundance(species) != 0.0
+        if (abundance(species) != 0.0 || network.starts_from_settable(&species.into()))
             && let Some(trace) = options.last_mut()
             && let Some(fastest) = balance::fastest_loss(network, &scales, species)
         {
@@ -102,14 +108,14 @@ fn eliminate_fast_species(network: &mut Network, orders: &mut Vec<(Symbol, f64)>
                 .carrier
                 .is_none_or(|carrier| !stuck.contains(&carrier))
         });
-        let rank = |option: &eliminate::Eliminate| option.carrier.map_or(f64::NAN, abundance);
+        let rank = |option: &Eliminate| option.carrier.map_or(f64::NAN, abundance);
         options.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
-        let attempt = |option: &eliminate::Eliminate| {
+        let attempt = |option: &Eliminate| {
             let mut trial = network.clone();
             option
                 .rewrite(&mut trial)
                 .filter(|()| trial.model.initial_order().is_ok())
-                .map(|()| (trial, option.carrier))
+                .map(|()| (trial, option.clone()))
         };
         // A species that the limit empties needs no pool.
         let vanishes = |(trial, _): &(Network, _)| {
@@ -121,7 +127,7 @@ fn eliminate_fast_species(network: &mut Network, orders: &mut Vec<(Symbol, f64)>
         let eliminated = trace
             .filter(vanishes)
             .or_else(|| options.iter().find_map(attempt));
-        let Some((trial, carrier)) = eliminated else {
+        let Some((trial, option)) = eliminated else {
             stuck.push(species);
             continue;
         };
@@ -130,11 +136,12 @@ fn eliminate_fast_species(network: &mut Network, orders: &mut Vec<(Symbol, f64)>
             .variables
             .symbols()
             .filter(|symbol| network.model.variables.get(*symbol).is_none());
-        let order = carrier.map_or(0.0, |carrier| scales.of(carrier));
+        let order = option.carrier.map_or(0.0, |carrier| scales.of(carrier));
         orders.extend(pools.map(|pool| (pool, order)).collect::<Vec<_>>());
         *network = trial;
+        taken.push(option);
     }
-    Some(())
+    Some(taken)
 }
 
 impl Rewrite for Limit {
@@ -173,7 +180,7 @@ impl Rewrite for Limit {
             .iter()
             .map(|(_, order)| if *order > 0 { "infinity" } else { "0" })
             .collect();
-        let mut sentence = match (targets.as_slice(), self.orders.as_slice()) {
+        let mut deed = match (targets.as_slice(), self.orders.as_slice()) {
             ([a, b], [(_, m), (_, n)]) if m == n => {
                 format!("{a} and {b} go to {}, with their ratio kept", ends[0])
             }
@@ -188,16 +195,38 @@ impl Rewrite for Limit {
             _ => format!("{} goes to {}", targets.join(", "), ends[0]),
         };
         if let Manner::Finite(factor) = self.manner {
-            sentence += &format!(
-                "; what is left of the limit is a factor of {} in the values",
+            deed += &format!(
+                " (what is left of the limit is a factor of {} in the values)",
                 factor.get()
             );
         }
         Wording {
             targets,
             limit: ends.join(", "),
-            sentence: sentence + ".",
+            deed,
         }
+    }
+
+    fn grounds(&self, evidence: &Evidence) -> Vec<Finding> {
+        let mut network = evidence.network.clone();
+        let Some(mut orders) = self.assign_orders(&mut network) else {
+            return Vec::new();
+        };
+        let Some(scales) = Scales::new(&network, &orders) else {
+            return Vec::new();
+        };
+        let mut findings = grounds::neglected(evidence, &network, &scales, self.manner);
+        findings.extend(
+            self.orders
+                .iter()
+                .filter_map(|order| grounds::excess(evidence, *order)),
+        );
+        let fast = eliminate_fast_species(&mut network, &mut orders).unwrap_or_default();
+        findings.extend(fast.iter().filter_map(|option| option.speed(evidence)));
+        if findings.is_empty() {
+            return grounds::changed(evidence, &scales);
+        }
+        findings
     }
 
     fn gate(&self, gates: &mut Gates) -> Option<Setting> {

@@ -10,6 +10,8 @@ use crate::network::Network;
 pub(super) struct Scales {
     orders: Vec<f64>,
     varies: Vec<bool>,
+    /// Whether each symbol is, or follows from, a value that the user may set.
+    is_open: Vec<bool>,
     pub values: Values,
     /// The leading form of each assignment rule.
     rules: Vec<(Symbol, Expr)>,
@@ -21,8 +23,8 @@ impl Scaling for Scales {
     }
 
     fn constant(&self, formula: &Expr) -> Option<f64> {
-        let is_constant =
-            !formula.has_time() && !formula.any_symbol(&mut |symbol| self.varies[symbol.index()]);
+        let mut is_unknown = |s: Symbol| self.varies[s.index()] || self.is_open[s.index()];
+        let is_constant = !formula.has_time() && !formula.any_symbol(&mut is_unknown);
         is_constant.then(|| self.values.evaluate(formula))
     }
 }
@@ -44,8 +46,18 @@ impl Scales {
     pub fn new(network: &Network, given: &[(Symbol, f64)]) -> Option<Self> {
         let model = &network.model;
         let orders = vec![0.0; model.variables.bound()];
+        let mut is_open = vec![false; model.variables.bound()];
+        let (roles, order) = (network.roles(), model.initial_order().ok()?);
+        if !roles.inputs.is_empty() || !roles.kept.is_empty() {
+            for &symbol in &order {
+                let start = model[symbol].initial_formula();
+                is_open[symbol.index()] = network.is_settable(symbol)
+                    || start.is_some_and(|f| f.any_symbol(&mut |used| is_open[used.index()]));
+            }
+        }
         let mut scales = Self {
             orders,
+            is_open,
             varies: model.varying(),
             values: network.values(),
             rules: Vec::new(),
@@ -53,7 +65,7 @@ impl Scales {
         given
             .iter()
             .for_each(|(symbol, order)| scales.orders[symbol.index()] = *order);
-        for symbol in model.initial_order().ok()? {
+        for symbol in order {
             if let Some(formula) = definition(network, &scales.varies, symbol) {
                 let Leading {
                     formula: leading,

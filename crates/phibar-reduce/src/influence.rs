@@ -1,0 +1,85 @@
+//! Which variables act on which, directly or through others.
+
+use std::sync::OnceLock;
+
+use phibar_model::{Expr, Initial, Model, Symbol};
+
+/// For each symbol, those that its equations name. A symbol may be listed more than once.
+pub(crate) fn drivers(model: &Model) -> Vec<Vec<Symbol>> {
+    let mut drivers = vec![Vec::new(); model.variables.bound()];
+    let mut add = |target: Symbol, formula: &Expr| {
+        formula.for_each_symbol(|source| drivers[target.index()].push(source));
+    };
+    for (symbol, variable) in model.variables.iter() {
+        if let Some(formula) = variable.assignment().or(variable.rate_rule()) {
+            add(symbol, formula);
+        } else if let Some(species) = variable.species() {
+            add(symbol, &species.compartment.into());
+            if let Some(factor) = species.conversion_factor {
+                add(symbol, &factor.into());
+            }
+        }
+    }
+    for (species, row) in model.stoichiometry() {
+        for (reaction, change) in row {
+            add(species, &change);
+            add(species, &model.reactions[reaction].rate);
+        }
+    }
+    for event in &model.events {
+        for assignment in &event.assignments {
+            let timing = event.delay.iter().chain(&event.priority);
+            for formula in [&assignment.value, &event.trigger]
+                .into_iter()
+                .chain(timing)
+            {
+                add(assignment.variable, formula);
+            }
+        }
+    }
+    drivers
+}
+
+/// The directed paths of one model, through its equations and its initial assignments.
+#[derive(Debug)]
+pub(crate) struct Paths {
+    drivers: Vec<Vec<Symbol>>,
+    /// By target, then by source. Each row is worked out when it is first needed.
+    upstream: Vec<OnceLock<Vec<bool>>>,
+}
+
+impl Paths {
+    pub fn of(model: &Model) -> Self {
+        let mut drivers = drivers(model);
+        for (symbol, variable) in model.variables.iter() {
+            let own = &mut drivers[symbol.index()];
+            if let Initial::Formula(formula) = &variable.initial {
+                own.extend(formula.symbols());
+            }
+            own.sort_unstable();
+            own.dedup();
+        }
+        let upstream = vec![OnceLock::new(); drivers.len()];
+        Self { drivers, upstream }
+    }
+
+    /// Whether a path leads from `source` to `target`. One leads from each variable to itself.
+    pub fn lead(&self, source: Symbol, target: Symbol) -> bool {
+        let Some(row) = self.upstream.get(target.index()) else {
+            return false;
+        };
+        let upstream = row.get_or_init(|| self.upstream_of(target));
+        upstream.get(source.index()) == Some(&true)
+    }
+
+    fn upstream_of(&self, target: Symbol) -> Vec<bool> {
+        let mut reached = vec![false; self.drivers.len()];
+        let mut pending = vec![target];
+        while let Some(symbol) = pending.pop() {
+            if !std::mem::replace(&mut reached[symbol.index()], true) {
+                pending.extend(&self.drivers[symbol.index()]);
+            }
+        }
+        reached
+    }
+}
