@@ -99,7 +99,7 @@ fn the_verdict_stands_wherever_the_result_does() {
     let run = folder.run(&format!("reduce model.xml -o out {flags}"));
     let warning = "Do not use it after time 10: by time 50, B is off by";
     assert!(run.success().lines().nth(1).unwrap().contains(warning));
-    for file in ["reduced.xml", "summary.json"] {
+    for file in ["reduced.xml", "linked.xml", "summary.json", "report.html"] {
         assert!(
             folder.read(&format!("out/{file}")).contains(warning),
             "{file}"

@@ -8,7 +8,6 @@ use super::pricing::Pricing;
 use super::{bulk, refit};
 use crate::fitness::Goal;
 use crate::moves::Move;
-use crate::trial::Allowance;
 
 struct Budget<'a> {
     search: &'a Search<'a>,
@@ -18,13 +17,7 @@ struct Budget<'a> {
 pub(super) fn spend(search: &mut Search, mut path: Path, tolerance: f64) -> (Path, Ending) {
     bulk::cut(search, &mut path, tolerance);
     let budget = Budget { search, tolerance };
-    let direct = budget.descent(path.clone()).descend();
-    let path = match detour(search, path, tolerance) {
-        Some(other) if other.last().beats(direct.last(), Goal::Within(tolerance)) => other,
-        _ => direct,
-    };
-    let budget = Budget { search, tolerance };
-    let mut path = budget.reconsider(path);
+    let mut path = budget.reconsider(budget.descent(path).descend());
     let mut ending = Ending::Exhausted;
     if search.settings.refit {
         (path, ending) = budget.refit(path);
@@ -35,37 +28,6 @@ pub(super) fn spend(search: &mut Search, mut path: Path, tolerance: f64) -> (Pat
         path = budget.confirm(path, refits);
     }
     (path, ending)
-}
-
-/// A descent on which species may be off for a while, since a later move may remove them.
-fn detour(search: &mut Search, start: Path, tolerance: f64) -> Option<Path> {
-    let is_affordable = search.effort() < search.heuristics.detour_effort;
-    let guard = search
-        .guard
-        .as_mut()
-        .filter(|guard| is_affordable && guard.has_stopped_a_species())?;
-    let strict = guard.allowance;
-    guard.allowance = Allowance {
-        nearby: strict.nearby,
-        ..Allowance::UNLIMITED
-    };
-    tracing::debug!(
-        "going back to step {}, to let species be off for a while",
-        start.len()
-    );
-    let first = start.len();
-    let path = Budget { search, tolerance }.descent(start).descend();
-    search.guard.as_mut()?.allowance = strict;
-
-    let holds = |steps: &usize| path.after(*steps).findings.failed(&strict).next().is_none();
-    let steps = (first + 1..=path.len()).rfind(holds)?;
-    // Unless it passed through a model that fails, the direct descent has been there.
-    (first + 1..steps).find(|steps| !holds(steps))?;
-    Some(
-        Budget { search, tolerance }
-            .descent(path.truncated(steps))
-            .descend(),
-    )
 }
 
 /// Gives the search its many draws in place of its few, and says whether it did.

@@ -1,7 +1,5 @@
 //! The trials as the search applies them: on its own draws, and with a margin.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use super::heuristics::Heuristics;
 use super::path::State;
 use super::rejection::Rejection;
@@ -16,8 +14,6 @@ pub(super) struct Guard<'a> {
     pub trials: &'a Trials,
     pub panel: Panel,
     pub allowance: Allowance,
-    /// Whether it has rejected a model for `survivors` or `afterwards`.
-    stopped_a_species: AtomicBool,
 }
 
 impl<'a> Guard<'a> {
@@ -53,7 +49,6 @@ impl<'a> Guard<'a> {
             trials,
             panel,
             allowance,
-            stopped_a_species: AtomicBool::new(false),
         }
     }
 
@@ -84,17 +79,11 @@ impl<'a> Guard<'a> {
         })
     }
 
-    pub fn has_stopped_a_species(&self) -> bool {
-        self.stopped_a_species.load(Ordering::Relaxed)
-    }
-
     pub fn check(&self, state: &State) -> Result<(), Rejection> {
         let findings = &state.findings;
         let Some(trial) = findings.failed(&self.allowance).next() else {
             return Ok(());
         };
-        self.stopped_a_species
-            .fetch_or(trial != Trial::Nearby, Ordering::Relaxed);
         let off = |gap: Option<Gap>| match gap.and_then(|gap| Some((gap.symbol?, gap.size))) {
             Some((symbol, size)) => format!("{} is off by {size:.3}", state.network.id(symbol)),
             None => "it cannot be simulated".to_owned(),

@@ -106,14 +106,12 @@ heuristics! {
     /// The draws that every candidate is put through: two sets of lanes.
     draws: usize = 32, off = 16;
     /// The share of them that must hold. A result needs 70%, but a few draws only estimate its share.
-    draws_holding: f64 = 0.87;
+    draws_holding: f64 = 0.78;
     /// A search learns its few draws. So its result is confirmed on this many, and goes on with them.
     confirming_draws: usize = 160, off = 32;
-    /// The share of those that must hold. At 85%, an audit on 20 draws passes 49 times in 50.
-    confirming_holding: f64 = 0.85;
-    /// A species that is off may be removed by a later move. So with less effort than this spent, a
-    /// second descent lets species be off, and goes on from the last of its models in which none is.
-    detour_effort: u64 = 300_000_000, off = 0;
+    /// The share of those that must hold. At 80%, the audit passes 19 times in 20.
+    confirming_holding: f64 = 0.8;
+
     /// What it costs to use up the limit of every draw.
     draws_cost: f64 = 2.0, off = 0.0;
     /// What it costs to use up the limit of `afterwards`.

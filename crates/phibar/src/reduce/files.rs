@@ -4,7 +4,7 @@ use std::path::Path;
 
 use phibar_model::Expr;
 use phibar_reduce::curve::peak;
-use phibar_report::{Purpose, Report, Summary, runs_csv, steps_csv};
+use phibar_report::{Purpose, Report, Summary, Verdict, runs_csv, steps_csv};
 use phibar_sbml::Simulation;
 
 use super::outcome::Outcome;
@@ -84,7 +84,10 @@ impl Reduction {
                 facts: kind.facts(),
             },
             summary: &self.summary,
-            verdict: None,
+            verdict: self.summary.audit.as_ref().map(|audit| Verdict {
+                holds: audit.holds,
+                text: audit.verdict.clone(),
+            }),
             steps: &outcome.steps,
             original: self.plan.network.original(),
             reduced: &outcome.written.model,

@@ -18,6 +18,7 @@ pub(super) fn sbml(plan: &Plan, outcome: &Outcome) -> String {
         network.origin(&symbol.into())
     });
     let mut remarks = remarks::for_notes(plan);
+    remarks.extend(outcome.audit.iter().map(|audit| audit.verdict.clone()));
     remarks.push(USE.to_owned());
     if !linked.idle.is_empty() {
         let idle = linked.idle.join(", ");
