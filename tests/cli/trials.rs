@@ -97,7 +97,7 @@ fn the_verdict_stands_wherever_the_result_does() {
     let folder = Folder::with_notation(SLOW_LOSS);
     let flags = "--observe B --time 10 --fidelity curves";
     let run = folder.run(&format!("reduce model.xml -o out {flags}"));
-    let warning = "Do not use it after time 10: by time 50, B is off by";
+    let warning = "Do not use it after time 10: from time 40 to 50, B is off by";
     assert!(run.success().lines().nth(1).unwrap().contains(warning));
     for file in ["reduced.xml", "linked.xml", "summary.json", "report.html"] {
         assert!(
@@ -123,6 +123,35 @@ fn a_move_that_the_user_asks_for_is_taken_with_a_warning() {
         summary["warnings"]
             .to_string()
             .contains("--first fail the trial `afterwards`")
+    );
+}
+
+#[test]
+fn the_audit_never_takes_back_a_move_that_the_user_asked_for() {
+    // About two draws in three hold, so the search and the audit often disagree.
+    let marginal = BALANCED.replace("a = 4, b = 3.99", "a = 0.72, b = 0.719");
+    for seed in 0..8 {
+        let (_, summary) = reduce(
+            &marginal,
+            &format!("--observe X --time 5 --first delete:r3 --seed {seed}"),
+        );
+        assert_eq!(summary["reactions"]["after"], 2);
+        let is_warned_of = summary["warnings"]
+            .to_string()
+            .contains("--first fail the trial `nearby`");
+        assert_eq!(summary["audit"]["nearby"]["holds"], !is_warned_of);
+    }
+}
+
+#[test]
+fn the_verdict_names_what_the_draws_leave_alone() {
+    let acid = "A -> ; (k + big * 10^(-pH)) * A\n A = 1, k = 1, big = 1e4, pH = 7";
+    let (_, summary) = reduce(acid, "--time 5");
+    assert!(
+        summary["audit"]["verdict"]
+            .as_str()
+            .unwrap()
+            .ends_with("exponents and thresholds: pH.")
     );
 }
 

@@ -9,7 +9,7 @@ mod table;
 mod tables;
 
 pub use numbers::{percent, rounded};
-pub use page::{FitnessMap, Purpose, Report, Suggestion, Verdict};
+pub use page::{FitnessMap, Named, Purpose, Report, Suggestion, Verdict};
 pub use steps::StepRow;
 pub use summary::Summary;
 pub use table::{Cell, Table};

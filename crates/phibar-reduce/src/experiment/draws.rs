@@ -41,20 +41,35 @@ fn protocol_and_exponents(model: &Model) -> BTreeSet<Symbol> {
     found
 }
 
+/// The parameters that could be drawn, and are not: inputs, and those of the protocol and exponents.
+pub fn never_drawn(network: &Network) -> Vec<Symbol> {
+    let original = network.original();
+    let mut symbols = protocol_and_exponents(original);
+    symbols.extend(&network.roles().inputs);
+    symbols
+        .into_iter()
+        .filter(|symbol| has_own_value(network, *symbol))
+        .collect()
+}
+
+fn has_own_value(network: &Network, symbol: Symbol) -> bool {
+    let variable = &network.original()[symbol];
+    matches!(variable.kind, Kind::Parameter | Kind::Species(_))
+        && variable.assignment().is_none()
+        && !matches!(variable.initial, Initial::Formula(_))
+        && network.original_values()[symbol].is_normal()
+}
+
 /// The values of the original that a draw changes.
 fn drawn(network: &Network) -> Vec<Symbol> {
-    let (original, values) = (network.original(), network.original_values());
-    let fixed = protocol_and_exponents(original);
-    let is_drawn = |symbol: &Symbol| {
-        let variable = &original[*symbol];
-        matches!(variable.kind, Kind::Parameter | Kind::Species(_))
-            && variable.assignment().is_none()
-            && !matches!(variable.initial, Initial::Formula(_))
-            && values[*symbol].is_normal()
-            && !fixed.contains(symbol)
-            && !network.roles().inputs.contains(symbol)
-    };
-    original.variables.symbols().filter(is_drawn).collect()
+    let fixed = never_drawn(network);
+    let is_drawn = |symbol: &Symbol| has_own_value(network, *symbol) && !fixed.contains(symbol);
+    network
+        .original()
+        .variables
+        .symbols()
+        .filter(is_drawn)
+        .collect()
 }
 
 /// By Box and Muller's method.

@@ -10,5 +10,6 @@ mod samples;
 pub(crate) use self::apparatus::{Apparatus, Subject};
 pub use self::design::{Change, Experiment, Readout, Setting};
 pub(crate) use self::draws::draws;
+pub use self::draws::never_drawn;
 pub use self::individual::Individual;
 pub(crate) use self::samples::Samples;

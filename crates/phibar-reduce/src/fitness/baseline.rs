@@ -204,7 +204,8 @@ impl Expectation {
     pub fn judge(
         &self,
         study: &Study,
-        (model, compiled): (&Model, &Compiled),
+        model: &Model,
+        compiled: &Compiled,
         outcome: &Outcome,
         rigour: Rigour,
     ) -> Result<Score, Unfit> {

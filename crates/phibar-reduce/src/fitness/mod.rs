@@ -21,7 +21,8 @@ pub use self::objective::{Chart, Likeness, Loss, Objective, Observation, Yardsti
 pub use self::phenotype::NeverFalls;
 pub use self::precision::Rigour;
 pub use self::prober::{ProbeLimits, Prober};
-pub(crate) use self::runs::{Compiled, Detail, LANES, Outcome};
+pub(crate) use self::runs::{Comparing, Compiled, Detail, LANES, Outcome};
 pub use self::score::{Goal, Score, Unfit};
 pub use self::scorer::{Fitness, Tally};
+pub(crate) use self::trajectory::INTERVALS;
 pub use self::trajectory::Trajectory;

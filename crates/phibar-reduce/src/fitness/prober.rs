@@ -6,7 +6,7 @@ use phibar_sim::{Accuracy, Engine, Recording, Sweep};
 use super::baseline::Baseline;
 use super::objective::Observation;
 use super::precision::PATIENCE;
-use super::runs::{Compiled, LANES, Study};
+use super::runs::{Comparing, Compiled, LANES, Study};
 use super::score::{Score, Unfit};
 use crate::curve::is_finite;
 use crate::experiment::{Setting, Subject};
@@ -112,7 +112,10 @@ impl<'a> Prober<'a> {
                     .map(|(inputs, _)| inputs)
                     .zip(distances)
                     .collect();
-                let limits = (self.limits.give_up, self.limits.residuals);
+                let limits = Comparing {
+                    give_up: self.limits.give_up,
+                    residuals: self.limits.residuals,
+                };
                 self.compiled
                     .compare(jobs, &self.study.readout.times, limits, &self.accuracy)
             }

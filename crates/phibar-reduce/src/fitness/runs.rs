@@ -42,6 +42,14 @@ pub(crate) enum Detail {
     Envelopes,
 }
 
+/// How much a comparison with reference curves has to find out.
+#[derive(Clone, Copy)]
+pub(crate) struct Comparing {
+    /// A run may stop once its error passes this.
+    pub give_up: f64,
+    pub residuals: bool,
+}
+
 /// What a model did in one experiment. Each part is there if the readout asks for it.
 pub(crate) struct Outcome {
     pub course: Option<TimeCourse>,
@@ -231,13 +239,13 @@ impl Compiled<'_> {
         ))
     }
 
-    /// Compares each job with its curves as it runs, in the lanes, until its error passes `give_up`.
+    /// Compares each job with its curves as it runs, in the lanes, .
     /// All distances are over `times`.
     pub fn compare(
         &self,
         jobs: Vec<(Vec<f64>, &Distance)>,
         times: &[f64],
-        (give_up, residuals): (f64, bool),
+        Comparing { give_up, residuals }: Comparing,
         accuracy: &Accuracy,
     ) -> Vec<Option<Score>> {
         let Some((_, first)) = jobs.first() else {

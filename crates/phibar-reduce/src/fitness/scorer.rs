@@ -121,7 +121,7 @@ impl Fitness {
     ) -> Result<(Score, Vec<T>), Unfit> {
         let judge = |experiment: usize, outcome: Outcome| {
             let expected = &self.baseline.expected[experiment];
-            let score = expected.judge(&self.study, (model, compiled), &outcome, rigour)?;
+            let score = expected.judge(&self.study, model, compiled, &outcome, rigour)?;
             Ok((score, also(experiment, &outcome)))
         };
         let accuracy = self.accuracy(rigour);

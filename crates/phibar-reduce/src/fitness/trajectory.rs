@@ -8,7 +8,8 @@ use super::score::{Goal, Score, Unfit};
 use crate::curve::scale;
 use crate::experiment::Readout;
 
-const INTERVALS: usize = 1000;
+/// Those between the times at which curves are compared.
+pub(crate) const INTERVALS: usize = 1000;
 /// About how many residuals describe a score. Ranking and refitting need no more.
 const RESIDUALS: usize = 1200;
 

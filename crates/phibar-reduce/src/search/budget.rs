@@ -17,7 +17,7 @@ struct Budget<'a> {
 pub(super) fn spend(search: &mut Search, mut path: Path, tolerance: f64) -> (Path, Ending) {
     bulk::cut(search, &mut path, tolerance);
     let budget = Budget { search, tolerance };
-    let mut path = budget.reconsider(budget.descent(path).descend());
+    let mut path = budget.reconsider(budget.descent(path).descend(), false);
     let mut ending = Ending::Exhausted;
     if search.settings.refit {
         (path, ending) = budget.refit(path);
@@ -101,9 +101,14 @@ impl<'a> Budget<'a> {
     }
 
     /// The steps that spent most may have blocked cheaper ones. Tries doing without each.
-    fn reconsider(&self, mut best: Path) -> Path {
+    fn reconsider(&self, mut best: Path, refits: bool) -> Path {
         let (search, heuristics) = (self.search, self.search.heuristics);
-        let limit = search.effort() + heuristics.doubt_effort;
+        let effort = if refits {
+            heuristics.refit_doubt_effort
+        } else {
+            heuristics.doubt_effort
+        };
+        let limit = search.effort() + effort;
         let mut doubted = Vec::new();
         while search.effort() < limit
             && !search.is_stopped()
@@ -114,6 +119,7 @@ impl<'a> Budget<'a> {
             doubted.push(candidate.clone());
             let descent = Descent {
                 barred: Some(candidate),
+                refits,
                 effort_limit: 2 * limit,
                 ..self.descent(best.truncated(step))
             };
@@ -151,15 +157,10 @@ impl<'a> Budget<'a> {
             ..self.descent(path)
         }
         .descend();
-        let is_out_of_effort = search.effort() > effort_limit;
-        (
-            path,
-            if is_out_of_effort {
-                Ending::OutOfEffort
-            } else {
-                Ending::Exhausted
-            },
-        )
+        if search.effort() > effort_limit {
+            return (path, Ending::OutOfEffort);
+        }
+        (self.reconsider(path, true), Ending::Exhausted)
     }
 
     /// Refits the last model as a step of its own, if that lowers its error.

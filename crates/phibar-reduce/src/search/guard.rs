@@ -24,7 +24,7 @@ impl<'a> Guard<'a> {
         heuristics: &Heuristics,
         seed: u64,
     ) -> Result<Self, Unfit> {
-        let panel = trials.search_panel(fitness, seed, heuristics.draws)?;
+        let panel = trials.search_panel(fitness, seed, heuristics.draws..=heuristics.draws)?;
         Ok(Self::new(trials, panel, heuristics.draws_holding))
     }
 
@@ -35,7 +35,11 @@ impl<'a> Guard<'a> {
         heuristics: &Heuristics,
         seed: u64,
     ) -> Result<Self, Unfit> {
-        let panel = trials.search_panel(fitness, seed, heuristics.confirming_draws)?;
+        let panel = trials.search_panel(
+            fitness,
+            seed,
+            heuristics.draws..=heuristics.confirming_draws,
+        )?;
         Ok(Self::new(trials, panel, heuristics.confirming_holding))
     }
 

@@ -131,7 +131,9 @@ heuristics! {
     refit_forecast: f64 = 4.0, off = 1000.0;
     /// The further a fit has to go, the less its forecast holds: the cost of the error before it.
     refit_distance_cost: f64 = 0.01, off = 0.0;
-    /// A fit also serves this many draws, which keeps it from values that suit one curve alone.
+    /// The effort allowed for second thoughts with refitting.
+ refit_doubt_effort: u64 = 200_000_000, off = 0;
+/// A fit also serves this many draws, which keeps it from values that suit one curve alone.
     refit_draws: usize = 4, off = 0;
     /// A move that costs less than this needs no fit.
     refit_spared_below: f64 = 0.02, off = 0.0;

@@ -175,7 +175,7 @@ fn tell(accounts: &[Account], goal: Goal) -> Vec<String> {
     }
     if !accounts.iter().all(Account::holds) {
         sentences.push(String::from(match goal {
-            Goal::Within(_) => "Even so, what is observed stays within the tolerance.",
+            Goal::Within(_) => "Even so, the error stays within the tolerance.",
             Goal::Highest { .. } => "Even so, the fitness is kept.",
         }));
     }

@@ -34,7 +34,7 @@ pub use self::settle::{Run, Settled};
 use crate::fitness::{Fitness, Goal, Rigour, Score, Unfit};
 use crate::moves::MoveKind;
 use crate::network::Network;
-use crate::trial::{Allowance, Trials};
+use crate::trial::Trials;
 
 #[derive(Debug, thiserror::Error)]
 pub enum SearchError {
@@ -65,14 +65,13 @@ pub fn run(
         path: Path::new(State::new(original.clone(), score)),
         ending: Ending::Exhausted,
         obstacle: None,
-        waived: Vec::new(),
     };
     match tidied {
         Ok(state) => {
             search.take(&mut run.path, Vec::new(), state);
             request::fulfil(&search, &mut run.path)?;
             if let Some(trials) = trials {
-                stand_guard(&mut search, trials, &mut run);
+                stand_guard(&mut search, trials, &mut run.path);
             }
             if settings.kinds.iter().any(|kind| *kind != MoveKind::EXACT) {
                 match fitness.goal() {
@@ -101,16 +100,13 @@ pub fn run(
 
 /// From here on, moves must pass the trials. What the steps so far have strained, at the user's
 /// request or by the solver's noise, may stay so.
-fn stand_guard<'a>(search: &mut Search<'a>, trials: &'a Trials, run: &mut Run) {
+fn stand_guard<'a>(search: &mut Search<'a>, trials: &'a Trials, path: &mut Path) {
     let fitness = search.fitness;
     let Ok(mut guard) = Guard::narrow(trials, fitness, search.heuristics, search.seed) else {
         return;
     };
-    if let Ok(state) = guard.tolerate(fitness, run.path.last().network.clone()) {
-        if !search.settings.first.is_empty() {
-            run.waived = state.findings.failed(&Allowance::PASSING).collect();
-        }
-        run.path.restate(state);
+    if let Ok(state) = guard.tolerate(fitness, path.last().network.clone()) {
+        path.restate(state);
     }
     search.guard = Some(guard);
 }

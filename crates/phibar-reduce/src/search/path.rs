@@ -142,6 +142,12 @@ impl Path {
         }
     }
 
+    /// The path up to the last move that the user asked for, if they asked for any.
+    pub fn requested(&self) -> Option<Path> {
+        // The first step is the tidying.
+        (self.fixed > 1).then(|| self.truncated(self.fixed))
+    }
+
     pub(super) fn best_merit(&self) -> f64 {
         (self.fixed..=self.len())
             .map(|steps| self.after(steps).score.merit)

@@ -105,9 +105,9 @@ impl<'a> Turning<'a> {
             .map(|(draw, _)| draw);
         let draws: Vec<usize> = holding.take(self.search.heuristics.refit_draws).collect();
         let symbols: Vec<Symbol> = self.knobs.iter().map(|knob| knob.symbol).collect();
-        let trials = (guard.trials, self.search.fitness);
-        self.trials =
-            Some(TrialProber::new(trials, (&guard.panel, &draws), self.network, &symbols).ok()?);
+        let (fitness, panel) = (self.search.fitness, &guard.panel);
+        let prober = TrialProber::new(guard.trials, fitness, panel, &draws, self.network, &symbols);
+        self.trials = Some(prober.ok()?);
         Some(self)
     }
 

@@ -3,7 +3,6 @@
 use super::path::{Ending, Path};
 use super::rejection::Rejection;
 use crate::fitness::Goal;
-use crate::trial::Trial;
 
 #[derive(Clone, Debug)]
 pub struct Run {
@@ -12,8 +11,6 @@ pub struct Run {
     pub ending: Ending,
     /// Why no move was tried, where even the tidied original failed the accept test.
     pub obstacle: Option<Rejection>,
-    /// The trials that the moves which the user asked for already fail.
-    pub waived: Vec<Trial>,
 }
 
 /// The verdict on the last model that passed.

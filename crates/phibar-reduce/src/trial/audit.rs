@@ -15,8 +15,8 @@ use crate::network::Network;
 
 /// Draws are made in rounds of this many, so that a time limit costs only the last of them.
 const ROUND: usize = 4;
-/// So many draws settle the trial if all of them hold, or at most `HOPELESS` of them: at a true
-/// share of 70%, each happens less than once in a thousand audits.
+/// So many draws settle the trial if all of them hold, or at most `HOPELESS` of them. Either is rare
+/// for a model whose true share is near the limit.
 const FEWEST: usize = 20;
 const HOPELESS: usize = 6;
 const MOST: usize = 60;
@@ -27,14 +27,22 @@ const LEAST_STEPS: usize = 10_000;
 /// Keeps the audit's draws apart from those of any search.
 const STREAM: u64 = 0x9e37_79b9_7f4a_7c15;
 
+/// One audit.
+#[derive(Clone, Copy)]
+pub struct Sitting<'a> {
+    /// Each has draws of its own.
+    pub seed: u64,
+    /// What is not done when this is set has no finding.
+    pub stop: &'a Arc<AtomicBool>,
+}
+
 impl Trials {
-    /// The verdict's score of a model, and all that the trials find, if `is_worth` them. Each `seed`
-    /// has draws of its own. What is not done when `stop` is set has no finding.
+    /// The verdict's score of a model, and all that the trials find, if `is_worth` them.
     pub fn audit(
         &self,
         fitness: &Fitness,
         network: &Network,
-        (seed, stop): (u64, &Arc<AtomicBool>),
+        sitting @ Sitting { stop, .. }: Sitting,
         is_worth: impl FnOnce(&Score) -> bool,
     ) -> Result<(Score, Findings), Unfit> {
         let compiled = fitness.compile(network, &[], &[])?;
@@ -51,10 +59,13 @@ impl Trials {
                 // A run that was cut off would pass for a failure.
                 gap.filter(|gap| gap.strain.is_finite() || !stop.load(Ordering::Relaxed))
             };
-            let nearby = || self.audit_nearby(fitness, network, seed, stop);
-            let (afterwards, draws) = rayon::join(afterwards, nearby);
-            findings.afterwards = afterwards;
-            findings.draws = draws?;
+            let nearby = || self.audit_nearby(fitness, network, sitting);
+            let (afterwards, nearby) = rayon::join(afterwards, nearby);
+            findings = Findings {
+                survivors,
+                afterwards,
+                ..nearby?
+            };
         }
         Ok((score, findings))
     }
@@ -63,9 +74,8 @@ impl Trials {
         &self,
         fitness: &Fitness,
         network: &Network,
-        seed: u64,
-        stop: &Arc<AtomicBool>,
-    ) -> Result<Vec<f64>, Unfit> {
+        Sitting { seed, stop }: Sitting,
+    ) -> Result<Findings, Unfit> {
         let mut random = Rng::with_seed(seed ^ STREAM);
         let mut found = Findings::default();
         for _ in 0..MOST / ROUND {
@@ -86,18 +96,23 @@ impl Trials {
                 &fitness.compile(network, &panel.individuals, &[])?,
             );
             if stop.load(Ordering::Relaxed) {
-                break;
+                let has_enough = found.draws.len() >= FEWEST;
+                return Ok(if has_enough {
+                    found
+                } else {
+                    Findings::default()
+                });
             }
+            found.lost_draws += ROUND - strains.len();
             found.draws.extend(strains);
             let (drawn, holding) = (found.draws.len(), found.holding_draws());
             if drawn >= FEWEST && (holding == drawn || holding <= HOPELESS) {
                 break;
             }
         }
-        Ok(if found.draws.len() < TOO_FEW {
-            Vec::new()
-        } else {
-            found.draws
-        })
+        if found.draws.len() < TOO_FEW {
+            found.draws.clear();
+        }
+        Ok(found)
     }
 }

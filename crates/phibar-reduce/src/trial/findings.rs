@@ -3,7 +3,7 @@
 use phibar_model::Symbol;
 
 /// The least share of draws that must hold.
-pub const LEAST_SHARE: f64 = 0.7;
+const LEAST_SHARE: f64 = 0.7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Trial {
@@ -69,6 +69,8 @@ pub struct Findings {
     pub afterwards: Option<Gap>,
     /// For each draw, its error over the two tolerances that it may have.
     pub draws: Vec<f64>,
+    /// The further draws for which the original itself has no score.
+    pub lost_draws: usize,
 }
 
 /// How much a model may strain each trial.
@@ -94,7 +96,7 @@ impl Allowance {
     };
 
     /// This allowance, widened to let these findings pass.
-    pub(crate) fn admitting(self, findings: &Findings) -> Allowance {
+    pub fn admitting(self, findings: &Findings) -> Allowance {
         /// Another form of the same model differs by the solver's noise.
         const NOISE: f64 = 1.001;
         let strain = |gap: Option<Gap>| NOISE * gap.unwrap_or_default().strain;
@@ -107,15 +109,6 @@ impl Allowance {
 }
 
 impl Findings {
-    /// Those of a model that is the original.
-    pub fn of_original() -> Self {
-        Self {
-            survivors: Some(Gap::default()),
-            afterwards: Some(Gap::default()),
-            draws: vec![0.0],
-        }
-    }
-
     pub fn holding_draws(&self) -> usize {
         self.draws.iter().filter(|strain| **strain <= 1.0).count()
     }

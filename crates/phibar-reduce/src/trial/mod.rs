@@ -9,7 +9,8 @@ mod survivors;
 mod trials;
 
 pub use self::afterwards::HORIZONS;
-pub use self::findings::{Allowance, Findings, Gap, LEAST_SHARE, Trial};
+pub use self::audit::Sitting;
+pub use self::findings::{Allowance, Findings, Gap, Trial};
 pub(crate) use self::panel::Panel;
 pub use self::panel::SPREAD;
 pub(crate) use self::residuals::TrialProber;

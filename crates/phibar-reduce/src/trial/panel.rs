@@ -5,7 +5,7 @@ use phibar_sim::{Accuracy, Engine};
 use rayon::prelude::*;
 
 use crate::experiment::{Individual, Readout, Setting, Subject};
-use crate::fitness::{Compiled, Detail, Fitness, LANES, Loss, Outcome, Score, Unfit};
+use crate::fitness::{Comparing, Compiled, Detail, Fitness, LANES, Loss, Outcome, Score, Unfit};
 use crate::network::Network;
 
 pub const SPREAD: f64 = 0.2;
@@ -118,10 +118,14 @@ impl Panel {
             return Vec::new();
         };
         let limit = LIMIT * self.tolerance;
+        let comparing = Comparing {
+            give_up: FOLLOWED_TO * limit,
+            residuals: false,
+        };
         let score_batch = |batch: &[Subject]| {
             let unchanged = Setting::new();
             let runs: Vec<_> = batch.iter().map(|subject| (&unchanged, *subject)).collect();
-            self.scores(model, compiled, &runs, (FOLLOWED_TO * limit, false))
+            self.scores(model, compiled, &runs, comparing)
         };
         let together = if self.engine == Engine::Lanes {
             2 * LANES
@@ -144,14 +148,13 @@ impl Panel {
             .collect()
     }
 
-    /// The score of each probe for its subject, on the calling thread. `limits` are the error at which
-    /// a run may stop, and whether residuals are wanted.
+    /// The score of each probe for its subject, on the calling thread.
     pub(super) fn scores(
         &self,
         model: &Model,
         compiled: &Compiled,
         runs: &[(&Setting, Subject)],
-        limits: (f64, bool),
+        comparing: Comparing,
     ) -> Vec<Option<Score>> {
         let jobs: Vec<Vec<f64>> = runs
             .iter()
@@ -163,7 +166,7 @@ impl Panel {
         let distances: Option<Vec<_>> = runs.iter().map(|run| loss(run).distance()).collect();
         if let (Some(distances), Engine::Lanes) = (distances, self.engine) {
             let jobs = jobs.into_iter().zip(distances).collect();
-            return compiled.compare(jobs, &self.readout.times, limits, &self.accuracy);
+            return compiled.compare(jobs, &self.readout.times, comparing, &self.accuracy);
         }
         let outcomes = compiled.run(
             &jobs,

@@ -7,7 +7,7 @@ use super::findings::Gap;
 use super::panel::{LIMIT, Panel};
 use super::trials::Trials;
 use crate::experiment::{Readout, Setting, Subject};
-use crate::fitness::{Compiled, Detail, Fitness, Outcome, Score, Unfit};
+use crate::fitness::{Comparing, Compiled, Detail, Fitness, Outcome, Score, Unfit};
 use crate::network::Network;
 
 /// The intervals of the first horizon and of the last, at which a fit looks at every species.
@@ -18,7 +18,10 @@ const SLACK: f64 = 0.5;
 /// A gap is one number, and is repeated to weigh about as much as a stretch of a curve.
 const WEIGHT: usize = 4;
 /// A draw that is off by more than this is no use to a fit.
-const FOLLOWED_TO: f64 = 20.0;
+const COMPARING: Comparing = Comparing {
+    give_up: 20.0,
+    residuals: true,
+};
 
 /// Probes a network under the trials. Errors and residuals are scaled so that each trial reaches its
 /// limit at the tolerance.
@@ -36,8 +39,10 @@ pub(crate) struct TrialProber<'a> {
 impl<'a> TrialProber<'a> {
     /// `draws` are indices in the panel.
     pub fn new(
-        (trials, fitness): (&'a Trials, &'a Fitness),
-        (panel, draws): (&'a Panel, &[usize]),
+        trials: &'a Trials,
+        fitness: &'a Fitness,
+        panel: &'a Panel,
+        draws: &[usize],
         network: &'a Network,
         probed: &[Symbol],
     ) -> Result<Self, Unfit> {
@@ -101,7 +106,7 @@ impl<'a> TrialProber<'a> {
             .collect();
         let scores = self
             .panel
-            .scores(self.model, &self.compiled, &runs, (FOLLOWED_TO, true));
+            .scores(self.model, &self.compiled, &runs, COMPARING);
         for (index, score) in scores.into_iter().enumerate() {
             parts[index % settings.len()].push(score.map(rescaled));
         }

@@ -1,5 +1,6 @@
 //! The original under the three trials, and the examination of a candidate against it.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -12,13 +13,15 @@ use super::panel::{Panel, Procedure, SPREAD};
 use super::survivors::Survivors;
 use crate::curve::even_times;
 use crate::experiment::{Readout, Subject, draws};
-use crate::fitness::{Compiled, Detail, Fitness, Goal, Likeness, Outcome, Rigour, Score, Unfit};
+use crate::fitness::{
+    Compiled, Detail, Fitness, Goal, INTERVALS, Likeness, Outcome, Rigour, Score, Unfit,
+};
 use crate::network::Network;
 
-/// The intervals of each horizon.
-pub(super) const INTERVALS: usize = 1000;
 /// The search compares the curves of a draw at every so many times.
 const THINNING: usize = 5;
+/// The most values of the original that the search keeps for draws beyond the fewest: 64 MB of them.
+const MOST_VALUES: usize = 8 << 20;
 /// CVODE's relative tolerance. The limits of the trials are wide, and they take many runs.
 const RELATIVE: f64 = 1e-7;
 /// The original may take this many times the steps that it takes at its own values over one horizon,
@@ -118,17 +121,23 @@ impl Trials {
         self.afterwards.as_ref().err()
     }
 
-    /// New draws for the search, in the lanes. The first draws of a seed are always the same.
+    /// Draws for the search, in the lanes: as many of `counts` as memory allows.
+    /// The first draws of a seed are always the same.
     pub(crate) fn search_panel(
         &self,
         fitness: &Fitness,
         seed: u64,
-        count: usize,
+        counts: RangeInclusive<usize>,
     ) -> Result<Panel, Unfit> {
         let mut readout = fitness.study().readout.clone();
         if self.likeness == Likeness::Curves {
             readout.times = readout.times.into_iter().step_by(THINNING).collect();
         }
+        let values_per_draw =
+            fitness.study().experiments.len() * readout.observed.len() * readout.times.len();
+        let count = (MOST_VALUES / values_per_draw)
+            .min(*counts.end())
+            .max(*counts.start());
         let for_candidates = fitness.accuracy(Rigour::Search);
         let for_original = Accuracy {
             max_steps: 4 * for_candidates.max_steps,

@@ -20,7 +20,8 @@ use phibar_reduce::search::StepRecord;
 use serde::Serialize;
 
 pub use self::heat_map::FitnessMap;
-use self::naming::{Named, Naming};
+pub use self::naming::Named;
+use self::naming::Naming;
 use self::network::Networks;
 use crate::summary::Trial;
 use crate::{StepRow, Summary, percent, rounded};

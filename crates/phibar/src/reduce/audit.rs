@@ -2,10 +2,13 @@
 
 use phibar_expr::format_number;
 use phibar_model::{Model, Symbol};
+use phibar_reduce::experiment::never_drawn;
+use phibar_reduce::fitness::Likeness;
 use phibar_reduce::trial::{Allowance, Findings, Gap, HORIZONS, SPREAD, Trial, Trials};
 use phibar_report::summary::{self, Draws, Drift};
-use phibar_report::{percent, rounded};
+use phibar_report::{Named, percent, rounded};
 
+use crate::names::listed;
 use crate::plan::Plan;
 
 /// Whether a reduced model holds as a mechanism, by three trials of the written file.
@@ -95,22 +98,26 @@ impl Auditor<'_> {
         }
     }
 
-    /// One for each trial that was not made.
+    /// About the trials and draws that were left out.
     pub fn warnings(&self) -> Vec<String> {
         let warning = |trial: Trial| {
             let cause = match (trial, self.trials.obstacle_afterwards()) {
                 _ if self.lacked_time(trial) => {
-                    "there was no time for it; raise --time-limit".into()
+                    "the reduction was stopped before it was done".into()
                 }
-                (Trial::Nearby, _) => {
-                    "the original cannot be simulated for most other values".into()
-                }
+                (Trial::Nearby, _) => "the original has no score for most other values".into(),
                 (_, Some(cause)) => format!("the original cannot be followed so far: {cause}"),
                 (_, None) => "the original cannot be put through it".to_owned(),
             };
             format!("the trial `{}` is left out, because {cause}", trial.name())
         };
-        self.with(None).map(warning).collect()
+        let mut warnings: Vec<String> = self.with(None).map(warning).collect();
+        let (lost, kept) = (self.findings.lost_draws, self.findings.draws.len());
+        if lost > 0 && kept > 0 {
+            let all = lost + kept;
+            warnings.push(format!("{lost} of the audit's {all} draws are left out, because the original has no score for them"));
+        }
+        warnings
     }
 
     fn original(&self) -> &Model {
@@ -144,7 +151,7 @@ impl Auditor<'_> {
             (true, _) => "It passes the audit.".to_owned(),
             (false, None) => "The audit was cut short.".to_owned(),
             (false, Some(_)) => {
-                "It fails the audit: it has the observed curves, but is no mechanism.".to_owned()
+                "It fails the audit: it is within the tolerance, but is no mechanism.".to_owned()
             }
         }];
         sentences.extend(self.with(Some(false)).map(|trial| self.failure(trial)));
@@ -154,6 +161,14 @@ impl Auditor<'_> {
             .collect();
         if !uses.is_empty() {
             sentences.push(format!("It may be used {}.", joined(&uses, "and")));
+        }
+        let fixed = never_drawn(&self.plan.network).into_iter();
+        let fixed: Vec<String> = fixed.map(|symbol| self.name(symbol)).collect();
+        if self.holds(Trial::Nearby) == Some(true) && !fixed.is_empty() {
+            sentences.push(format!(
+                "The draws leave out inputs, exponents and thresholds: {}.",
+                listed(&fixed)
+            ));
         }
         let untested: Vec<String> = self.with(None).map(|trial| self.scope(trial)).collect();
         if !untested.is_empty() {
@@ -186,14 +201,21 @@ impl Auditor<'_> {
     fn allowed_use(&self, trial: Trial) -> Option<String> {
         Some(match trial {
             Trial::Survivors => {
-                let gap = self.findings.survivors.filter(|gap| gap.symbol.is_some())?;
+                let worst = self.off(Some(
+                    self.findings.survivors.filter(|gap| gap.symbol.is_some())?,
+                ));
+                let part = match self.plan.objective.likeness() {
+                    Some(Likeness::Extremes) => "the lowest and highest values of ",
+                    _ => "",
+                };
                 format!(
-                    "for its other species (within {} of their peaks)",
-                    percent(gap.size)
+                    "for {part}its other species up to time {} (at worst, {worst})",
+                    self.horizons(1)
                 )
             }
             Trial::Afterwards => {
-                format!("for the levels reached by time {}", self.horizons(HORIZONS))
+                let worst = self.off(self.findings.afterwards);
+                format!("for its levels {} (at worst, {worst})", self.last_horizon())
             }
             Trial::Nearby => {
                 let spread = percent(SPREAD);
@@ -205,8 +227,13 @@ impl Auditor<'_> {
         })
     }
 
+    fn last_horizon(&self) -> String {
+        let [start, end] = [HORIZONS - 1, HORIZONS].map(|count| self.horizons(count));
+        format!("from time {start} to {end}")
+    }
+
     fn failure(&self, trial: Trial) -> String {
-        let late = || format!("by time {}, ", self.horizons(HORIZONS));
+        let late = || format!("{}, ", self.last_horizon());
         let reason = match trial {
             Trial::Survivors => self.off(self.findings.survivors),
             Trial::Afterwards => late() + &self.off(self.findings.afterwards),
@@ -222,7 +249,7 @@ impl Auditor<'_> {
         let is_observed = self.plan.network.roles().observed.contains(&symbol);
         let (name, unit) = (
             self.name(symbol),
-            if is_observed { "range" } else { "peak" },
+            if is_observed { "scale" } else { "peak" },
         );
         match size {
             ..2.0 => format!(
@@ -238,15 +265,18 @@ impl Auditor<'_> {
     }
 
     fn name(&self, symbol: Symbol) -> String {
-        self.original()[symbol].id.to_string()
+        let variable = &self.original()[symbol];
+        let name = Named::new(&variable.id, variable.label.name.as_deref()).in_full();
+        // The verdict goes to a terminal.
+        name.replace(char::is_control, " ")
     }
 }
 
-/// `a, b, and c`
+/// `a; b; and c`
 fn joined(parts: &[String], conjunction: &str) -> String {
     match parts {
         [rest @ .., last] if !rest.is_empty() => {
-            format!("{}, {conjunction} {last}", rest.join(", "))
+            format!("{}; {conjunction} {last}", rest.join("; "))
         }
         _ => parts.concat(),
     }

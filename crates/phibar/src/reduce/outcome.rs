@@ -5,10 +5,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use phibar_reduce::fitness::{Goal, Rigour, Score, Unfit};
 use phibar_reduce::search::{Path, Run, Settled, State, StepRecord};
-use phibar_reduce::trial::{Allowance, Findings, Trial, Trials};
+use phibar_reduce::trial::{Allowance, Findings, Sitting, Trial, Trials};
 use phibar_report::summary::Audit;
 
 use super::audit::Auditor;
+use super::remarks;
 use super::written::{Garbled, Written};
 use crate::error::Cause;
 use crate::plan::Plan;
@@ -53,8 +54,19 @@ pub(crate) struct Outcome {
     /// How many steps the search took and the verdict did not confirm, and why the first failed.
     pub given_up: Option<(usize, Refuted)>,
     pub audit: Option<Audit>,
-    /// About the trials that the audit left out.
+    /// About trials that were left out, or that requested moves fail.
     pub warnings: Vec<String>,
+}
+
+impl Outcome {
+    /// Whether this is the better result. Where the trials bind, one that passed its audit comes first.
+    pub fn beats(&self, other: &Outcome, plan: &Plan) -> bool {
+        let holds = |outcome: &Outcome| outcome.audit.as_ref().is_some_and(|audit| audit.holds);
+        if plan.settings.fidelity == Some(Fidelity::Mechanism) && holds(self) != holds(other) {
+            return holds(self);
+        }
+        self.verified.beats(&other.verified, plan.fitness.goal())
+    }
 }
 
 /// What the results of a plan's searches are held to.
@@ -75,9 +87,10 @@ impl Verifier<'_> {
     /// Steps back until the file holds. It is an error if not even the original's does.
     pub fn settle(&self, mut run: Run) -> Result<Outcome, Refuted> {
         let plan = self.plan;
-        let (seed, waived) = (run.seed, run.waived.clone());
+        let seed = run.seed;
+        let requested = self.requested(&run);
         let logged = |path: &Path| {
-            let verdict = self.verify(path, seed, &waived);
+            let verdict = self.verify(path, seed, requested.as_ref());
             verdict.inspect_err(|cause| tracing::debug!("the result is refuted: {cause}"))
         };
         let Settled {
@@ -94,7 +107,11 @@ impl Verifier<'_> {
             last.fitness_after = verified.score.value;
             last.size = verified.size;
         }
-        let (audit, warnings) = self.audit(&verified.findings, steps.is_empty());
+        let (audit, mut warnings) = self.audit(&verified.findings, steps.is_empty());
+        let failed = requested
+            .iter()
+            .flat_map(|requested| requested.findings.failed(&Allowance::PASSING));
+        warnings.extend(failed.map(remarks::about_failing_request));
         let verdict = audit.as_ref().map(|audit| audit.verdict.as_str());
         let written = Written::audited(plan, &run.path.last().network, &steps, verdict);
         Ok(Outcome {
@@ -108,37 +125,54 @@ impl Verifier<'_> {
         })
     }
 
-    fn verify(&self, path: &Path, seed: u64, waived: &[Trial]) -> Result<State, Refuted> {
+    /// The model after the moves that the user asked for, where it has to pass the trials.
+    fn requested(&self, run: &Run) -> Option<State> {
+        self.binding_trials()?;
+        self.examine(&run.path.requested()?, run.seed).ok()
+    }
+
+    /// No trial may be failed, or be worse than in the `requested` model.
+    fn verify(&self, path: &Path, seed: u64, requested: Option<&State>) -> Result<State, Refuted> {
+        let (seed, allowance) = match requested {
+            // On the same draws the requested model passes its own test, and so is never taken back.
+            Some(requested) => (seed, Allowance::PASSING.admitting(&requested.findings)),
+            // Draws that have refuted a model have been seen, so each model gets its own.
+            None => (seed.rotate_left(32) ^ path.len() as u64, Allowance::PASSING),
+        };
+        let state = self.examine(path, seed)?;
+        let failed = state.findings.failed(&allowance).next();
+        match failed.filter(|_| self.binding_trials().is_some()) {
+            Some(trial) => Err(Refuted::Fails(trial)),
+            None => Ok(state),
+        }
+    }
+
+    /// The file of the path's last model, with its confirmed score and its audit.
+    fn examine(&self, path: &Path, seed: u64) -> Result<State, Refuted> {
         let (fitness, searched) = (&self.plan.fitness, path.last());
         let network =
             Written::new(self.plan, &searched.network, &[]).read_back(&searched.network)?;
         let confirm = |score: &Score| confirm(fitness.goal(), score, &searched.score);
+        let sitting = Sitting {
+            seed,
+            stop: self.out_of_time,
+        };
         let (score, findings) = match self.trials.filter(|_| !path.is_empty()) {
+            Some(trials) => {
+                trials.audit(fitness, &network, sitting, |score| confirm(score).is_ok())?
+            }
             None => (
                 fitness.score(&network, Rigour::Verdict)?,
                 Findings::default(),
             ),
-            Some(trials) => {
-                // Draws that have refuted a model have been seen, so each model gets its own.
-                let seed = seed.rotate_left(32) ^ path.len() as u64;
-                trials.audit(fitness, &network, (seed, self.out_of_time), |score| {
-                    confirm(score).is_ok()
-                })?
-            }
         };
         if !path.is_empty() {
             confirm(&score)?;
         }
-        let failed = findings
-            .failed(&Allowance::PASSING)
-            .find(|trial| !waived.contains(trial));
-        match failed.filter(|_| self.binding_trials().is_some()) {
-            Some(trial) => Err(Refuted::Fails(trial)),
-            None => Ok(State {
-                findings,
-                ..State::new(network, score)
-            }),
-        }
+        Ok(State {
+            findings,
+            ..State::new(network, score)
+        })
     }
 
     fn audit(&self, findings: &Findings, is_original: bool) -> (Option<Audit>, Vec<String>) {

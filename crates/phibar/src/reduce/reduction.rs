@@ -88,10 +88,7 @@ impl Reduction {
             }
         };
         let better = |best: usize, next: usize| {
-            if outcomes[next]
-                .verified
-                .beats(&outcomes[best].verified, goal)
-            {
+            if outcomes[next].beats(&outcomes[best], &plan) {
                 next
             } else {
                 best

@@ -46,10 +46,10 @@ pub(super) fn about_steps_given_up(steps: usize, cause: impl Display) -> String 
     )
 }
 
-pub(super) fn about_waived(trial: Trial) -> String {
+pub(super) fn about_failing_request(trial: Trial) -> String {
     let name = trial.name();
     format!(
-        "the moves of --first fail the trial `{name}`; they were taken, and later moves made it no worse"
+        "the moves of --first fail the trial `{name}`; they were taken, and later moves may make it no worse"
     )
 }
 

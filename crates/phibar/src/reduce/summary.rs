@@ -88,14 +88,7 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
         .extend(outcome.run.obstacle.as_ref().map(remarks::about_obstacle));
     summary.warnings.extend(remarks::about_pulses(model));
     summary.warnings.extend_from_slice(&outcome.warnings);
-    summary.warnings.extend(
-        outcome
-            .run
-            .waived
-            .iter()
-            .copied()
-            .map(remarks::about_waived),
-    );
+
     if let Some((steps, cause)) = &outcome.given_up {
         summary
             .warnings
