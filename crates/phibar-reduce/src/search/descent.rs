@@ -131,7 +131,7 @@ impl Descent<'_> {
     ) -> Result<f64, Rejection> {
         let heuristics = self.search.heuristics;
         let Some(forecast) = forecast else {
-            if score.error() > self.tolerances(heuristics.benefit_of_doubt) {
+            if score.error() > self.pricing.tolerance {
                 return Err(Rejection::ProbeTooFar(score.error()));
             }
             return Ok(self.cost(score));

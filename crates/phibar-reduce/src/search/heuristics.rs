@@ -1,6 +1,6 @@
 //! Every tuned number of the search, with its reason.
 //!
-//! Errors are in tolerances, and sizes in parameters. `scripts/benchmark heuristics` sets each one
+//! Errors are in tolerances, and sizes in parameters, of which an ODE is worth one. `scripts/benchmark heuristics` sets each one
 //! that has an `off` value to that value, and prints what the heuristic buys.
 
 macro_rules! heuristics {
@@ -44,19 +44,13 @@ heuristics! {
 
     // The price of a move: the error that it spends, over the size that it removes.
 
-    /// An ODE is more to understand than a parameter.
-    ode_worth: f64 = 1.5, off = 1.0;
-    /// A reaction less is worth a little in itself.
-    reaction_worth: f64 = 0.05, off = 0.0;
-    /// Each further node of formula is a real cost to a reader.
+    /// Each further node of formula is a real cost to a reader. This buys legibility, not depth.
     node_cost: f64 = 0.08, off = 0.0;
-    /// Each node less is worth little, but opens the way for other moves.
-    node_worth: f64 = 0.005, off = 0.0;
+
     /// The weight of the mean residual beside the largest. Error that is spread over the whole
     /// curve leaves less room for later moves.
     spread_cost: f64 = 1.0, off = 0.0;
-    /// What it costs to shift the curves at all, even where that leaves the error as it is.
-    shift_cost: f64 = 0.1, off = 0.0;
+
     /// Errors below this are noise, and cost as much as it, so that free moves go by their size.
     negligible: f64 = 2e-3;
     /// The most that a move may cost if it removes no parameter and no ODE.
@@ -68,8 +62,7 @@ heuristics! {
     followed_to: f64 = 6.0, off = 1.05;
     /// A probe may take this many times the solver steps of the original.
     patience: f64 = 3.0, off = 8.0;
-    /// A probe only imitates its move, so it may overshoot this far and still nominate it.
-    benefit_of_doubt: f64 = 1.05, off = 1.0;
+
     /// A move that is this far off is not probed again until nothing else is left.
     shelved_from: f64 = 1.5, off = 1000.0;
     /// A round of probes serves until moves cost this many times as much as its first.
@@ -116,8 +109,7 @@ heuristics! {
     draws_cost: f64 = 2.0, off = 0.0;
     /// What it costs to use up the limit of `afterwards`.
     afterwards_cost: f64 = 0.5, off = 0.0;
-    /// What it costs to use up the limit of `survivors`.
-    survivors_cost: f64 = 0.2, off = 0.0;
+
 
     // Refitting.
 
@@ -157,7 +149,7 @@ impl Default for Heuristics {
     }
 
     /// A build for tuning takes changes from the environment, such as
-    /// `PHIBAR_HEURISTICS="shift_cost=0 patience=8"`.
+    /// `PHIBAR_HEURISTICS="spread_cost=0 patience=8"`.
     #[cfg(feature = "tuning")]
     fn default() -> Self {
         let mut heuristics = Self::TUNED;

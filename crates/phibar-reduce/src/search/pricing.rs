@@ -10,7 +10,7 @@ use super::path::{State, rank};
 use super::rejection::Rejection;
 use crate::fitness::Score;
 use crate::moves::Move;
-use crate::trial::{Findings, Gap};
+use crate::trial::Findings;
 
 /// Even a move that removes next to nothing has a finite price.
 const LEAST_GAIN: f64 = 0.005;
@@ -41,7 +41,7 @@ impl Pricing<'_> {
         let level =
             |score: &Score| score.error() + self.heuristics.spread_cost * rms(&score.residuals);
         let rise = (level(next) - level(now)).max(0.0);
-        rise + self.heuristics.shift_cost * next.shift_from(now) + self.least_cost()
+        rise + self.least_cost()
     }
 
     /// The same for two models that have been examined, which also counts what the trials found.
@@ -58,12 +58,14 @@ impl Pricing<'_> {
     /// What the trials found, as an error.
     fn strain(&self, findings: &Findings) -> f64 {
         let heuristics = self.heuristics;
-        let of_gap = |gap: Option<Gap>| gap.map_or(0.0, |gap| gap.strain.min(WORST_STRAIN));
+        let afterwards = findings
+            .afterwards
+            .unwrap_or_default()
+            .strain
+            .min(WORST_STRAIN);
         let draws = findings.draws.iter().map(|strain| strain.min(WORST_STRAIN));
         let of_draws = draws.sum::<f64>() / findings.draws.len().max(1) as f64;
-        let tolerances = heuristics.draws_cost * of_draws
-            + heuristics.afterwards_cost * of_gap(findings.afterwards)
-            + heuristics.survivors_cost * of_gap(findings.survivors);
+        let tolerances = heuristics.draws_cost * of_draws + heuristics.afterwards_cost * afterwards;
         tolerances * self.tolerance
     }
 
@@ -86,15 +88,10 @@ impl Pricing<'_> {
     }
 
     fn gain(&self, before: Size, after: Size) -> f64 {
-        let heuristics = self.heuristics;
         let saved = |part: fn(Size) -> usize| part(before) as f64 - part(after) as f64;
-        let main = saved(|size| size.parameters) + heuristics.ode_worth * saved(|size| size.odes);
-        let reactions = heuristics.reaction_worth * saved(|size| size.reactions).clamp(-2.0, 2.0);
-        let formulas = match saved(|size| size.formula_nodes) {
-            nodes if nodes < 0.0 => heuristics.node_cost * nodes,
-            nodes => heuristics.node_worth * nodes.min(20.0),
-        };
-        (main + reactions + formulas).max(LEAST_GAIN)
+        let removed = saved(|size| size.parameters + size.odes);
+        let lengthened = -saved(|size| size.formula_nodes).min(0.0);
+        (removed - self.heuristics.node_cost * lengthened).max(LEAST_GAIN)
     }
 
     fn jitter(&self, candidate: &Move) -> f64 {
