@@ -16,7 +16,7 @@ def flags(conditions: int) -> list[str]:
 
 
 def compilations(conditions: int) -> tuple[int, int]:
-    """The candidates of a search and their compilations, from the last line of its log."""
+    """The candidates of a search and their compilations, from its log."""
     with tempfile.TemporaryDirectory() as out:
         command = [PHIBAR, "reduce", str(MODEL), *flags(conditions), "-o", out, "-v"]
         log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
