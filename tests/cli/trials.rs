@@ -179,9 +179,10 @@ fn a_trial_that_the_original_cannot_take_is_left_out_with_a_warning() {
 fn a_phenotype_has_no_audit() {
     let folder = Folder::with_fixture("adaptive-sorting");
     folder
-        .run("reduce model.xml --task task.toml -o out")
+        .run("batch model.xml --task task.toml -o out")
         .success();
-    let summary = folder.json("out/summary.json");
+    assert_eq!(folder.cells("out", &["message"]), [""]);
+    let summary = folder.json("out/model/summary.json");
     assert_eq!(
         (&summary["audit"], &summary["settings"]["fidelity"]),
         (&Value::Null, &Value::Null)

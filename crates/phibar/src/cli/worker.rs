@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use phibar::declaration::Overrides;
-use phibar::{Control, Error, ErrorKind, Model, Task};
+use phibar::{Control, Error, ErrorKind, Fidelity, Model, Task};
 use phibar_batch::worker::{self, Order};
 use phibar_batch::{Setback, Status};
 use serde::{Deserialize, Serialize};
@@ -45,7 +45,9 @@ fn reduce(path: &Path, folder: &Path, order: Order<Instructions>) -> Result<(), 
     let control = Control::new();
     let mut task = order.task.task()?;
     task.threads = Some(order.threads);
-    task.fidelity = serde_json::from_value(order.fidelity.into()).ok();
+    // The default stays unset, or a fitness without trials would warn of a setting that nobody gave.
+    let fidelity = serde_json::from_value(order.fidelity.into()).ok();
+    task.fidelity = fidelity.filter(|fidelity| *fidelity != Fidelity::default());
     task.time = order.own.time.or(task.time);
     if !order.own.observe.is_empty() {
         task.observe = order.own.observe;
