@@ -176,6 +176,20 @@ fn a_trial_that_the_original_cannot_take_is_left_out_with_a_warning() {
 }
 
 #[test]
+fn a_species_held_in_a_growing_compartment_keeps_its_definition() {
+    // Its concentration is written as a rule on a new parameter, which draws must reach too.
+    let growing =
+        "cell' = 0.0001\n E -> ; cell * q * E\n -> P; cell * k * E^3\n E = 2, q = 1e-4, k = 1";
+    let (folder, summary) = reduce(
+        growing,
+        "--observe E,P --tolerance 0.2 --time 2 --moves constant --keep cell",
+    );
+    assert!(folder.read("out/reduced.xml").contains("E_level"));
+    assert_eq!(summary["definitions"]["E_level"], "E");
+    assert_eq!(summary["audit"]["nearby"]["share"], 1.0);
+}
+
+#[test]
 fn a_phenotype_has_no_audit() {
     let folder = Folder::with_fixture("adaptive-sorting");
     folder

@@ -113,6 +113,16 @@ impl Network {
         }
     }
 
+    /// Like [`with_model`](Self::with_model), for a form in which new parameters hold values that
+    /// this one has under other symbols. Each pair is a new symbol and the old one.
+    pub fn with_stand_ins(&self, model: Model, stand_ins: &[(Symbol, Symbol)]) -> Network {
+        let mut network = self.with_model(model);
+        for &(new, old) in stand_ins {
+            network.origins.insert(new, self.origin(&old.into()));
+        }
+        network
+    }
+
     pub fn roles(&self) -> &Roles {
         &self.source.roles
     }

@@ -10,7 +10,10 @@ pub fn after_reading(model: &mut Model) {
 
 /// A constant concentration takes an assignment rule. A rate rule of zero would mean the same, but
 /// COPASI dilutes a species in spite of one.
-pub fn before_writing(model: &mut Model) {
+///
+/// Gives each parameter that such a rule names, with its species.
+pub fn before_writing(model: &mut Model) -> Vec<(Symbol, Symbol)> {
+    let mut levels = Vec::new();
     for species in release(model) {
         let formula = model[species]
             .initial_formula()
@@ -23,8 +26,11 @@ pub fn before_writing(model: &mut Model) {
             Kind::Parameter,
             initial,
         );
-        model[species].rule = Rule::Assignment(model.variables.add(level).into());
+        let level = model.variables.add(level);
+        model[species].rule = Rule::Assignment(level.into());
+        levels.push((level, species));
     }
+    levels
 }
 
 /// Makes a boundary species of each one for which the two meanings differ, and returns them.

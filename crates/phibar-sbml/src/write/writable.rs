@@ -12,13 +12,16 @@ use crate::ids::{self, Namespace};
 /// A local parameter that is needed outside its reaction becomes a global one, a rate or a
 /// stoichiometry that has lost its reaction becomes a parameter, and an invalid or repeated id
 /// gives way to a fresh one. Afterwards, writing and then reading keeps every id.
-pub fn make_writable(model: &mut Model) {
+///
+/// Gives each new parameter that holds the value of a species, with that species.
+pub fn make_writable(model: &mut Model) -> Vec<(Symbol, Symbol)> {
     let detached_rates = detach_rates(model);
     name_stoichiometries(model);
-    crate::constant_species::before_writing(model);
+    let levels = crate::constant_species::before_writing(model);
     mark_boundary_species(model);
     assign_ids(model, &detached_rates);
     assign_metaids(model);
+    levels
 }
 
 /// Makes a parameter of each rate variable that is no longer the whole rate of its reaction.

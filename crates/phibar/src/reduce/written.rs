@@ -16,6 +16,8 @@ pub(crate) struct Written {
     pub model: Model,
     /// Each value that is new, changed or renamed, in the original's symbols.
     pub origins: Vec<(Symbol, Expr)>,
+    /// The parameters that only the file has, each with the species whose value it holds.
+    stand_ins: Vec<(Symbol, Symbol)>,
 }
 
 /// How a file fails to be the model that was written.
@@ -40,8 +42,8 @@ impl Written {
         verdict: Option<&str>,
     ) -> Self {
         let mut model = network.model.clone();
-        phibar_sbml::make_writable(&mut model);
-        let origins = origins(network, &model);
+        let stand_ins = phibar_sbml::make_writable(&mut model);
+        let origins = origins(&network.with_stand_ins(model.clone(), &stand_ins));
         let steps: Vec<String> = steps.iter().map(|step| step.description.clone()).collect();
         let mut remarks = remarks::for_notes(plan);
         remarks.extend(verdict.map(str::to_owned));
@@ -55,6 +57,7 @@ impl Written {
             sbml: phibar_sbml::write(&model, Some(&provenance)),
             model,
             origins,
+            stand_ins,
         }
     }
 
@@ -77,11 +80,12 @@ impl Written {
                 return Err(Garbled::LosesId(id.to_string()));
             }
         }
-        Ok(network.with_model(model))
+        Ok(network.with_stand_ins(model, &self.stand_ins))
     }
 }
 
-fn origins(network: &Network, written: &Model) -> Vec<(Symbol, Expr)> {
+/// `network` has the model as it is written.
+fn origins(network: &Network) -> Vec<(Symbol, Expr)> {
     let defined: BTreeMap<Symbol, &Expr> = network.definitions().collect();
     let origin = |(symbol, variable): (Symbol, &Variable)| {
         let old = network.original().variables.get(symbol);
@@ -92,5 +96,5 @@ fn origins(network: &Network, written: &Model) -> Vec<(Symbol, Expr)> {
             None => is_renamed.then(|| (symbol, symbol.into())),
         }
     };
-    written.variables.iter().filter_map(origin).collect()
+    network.model.variables.iter().filter_map(origin).collect()
 }
