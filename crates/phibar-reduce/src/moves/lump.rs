@@ -32,7 +32,7 @@ pub(crate) struct Lump {
     level: Option<Number>,
 }
 
-fn proportional_pairs(network: &Network, samples: &Samples, refit: bool) -> Vec<Lump> {
+fn proportional_pairs(network: &Network, samples: &Samples, hints: Hints) -> Vec<Lump> {
     let (fluxes, values, assigned) = (
         network.fluxes(),
         network.values(),
@@ -85,7 +85,8 @@ fn proportional_pairs(network: &Network, samples: &Samples, refit: bool) -> Vec<
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
         near.retain(|(distance, ..)| *distance < CLOSE);
         let has_cause = |(_, leader, _): &(f64, Symbol, f64)| {
-            owed_share(network, samples, &fluxes, *follower, *leader).is_some_and(|s| s >= OWED)
+            let owed = || owed_share(network, samples, &fluxes, *follower, *leader);
+            hints.curves_only || owed().is_some_and(|share| share >= OWED)
         };
         for (_, leader, seen) in near.into_iter().filter(has_cause).take(PARTNERS) {
             let miss = |ratio: &Expr| (values.evaluate(ratio) / seen - 1.0).abs();
@@ -100,7 +101,7 @@ fn proportional_pairs(network: &Network, samples: &Samples, refit: bool) -> Vec<
                 }
             });
             let Some(ratio) = best else { continue };
-            let level = (refit && miss(&ratio) > 1e-3).then(|| Number::new(seen));
+            let level = (hints.refit && miss(&ratio) > 1e-3).then(|| Number::new(seen));
             if level.is_some() || miss(&ratio) < RATIO_ERROR {
                 moves.push(Lump {
                     follower: *follower,
@@ -199,7 +200,7 @@ impl Rewrite for Lump {
     const KINDS: &[MoveKind] = &[MoveKind::LUMP];
 
     fn candidates(network: &Network, _: MoveKind, hints: Hints) -> Vec<Self> {
-        let pairs = |samples| proportional_pairs(network, samples, hints.refit);
+        let pairs = |samples| proportional_pairs(network, samples, hints);
         hints.samples.map(pairs).unwrap_or_default()
     }
 

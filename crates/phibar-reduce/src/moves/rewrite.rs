@@ -47,6 +47,8 @@ pub(crate) struct Hints<'a> {
     pub samples: Option<&'a Samples>,
     /// Whether a refit follows, so that a move may start from a value that no formula gives.
     pub refit: bool,
+    /// Whether only the curves count, so that a likeness of two of them needs no cause.
+    pub curves_only: bool,
 }
 
 /// The power of Λ for each knob that a probe moves, the knob being named by its symbol.

@@ -316,7 +316,7 @@ impl Climb<'_> {
             .flatten();
         let hints = Hints {
             samples: samples.as_ref(),
-            refit: false,
+            ..Hints::default()
         };
         let mut moves = Move::candidates(network, &search.settings.kinds, hints);
         self.shuffle(&mut moves);

@@ -85,6 +85,7 @@ impl Descent<'_> {
         let hints = Hints {
             samples: samples.as_ref(),
             refit: self.refits,
+            curves_only: search.guard.is_none(),
         };
         let mut moves = Move::candidates(network, &search.settings.kinds, hints);
         moves.retain(|candidate| {

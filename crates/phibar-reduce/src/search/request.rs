@@ -25,7 +25,7 @@ fn variants(search: &Search, request: &Request, network: &Network) -> Vec<(Move,
     let samples = search.fitness.samples(network);
     let hints = Hints {
         samples: samples.as_ref(),
-        refit: false,
+        ..Hints::default()
     };
     let is_meant = |candidate: &Move| {
         let mut wording = candidate.wording(network);

@@ -114,7 +114,10 @@ fn a_species_that_takes_in_more_than_a_trace_is_renamed() {
 }
 
 fn odes_after_lumping(text: &str, observed: &str) -> usize {
-    let case = Case::new(text, observed, 10.0).only(&[MoveKind::LUMP]);
+    let case = Case {
+        is_mechanism: true,
+        ..Case::new(text, observed, 10.0).only(&[MoveKind::LUMP])
+    };
     case.reduce().size().odes
 }
 

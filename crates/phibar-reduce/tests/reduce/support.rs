@@ -6,6 +6,7 @@ use phibar_model::{Model, Symbol};
 use phibar_reduce::experiment::Experiment;
 use phibar_reduce::fitness::{Protocol, Rigour, Trajectory};
 use phibar_reduce::search::{self, Heuristics, Request, Run, SearchError, Settings, State};
+use phibar_reduce::trial::Trials;
 use phibar_reduce::{Fitness, MoveKind, Network, Objective, Roles};
 
 pub struct Case {
@@ -16,6 +17,8 @@ pub struct Case {
     pub kinds: Option<Vec<MoveKind>>,
     pub first: Vec<Request>,
     pub refit: bool,
+    /// Whether the result must pass the three trials.
+    pub is_mechanism: bool,
 }
 
 pub fn symbols(model: &Model, ids: &str) -> Vec<Symbol> {
@@ -46,6 +49,7 @@ impl Case {
             kinds: None,
             first: Vec::new(),
             refit: false,
+            is_mechanism: false,
         }
     }
 
@@ -101,10 +105,13 @@ impl Case {
     }
 
     pub fn search(&self, fitness: &Fitness) -> Result<Run, SearchError> {
+        let network = self.network();
+        let trials =
+            Trials::new(fitness, &network, &self.protocol.abandon).filter(|_| self.is_mechanism);
         search::run(
-            &self.network(),
+            &network,
             fitness,
-            None,
+            trials.as_ref(),
             &self.settings(fitness),
             0,
             &|_| {},
