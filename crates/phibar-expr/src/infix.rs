@@ -13,6 +13,12 @@ pub fn format_number(value: f64) -> String {
     }
 }
 
+/// Like [`format_number`], after rounding to this many significant digits.
+pub fn format_significant(value: f64, digits: usize) -> String {
+    let decimals = digits.saturating_sub(1);
+    format_number(format!("{value:.decimals$e}").parse().unwrap_or(value))
+}
+
 /// How tightly a piece of text holds together.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Binding {

@@ -20,7 +20,7 @@ mod vocabulary;
 pub use expr::{Expr, Node, Symbol};
 pub use fraction::Fraction;
 pub use function::{Binary, Unary};
-pub use infix::format_number;
+pub use infix::{format_number, format_significant};
 pub use leading::{Leading, Scaling};
 pub use named::CallError;
 pub use parse::{ParseError, ParseProblem, Scope, parse, parse_level1};

@@ -1,6 +1,6 @@
 //! Why a model cannot be compiled, integrated or brought to a steady state.
 
-use phibar_expr::format_number;
+use phibar_expr::format_significant;
 use phibar_model::{Cycle, Unsupported};
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -89,7 +89,7 @@ pub enum Failure {
 
 /// Six significant digits.
 fn brief(value: f64) -> String {
-    format_number(format!("{value:.5e}").parse().unwrap_or(value))
+    format_significant(value, 6)
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use phibar_expr::format_number;
+use phibar_expr::format_significant;
 
 use super::description::{Description, EventSummary, Quantity, Reaction};
 use super::equations::{Equation, Law};
@@ -71,7 +71,7 @@ fn lines(items: impl IntoIterator<Item = impl Display>) -> impl Iterator<Item = 
 
 /// Twelve significant digits, which hides the rounding of computed values.
 fn brief(value: f64) -> String {
-    format_number(format!("{value:.11e}").parse().unwrap_or(value))
+    format_significant(value, 12)
 }
 
 /// A heading and aligned rows, or nothing if there are no rows.

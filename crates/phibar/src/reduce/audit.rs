@@ -1,6 +1,6 @@
 //! What the three trials found, as the summary records it and in words.
 
-use phibar_expr::format_number;
+use phibar_expr::format_significant;
 use phibar_model::{Model, Symbol};
 use phibar_reduce::experiment::never_drawn;
 use phibar_reduce::fitness::Likeness;
@@ -180,7 +180,7 @@ impl Auditor<'_> {
     fn horizons(&self, count: usize) -> String {
         let time = count as f64 * self.plan.settings.time.unwrap_or_default();
         // Five times 0.07 is not 0.35.
-        format_number(format!("{time:.11e}").parse().unwrap_or(time))
+        format_significant(time, 12)
     }
 
     /// The use that a trial is about.
