@@ -97,3 +97,20 @@ fn a_table_that_could_be_misread_is_refused() {
         folder.run(BATCH).assert_refused(&["own.csv", phrase]);
     }
 }
+
+#[test]
+fn an_empty_table_gets_a_message() {
+    let folder = Folder::with_models(&["models/a.xml"]);
+    let batch = "batch models --settings table.csv -o out";
+    folder.write("table.csv", "\u{feff}\r\n");
+    folder.run(batch).assert_refused(&["table.csv", "is empty"]);
+    folder.write("table.csv", "model,time,observe\n,,\n");
+    let run = folder.run(batch);
+    assert_eq!(run.attempted(), ["a.xml"]);
+    assert!(
+        run.stderr
+            .contains("table.csv: it has no row below its header"),
+        "{}",
+        run.stderr
+    );
+}

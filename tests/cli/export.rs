@@ -136,6 +136,7 @@ fn a_derived_model_is_valid_and_its_archive_opens_ready_to_run() {
             time: 6.0,
             observed: &observed,
             least_peak: 1.0,
+            ..Default::default()
         },
     );
     let copasi = peers::open_archive(&folder.write("reduced.omex", archive));

@@ -22,6 +22,7 @@ fn an_archive_supplies_defaults_and_flags_override_them() {
                 time: 4.0,
                 observed: &observed,
                 least_peak: 1.0,
+                ..Default::default()
             },
         ),
     );
@@ -75,7 +76,11 @@ fn an_archive_s_changes_apply_before_those_of_the_flags() {
 
     let run = folder.run("simulate run.omex --steps 1");
     assert_close(&run.column("A"), &[1.0, f64::exp(-2.0)], 1e-7);
-    assert!(run.stderr.contains("set cleave.k=2, A=1"), "{}", run.stderr);
+    assert!(
+        run.stderr.contains("set cleave.k=2, the amount of A=2"),
+        "{}",
+        run.stderr
+    );
     assert_close(
         &folder
             .run("simulate run.omex --steps 1 --set cleave.k=3")

@@ -3,6 +3,7 @@
 mod support;
 
 mod antagonism;
+mod archives;
 mod batch;
 mod batch_index;
 mod batch_resume;

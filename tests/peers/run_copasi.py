@@ -1,6 +1,6 @@
 """run_copasi.py FILE [TIME STEPS [ID FACTOR]]: prints JSON on the time course of SBML or an archive in COPASI.
 
-Without TIME and STEPS, the time course is the one that the archive's SED-ML has set up.
+An archive has the time course that its SED-ML sets up. It takes only the number of a condition to run.
 With ID and FACTOR, that global parameter is first multiplied.
 """
 
@@ -28,10 +28,22 @@ def amount_species(path: str) -> list[str]:
     """The species whose ids stand for amounts, which COPASI does not keep track of."""
     if path.endswith(".omex"):
         with zipfile.ZipFile(path) as archive:
-            document = libsbml.readSBMLFromString(archive.read("model.xml").decode())
+            document = libsbml.readSBMLFromString(archive.read("reduced-model.xml").decode())
     else:
         document = libsbml.readSBMLFromFile(path)
     return [species.getId() for species in document.getModel().getListOfSpecies() if species.getHasOnlySubstanceUnits()]
+
+
+def run(data: COPASI.CDataModel, names: list[str]) -> list[list[float]]:
+    """The time course of the object with each common name."""
+    task, output = data.getTask("Time-Course"), COPASI.CDataHandler()
+    for name in names:
+        output.addDuringName(COPASI.CRegisteredCommonName(name))
+    if not (task.initializeRawWithOutputHandler(COPASI.CCopasiTask.OUTPUT_UI, output) and task.processRaw(True)):
+        sys.exit(f"COPASI cannot simulate it: {drain_errors()}")
+    task.restore()
+    rows = [output.getNthRow(row) for row in range(output.getNumRowsDuring())]
+    return [list(column) for column in zip(*rows, strict=True)]
 
 
 def time_course(data: COPASI.CDataModel, amounts: list[str]) -> dict[str, list[float]]:
@@ -46,14 +58,8 @@ def time_course(data: COPASI.CDataModel, amounts: list[str]) -> dict[str, list[f
     references |= {each.getSBMLId(): each.getConcentrationReference() for each in model.getMetabolites()}
     places = {each.getSBMLId(): each.getCompartment().getSBMLId() for each in model.getMetabolites()}
 
-    output = COPASI.CDataHandler()
-    for reference in references.values():
-        output.addDuringName(COPASI.CRegisteredCommonName(reference.getCN().getString()))
-    if not (task.initializeRawWithOutputHandler(COPASI.CCopasiTask.OUTPUT_UI, output) and task.processRaw(True)):
-        sys.exit(f"COPASI cannot simulate it: {drain_errors()}")
-    task.restore()
-    columns = zip(*(output.getNthRow(row) for row in range(output.getNumRowsDuring())), strict=True)
-    curves = {name: list(column) for name, column in zip(references, columns, strict=True)}
+    columns = run(data, [reference.getCN().getString() for reference in references.values()])
+    curves = dict(zip(references, columns, strict=True))
     for name in amounts:
         curves[name] = [level * size for level, size in zip(curves[name], curves[places[name]], strict=True)]
     return curves
@@ -62,6 +68,13 @@ def time_course(data: COPASI.CDataModel, amounts: list[str]) -> dict[str, list[f
 def plotted(data: COPASI.CDataModel) -> list[str]:
     plots = [data.getPlotSpecification(index) for index in range(data.getNumPlotSpecifications())]
     return [plot.getItem(index).getTitle() for plot in plots for index in range(plot.getNumPlotItems())]
+
+
+def plot_curves(data: COPASI.CDataModel) -> list[list[float]]:
+    """What the plots draw along their y axes."""
+    plots = [data.getPlotSpecification(index) for index in range(data.getNumPlotSpecifications())]
+    items = [plot.getItem(index) for plot in plots for index in range(plot.getNumPlotItems())]
+    return run(data, [item.getChannels()[1].getString() for item in items]) if items else []
 
 
 def scale(model: COPASI.CModel, sbml_id: str, factor: float) -> None:
@@ -74,7 +87,11 @@ def scale(model: COPASI.CModel, sbml_id: str, factor: float) -> None:
 def main(path: str, *span: str) -> None:
     data = COPASI.CRootContainer.addDatamodel()
     drain_errors()
-    opened = data.openCombineArchive(path) if path.endswith(".omex") else data.importSBML(path)
+    if path.endswith(".omex"):
+        options = COPASI.SedmlImportOptions(f"task_{span[0]}", f"model_{span[0]}") if span else None
+        opened, span = data.openCombineArchive(path, None, True, options), ()
+    else:
+        opened = data.importSBML(path)
     errors = drain_errors()
     if not opened:
         sys.exit(f"COPASI cannot open it: {errors}")
@@ -86,7 +103,7 @@ def main(path: str, *span: str) -> None:
         scale(data.getModel(), span[2], float(span[3]))
     laws = {each.getSBMLId(): each.getFunction().getObjectName() for each in data.getModel().getReactions()}
     curves = time_course(data, amount_species(path))
-    report = {"errors": errors, "rate_laws": laws, "plotted": plotted(data), "curves": curves}
+    report = {"errors": errors, "rate_laws": laws, "plotted": plotted(data), "drawn": plot_curves(data), "curves": curves}
     json.dump(report, sys.stdout, allow_nan=False)
 
 

@@ -42,6 +42,7 @@ impl Runner<'_> {
                 let order = Order {
                     task,
                     own: job.own.clone(),
+                    entry: model.entry.clone(),
                     threads: self.threads,
                     fidelity: self.fidelity.clone(),
                     memory_limit: *memory_limit,

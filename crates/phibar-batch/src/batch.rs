@@ -16,6 +16,8 @@ pub struct Batch {
     pub fidelity: Option<String>,
     /// A table of settings for single models.
     pub settings: Option<PathBuf>,
+    /// Whether `task` names the model to take from each archive. Otherwise, each of several gets a row.
+    pub chooses_model: bool,
     /// The seconds that `task` allows a model. A worker that takes much longer is killed.
     pub time_limit: Option<f64>,
     /// In megabytes, for each model.

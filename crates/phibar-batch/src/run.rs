@@ -38,7 +38,10 @@ impl Batch {
     pub fn run(&self, stop: &AtomicBool, tell: &dyn Fn(Event)) -> Result<Tally, Error> {
         let warn = |warning| tell(Event::Warning(warning));
         let program = std::env::current_exe().reading("phibar".as_ref())?;
-        let models = input::find(&self.paths, &self.output, &warn)?;
+        let mut models = input::find(&self.paths, &self.output, &warn)?;
+        if !self.chooses_model {
+            models = input::one_for_each_entry(models);
+        }
         let own = match &self.settings {
             Some(path) => settings::read(path, &models, &warn)?,
             None => vec![Default::default(); models.len()],

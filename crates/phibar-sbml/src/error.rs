@@ -59,8 +59,10 @@ pub enum Problem {
     DamagedArchive(String),
     #[error("the archive holds no SBML model; give the model's own file")]
     NoModelInArchive,
-    #[error("the archive holds several models ({}); unpack it and give one of them", .0.join(", "))]
+    #[error("the archive holds several models ({}); choose one with --model", .0.join(", "))]
     SeveralModels(Vec<String>),
+    #[error("`{wanted}` is not one model of the archive; give --model one of {}", models.join(", "))]
+    NoSuchEntry { wanted: String, models: Vec<String> },
     #[error("{0}, which is past the limit of what can be read")]
     Limit(Limit),
 

@@ -18,9 +18,11 @@ mod units;
 mod write;
 mod xml;
 
-pub use document::{Document, read_bytes, read_file, read_str};
+pub use document::{Document, read_bytes, read_entry, read_file, read_str, sha256_of};
 pub use error::{Position, Problem, ReadError};
-pub use input::{decode_text, external_models, root_element};
+pub use input::{
+    archive_on_disk, decode_text, external_models, means_entry, models_to_choose_from, root_element,
+};
 pub use limits::Limit;
-pub use sedml::{Experiment, Simulation, write_archive};
+pub use sedml::{Condition, Curve, Experiment, Simulation, Variant, restore_clock, write_archive};
 pub use write::{Linked, Provenance, make_writable, units_of, write};

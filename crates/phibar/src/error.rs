@@ -166,6 +166,10 @@ pub(crate) enum SettingError {
     #[error("`{0}` is asked for both as an amount and as a concentration; choose one")]
     AmountAndConcentration(String),
     #[error(
+        "the task is for the archive's `{wanted}`, but `{read}` was read; read the model with `Model::read_entry`"
+    )]
+    OtherEntry { wanted: String, read: String },
+    #[error(
         "the curves would have more than {0} values; take fewer steps or observe fewer variables"
     )]
     TooManyValues(usize),
@@ -197,6 +201,7 @@ fn reading_topic(problem: &Problem) -> &'static str {
         Empty | CutOff | MalformedXml(_) | DamagedArchive(_) => "damaged file",
         WebPage | CellMl | SedMl | Copasi | OtherXml(_) | NotXml | NoModelInArchive => "not SBML",
         SeveralModels(_) => "several models in one archive",
+        NoSuchEntry { .. } => "no such model in the archive",
         Limit(_) => "too large",
         KindOfModel { .. } | RequiredPackage(_) | UnknownLevel { .. } => {
             "unsupported SBML package or level"
@@ -247,6 +252,7 @@ impl Error {
         match &*self.cause {
             Cause::Read(error) => match error.problem() {
                 Problem::Io(_) => ErrorKind::Io,
+                Problem::NoSuchEntry { .. } => ErrorKind::InvalidSetting,
                 Problem::KindOfModel { .. }
                 | Problem::RequiredPackage(_)
                 | Problem::UnknownLevel { .. }

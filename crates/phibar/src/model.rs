@@ -5,7 +5,7 @@ use std::path::Path;
 use phibar_expr::format_number;
 use phibar_model::{Expr, Initial, Symbol};
 use phibar_reduce::experiment::Setting;
-use phibar_sbml::{Document, ReadError};
+use phibar_sbml::{Curve, Document, ReadError};
 
 use crate::Error;
 use crate::error::{Cause, SettingError};
@@ -28,8 +28,8 @@ pub struct Model {
     pub(crate) origin: String,
     /// Its model has all changes applied.
     pub(crate) document: Document,
-    /// The values that the archive's SED-ML and [`Model::set`] have changed, each once.
-    pub(crate) changes: Vec<(Symbol, f64)>,
+    /// The variables that the archive's SED-ML and [`Model::set`] have changed, each once.
+    changed: Vec<Symbol>,
 }
 
 impl Model {
@@ -41,27 +41,32 @@ impl Model {
         Self::new(path.display().to_string(), phibar_sbml::read_file(path))
     }
 
+    /// Like [`read`](Self::read), for the model at the path `entry` of an archive that has several.
+    pub fn read_entry(path: impl AsRef<Path>, entry: &str) -> Result<Self, Error> {
+        let path = path.as_ref();
+        Self::new(
+            path.display().to_string(),
+            phibar_sbml::read_entry(path, Some(entry)),
+        )
+    }
+
     /// Reads SBML from text. It cannot have submodels in other files.
     pub fn from_sbml(text: &str) -> Result<Self, Error> {
         Self::new("the SBML text".to_owned(), phibar_sbml::read_str(text))
     }
 
     fn new(origin: String, document: Result<Document, ReadError>) -> Result<Self, Error> {
-        let document = document.map_err(|error| Error::new(&origin, error))?;
-        let changes = document
-            .experiment
-            .as_ref()
-            .map(|experiment| experiment.changes.clone())
-            .unwrap_or_default();
-        let mut model = Self {
+        let mut document = document.map_err(|error| Error::new(&origin, error))?;
+        let mut changed = Vec::new();
+        for (symbol, initial) in document.experiment.iter().flat_map(|each| &each.changes) {
+            document.model[*symbol].initial = initial.clone();
+            changed.push(*symbol);
+        }
+        Ok(Self {
             origin,
             document,
-            changes: Vec::new(),
-        };
-        changes
-            .iter()
-            .try_for_each(|(id, value)| model.set(id, *value))?;
-        Ok(model)
+            changed,
+        })
     }
 
     /// What was assumed in reading the file, and what it has that is not used.
@@ -72,31 +77,45 @@ impl Model {
     /// What the archive's SED-ML supplies, in a sentence. `None` without SED-ML.
     pub fn archive_defaults(&self) -> Option<String> {
         let experiment = self.document.experiment.as_ref()?;
-        let changes: Vec<String> = experiment
-            .changes
-            .iter()
-            .map(|(id, value)| format!("{id}={}", format_number(*value)))
-            .collect();
+        let id = |symbol: Symbol| self.inner()[symbol].id.to_string();
+        let change = |(symbol, initial): &(Symbol, Initial)| {
+            let (what, value) = match initial {
+                Initial::Value(value) => ("", value),
+                Initial::Amount(value) => ("the amount of ", value),
+                Initial::Concentration(value) => ("the concentration of ", value),
+                Initial::Formula(_) | Initial::Missing => return None,
+            };
+            Some(format!("{what}{}={}", id(*symbol), format_number(*value)))
+        };
+        let changes: Vec<String> = experiment.changes.iter().filter_map(change).collect();
+        let curves: Vec<String> = self.plotted().iter().map(|each| id(each.symbol)).collect();
+        let start = (experiment.start != 0.0)
+            .then(|| format!("start at time {}", format_number(experiment.start)));
         let list = |what: &str, items: &[String]| {
             (!items.is_empty()).then(|| format!("{what} {}", items.join(", ")))
         };
         let time = experiment
             .time
             .map(|time| format!("time {}", format_number(time)));
-        let parts: Vec<String> = [
-            time,
-            list("set", &changes),
-            list("observe", &experiment.observe),
-        ]
-        .into_iter()
-        .flatten()
-        .collect();
+        let parts: Vec<String> = [start, time, list("set", &changes), list("observe", &curves)]
+            .into_iter()
+            .flatten()
+            .collect();
         (!parts.is_empty()).then(|| {
             format!(
                 "the archive's SED-ML gives the defaults: {}",
                 parts.join("; ")
             )
         })
+    }
+
+    /// The time at which time courses start: 0, unless the archive's SED-ML gives another.
+    /// A horizon counts from here.
+    pub fn start_time(&self) -> f64 {
+        self.document
+            .experiment
+            .as_ref()
+            .map_or(0.0, |experiment| experiment.start)
     }
 
     /// Changes a parameter or an initial value, given by id, or by name where that is unambiguous.
@@ -115,9 +134,27 @@ impl Model {
             return Err(self.error(SettingError::Computed(name.to_owned())));
         }
         self.document.model[symbol].initial = Initial::Value(value);
-        self.changes.retain(|(changed, _)| *changed != symbol);
-        self.changes.push((symbol, value));
+        self.changed.retain(|changed| *changed != symbol);
+        self.changed.push(symbol);
         Ok(())
+    }
+
+    /// The variables that have been changed, each with the value that it now starts at.
+    pub(crate) fn changes(&self) -> Vec<(Symbol, f64)> {
+        // An amount becomes a concentration by the size that its compartment has after all changes.
+        let values = self.inner().initial_values().unwrap_or_default();
+        self.changed
+            .iter()
+            .map(|&symbol| (symbol, values[symbol]))
+            .collect()
+    }
+
+    /// What the archive's SED-ML plots or reports.
+    pub(crate) fn plotted(&self) -> &[Curve] {
+        self.document
+            .experiment
+            .as_ref()
+            .map_or(&[], |experiment| &experiment.curves)
     }
 
     pub(crate) fn inner(&self) -> &phibar_model::Model {
@@ -163,13 +200,8 @@ impl Model {
     /// What the archive's SED-ML plots. Without that: every species that changes and every variable
     /// with a rate rule, or, in a model that has neither, whatever changes.
     pub(crate) fn observed_by_default(&self) -> Vec<Symbol> {
-        let (model, names) = (self.inner(), self.names());
-        let plotted = self
-            .document
-            .experiment
-            .iter()
-            .flat_map(|experiment| &experiment.observe);
-        let plotted: Vec<Symbol> = plotted.filter_map(|id| names.variable(id).ok()).collect();
+        let model = self.inner();
+        let plotted: Vec<Symbol> = self.plotted().iter().map(|curve| curve.symbol).collect();
         let varying = model.varying();
         let varies = |symbol: &Symbol| varying[symbol.index()];
         let is_state = |&symbol: &Symbol| {

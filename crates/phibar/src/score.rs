@@ -92,7 +92,7 @@ impl Model {
 fn comparable(model: &Model, plan: &Plan) -> Result<phibar_model::Model, Error> {
     let original = plan.network.original();
     let mut matched = model.inner().clone().with_symbols_of(original);
-    for &(symbol, value) in &plan.model.changes {
+    for (symbol, value) in plan.model.changes() {
         let has_it = |model: &phibar_model::Model| model.variables.get(symbol).is_some();
         if has_it(&plan.network.model) && has_it(&matched) {
             matched[symbol].initial = Initial::Value(value);

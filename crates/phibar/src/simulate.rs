@@ -86,8 +86,8 @@ impl Simulation {
         accuracy
     }
 
-    /// From 0 to exactly `horizon`.
-    fn times(&self, horizon: f64, curves: usize) -> Result<Vec<f64>, SettingError> {
+    /// From `first` to exactly `horizon`.
+    fn times(&self, first: f64, horizon: f64, curves: usize) -> Result<Vec<f64>, SettingError> {
         if self.steps == 0 {
             return Err(SettingError::OutOfRange {
                 setting: "number of steps",
@@ -98,36 +98,69 @@ impl Simulation {
         if self.steps.saturating_mul(curves + 1) > MOST_VALUES {
             return Err(SettingError::TooManyValues(MOST_VALUES));
         }
-        let before_last = (0..self.steps).map(|step| step as f64 * horizon / self.steps as f64);
+        let before_last =
+            (0..self.steps).map(|step| first + step as f64 * (horizon - first) / self.steps as f64);
         Ok(before_last.chain([horizon]).collect())
     }
 }
 
 impl Model {
-    /// Integrates the model from time 0 with CVODE.
+    /// Integrates the model from its [start time](Self::start_time) with CVODE.
     pub fn simulate(&self, settings: &Simulation) -> Result<Curves, Error> {
         let (ids, outputs): (Vec<String>, Vec<Expr>) = self.outputs(settings)?.into_iter().unzip();
         let system =
             System::compile(self.inner(), &[], &outputs).map_err(|error| self.error(error))?;
         let horizon = self.horizon(settings.time, &outputs, &[])?;
+        let archive = self
+            .document
+            .experiment
+            .as_ref()
+            .filter(|_| settings.time.is_none());
+        let first = archive.map_or(0.0, |experiment| experiment.lead);
         let times = settings
-            .times(horizon, outputs.len())
+            .times(first, horizon, outputs.len())
             .map_err(|error| self.error(error))?;
         let course = system
             .simulate(&[], &times, &settings.accuracy())
             .map_err(|failure| self.error(failure))?;
         Ok(Curves {
-            times,
+            times: times.iter().map(|time| self.start_time() + time).collect(),
             curves: ids.into_iter().zip(course.curves).collect(),
         })
+    }
+
+    /// Where the archive plots a species once, in the measure that its id does not mean, the curve
+    /// has the species' id, just as if that measure had been asked for.
+    fn name_by_species(
+        &self,
+        observed: &mut [Named],
+        amounts: &mut Vec<Named>,
+        concentrations: &mut Vec<Named>,
+    ) {
+        for (at, curve) in self.plotted().iter().enumerate() {
+            let Some(symbol) = curve.species else {
+                continue;
+            };
+            let species = Named::Variable(symbol);
+            if observed.contains(&species) {
+                continue;
+            }
+            observed[at] = species;
+            if !amounts.contains(&species) && !concentrations.contains(&species) {
+                match self.inner()[symbol].species() {
+                    Some(own) if own.is_amount => concentrations.push(species),
+                    _ => amounts.push(species),
+                }
+            }
+        }
     }
 
     /// The id and the formula of each curve.
     fn outputs(&self, settings: &Simulation) -> Result<Vec<(String, Expr)>, Error> {
         let (model, names) = (self.inner(), self.names());
         let find_all = |list| names.find_all(list).map_err(|error| self.error(error));
-        let amounts = find_all(&settings.amounts)?;
-        let concentrations = find_all(&settings.concentrations)?;
+        let mut amounts = find_all(&settings.amounts)?;
+        let mut concentrations = find_all(&settings.concentrations)?;
         let mut observed = find_all(&settings.observe)?;
         if observed.is_empty() {
             observed = self
@@ -135,6 +168,7 @@ impl Model {
                 .into_iter()
                 .map(Named::Variable)
                 .collect();
+            self.name_by_species(&mut observed, &mut amounts, &mut concentrations);
         }
         let output = |element: Named| {
             let id = names.id(element).to_owned();

@@ -18,6 +18,8 @@ pub struct Copasi {
     pub rate_laws: BTreeMap<String, String>,
     /// The titles of the curves in its plots.
     pub plotted: Vec<String>,
+    /// The values of those curves.
+    pub drawn: Vec<Vec<f64>>,
     /// `time`, and every compartment, species and global parameter.
     pub curves: BTreeMap<String, Vec<f64>>,
 }
@@ -49,6 +51,11 @@ pub fn simulate_scaled(sbml: &Path, time: f64, steps: usize, id: &str, factor: f
 /// Runs the time course that the archive's SED-ML sets up.
 pub fn open_archive(omex: &Path) -> Copasi {
     ask("run_copasi.py", omex, &[])
+}
+
+/// Runs the task of the condition with this number, from 1.
+pub fn open_condition(omex: &Path, number: usize) -> Copasi {
+    ask("run_copasi.py", omex, &[number.to_string()])
 }
 
 fn ask<T: DeserializeOwned>(script: &str, file: &Path, arguments: &[String]) -> T {

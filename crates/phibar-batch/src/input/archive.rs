@@ -7,7 +7,7 @@ use std::sync::Arc;
 use zip::ZipArchive;
 
 use super::collection::{Collection, LazyFile};
-use super::names::{EXTENSIONS, folder_of, stem, text_of};
+use super::names::{EXTENSIONS, as_path, folder_of, stem, text_of};
 use super::source::Source;
 
 /// How much of an entry is unpacked to find its root element.
@@ -68,18 +68,10 @@ fn is_plain(name: &str) -> bool {
     stem(name, &["xml", "sbml"]).is_some()
 }
 
-/// An entry's name as a path that leads nowhere but down. `None` for folders and for what macOS adds.
+/// An entry's path. `None` for folders and for what macOS adds.
 fn path_of(raw: &[u8]) -> Option<String> {
-    let name = text_of(raw)
-        .replace('\\', "/")
-        .replace(':', "%3A")
-        .replace('\0', "%00");
-    let parts: Vec<&str> = name
-        .split('/')
-        .filter(|part| !matches!(*part, "" | "." | ".."))
-        .collect();
-    let is_extra = parts
-        .iter()
-        .any(|part| *part == "__MACOSX" || part.starts_with("._"));
-    (!is_extra && !name.ends_with('/')).then(|| parts.join("/"))
+    let name = text_of(raw);
+    let path = as_path(&name);
+    let is_extra = |part: &str| part == "__MACOSX" || part.starts_with("._");
+    (!path.split('/').any(is_extra) && !name.ends_with(['/', '\\'])).then_some(path)
 }

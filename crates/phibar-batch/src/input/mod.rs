@@ -10,8 +10,8 @@ mod walk;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use self::names::text_of;
 pub(crate) use self::names::{EXTENSIONS, folded, shortenings};
+use self::names::{as_path, text_of};
 pub(crate) use self::source::{Document, Source};
 use self::walk::Found;
 use crate::error::{Cause, Context, Error};
@@ -23,6 +23,17 @@ pub(crate) struct Model {
     /// Where its results go, inside the output folder.
     pub folder: String,
     pub source: Source,
+    /// Its path in the archive at `source`, where that has several models. Its name ends in this.
+    pub entry: Option<String>,
+}
+
+impl Model {
+    /// The name of the archive, for one of its several models.
+    pub fn archive(&self) -> Option<&str> {
+        self.name
+            .strip_suffix(&as_path(self.entry.as_ref()?))?
+            .strip_suffix('/')
+    }
 }
 
 /// All models, sorted by name. Nothing about them depends on the order of `paths`, or on the machine.
@@ -59,8 +70,33 @@ pub(crate) fn find(
         name,
         folder,
         source,
+        entry: None,
     };
     Ok(found.into_iter().zip(folders).map(model).collect())
+}
+
+/// Replaces each archive that has several models, and singles none out, by those models.
+/// Their folders lie in the archive's, so no other model's changes.
+pub(crate) fn one_for_each_entry(models: Vec<Model>) -> Vec<Model> {
+    let mut all = Vec::new();
+    for model in models {
+        let mut entries = model.source.models_to_choose_from().unwrap_or_default();
+        entries.sort_by_cached_key(|entry| as_path(entry));
+        entries.dedup_by_key(|entry| as_path(entry));
+        let paths: Vec<String> = entries.iter().map(|entry| as_path(entry)).collect();
+        let folders = folders::assign(&Vec::from_iter(paths.iter().map(String::as_str)), &[]);
+        for ((entry, path), folder) in entries.into_iter().zip(&paths).zip(folders) {
+            all.push(Model {
+                name: format!("{}/{path}", model.name),
+                folder: format!("{}/{folder}", model.folder),
+                source: model.source.clone(),
+                entry: Some(entry),
+            });
+        }
+        all.extend(paths.is_empty().then_some(model));
+    }
+    all.sort_by(|a, b| a.name.cmp(&b.name));
+    all
 }
 
 /// Models of one name from different paths keep more of those paths.

@@ -15,6 +15,18 @@ pub(super) fn text_of(name: &[u8]) -> String {
     text
 }
 
+/// An entry's name as a path that leads nowhere but down.
+pub(super) fn as_path(entry: &str) -> String {
+    let name = entry
+        .replace('\\', "/")
+        .replace(':', "%3A")
+        .replace('\0', "%00");
+    let parts = name
+        .split('/')
+        .filter(|part| !matches!(*part, "" | "." | ".."));
+    parts.collect::<Vec<_>>().join("/")
+}
+
 /// The same for names that Windows or macOS take for the same.
 pub(crate) fn folded(name: &str) -> String {
     name.trim_end_matches(['.', ' '])

@@ -9,9 +9,10 @@ use std::sync::Arc;
 use phibar_sbml::{Limit, Problem};
 
 use super::collection::{Collection, read_within_limit};
-use super::names::folder_of;
+use super::names::{folder_of, stem};
 use crate::{Setback, Status};
 
+#[derive(Clone)]
 pub(crate) enum Source {
     File(PathBuf),
     Entry {
@@ -47,6 +48,24 @@ impl Source {
             next += 1;
         }
         Ok(documents)
+    }
+
+    /// The paths of the models in an archive that has several and singles none out.
+    pub fn models_to_choose_from(&self) -> Option<Vec<String>> {
+        match self {
+            Source::File(path) => {
+                phibar_sbml::models_to_choose_from(phibar_sbml::archive_on_disk(path)?)
+            }
+            Source::Entry {
+                collection,
+                name,
+                index,
+            } => {
+                stem(name, &["omex", "sedx", "zip"])?;
+                phibar_sbml::models_to_choose_from(io::Cursor::new(collection.read(*index).ok()?))
+            }
+            Source::ClosedFolder(_) => None,
+        }
     }
 
     fn own_document(&self) -> Result<Document, Setback> {
@@ -108,6 +127,12 @@ fn read_file(path: &Path) -> io::Result<Vec<u8>> {
     // Opening a named pipe would wait for ever.
     if !metadata.is_file() {
         return Err(io::Error::other("it is a pipe or a device"));
+    }
+    // The worker reads only what it needs of an archive, so here the hash stands for a huge one.
+    if metadata.len() > Limit::FileSize.most() as u64
+        && let Some(archive) = phibar_sbml::archive_on_disk(path)
+    {
+        return phibar_sbml::sha256_of(archive).map(String::into_bytes);
     }
     read_within_limit(metadata.len(), File::open(path)?)
 }

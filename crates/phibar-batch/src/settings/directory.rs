@@ -18,24 +18,40 @@ pub(super) struct Directory {
 }
 
 impl Directory {
-    pub fn new(models: &[Model]) -> Self {
+    pub fn of_models(models: &[Model]) -> Self {
         let mut directory = Self::default();
-        for (index, Model { name, source, .. }) in models.iter().enumerate() {
-            add(&mut directory.exact, name.clone(), index);
-            for name in shortenings(name) {
-                add(&mut directory.paths, loose(name), index);
-            }
-            let file_name = name.rsplit('/').next().unwrap_or(name);
-            for name in shortenings(file_name) {
-                add(&mut directory.others, loose(name), index);
-            }
-            if let Source::File(path) = source
-                && let Some(path) = path.to_str()
-            {
-                add(&mut directory.others, loose(path), index);
+        for (index, model) in models.iter().enumerate() {
+            let source = model.entry.is_none().then_some(&model.source);
+            directory.enter(&model.name, source, index);
+        }
+        directory
+    }
+
+    /// An archive of several models answers with all of them.
+    pub fn of_archives(models: &[Model]) -> Self {
+        let mut directory = Self::default();
+        for (index, model) in models.iter().enumerate() {
+            if let Some(name) = model.archive() {
+                directory.enter(name, Some(&model.source), index);
             }
         }
         directory
+    }
+
+    fn enter(&mut self, name: &str, source: Option<&Source>, index: usize) {
+        add(&mut self.exact, name.to_owned(), index);
+        for name in shortenings(name) {
+            add(&mut self.paths, loose(name), index);
+        }
+        let file_name = name.rsplit('/').next().unwrap_or(name);
+        for name in shortenings(file_name) {
+            add(&mut self.others, loose(name), index);
+        }
+        if let Some(Source::File(path)) = source
+            && let Some(path) = path.to_str()
+        {
+            add(&mut self.others, loose(path), index);
+        }
     }
 
     pub fn find(&self, name: &str) -> &[usize] {

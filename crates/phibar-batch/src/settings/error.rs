@@ -8,6 +8,10 @@ pub(crate) enum SettingsError {
     Workbook,
     #[error("no row names the columns; add one that reads model,time,observe")]
     NoHeader,
+    #[error(
+        "this table is empty; give it the header model,time,observe and a row for each model, or leave out --settings"
+    )]
+    Empty,
     #[error("line {line}: there are two columns `{column}`; remove one")]
     RepeatedColumn { line: usize, column: &'static str },
     #[error(

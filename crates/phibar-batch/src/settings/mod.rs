@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use self::directory::Directory;
 pub(crate) use self::error::SettingsError;
-use self::sheet::Sheet;
+use self::sheet::{Line, Sheet};
 use crate::error::{Cause, Context, Error};
 use crate::input::Model;
 
@@ -41,7 +41,10 @@ pub(crate) fn read(
     let sheet = match bytes[..] {
         _ if bytes.len() as u64 > LARGEST_FILE => Err(SettingsError::TooLarge),
         [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => Err(SettingsError::Workbook),
-        _ => Sheet::parse(&phibar_sbml::decode_text(&bytes), &warn),
+        _ => match phibar_sbml::decode_text(&bytes) {
+            text if text.trim().is_empty() => Err(SettingsError::Empty),
+            text => Sheet::parse(&text, &warn),
+        },
     };
     sheet
         .and_then(|sheet| assign(&sheet, models, &warn))
@@ -53,28 +56,20 @@ fn assign(
     models: &[Model],
     warn: &dyn Fn(String),
 ) -> Result<Vec<OwnSettings>, SettingsError> {
-    let directory = Directory::new(models);
+    let directories = [Directory::of_models(models), Directory::of_archives(models)];
     let mut assigned: Vec<Option<(usize, OwnSettings)>> = vec![None; models.len()];
+    if sheet.lines.is_empty() {
+        warn("it has no row below its header, so it sets nothing".to_owned());
+    }
     for row in &sheet.lines {
         let (line, name) = (row.number, &row.model);
-        let index = match directory.find(name) {
-            [] => {
-                warn(format!(
-                    "line {line}: `{name}` matches no model, so this row is not used"
-                ));
-                continue;
-            }
-            [index] => *index,
-            [first, second, ..] => {
-                let [first, second] = [first, second].map(|index| models[*index].name.clone());
-                return Err(SettingsError::AmbiguousModel {
-                    line,
-                    name: name.clone(),
-                    first,
-                    second,
-                });
-            }
-        };
+        let indices = meant(row, models, &directories)?;
+        if indices.is_empty() {
+            warn(format!(
+                "line {line}: `{name}` matches no model, so this row is not used"
+            ));
+            continue;
+        }
         let time = (!row.time.is_empty())
             .then(|| number::horizon(&row.time, sheet.delimiter, line))
             .transpose()?;
@@ -85,19 +80,46 @@ fn assign(
             .map(str::to_owned)
             .collect();
         let settings = OwnSettings { time, observe };
-        if let Some((first, earlier)) = &assigned[index]
-            && *earlier != settings
-        {
-            return Err(SettingsError::Contradiction {
-                first: *first,
-                second: line,
-                model: models[index].name.clone(),
-            });
+        for &index in indices {
+            if let Some((first, earlier)) = &assigned[index]
+                && *earlier != settings
+            {
+                return Err(SettingsError::Contradiction {
+                    first: *first,
+                    second: line,
+                    model: models[index].name.clone(),
+                });
+            }
+            assigned[index] = Some((line, settings.clone()));
         }
-        assigned[index] = Some((line, settings));
     }
     Ok(assigned
         .into_iter()
         .map(|row| row.map(|(_, settings)| settings).unwrap_or_default())
         .collect())
+}
+
+/// The one model that a row names, or else all models of the one archive that it names.
+fn meant<'a>(
+    row: &Line,
+    models: &[Model],
+    [of_models, of_archives]: &'a [Directory; 2],
+) -> Result<&'a [usize], SettingsError> {
+    let (indices, rival) = match (of_models.find(&row.model), of_archives.find(&row.model)) {
+        ([], all @ [first, ..]) => {
+            let is_of_other =
+                |index: &&usize| models[**index].archive() != models[*first].archive();
+            (all, all.iter().find(is_of_other))
+        }
+        (indices, _) => (indices, indices.get(1)),
+    };
+    let Some(&rival) = rival else {
+        return Ok(indices);
+    };
+    Err(SettingsError::AmbiguousModel {
+        line: row.number,
+        name: row.model.clone(),
+        first: models[indices[0]].name.clone(),
+        second: models[rival].name.clone(),
+    })
 }

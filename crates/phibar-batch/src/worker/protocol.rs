@@ -15,6 +15,8 @@ pub struct Order<T> {
     /// [`Batch::task`](crate::Batch::task).
     pub task: T,
     pub own: OwnSettings,
+    /// The model to take from an archive.
+    pub entry: Option<String>,
     pub threads: usize,
     pub fidelity: String,
     pub(crate) memory_limit: Option<u64>,

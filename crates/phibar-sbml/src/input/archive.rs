@@ -1,129 +1,201 @@
-//! ZIP and COMBINE archives. Entries are read into memory and never written anywhere.
+//! ZIP and COMBINE archives: which model to take, and what goes with it. Nothing is written anywhere.
 
-use std::io::Cursor;
+use std::io::{Read, Seek};
 
-use zip::ZipArchive;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bytes::{damaged, read_up_to};
-use super::encoding;
+use super::entries::{Content, Entries, Entry, path_of};
 use super::paths::beside;
-use super::text::{Bundle, Text, root_element};
+use super::text::{Bundle, Text};
+use crate::Problem;
 use crate::error::Result;
-use crate::{Limit, Problem};
+use crate::xml::NodeExt;
 
-/// How much of an entry is unpacked to find its root element.
-const HEAD: usize = 64 * 1024;
-
-/// The entries of interest, by their root elements. Names and manifests are often wrong about formats.
-#[derive(Default)]
-struct Entries {
-    models: Vec<Text>,
+struct Archive<R> {
+    entries: Entries<R>,
+    /// With any that cannot be read and that the archive itself takes for a model.
+    models: Vec<Entry>,
+    /// A master first.
     experiments: Vec<Text>,
-    manifests: Vec<Text>,
+    /// The entries that a manifest says to open first.
+    masters: FxHashSet<String>,
 }
 
-pub fn open(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Bundle> {
-    let Entries {
-        mut models,
-        mut experiments,
-        manifests,
-    } = unpack(bytes, warnings)?;
-    let masters: Vec<String> = manifests.iter().flat_map(masters).collect();
-    experiments.sort_by_cached_key(|text| (!masters.contains(&text.name), text.name.clone()));
-    let chosen = choose(&models, &masters, &experiments, warnings)?;
+/// Takes the model at `wanted`, or else the one that the archive singles out.
+pub fn open(
+    source: impl Read + Seek,
+    wanted: Option<&str>,
+    warnings: &mut Vec<String>,
+) -> Result<Bundle> {
+    let mut archive = Archive::new(source, warnings)?;
+    let count = archive.models.len();
+    let chosen = match wanted {
+        Some(wanted) => archive.named(wanted)?,
+        None => match &archive.candidates()[..] {
+            [] => return Err(Problem::NoModelInArchive.into()),
+            [only] => only.clone(),
+            several => return Err(Problem::SeveralModels(names(several)).into()),
+        },
+    };
+    if count > 1 && wanted.is_none() {
+        warnings.push(format!(
+            "the archive has {count} SBML files; its main one is {}, and --model takes another",
+            chosen.name
+        ));
+    }
+    archive.entries.renew_limit();
+    let model = archive.entries.read(&chosen, warnings)?;
     Ok(Bundle {
-        model: models.swap_remove(chosen),
-        externals: models,
-        experiments,
+        externals: archive.externals(&model, warnings)?,
+        model,
+        experiments: archive.experiments,
+        is_only_model: count == 1,
     })
 }
 
-fn unpack(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Entries> {
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    Limit::ArchiveEntries.check(archive.len())?;
-    let (mut entries, mut unpacked) = (Entries::default(), 0usize);
-    for index in 0..archive.len() {
-        let mut entry = archive.by_index(index).map_err(damaged)?;
-        let name = String::from_utf8_lossy(entry.name_raw()).replace('\\', "/");
-        let name = name.trim_start_matches("./").to_owned();
-        if name
-            .split('/')
-            .any(|segment| segment == "__MACOSX" || segment.starts_with("._"))
-        {
+/// The paths of an archive's models, if it has several and singles none out.
+pub fn models_to_choose_from(source: impl Read + Seek) -> Option<Vec<String>> {
+    let mut names = names(&Archive::new(source, &mut Vec::new()).ok()?.candidates());
+    names.sort();
+    names.dedup();
+    (names.len() > 1).then_some(names)
+}
+
+/// Whether `wanted` is how a user may write the entry at `path`: in full, or from any folder on.
+pub fn means_entry(wanted: &str, path: &str) -> bool {
+    let [wanted, path] = [wanted.trim(), path].map(|each| format!("/{}", path_of(each)));
+    path.to_lowercase().ends_with(&wanted.to_lowercase())
+}
+
+fn names(entries: &[Entry]) -> Vec<String> {
+    entries.iter().map(|entry| entry.name.clone()).collect()
+}
+
+/// The entries that a manifest lists with an attribute that passes the test.
+fn listed(manifests: &[Text], attribute: &str, test: fn(&str) -> bool) -> FxHashSet<String> {
+    let mut names = FxHashSet::default();
+    for manifest in manifests {
+        let Ok(document) = manifest.parse() else {
             continue;
-        }
-        let mut content = Vec::new();
-        unpacked += read_up_to(HEAD, &mut entry, &mut content).map_err(damaged)?;
-        Limit::UnpackedSize.check(unpacked)?;
-        let list = match root_element(&content).as_deref() {
-            Some("sbml") => &mut entries.models,
-            Some("sedML") => &mut entries.experiments,
-            Some("omexManifest") => &mut entries.manifests,
-            _ => continue,
         };
-        // The declared size spares unpacking an honest giant, and the count stops one that lies.
-        Limit::UnpackedSize.check(usize::try_from(entry.size()).unwrap_or(usize::MAX))?;
-        unpacked += read_up_to(
-            Limit::UnpackedSize.most() + 1 - unpacked,
-            entry,
-            &mut content,
-        )
-        .map_err(damaged)?;
-        Limit::UnpackedSize.check(unpacked)?;
-        list.push(Text {
-            name,
-            content: encoding::decode(&content, warnings),
-        });
+        let all = document.descendants();
+        let marked = all.filter(|node| node.optional(attribute).is_some_and(test));
+        names.extend(marked.filter_map(|node| beside(&manifest.name, node.optional("location")?)));
     }
-    Ok(entries)
+    names
 }
 
-/// The entries that a manifest says to open first.
-fn masters(manifest: &Text) -> Vec<String> {
-    let Ok(document) = manifest.parse() else {
-        return Vec::new();
-    };
-    let marked = document
-        .descendants()
-        .filter(|node| matches!(node.attribute("master"), Some("true" | "1")));
-    marked
-        .filter_map(|node| beside(&manifest.name, node.attribute("location")?))
-        .collect()
+/// The files that these SED-ML documents have models in.
+fn simulated<'a>(experiments: impl IntoIterator<Item = &'a Text>) -> FxHashSet<String> {
+    let texts = experiments.into_iter();
+    texts.flat_map(|text| text.sources("model")).collect()
 }
 
-/// The only model that is no part of another, or else the only one that the archive itself singles out.
-fn choose(
-    models: &[Text],
-    masters: &[String],
-    experiments: &[Text],
-    warnings: &mut Vec<String>,
-) -> Result<usize> {
-    let parts: Vec<String> = models.iter().flat_map(Text::external_models).collect();
-    let simulated: Vec<String> = experiments
-        .iter()
-        .flat_map(|text| text.sources("model"))
-        .collect();
-    let only = |test: &dyn Fn(&String) -> bool| {
-        let mut found = (0..models.len()).filter(|&index| test(&models[index].name));
-        found.next().filter(|_| found.next().is_none())
-    };
-    if let Some(index) = only(&|_| true) {
-        return Ok(index);
-    }
-    let singled_out =
-        only(&|name| masters.contains(name)).or_else(|| only(&|name| simulated.contains(name)));
-    match singled_out.or_else(|| only(&|name| !parts.contains(name))) {
-        Some(index) => {
-            warnings.push(format!(
-                "the archive has {} SBML files; its main one is {}",
-                models.len(),
-                models[index].name
-            ));
-            Ok(index)
+impl<R: Read + Seek> Archive<R> {
+    fn new(source: R, warnings: &mut Vec<String>) -> Result<Self> {
+        let mut entries = Entries::new(source)?;
+        let (mut models, unreadable) = (
+            entries.with(Content::Model),
+            entries.with(Content::Unreadable),
+        );
+        let mut read_all = |content| {
+            let mut texts = Vec::new();
+            for entry in entries.with(content) {
+                match entries.read(&entry, warnings) {
+                    Ok(text) => texts.push(text),
+                    Err(error) => warnings.push(format!("an entry is not used: {error}")),
+                }
+            }
+            texts
+        };
+        let (manifests, mut experiments) =
+            (read_all(Content::Manifest), read_all(Content::Experiment));
+        let masters = listed(&manifests, "master", |flag| matches!(flag, "true" | "1"));
+        experiments.sort_by_cached_key(|text| (!masters.contains(&text.name), text.name.clone()));
+
+        // No other model may be taken, without a word, in the place of one that cannot be read.
+        let mut declared = listed(&manifests, "format", |format| format.contains("sbml"));
+        declared.extend(simulated(&experiments));
+        let has_none = models.is_empty();
+        for entry in unreadable {
+            let name = entry.name.to_lowercase();
+            let may_be_model = name.ends_with(".xml") || name.ends_with(".sbml");
+            if declared.contains(&entry.name) || (may_be_model && has_none) {
+                models.push(entry);
+            } else if may_be_model || name.ends_with(".sedml") {
+                warnings.push(format!(
+                    "{}: not used, since it cannot be unpacked",
+                    entry.name
+                ));
+            }
         }
-        None if models.is_empty() => Err(Problem::NoModelInArchive.into()),
-        None => Err(
-            Problem::SeveralModels(models.iter().map(|text| text.name.clone()).collect()).into(),
-        ),
+        Ok(Self {
+            entries,
+            models,
+            experiments,
+            masters,
+        })
+    }
+
+    fn among(&self, test: impl Fn(&str) -> bool) -> Vec<Entry> {
+        let found = self.models.iter().filter(|entry| test(&entry.name));
+        found.cloned().collect()
+    }
+
+    fn named(&self, wanted: &str) -> Result<Entry> {
+        let exact = self.among(|name| name == path_of(wanted));
+        match (
+            &exact[..],
+            &self.among(|name| means_entry(wanted, name))[..],
+        ) {
+            ([entry, ..], _) | (_, [entry]) => Ok(entry.clone()),
+            _ if self.models.is_empty() => Err(Problem::NoModelInArchive.into()),
+            _ => Err(Problem::NoSuchEntry {
+                wanted: wanted.to_owned(),
+                models: names(&self.models),
+            }
+            .into()),
+        }
+    }
+
+    /// The model that the manifest or the SED-ML singles out, or else all that are no part of another.
+    fn candidates(&mut self) -> Vec<Entry> {
+        if self.models.len() < 2 {
+            return self.models.clone();
+        }
+        let is_master = |text: &&Text| self.masters.contains(&text.name);
+        let by_master = simulated(self.experiments.iter().filter(is_master));
+        for marked in [&self.masters, &by_master, &simulated(&self.experiments)] {
+            let found = self.among(|name| marked.contains(name));
+            if found.len() == 1 {
+                return found;
+            }
+        }
+        let mut parts = FxHashSet::default();
+        for entry in &self.models {
+            let text = self.entries.read(entry, &mut Vec::new());
+            parts.extend(text.iter().flat_map(Text::external_models));
+        }
+        let whole = self.among(|name| !parts.contains(name));
+        if whole.is_empty() {
+            self.models.clone()
+        } else {
+            whole
+        }
+    }
+
+    /// The documents that `model` refers to, directly or not. A missing one matters only once it is used.
+    fn externals(&mut self, model: &Text, warnings: &mut Vec<String>) -> Result<Vec<Text>> {
+        let others = self.models.iter().filter(|entry| entry.name != model.name);
+        let mut unread: FxHashMap<&str, &Entry> = others.map(|each| (&*each.name, each)).collect();
+        let (mut externals, mut wanted) = (Vec::new(), model.external_models());
+        while let Some(name) = wanted.pop() {
+            if let Some(entry) = unread.remove(&*name) {
+                let text = self.entries.read(entry, warnings)?;
+                wanted.extend(text.external_models());
+                externals.push(text);
+            }
+        }
+        Ok(externals)
     }
 }

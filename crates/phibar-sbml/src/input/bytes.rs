@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
@@ -19,6 +19,17 @@ pub fn load(path: &Path) -> Result<Vec<u8>> {
     read_up_to(Limit::FileSize.most() + 1, file, &mut bytes).map_err(Problem::Io)?;
     Limit::FileSize.check(bytes.len())?;
     Ok(bytes)
+}
+
+/// The file, if it is a ZIP archive that can be read where it lies, however large it is.
+pub fn archive_on_disk(path: &Path) -> Option<BufReader<File>> {
+    // Looking into a pipe would use up its bytes.
+    let mut file = BufReader::new(path.is_file().then(|| File::open(path))?.ok()?);
+    is_zip(file.fill_buf().ok()?).then_some(file)
+}
+
+pub(super) fn is_zip(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")
 }
 
 pub(super) fn read_up_to(

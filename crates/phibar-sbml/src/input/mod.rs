@@ -3,13 +3,16 @@
 mod archive;
 mod bytes;
 mod encoding;
+mod entries;
 mod paths;
 mod text;
 
+use std::io::Cursor;
 use std::path::Path;
 
-use self::bytes::gunzipped;
-pub use self::bytes::load;
+pub use self::archive::{means_entry, models_to_choose_from, open as open_archive};
+pub use self::bytes::{archive_on_disk, load};
+use self::bytes::{gunzipped, is_zip};
 pub use self::encoding::decode_text;
 pub use self::paths::beside;
 pub use self::text::{Bundle, Text, external_models, root_element};
@@ -18,11 +21,22 @@ use crate::limits::Limit;
 
 impl Bundle {
     /// Unpacks and decodes `bytes`. External models are looked for in `folder`, or in the same archive.
-    pub fn open(bytes: &[u8], folder: Option<&Path>, warnings: &mut Vec<String>) -> Result<Self> {
+    /// `entry` is the model to take from an archive.
+    pub fn open(
+        bytes: &[u8],
+        folder: Option<&Path>,
+        entry: Option<&str>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         Limit::FileSize.check(bytes.len())?;
         let bytes = gunzipped(bytes)?;
-        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
-            return archive::open(&bytes, warnings);
+        if is_zip(&bytes) {
+            return archive::open(Cursor::new(bytes), entry, warnings);
+        }
+        if let Some(entry) = entry {
+            warnings.push(format!(
+                "this is no archive, so the choice of `{entry}` in it has no effect"
+            ));
         }
         let model = Text {
             name: String::new(),
@@ -35,6 +49,7 @@ impl Bundle {
             model,
             externals,
             experiments: Vec::new(),
+            is_only_model: true,
         })
     }
 }

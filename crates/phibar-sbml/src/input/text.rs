@@ -16,10 +16,12 @@ pub struct Text {
 /// A model's text, and the texts that go with it.
 pub struct Bundle {
     pub model: Text,
-    /// The other SBML documents, from which the model may take submodels.
+    /// The other SBML documents, from which the model takes submodels.
     pub externals: Vec<Text>,
     /// The SED-ML documents, a master first.
     pub experiments: Vec<Text>,
+    /// Whether no other model lies in the same archive.
+    pub is_only_model: bool,
 }
 
 impl Text {

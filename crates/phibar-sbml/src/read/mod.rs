@@ -28,6 +28,7 @@ use phibar_model::{Header, Model, Unsupported};
 
 use self::comp::{Element, Hierarchy};
 use self::file::File;
+pub use self::rate_of::resolve as resolve_rates;
 use self::reader::Reader;
 use crate::error::Result;
 use crate::input::Bundle;

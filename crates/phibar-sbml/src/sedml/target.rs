@@ -1,67 +1,100 @@
-//! The XPath expressions by which SED-ML points into SBML. Only the forms that tools write are
-//! understood: a path to an element, chosen by id or by name, and perhaps to an attribute of it.
+//! From the XPath by which SED-ML points into SBML to an element of the model, and back.
 
 use phibar_model::{Kind, Model, Symbol};
 use rustc_hash::FxHashMap;
 
-/// A model's variables, for many look-ups.
-pub struct Targets<'a> {
-    by_id: FxHashMap<&'a str, Symbol>,
-    /// `None` where several variables have the name.
-    by_name: FxHashMap<&'a str, Option<Symbol>>,
+use super::xpath::{Searched, XPath};
+use crate::xml::{Node, NodeExt};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Target {
+    Variable(Symbol),
+    /// The reaction at this index.
+    Reaction(usize),
 }
 
-/// The attribute and the value in a step such as `sbml:species[@id='A']`.
-fn predicate(step: &str) -> Option<(&str, &str)> {
-    let (attribute, value) = step.split_once(']')?.0.split_once('=')?;
-    Some((attribute.trim(), value.trim().trim_matches(['\'', '"'])))
+/// A model and its SBML, for many look-ups.
+pub struct Targets<'a> {
+    sbml: Searched<'a>,
+    by_id: FxHashMap<&'a str, Target>,
+    /// `None` where several elements have the name.
+    by_name: FxHashMap<&'a str, Option<Target>>,
 }
 
 impl<'a> Targets<'a> {
-    pub fn new(model: &'a Model) -> Self {
-        let mut by_name = FxHashMap::default();
-        for (symbol, name) in model
-            .variables
-            .iter()
-            .filter_map(|(symbol, v)| Some((symbol, v.label.name.as_deref()?)))
-        {
-            by_name
-                .entry(name)
-                .and_modify(|known| *known = None)
-                .or_insert(Some(symbol));
+    pub fn new(model: &'a Model, sbml: Node<'a>) -> Self {
+        let reactions = model.reactions.iter().enumerate();
+        let reactions = reactions.map(|(at, each)| (Target::Reaction(at), &each.id, &each.label));
+        let variables = model.variables.iter();
+        let variables = variables.map(|(at, each)| (Target::Variable(at), &each.id, &each.label));
+        let (mut by_id, mut by_name) = (FxHashMap::default(), FxHashMap::default());
+        // The variable for a reaction's rate has the reaction's id, which goes on meaning the reaction.
+        for (target, id, label) in reactions.chain(variables) {
+            by_id.entry(&**id).or_insert(target);
+            if let Some(name) = label.name.as_deref() {
+                let known = by_name.entry(name).and_modify(|known| *known = None);
+                known.or_insert(Some(target));
+            }
         }
         Self {
-            by_id: model
-                .variables
-                .iter()
-                .map(|(symbol, variable)| (&*variable.id, symbol))
-                .collect(),
+            sbml: Searched::new(sbml),
+            by_id,
             by_name,
         }
     }
 
-    /// The variable that `path` leads to, and the attribute if it goes on to one.
-    pub fn find<'p>(&self, path: &'p str) -> Option<(Symbol, Option<&'p str>)> {
-        let predicates: Vec<_> = path
-            .split("[@")
-            .skip(1)
-            .map(predicate)
-            .collect::<Option<_>>()?;
-        let symbol = match predicates.as_slice() {
-            [.., ("id", reaction), ("id", local)] if path.contains("kineticLaw") => {
-                *self.by_id.get(format!("{reaction}.{local}").as_str())?
-            }
-            _ if path.contains("kineticLaw") || path.contains("odelDefinition") => return None,
-            [.., ("id", id)] => *self.by_id.get(id)?,
-            [.., ("name", name)] => (*self.by_name.get(name)?)?,
-            _ => return None,
+    /// All that `path` leads to, and the attribute if it goes on to one. `None` unless that is
+    /// one or more variables or reactions.
+    pub fn find<'p>(&self, path: &'p str) -> Option<(Vec<Target>, Option<&'p str>)> {
+        let path = XPath::parse(path)?;
+        let targets = match &self.sbml.select(&path)[..] {
+            [] => vec![self.by_keys(&path)?],
+            nodes => (nodes.iter().map(|node| self.of_node(*node))).collect::<Option<_>>()?,
         };
-        Some((
-            symbol,
-            path.rsplit_once("]/@")
-                .map(|(_, attribute)| attribute.trim()),
-        ))
+        Some((targets, path.attribute))
     }
+
+    fn of_node(&self, node: Node) -> Option<Target> {
+        // Level 1 has names for ids.
+        let id_of = |node| NodeExt::optional(node, "id").or(NodeExt::optional(node, "name"));
+        let above = |name| node.ancestors().skip(1).find(|above| above.name() == name);
+        // An id inside the definition of a submodel, or of a unit, is not the model's.
+        if above("model").is_none() || above("listOfUnitDefinitions").is_some() {
+            return None;
+        }
+        let id = match above("kineticLaw") {
+            Some(law) => format!("{}.{}", id_of(law.parent()?)?, id_of(node)?),
+            None => id_of(node)?.to_owned(),
+        };
+        self.by_id.get(id.as_str()).copied()
+    }
+
+    /// What a path that leads nowhere means. Tools write the lists of another level of SBML, and
+    /// the ids of a flattened model.
+    fn by_keys(&self, path: &XPath) -> Option<Target> {
+        if !path.ends_in_key() || path.passes("odelDefinition") {
+            return None;
+        }
+        let is_local = path.passes("kineticLaw") || path.passes("ocalParameter");
+        match path.keys()[..] {
+            [.., ("id", reaction), ("id", local)] if is_local || path.passes("reaction") => {
+                let id = format!("{reaction}.{local}");
+                self.by_id.get(id.as_str()).copied()
+            }
+            _ if is_local => None,
+            [.., ("id", id)] => self.by_id.get(id).copied(),
+            [.., ("name", name)] => *self.by_name.get(name)?,
+            _ => None,
+        }
+    }
+}
+
+/// The end of an XPath, from the last element that it picks: enough to know it by in a message.
+pub fn last_step(path: &str) -> &str {
+    let element = path
+        .rfind('[')
+        .and_then(|bracket| path[..bracket].rfind(['/', ':']));
+    element.map_or(path, |separator| &path[separator + 1..])
 }
 
 /// The path to a variable of a writable model. A stoichiometry has none that tools understand.

@@ -1,240 +1,259 @@
-//! A COMBINE archive: a model, and SED-ML that simulates it and plots the observed curves.
+//! SED-ML Level 1 Version 4 that runs a model under each condition, and shows the observed curves.
 
-use std::io::{Cursor, Write};
+use std::borrow::Cow;
 
 use phibar_expr::format_number;
 use phibar_model::{Expr, Model, Symbol};
-use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, DateTime, ZipWriter};
 
+use super::quantity::{AMOUNT, CONCENTRATION, TIME};
+use super::simulation::{Condition, Simulation, Variant, value_attribute};
 use super::target::path_to;
 use crate::write::{make_writable, sbml_namespace};
 use crate::xml::namespace::MATHML;
 use crate::xml::{Attributes, Xml};
 
-const MODEL_FILE: &str = "model.xml";
-const SEDML_FILE: &str = "simulation.sedml";
-const SPECIFICATIONS: &str = "http://identifiers.org/combine.specifications/";
+/// COPASI looks for it in the working directory first, so the name must be none that users have there.
+pub const MODEL_FILE: &str = "reduced-model.xml";
 /// LSODA with root finding. COPASI complains about any algorithm that it does not have itself.
 const ALGORITHM: &str = "KISAO:0000560";
 const LONGEST_STEP: &str = "KISAO:0000467";
 const ABSOLUTE_TOLERANCE: &str = "KISAO:0000211";
 const INTERVALS: u32 = 1000;
 
-/// The time course that an archive sets up.
-#[derive(Clone, Copy, Debug)]
-pub struct Simulation<'a> {
-    pub time: f64,
-    pub observed: &'a [Symbol],
-    /// The lowest peak among the observed curves that are not zero.
-    pub least_peak: f64,
+/// The archive's file for a condition that has one of its own.
+pub fn file_of_condition(index: usize) -> String {
+    format!("reduced-model-{}.xml", index + 1)
 }
 
-impl Simulation<'_> {
-    /// The settings of the solver that must differ from COPASI's own.
-    fn solver_settings(&self, model: &Model) -> Vec<(&'static str, f64)> {
-        /// COPASI's absolute tolerance, 10⁻¹², is too coarse for a curve below this.
-        const TINY: f64 = 1e-6;
-        let tolerance =
-            (self.least_peak < TINY).then_some((ABSOLUTE_TOLERANCE, 1e-6 * self.least_peak));
-        // COPASI steps over whole pulses while the curves are smooth.
-        let step = model
-            .formulas()
-            .any(Expr::has_time)
-            .then_some((LONGEST_STEP, self.time / f64::from(INTERVALS)));
-        tolerance.into_iter().chain(step).collect()
+/// One model, with its task and its output.
+struct Run<'a> {
+    /// What ends the ids of its parts. They are numbered, so that none can clash with another.
+    suffix: String,
+    /// That of its condition.
+    name: Option<&'a str>,
+    source: String,
+    changes: &'a [(Symbol, f64)],
+    /// With the ids that its file has.
+    model: Cow<'a, Model>,
+}
+
+/// A quantity to show.
+struct Curve {
+    id: String,
+    name: String,
+    task: String,
+    target: Option<String>,
+    symbol: Option<&'static str>,
+}
+
+impl<'a> Run<'a> {
+    fn main(model: &'a Model) -> Self {
+        Self {
+            suffix: String::new(),
+            name: None,
+            source: MODEL_FILE.to_owned(),
+            changes: &[],
+            model: Cow::Borrowed(model),
+        }
+    }
+
+    fn of_condition(index: usize, condition: &'a Condition, main: &'a Model) -> Self {
+        let (source, changes, model) = match &condition.variant {
+            Variant::Changed(changes) => ("#model".to_owned(), &changes[..], Cow::Borrowed(main)),
+            Variant::File { model, .. } => (
+                file_of_condition(index),
+                &[][..],
+                Cow::Owned(writable(model)),
+            ),
+        };
+        Self {
+            suffix: format!("_{}", index + 1),
+            name: Some(&condition.name),
+            source,
+            changes,
+            model,
+        }
+    }
+
+    fn id(&self, part: &str) -> String {
+        [part, &self.suffix].concat()
+    }
+
+    fn identity(&self, part: &str) -> Attributes {
+        let id = Attributes::default().with("id", self.id(part));
+        id.with_some("name", self.name)
+    }
+
+    /// Time, and then each observed variable as what its id means in the model's formulas.
+    fn curves(&self, observed: &[Symbol]) -> Vec<Curve> {
+        let clock = Curve {
+            id: self.id("clock"),
+            name: "Time".to_owned(),
+            task: self.id("task"),
+            target: None,
+            symbol: Some(TIME),
+        };
+        let curve = |(&symbol, number): (&Symbol, usize)| {
+            let (target, variable) = (path_to(&self.model, symbol)?, &self.model[symbol]);
+            let measure = |is_amount| if is_amount { AMOUNT } else { CONCENTRATION };
+            Some(Curve {
+                id: self.id(&format!("observed{number}")),
+                name: variable.id.to_string(),
+                task: self.id("task"),
+                target: Some(target),
+                symbol: variable.species().map(|species| measure(species.is_amount)),
+            })
+        };
+        let curves = observed.iter().zip(1..).filter_map(curve);
+        [clock].into_iter().chain(curves).collect()
     }
 }
 
-/// The archive for `sbml`, which is `model` as written. The same arguments give the same bytes.
-pub fn write_archive(sbml: &str, model: &Model, simulation: Simulation) -> Vec<u8> {
+fn writable(model: &Model) -> Model {
     let mut model = model.clone();
     make_writable(&mut model);
-    let entries = [
-        ("manifest.xml", &*manifest()),
-        (MODEL_FILE, sbml),
-        (SEDML_FILE, &sedml(&model, simulation)),
-    ];
-    zip(entries).expect("writing to memory succeeds")
+    model
 }
 
-fn zip(entries: [(&str, &str); 3]) -> zip::result::ZipResult<Vec<u8>> {
-    let options = SimpleFileOptions::default().compression_method(CompressionMethod::Deflated);
-    let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, content) in entries {
-        archive.start_file(name, options.last_modified_time(DateTime::default()))?;
-        archive.write_all(content.as_bytes())?;
-    }
-    Ok(archive.finish()?.into_inner())
-}
-
-fn manifest() -> String {
-    let contents = [
-        (".", "omex"),
-        ("manifest.xml", "omex-manifest"),
-        (MODEL_FILE, "sbml"),
-        (SEDML_FILE, "sed-ml"),
-    ];
-    Xml::document(|xml| {
-        xml.element(
-            "omexManifest",
-            [("xmlns", &*format!("{SPECIFICATIONS}omex-manifest"))],
-            |xml| {
-                for (location, format) in contents {
-                    let attributes = Attributes::from([
-                        ("location", location),
-                        ("format", &[SPECIFICATIONS, format].concat()),
-                    ]);
-                    xml.empty("content", attributes.with("master", location == SEDML_FILE));
-                }
-            },
-        );
-    })
-}
-
-/// A quantity to plot.
-struct Curve<'a> {
-    /// Numbered, so that it cannot clash with any other id of the document.
-    id: String,
-    name: &'a str,
-    /// The attribute that says what the quantity is, and its value.
-    source: (&'static str, String),
-}
-
-fn sedml(model: &Model, simulation: Simulation) -> String {
-    let clock = Curve {
-        id: "clock".to_owned(),
-        name: "Time",
-        source: ("symbol", "urn:sedml:symbol:time".to_owned()),
-    };
-    let curve = |(index, &symbol): (usize, &Symbol)| {
-        let source = ("target", path_to(model, symbol)?);
-        Some(Curve {
-            id: format!("observed{}", index + 1),
-            name: &model[symbol].id,
-            source,
-        })
-    };
-    let curves: Vec<Curve> = simulation
-        .observed
-        .iter()
-        .enumerate()
-        .filter_map(curve)
-        .collect();
+pub fn sedml(model: &Model, simulation: Simulation) -> String {
+    let model = writable(model);
+    let conditions = simulation.conditions.iter().enumerate();
+    let conditions = conditions.map(|(index, each)| Run::of_condition(index, each, &model));
+    let runs: Vec<Run> = [Run::main(&model)].into_iter().chain(conditions).collect();
+    let curves = runs.iter().map(|run| run.curves(simulation.observed));
+    let curves: Vec<Vec<Curve>> = curves.collect();
+    let outputs = runs.iter().zip(&curves).filter(|(_, all)| all.len() > 1);
     let root = Attributes::from([
-        ("xmlns", "http://sed-ml.org/sed-ml/level1/version3"),
+        ("xmlns", "http://sed-ml.org/sed-ml/level1/version4"),
+        ("xmlns:sbml", &sbml_namespace(&model)),
         ("level", "1"),
-        ("version", "3"),
+        ("version", "4"),
     ]);
     Xml::document(|xml| {
-        xml.element(
-            "sedML",
-            root.with("xmlns:sbml", sbml_namespace(model)),
-            |xml| {
-                time_course(xml, model, simulation);
-                xml.list(
-                    "listOfDataGenerators",
-                    [&clock].into_iter().chain(&curves),
-                    data_generator,
-                );
-                if !curves.is_empty() {
-                    xml.element("listOfOutputs", [], |xml| plot(xml, &clock, &curves));
+        xml.element("sedML", root, |xml| {
+            xml.list("listOfModels", &runs, model_element);
+            xml.element("listOfSimulations", [], |xml| {
+                time_course(xml, &runs, simulation)
+            });
+            xml.list("listOfTasks", &runs, task);
+            xml.list("listOfDataGenerators", curves.iter().flatten(), generator);
+            xml.list("listOfOutputs", outputs, |xml, (run, curves)| {
+                match run.name {
+                    None => plot(xml, curves),
+                    // COPASI runs only the first model, and would draw its curves in every plot.
+                    Some(_) => report(xml, run, curves),
                 }
-            },
-        );
+            });
+        });
     })
 }
 
-fn time_course(xml: &mut Xml, model: &Model, simulation: Simulation) {
-    let algorithm = |xml: &mut Xml| {
-        xml.list(
-            "listOfAlgorithmParameters",
-            simulation.solver_settings(model),
-            |xml, (setting, value)| {
-                xml.empty(
-                    "algorithmParameter",
-                    [("kisaoID", setting), ("value", &format_number(value))],
-                );
-            },
+fn model_element(xml: &mut Xml, run: &Run) {
+    let change = |&(symbol, value): &(Symbol, f64)| {
+        let (path, attribute) = (
+            path_to(&run.model, symbol)?,
+            value_attribute(&run.model[symbol])?,
         );
+        let target = Attributes::default().with("target", format!("{path}/@{attribute}"));
+        Some(target.with("newValue", format_number(value)))
     };
-    xml.element("listOfSimulations", [], |xml| {
-        let span = Attributes::from([
-            ("id", "time_course"),
-            ("initialTime", "0"),
-            ("outputStartTime", "0"),
-        ]);
-        let attributes = span
-            .with("outputEndTime", format_number(simulation.time))
-            .with("numberOfPoints", INTERVALS);
-        xml.element("uniformTimeCourse", attributes, |xml| {
-            xml.element("algorithm", [("kisaoID", ALGORITHM)], algorithm)
+    let changes = run.changes.iter().map(change);
+    let attributes = run
+        .identity("model")
+        .with("language", "urn:sedml:language:sbml");
+    xml.element("model", attributes.with("source", &run.source), |xml| {
+        xml.list("listOfChanges", changes, |xml, change| {
+            xml.empty(
+                "changeAttribute",
+                change.expect("the variable can be changed"),
+            )
         });
     });
-    xml.element("listOfModels", [], |xml| {
-        xml.empty(
-            "model",
-            [
-                ("id", "model"),
-                ("language", "urn:sedml:language:sbml"),
-                ("source", MODEL_FILE),
-            ],
-        );
-    });
-    xml.element("listOfTasks", [], |xml| {
-        xml.empty(
-            "task",
-            [
-                ("id", "task"),
-                ("modelReference", "model"),
-                ("simulationReference", "time_course"),
-            ],
-        );
+}
+
+/// The settings of the solver that must differ from COPASI's own.
+fn solver_settings(runs: &[Run], simulation: Simulation) -> Vec<(&'static str, f64)> {
+    /// COPASI's absolute tolerance, 10⁻¹², is too coarse for a curve below this.
+    const TINY: f64 = 1e-6;
+    let Simulation {
+        time, least_peak, ..
+    } = simulation;
+    let tolerance = (least_peak < TINY).then_some((ABSOLUTE_TOLERANCE, 1e-6 * least_peak));
+    // COPASI steps over whole pulses while the curves are smooth.
+    let has_time = runs
+        .iter()
+        .any(|run| run.model.formulas().any(Expr::has_time));
+    let step = has_time.then_some((LONGEST_STEP, time / f64::from(INTERVALS)));
+    tolerance.into_iter().chain(step).collect()
+}
+
+fn time_course(xml: &mut Xml, runs: &[Run], simulation: Simulation) {
+    let parameter = |xml: &mut Xml, (setting, value)| {
+        let attributes = [("kisaoID", setting), ("value", &*format_number(value))];
+        xml.empty("algorithmParameter", attributes);
+    };
+    let attributes = Attributes::from([("id", "time_course")])
+        .with("initialTime", format_number(simulation.start))
+        .with("outputStartTime", format_number(simulation.start))
+        .with(
+            "outputEndTime",
+            format_number(simulation.start + simulation.time),
+        )
+        .with("numberOfSteps", INTERVALS);
+    xml.element("uniformTimeCourse", attributes, |xml| {
+        xml.element("algorithm", [("kisaoID", ALGORITHM)], |xml| {
+            let settings = solver_settings(runs, simulation);
+            xml.list("listOfAlgorithmParameters", settings, parameter);
+        });
     });
 }
 
-fn data_generator(xml: &mut Xml, curve: &Curve) {
-    let (variable, (attribute, value)) = (format!("{}_value", curve.id), &curve.source);
-    xml.element(
-        "dataGenerator",
-        [("id", &*curve.id), ("name", curve.name)],
-        |xml| {
-            xml.element("listOfVariables", [], |xml| {
-                xml.empty(
-                    "variable",
-                    [
-                        ("id", &*variable),
-                        ("name", curve.name),
-                        ("taskReference", "task"),
-                        (attribute, value),
-                    ],
-                );
-            });
-            xml.element("math", [("xmlns", MATHML)], |xml| {
-                xml.text_element("ci", [], &variable)
-            });
-        },
+fn task(xml: &mut Xml, run: &Run) {
+    let attributes = run.identity("task").with("modelReference", run.id("model"));
+    xml.empty(
+        "task",
+        attributes.with("simulationReference", "time_course"),
     );
 }
 
-fn plot(xml: &mut Xml, clock: &Curve, curves: &[Curve]) {
-    xml.element(
-        "plot2D",
-        [("id", "plot"), ("name", "Observed curves")],
-        |xml| {
-            xml.list("listOfCurves", curves, |xml, curve| {
-                let identity = Attributes::from([
-                    ("id", &*format!("{}_curve", curve.id)),
-                    ("name", curve.name),
-                ]);
-                let linear = identity.with("logX", false).with("logY", false);
-                xml.empty(
-                    "curve",
-                    linear
-                        .with("xDataReference", &clock.id)
-                        .with("yDataReference", &curve.id),
-                );
-            });
-        },
-    );
+fn generator(xml: &mut Xml, curve: &Curve) {
+    let value = format!("{}_value", curve.id);
+    let variable = Attributes::from([("id", &*value), ("name", &curve.name)])
+        .with("taskReference", &curve.task)
+        .with_some("target", curve.target.as_ref())
+        .with_some("symbol", curve.symbol);
+    let identity = [("id", &*curve.id), ("name", &curve.name)];
+    xml.element("dataGenerator", identity, |xml| {
+        xml.element("listOfVariables", [], |xml| xml.empty("variable", variable));
+        xml.element("math", [("xmlns", MATHML)], |xml| {
+            xml.text_element("ci", [], &value)
+        });
+    });
+}
+
+/// The first of `curves` is time.
+fn plot(xml: &mut Xml, curves: &[Curve]) {
+    let line = |xml: &mut Xml, curve: &Curve| {
+        let id = format!("{}_curve", curve.id);
+        let attributes =
+            Attributes::from([("id", &*id), ("name", &curve.name), ("type", "points")])
+                .with("xDataReference", &curves[0].id)
+                .with("yDataReference", &curve.id);
+        xml.empty("curve", attributes);
+    };
+    let identity = [("id", "plot"), ("name", "Observed curves")];
+    xml.element("plot2D", identity, |xml| {
+        xml.list("listOfCurves", &curves[1..], line)
+    });
+}
+
+fn report(xml: &mut Xml, run: &Run, curves: &[Curve]) {
+    let column = |xml: &mut Xml, curve: &Curve| {
+        let id = format!("{}_column", curve.id);
+        let attributes = Attributes::from([("id", &*id), ("label", &curve.name)]);
+        xml.empty("dataSet", attributes.with("dataReference", &curve.id));
+    };
+    xml.element("report", run.identity("report"), |xml| {
+        xml.list("listOfDataSets", curves, column)
+    });
 }

@@ -1,8 +1,10 @@
-//! ZIP and COMBINE archives, and their SED-ML.
+//! ZIP and COMBINE archives, and which of their models is taken.
 
-use phibar_sbml::{Document, Experiment, Simulation, read_bytes, write, write_archive};
+use std::io::{Cursor, Write};
 
-use crate::support::{decay, gzip, read, symbol, zip};
+use phibar_sbml::{Limit, models_to_choose_from, read_bytes, read_entry};
+
+use crate::support::{decay, gzip, read, zip};
 
 fn refusal(bytes: &[u8]) -> String {
     read_bytes(bytes).unwrap_err().to_string()
@@ -48,115 +50,118 @@ fn the_manifest_chooses_between_models() {
     assert_eq!(document.model.header.id.as_deref(), Some("chosen"));
 }
 
-fn change(target: &str, value: f64) -> String {
-    format!(r#"<changeAttribute target="/sbml:sbml/sbml:model/{target}" newValue="{value}"/>"#)
+fn named(id: &str) -> String {
+    decay("").replace("id='m'", &format!("id='{id}'"))
 }
 
-fn with_sedml(changes: &str, more_tasks: &str) -> Document {
-    let generator = |id: &str| {
-        format!(
-            r#"<dataGenerator id="g{id}"><listOfVariables><variable taskReference="t" target="/s:sbml/s:model/s:listOfSpecies/s:species[@id='{id}']"/></listOfVariables></dataGenerator>"#
-        )
-    };
-    let (base, generators) = (
-        change("sbml:listOfParameters/sbml:parameter[@id='k']/@value", 9.0),
-        generator("A") + &generator("B"),
-    );
-    let sedml = format!(
-        "<sedML><listOfSimulations><uniformTimeCourse id='s' initialTime='0' outputStartTime='0' outputEndTime='25'/></listOfSimulations>
-         <listOfModels><model id='base' source='../m.xml'><listOfChanges>{base}</listOfChanges></model>
-           <model id='variant' source='#base'><listOfChanges>{changes}</listOfChanges></model></listOfModels>
-         <listOfTasks><task id='t' modelReference='variant' simulationReference='s'/>{more_tasks}</listOfTasks>
-         <listOfDataGenerators>{generators}</listOfDataGenerators>
-         <listOfOutputs><report><listOfDataSets><dataSet dataReference='gA'/></listOfDataSets></report>
-           <plot2D><listOfCurves><curve yDataReference='gB'/></listOfCurves></plot2D></listOfOutputs></sedML>"
-    );
-    read_bytes(&zip(&[("m.xml", &decay("")), ("runs/plot.sedml", &sedml)])).unwrap()
+fn taken(archive: &[u8]) -> String {
+    read_bytes(archive)
+        .unwrap()
+        .model
+        .header
+        .id
+        .clone()
+        .unwrap()
 }
 
-#[test]
-fn sedml_gives_the_horizon_the_changes_and_the_plotted_curves() {
-    let changes = change(
-        "sbml:listOfSpecies/sbml:species[@id='A']/@initialAmount",
-        12.0,
-    ) + &change(
-        "sbml:listOfCompartments/sbml:compartment[@id='c']/@size",
-        4.0,
-    );
-    let document = with_sedml(&changes, "");
-    let changes = [("k", 9.0), ("A", 3.0), ("c", 4.0)]
-        .map(|(id, value)| (id.to_owned(), value))
-        .into();
-    assert_eq!(
-        document.experiment,
-        Some(Experiment {
-            time: Some(25.0),
-            changes,
-            observe: vec!["B".to_owned()]
-        })
-    );
-    assert_eq!(
-        (document.model, document.warnings),
-        (read(&decay("")), Vec::new())
-    );
+fn simulating(file: &str) -> String {
+    format!("<sedML><listOfModels><model id='m' source='{file}'/></listOfModels></sedML>")
+}
+
+/// The archive, with nonsense for the packed content of this entry.
+fn with_damage(mut archive: Vec<u8>, name: &str) -> Vec<u8> {
+    let header = archive
+        .windows(name.len())
+        .position(|each| each == name.as_bytes());
+    archive[header.unwrap() + name.len()..][..8].fill(0xFF);
+    archive
 }
 
 #[test]
-fn what_sedml_has_and_is_not_taken_is_named() {
-    let changes = change(
-        "sbml:listOfSpecies/sbml:species[@id='A']/@boundaryCondition",
-        1.0,
-    ) + "<addXML/>";
-    let expected = [
-        "runs/plot.sedml: only the task `t` is used, and not: `scan`",
-        "runs/plot.sedml: these changes are not applied: `species[@id='A']/@boundaryCondition`, `addXML`",
+fn the_master_sedml_chooses_between_models() {
+    let manifest = "<omexManifest><content location='2.sedml' master='true'/></omexManifest>";
+    let entries = [
+        ("a.xml", &*named("a")),
+        ("b.xml", &named("b")),
+        ("1.sedml", &simulating("a.xml")),
+        ("2.sedml", &simulating("b.xml")),
+        ("manifest.xml", manifest),
     ];
-    assert_eq!(
-        with_sedml(&changes, "<repeatedTask id='scan'/>").warnings,
-        expected
-    );
+    assert_eq!(taken(&zip(&entries)), "b");
+    assert_eq!(models_to_choose_from(Cursor::new(zip(&entries))), None);
+    let undecided = models_to_choose_from(Cursor::new(zip(&entries[..4])));
+    assert_eq!(undecided.unwrap(), ["a.xml", "b.xml"]);
 }
 
 #[test]
-fn a_generated_placeholder_is_set_aside() {
-    let archive = |id: &str, end: f64| {
-        let sedml = format!(
-            "<sedML><listOfSimulations><uniformTimeCourse id='{id}' outputEndTime='{end}'/></listOfSimulations>
-             <listOfModels><model id='m' source='m.xml'/></listOfModels>
-             <listOfTasks><task id='t' modelReference='m' simulationReference='{id}'/></listOfTasks></sedML>"
+fn a_model_is_chosen_by_its_path_or_an_end_of_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("all.omex");
+    let [a, b, c] = ["a", "b", "c"].map(named);
+    std::fs::write(
+        &path,
+        zip(&[("x/m.xml", &a), ("y/m.xml", &b), ("y/N.xml", &c)]),
+    )
+    .unwrap();
+    for (wanted, id) in [("x/m.xml", "a"), (".\\y\\m.xml", "b"), ("n.xml", "c")] {
+        let model = read_entry(&path, Some(wanted)).unwrap().model;
+        assert_eq!(model.header.id.as_deref(), Some(id));
+    }
+    for wanted in ["m.xml", "z.xml", ""] {
+        let message = read_entry(&path, Some(wanted)).unwrap_err().to_string();
+        assert!(
+            message.ends_with("one of x/m.xml, y/m.xml, y/N.xml"),
+            "{message}"
         );
-        read_bytes(&zip(&[("m.xml", &decay("")), ("m.sedml", &sedml)])).unwrap()
-    };
-    let generated = archive("auto_ten_seconds", 10.0);
-    assert_eq!(generated.experiment, None);
-    assert!(generated.warnings[0].starts_with("m.sedml: set aside"));
-    for (id, end) in [("auto_ten_seconds", 600.0), ("figure_2", 10.0)] {
-        assert_eq!(archive(id, end).experiment.unwrap().time, Some(end));
     }
 }
 
 #[test]
-fn a_written_archive_reads_back_and_is_the_same_every_time() {
-    let model = read(&decay(""));
-    let simulation = Simulation {
-        time: 0.125,
-        observed: &["B", "p"].map(|id| symbol(&model, id)),
-        least_peak: 1e-9,
-    };
-    let archive = || write_archive(&write(&model, None), &model, simulation);
-    let document = read_bytes(&archive()).unwrap();
-    let observe = vec!["B".to_owned(), "p".to_owned()];
+fn entries_that_are_not_needed_may_be_anything() {
+    let archive = zip(&[
+        ("figure.png", &"pixels ".repeat(99)),
+        ("old.xml", &named("old")),
+        ("spatial.xml", "<sbml level='9'><model>"),
+        ("a.xml", &named("a")),
+        ("run.sedml", &simulating("a.xml")),
+    ]);
+    let archive = with_damage(with_damage(archive, "figure.png"), "old.xml");
+    assert_eq!(taken(&archive), "a");
+    let warnings = read_bytes(&archive).unwrap().warnings;
     assert_eq!(
-        document.experiment,
-        Some(Experiment {
-            time: Some(0.125),
-            changes: Vec::new(),
-            observe
-        })
+        warnings[0],
+        "old.xml: not used, since it cannot be unpacked"
     );
+}
+
+#[test]
+fn no_other_model_stands_in_for_a_damaged_one() {
+    let (a, b, run) = (named("a"), named("b"), simulating("main.xml"));
+    let archive = zip(&[("main.xml", &a), ("b.xml", &b), ("run.sedml", &run)]);
+    let message = refusal(&with_damage(archive, "main.xml"));
+    assert!(
+        message.starts_with("in main.xml: the archive is damaged"),
+        "{message}"
+    );
+}
+
+#[test]
+fn results_may_make_an_archive_larger_than_any_model() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut archive = zip::ZipWriter::new(file.as_file());
+    let stored =
+        zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    let results = vec![0; Limit::FileSize.most()];
+    for (name, content) in [
+        ("results.h5", &results[..]),
+        ("a.xml", decay("").as_bytes()),
+    ] {
+        archive.start_file(name, stored).unwrap();
+        archive.write_all(content).unwrap();
+    }
+    archive.finish().unwrap();
     assert_eq!(
-        (document.model.variables, document.warnings),
-        (model.variables.clone(), Vec::new())
+        read_entry(file.path(), None).unwrap().model,
+        read(&decay(""))
     );
-    assert_eq!(archive(), archive());
 }

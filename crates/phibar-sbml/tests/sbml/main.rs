@@ -12,4 +12,5 @@ mod mathematics;
 mod provenance;
 mod refusals;
 mod round_trip;
+mod sedml;
 mod writing;

@@ -66,6 +66,7 @@ impl Batch {
             task: serde_json::to_value(instructions).expect("all keys are strings"),
             fidelity: task.fidelity.map(|fidelity| fidelity.to_string()),
             settings: self.settings,
+            chooses_model: task.model.is_some(),
             time_limit: task.time_limit,
             memory_limit: self.memory_limit,
             jobs: self.jobs,

@@ -32,7 +32,8 @@ impl Explain {
         let matters = |setting| !matches!(setting, "time" | "threads");
         let has_settings = flags.file.is_some() || flags.overrides.names().any(matters);
         let explanation = if !input.path.is_dir() {
-            input.load(&flags.overrides)?.explain(&flags.task()?)?
+            let task = flags.task()?;
+            input.load(&flags.overrides, &task)?.explain(&task)?
         } else if has_settings {
             let message = "the folder of a reduction has its own task; \
                 to use other settings, name its reduced.xml";

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use phibar::Model;
 
 use super::flags::Scoring;
-use super::input::Input;
+use super::input::{Input, read};
 use super::stop::Stop;
 use super::terminal::{print, tell_horizon};
 
@@ -31,9 +30,14 @@ pub struct Fitness {
 impl Fitness {
     pub(super) fn run(self) -> Result<(), Stop> {
         let task = self.flags.task()?;
-        let model = self.input.load(&self.flags.overrides)?;
+        // With --against, it is the original that --model chooses.
+        let mut own = task.clone();
+        own.model.take_if(|_| self.against.is_some());
+        let model = self.input.load(&self.flags.overrides, &own)?;
         let score = match &self.against {
-            Some(original) => model.score_against(&Model::read(original)?, &task)?,
+            Some(original) => {
+                model.score_against(&read(original, task.model.as_deref())?, &task)?
+            }
             None => model.score(&task)?,
         };
         tell_horizon(task.time, score.time());

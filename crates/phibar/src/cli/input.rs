@@ -1,6 +1,6 @@
 //! The model that a command works on.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use phibar::declaration::Overrides;
@@ -16,9 +16,9 @@ pub struct Input {
 }
 
 impl Input {
-    /// Reads the model, says what was assumed, and applies `--set`.
-    pub fn load(&self, flags: &Overrides) -> Result<Model, Error> {
-        let mut model = Model::read(&self.path)?;
+    /// Reads the model that the task chooses, says what was assumed, and applies `--set`.
+    pub fn load(&self, flags: &Overrides, task: &Task) -> Result<Model, Error> {
+        let mut model = read(&self.path, task.model.as_deref())?;
         for warning in model.warnings() {
             self.tell("warning", warning);
         }
@@ -34,5 +34,13 @@ impl Input {
     /// Says something about the model.
     pub fn tell(&self, kind: &str, message: &str) {
         tell(kind, format_args!("{}: {message}", self.path.display()));
+    }
+}
+
+/// `entry` is the model to take from an archive.
+pub fn read(path: &Path, entry: Option<&str>) -> Result<Model, Error> {
+    match entry {
+        Some(entry) => Model::read_entry(path, entry),
+        None => Model::read(path),
     }
 }

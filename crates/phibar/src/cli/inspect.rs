@@ -27,7 +27,9 @@ pub struct Inspect {
 
 impl Inspect {
     pub(super) fn run(self) -> Result<(), Stop> {
-        let model = self.input.load(&self.flags.overrides)?;
+        let model = self
+            .input
+            .load(&self.flags.overrides, &self.flags.task()?)?;
         Ok(match (self.json, self.dot) {
             (true, _) => print(model.describe().to_json() + "\n"),
             (_, true) => print(model.to_dot()),

@@ -21,7 +21,7 @@ pub struct Map {
 impl Map {
     pub(super) fn run(self) -> Result<(), Stop> {
         let task = self.flags.task()?;
-        let model = self.input.load(&self.flags.overrides)?;
+        let model = self.input.load(&self.flags.overrides, &task)?;
         let time = model.write_map(&task, std::io::stdout())?;
         tell_horizon(task.time, time);
         Ok(())

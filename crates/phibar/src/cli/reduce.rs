@@ -37,7 +37,7 @@ impl Reduce {
         });
         interrupt_on_ctrl_c(control.clone());
         let task = self.flags.task()?;
-        let model = self.input.load(&self.flags.overrides)?;
+        let model = self.input.load(&self.flags.overrides, &task)?;
         let folder = self
             .output
             .or(task.output.clone())

@@ -41,15 +41,16 @@ impl Simulate {
         let task = self.flags.task()?;
         let mut settings = Simulation::default()
             .steps(self.steps)
-            .observe(task.observe);
+            .observe(&task.observe);
         settings.time = task.time;
         settings.amounts = self.amounts;
         settings.concentrations = self.concentrations;
         settings.rtol = self.rtol;
         settings.atol = self.atol;
-        let model = self.input.load(&self.flags.overrides)?;
+        let model = self.input.load(&self.flags.overrides, &task)?;
         let curves = model.simulate(&settings)?;
-        tell_horizon(settings.time, curves.times().last().copied());
+        let end = curves.times().last();
+        tell_horizon(settings.time, end.map(|end| end - model.start_time()));
         Ok(curves.write_csv(std::io::stdout().lock())?)
     }
 }

@@ -4,10 +4,12 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use phibar::declaration::Overrides;
-use phibar::{Control, Error, ErrorKind, Fidelity, Model, Task};
+use phibar::{Control, Error, ErrorKind, Fidelity, Task};
 use phibar_batch::worker::{self, Order};
 use phibar_batch::{Setback, Status};
 use serde::{Deserialize, Serialize};
+
+use super::input::read;
 
 /// The settings that all models of a batch share. Changing their JSON redoes every user's batches.
 #[derive(Serialize, Deserialize)]
@@ -52,7 +54,8 @@ fn reduce(path: &Path, folder: &Path, order: Order<Instructions>) -> Result<(), 
     if !order.own.observe.is_empty() {
         task.observe = order.own.observe;
     }
-    let model = Model::read(path)?;
+    task.model = order.entry.or(task.model);
+    let model = read(path, task.model.as_deref())?;
     model.check_output(folder)?;
     model.reduce_with(&task, &control)?.write(folder)
 }

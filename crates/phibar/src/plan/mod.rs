@@ -86,7 +86,12 @@ impl Plan {
 
         let change = |&(symbol, value): &(Symbol, f64)| (resolver.id(symbol), value);
         let id = |element: &Named| resolver.names.id(*element).to_owned();
-        settings.set = model.changes.iter().map(change).collect();
+        settings.set = model.changes().iter().map(change).collect();
+        settings.model = model
+            .document
+            .entry
+            .clone()
+            .filter(|_| model.document.has_siblings);
         settings.keep = kept.iter().map(id).collect();
         settings.observe = resolver.ids(&roles.observed);
         settings.time = objective.time();
@@ -174,6 +179,12 @@ fn roles(model: &Model, observed: Vec<Symbol>, inputs: Vec<Symbol>, kept: &[Name
         inputs,
         ..Roles::default()
     };
+    // A species is as much observed through its amount as through its concentration.
+    let curves = model
+        .plotted()
+        .iter()
+        .filter(|curve| roles.observed.contains(&curve.symbol));
+    roles.kept.extend(curves.filter_map(|curve| curve.species));
     for element in kept {
         match *element {
             Named::Variable(symbol) => roles.kept.push(symbol),

@@ -2,14 +2,11 @@
 
 use std::path::Path;
 
-use phibar_model::Expr;
-use phibar_reduce::curve::peak;
 use phibar_report::{Purpose, Report, Summary, Verdict, runs_csv, steps_csv};
-use phibar_sbml::Simulation;
 
 use super::outcome::Outcome;
 use super::written::Written;
-use super::{Reduction, linked};
+use super::{Reduction, archive, linked};
 use crate::explain::WITH_DOSE;
 use crate::folder::{Files, Folder};
 use crate::{Error, Model};
@@ -47,31 +44,11 @@ impl Reduction {
         }
         let linked = linked::sbml(&self.plan, self.outcome());
         files.push((LINKED.into(), linked.into_bytes()));
-        files.push((ARCHIVE.into(), self.archive()));
+        let archive = archive::bytes(&self.plan, self.outcome(), &self.figures.original);
+        files.push((ARCHIVE.into(), archive));
         files.push((REPORT.into(), self.report().to_html()));
         files.extend(self.files_of(self.outcome(), &self.summary));
         Folder::new(folder.as_ref(), &self.plan.model.origin).replace(&files)
-    }
-
-    fn archive(&self) -> Vec<u8> {
-        let written = &self.outcome().written;
-        let observed = self.plan.objective.observed();
-        // A steady-state fitness has no horizon, and gets the time that its steady states take.
-        let time = self.summary.settings.time.unwrap_or_else(|| {
-            let curves: Vec<Expr> = observed.iter().copied().map(Expr::symbol).collect();
-            phibar_reduce::choose_horizon(&written.model, &curves, &[]).unwrap_or(1.0)
-        });
-        let curves = self.figures.original.curves.iter();
-        let peaks = curves.map(|(_, curve)| peak(curve));
-        let least_peak = peaks
-            .filter(|peak| peak.is_normal())
-            .fold(f64::INFINITY, f64::min);
-        let simulation = Simulation {
-            time,
-            observed: &observed,
-            least_peak,
-        };
-        phibar_sbml::write_archive(&written.sbml, &written.model, simulation)
     }
 
     fn report(&self) -> Report<'_> {

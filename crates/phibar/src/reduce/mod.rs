@@ -1,5 +1,6 @@
 //! The main job: search, verify, and test the result on what the search never saw.
 
+mod archive;
 mod audit;
 mod control;
 mod figures;

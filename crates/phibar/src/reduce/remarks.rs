@@ -22,6 +22,7 @@ pub(super) fn for_notes(plan: &Plan) -> Vec<String> {
         let changes = changes.join(", ");
         remarks.push(format!("The original was first changed: {changes}."));
     }
+    remarks.extend(about_late_start(plan.model.start_time()));
     let conditions = plan.protocol.conditions.iter();
     let names: Vec<String> = conditions.map(|condition| condition.name.clone()).collect();
     if !names.is_empty() {
@@ -33,6 +34,13 @@ pub(super) fn for_notes(plan: &Plan) -> Vec<String> {
         remarks.push(format!("Values may have been refitted, {caveat}."));
     }
     remarks
+}
+
+pub(super) fn about_late_start(start: f64) -> Option<String> {
+    let start = (start != 0.0).then(|| format_number(start))?;
+    Some(format!(
+        "The original's time course starts at time {start}, and so does that of reduced.omex. SBML alone starts at 0, so in all other files time counts from {start}."
+    ))
 }
 
 pub(super) fn about_steps_given_up(steps: usize, cause: impl Display) -> String {

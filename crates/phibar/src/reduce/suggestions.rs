@@ -21,10 +21,9 @@ pub(crate) struct Suggestions {
 impl Suggestions {
     /// There are none where the task or the archive names the curves, or the model has only one.
     pub fn new(plan: &Plan, task: &Task) -> Self {
-        let archive = plan.model.document.experiment.as_ref();
         let is_named = !task.observe.is_empty()
             || !plan.kind().uses_observe()
-            || archive.is_some_and(|archive| !archive.observe.is_empty());
+            || !plan.model.plotted().is_empty();
         if is_named || plan.settings.observe.len() < 2 {
             return Self::default();
         }
@@ -81,6 +80,9 @@ fn command(plan: &Plan, task: &Task, id: &str, shown: fn(&str) -> &str) -> Strin
     let mut flag = |name: &str, value: &str| words.push(format!("--{name} {}", quoted(value)));
     if let Some(source) = &task.source {
         flag("task", shown(&source.path));
+    }
+    if let Some(entry) = &plan.settings.model {
+        flag("model", entry);
     }
     flag("observe", id);
     if let Some(time) = task.time {

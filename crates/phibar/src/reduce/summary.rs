@@ -87,6 +87,9 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
         .warnings
         .extend(outcome.run.obstacle.as_ref().map(remarks::about_obstacle));
     summary.warnings.extend(remarks::about_pulses(model));
+    summary
+        .warnings
+        .extend(remarks::about_late_start(plan.model.start_time()));
     summary.warnings.extend_from_slice(&outcome.warnings);
 
     if let Some((steps, cause)) = &outcome.given_up {

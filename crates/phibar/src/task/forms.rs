@@ -38,6 +38,34 @@ impl UsedForm for Switch {
     }
 }
 
+/// One name.
+#[derive(Clone, Copy)]
+pub(super) struct Text;
+
+impl Form for Text {
+    type Field = Option<String>;
+
+    fn read(self, entry: Entry) -> Result<Self::Field, TaskError> {
+        entry.text().map(Some)
+    }
+}
+
+impl FlagForm for Text {
+    const SYNTAX: Syntax = Syntax::Single;
+
+    fn parse(self, text: &str) -> Result<Value, String> {
+        Ok(text.into())
+    }
+}
+
+impl UsedForm for Text {
+    type Used = Option<String>;
+
+    fn used(self, field: &Self::Field) -> Result<Self::Used, OutOfRange> {
+        Ok(field.clone())
+    }
+}
+
 /// A list of names. A flag replaces the file's.
 #[derive(Clone, Copy)]
 pub(super) struct Words;

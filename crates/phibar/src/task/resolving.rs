@@ -22,6 +22,16 @@ impl Task {
     /// The model with the values of `set`.
     pub(crate) fn changed(&self, model: &Model) -> Result<Model, Error> {
         let resolver = self.resolver(model);
+        if let (Some(wanted), Some(read)) = (&self.model, &model.document.entry)
+            && model.document.has_siblings
+            && !phibar_sbml::means_entry(wanted, read)
+        {
+            let error = SettingError::OtherEntry {
+                wanted: wanted.clone(),
+                read: read.clone(),
+            };
+            return Err(resolver.blame("model", wanted, error));
+        }
         let mut changed = model.clone();
         for (name, value) in &self.set {
             let symbol = resolver.input("set", name)?;

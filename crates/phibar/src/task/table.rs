@@ -17,7 +17,9 @@ use phibar_reduce::{MoveKind, move_kinds};
 
 use super::fidelity::{Fidelity, FidelityName};
 use super::form::{OutOfRange, UsedForm};
-use super::forms::{Assignments, Conditions, FitnessTable, Location, Switch, Variations, Words};
+use super::forms::{
+    Assignments, Conditions, FitnessTable, Location, Switch, Text, Variations, Words,
+};
 use super::scalars::{ABOVE_ONE, Count, POSITIVE, SHARE, Scalar, Whole};
 use super::setting::Stage::{Observing, Probing, Reading, Scoring, Searching};
 use super::setting::{Flag, Key, Setting, settings};
@@ -164,6 +166,13 @@ settings! {
             curves: only stay within the tolerance [default: mechanism]")
             .outside_the_record(),
         used: Option<Fidelity>,
+    }
+
+    /// The path of the model in an archive that has several, for [`Model::read_entry`](crate::Model::read_entry).
+    model: Option<String> {
+        form: Text,
+        flag: Flag::new(Reading, "PATH", "The model to take from an archive that has several"),
+        used: Option<String>,
     }
 
     /// Whether to also write the model after each step.

@@ -1,0 +1,75 @@
+//! `reduced.omex`: the reduced model, with the time course under each condition that it was held in.
+
+use phibar_model::{Expr, Initial, Model};
+use phibar_reduce::curve::peak;
+use phibar_reduce::experiment::Experiment;
+use phibar_reduce::fitness::Chart;
+use phibar_sbml::{Condition, Simulation, Variant};
+
+use super::outcome::Outcome;
+use super::written::Written;
+use crate::plan::Plan;
+
+/// `original` has the original's curves.
+pub(super) fn bytes(plan: &Plan, outcome: &Outcome, original: &Chart) -> Vec<u8> {
+    let (start, observed) = (plan.model.start_time(), plan.objective.observed());
+    // A steady-state fitness has no horizon, and gets the time that its steady states take.
+    let time = plan.settings.time.unwrap_or_else(|| {
+        let curves: Vec<Expr> = observed.iter().copied().map(Expr::symbol).collect();
+        phibar_reduce::choose_horizon(&outcome.written.model, &curves, &[]).unwrap_or(1.0)
+    });
+    let peaks = original.curves.iter().map(|(_, curve)| peak(curve));
+    let least_peak = peaks
+        .filter(|peak| peak.is_normal())
+        .fold(f64::INFINITY, f64::min);
+
+    let mut model = outcome.run.path.last().network.model.clone();
+    phibar_sbml::restore_clock(&mut model, start);
+    let rewritten = (start != 0.0).then(|| written(plan, outcome, model.clone()));
+    let main = rewritten.as_ref().unwrap_or(&outcome.written);
+    let condition = |experiment: &Experiment| Condition {
+        name: experiment.name.clone(),
+        variant: as_changes(experiment, &main.model).unwrap_or_else(|| {
+            let Written { sbml, model, .. } = written(plan, outcome, under(experiment, &model));
+            Variant::File { sbml, model }
+        }),
+    };
+    let conditions: Vec<Condition> = plan.protocol.conditions.iter().map(condition).collect();
+    let simulation = Simulation {
+        start,
+        time,
+        observed: &observed,
+        least_peak,
+        conditions: &conditions,
+    };
+    phibar_sbml::write_archive(&main.sbml, &main.model, simulation)
+}
+
+/// The result, with `model` in the place of its own.
+fn written(plan: &Plan, outcome: &Outcome, model: Model) -> Written {
+    let network = outcome.run.path.last().network.with_model(model);
+    let verdict = outcome.audit.as_ref().map(|audit| audit.verdict.as_str());
+    Written::audited(plan, &network, &outcome.steps, verdict)
+}
+
+/// The experiment as changes to the written model, unless it needs a file of its own.
+fn as_changes(experiment: &Experiment, written: &Model) -> Option<Variant> {
+    let can_change = |symbol| {
+        written
+            .variables
+            .get(symbol)
+            .is_some_and(Variant::can_change)
+    };
+    experiment
+        .inputs()
+        .all(can_change)
+        .then(|| Variant::Changed(experiment.start.clone()))
+}
+
+fn under(experiment: &Experiment, model: &Model) -> Model {
+    let mut model = model.clone();
+    for &(symbol, value) in &experiment.start {
+        model[symbol].initial = Initial::Value(value);
+    }
+    model
+}
