@@ -267,24 +267,3 @@ fn a_mistake_in_the_command_stops_it_before_anything_is_written() {
     }
     assert!(!folder.path("out").exists());
 }
-
-#[test]
-fn files_that_phibar_did_not_write_are_left_alone() {
-    let folder = Folder::with_models(&["in/m.xml", "in/n.xml"]);
-    let mine = [
-        folder.write("site/index.html", "mine"),
-        folder.write("out/m/summary.json", "mine"),
-    ];
-    folder
-        .run("batch in -o site")
-        .assert_refused(&["index.html", "did not write"]);
-    folder.run("batch in -o out").success();
-    assert_eq!(
-        folder.cells("out", &["model", "cause"]),
-        ["m.xml cannot write", "n.xml"]
-    );
-    assert_eq!(
-        mine.map(|path| std::fs::read_to_string(path).unwrap()),
-        ["mine", "mine"]
-    );
-}

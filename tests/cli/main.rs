@@ -16,6 +16,7 @@ mod help;
 mod inspect;
 mod library;
 mod linked;
+mod no_loss;
 mod paper;
 mod phenotypes;
 mod reduce;

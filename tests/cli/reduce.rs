@@ -361,22 +361,3 @@ fn bad_input_is_refused_and_leaves_an_earlier_result_as_it_was() {
     }
     assert_eq!(folder.run("reduce model.xml --tolerance 5").status, Some(2));
 }
-
-#[test]
-fn files_that_phibar_did_not_write_are_never_replaced() {
-    let folder = signalling();
-    folder.write("out/steps.csv", "mine");
-    folder
-        .run(&format!("{ERK} -o out"))
-        .assert_refused(&["steps.csv", "did not write"]);
-    folder
-        .run(&format!("{ERK} -o model.xml"))
-        .assert_refused(&["model.xml", "folder"]);
-    assert_eq!(
-        (
-            folder.read("out/steps.csv").as_str(),
-            std::fs::read_dir(folder.path("out")).unwrap().count()
-        ),
-        ("mine", 1)
-    );
-}

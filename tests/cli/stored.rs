@@ -6,9 +6,9 @@ use std::process::Command;
 
 use crate::support::{Folder, repository};
 
-const BATCH: &str = "batch models --task task.toml --settings settings.csv -o results";
+pub const BATCH: &str = "batch models --task task.toml --settings settings.csv -o results";
 
-fn copy_of(release: impl AsRef<Path>) -> Folder {
+pub fn copy_of(release: impl AsRef<Path>) -> Folder {
     let (stored, folder) = (repository("tests/stored").join(release), Folder::new());
     let copied = Command::new("cp")
         .arg("-R")

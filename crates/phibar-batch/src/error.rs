@@ -26,10 +26,7 @@ pub(crate) enum Cause {
     NoModels,
     #[error("the results would be mixed with the models; give them a folder of their own with -o")]
     OutputIsInput,
-    #[error(
-        "phibar did not write this file, and will not replace it; move it away, or choose another folder with -o"
-    )]
-    NotOurs,
+
     #[error("another phibar batch{} is writing here; wait for it to end, or choose another folder with -o", .0.aside())]
     Busy(Shard),
     #[error(

@@ -10,7 +10,7 @@ use crate::{Tally, tables};
 /// Writes the table and the index of the shards in `folders` into `output`, unless one is missing.
 ///
 /// The results stay where they are, and the table leads to them by relative paths.
-pub fn merge(folders: &[PathBuf], output: &Path) -> Result<Tally, Error> {
+pub fn merge(folders: &[PathBuf], output: &Path, warn: &dyn Fn(String)) -> Result<Tally, Error> {
     let shards = collect(folders, output)?;
     if let Some(missing) = tables::missing(shards.iter().map(|(_, table)| table.shard)) {
         return Err(Cause::MissingShards(missing).at(output));
@@ -27,7 +27,7 @@ pub fn merge(folders: &[PathBuf], output: &Path) -> Result<Tally, Error> {
         rows.append(&mut table.rows);
     }
     let tally = Tally::of(&rows);
-    tables::publish(&store.lock_tables()?, rows, None)?;
+    tables::publish(&store.lock_tables()?, rows, None, warn)?;
     Ok(tally)
 }
 

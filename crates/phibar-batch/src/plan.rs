@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::digest::Digest;
 use crate::error::{Context, Error};
-use crate::input::{Document, Model};
+use crate::input::{Document, Inputs, Model};
 use crate::settings::OwnSettings;
 use crate::store::{Record, Store, results};
 use crate::{Batch, Row};
@@ -27,8 +27,8 @@ pub(crate) struct Plan<'a> {
     pub done: Vec<Row>,
     /// The largest first, so that the last to finish are short ones.
     pub jobs: Vec<Job<'a>>,
-    /// The folders of results whose models now have another.
-    abandoned: Vec<String>,
+    /// The folders of results whose models now have another, each with the hash of its files.
+    abandoned: Vec<(String, Option<String>)>,
 }
 
 impl<'a> Plan<'a> {
@@ -67,7 +67,8 @@ impl<'a> Plan<'a> {
                     .map_or(&model.folder, |result| &result.folder);
                 if *folder != model.folder {
                     let is_free = !in_use.contains(folder) && is_intact(&record, folder);
-                    plan.abandoned.extend(is_free.then(|| folder.clone()));
+                    plan.abandoned
+                        .extend(is_free.then(|| (folder.clone(), record.results.clone())));
                 } else if input.as_ref() == Some(&record.input)
                     && batch
                         .fidelity
@@ -91,12 +92,22 @@ impl<'a> Plan<'a> {
     }
 
     /// Nothing would ever bring these results up to date, and they would look current.
-    pub fn clear_abandoned(&self, store: &Store) -> Result<(), Error> {
-        let mut folders = self
-            .abandoned
-            .iter()
-            .map(|folder| store.output.join(folder));
-        folders.try_for_each(|folder| results::clear(&folder).writing(&folder))
+    pub fn clear_abandoned(
+        &self,
+        store: &Store,
+        inputs: &Inputs,
+        warn: &dyn Fn(String),
+    ) -> Result<(), Error> {
+        for (name, digest) in &self.abandoned {
+            let folder = store.output.join(name);
+            if inputs.among_results(&folder).is_some() {
+                continue;
+            }
+            results::adopt_if_intact(&folder, digest.as_deref());
+            let notice = results::clear(&folder, &store.output).writing(&folder)?;
+            notice.into_iter().for_each(warn);
+        }
+        Ok(())
     }
 }
 

@@ -4,9 +4,10 @@ use std::num::NonZero;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc;
 
-use crate::attempt::Runner;
+use crate::attempt::{Outcome, Runner};
 use crate::batch::Batch;
 use crate::error::{Cause, Context, Error};
+use crate::input::Inputs;
 use crate::plan::{Job, Plan, batch_digest};
 use crate::store::{ShardTable, Store};
 use crate::worker::Supervisor;
@@ -49,12 +50,17 @@ impl Batch {
         let store = Store::create(&self.output)?;
         let claim = store.claim(self.shard, &warn)?;
 
+        if let Some(settings) = &self.settings {
+            store.lock_tables()?.spare(settings)?;
+        }
+        let inputs = Inputs::new(models.iter().map(|model| &model.source));
+
         let fidelity = store.fidelity(self.fidelity.as_deref())?;
         let plan = Plan::new(self, &store, &models, &own, stop);
         let total = plan.done.len() + plan.jobs.len();
         if !plan.jobs.is_empty() && !stop.load(Ordering::Relaxed) {
-            store.lock_tables()?.withdraw(self.shard)?;
-            plan.clear_abandoned(&store)?;
+            store.lock_tables()?.withdraw(self.shard, &warn)?;
+            plan.clear_abandoned(&store, &inputs, &warn)?;
         }
         let Plan {
             done: mut rows,
@@ -82,13 +88,17 @@ impl Batch {
             batch: self,
             store: &store,
             claim: &claim,
+            inputs: &inputs,
             supervisor,
             threads,
             fidelity,
         };
-        work(&runner, &jobs, slots, |row, weight| {
-            tell(Event::Finished { row: &row, weight });
-            rows.push(row);
+        work(&runner, &jobs, slots, |Outcome { row, moved }, weight| {
+            moved.into_iter().for_each(warn);
+            if let Some(row) = row {
+                tell(Event::Finished { row: &row, weight });
+                rows.push(row);
+            }
         })?;
         if rows.len() < total {
             return Err(Cause::Interrupted {
@@ -114,7 +124,7 @@ fn work(
     runner: &Runner,
     jobs: &[Job],
     slots: usize,
-    mut finished: impl FnMut(Row, u64),
+    mut finished: impl FnMut(Outcome, u64),
 ) -> Result<(), Error> {
     let (next, stop) = (&AtomicUsize::new(0), runner.supervisor.stop);
     std::thread::scope(|scope| {
@@ -139,8 +149,8 @@ fn work(
         }
         drop(sender);
         for (outcome, weight) in outcomes {
-            let row = outcome.inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
-            row.into_iter().for_each(|row| finished(row, weight));
+            let outcome = outcome.inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
+            finished(outcome, weight);
         }
         Ok(())
     })

@@ -50,5 +50,7 @@ pub use task::{Fidelity, Task};
 /// The table of settings, from which the command line makes its flags. Any release may change this.
 #[doc(hidden)]
 pub mod declaration {
-    pub use crate::task::{FLAGS, Flag, Overrides, Setting, Stage, Syntax, positive};
+    pub use crate::task::{
+        FLAGS, Flag, Overrides, Setting, Stage, Syntax, positive, read_task_file,
+    };
 }

@@ -44,7 +44,7 @@ pub(super) fn collection(path: &Path) -> Option<Vec<(String, Source)>> {
     if is_combine || is_one_model {
         return None;
     }
-    let collection = Arc::new(Collection::new(archive.clone(), names));
+    let collection = Arc::new(Collection::new(path, archive.clone(), names));
     let with_source = |(name, index): (String, usize)| {
         let source = Source::Entry {
             collection: collection.clone(),

@@ -11,14 +11,20 @@ use zip::ZipArchive;
 pub(crate) struct Collection {
     archive: ZipArchive<LazyFile>,
     indices: HashMap<String, usize>,
+    pub(super) path: PathBuf,
 }
 
 impl Collection {
     /// `names` has the path of each entry, with its index.
-    pub(super) fn new(archive: ZipArchive<LazyFile>, names: Vec<(String, usize)>) -> Self {
+    pub(super) fn new(
+        path: &Path,
+        archive: ZipArchive<LazyFile>,
+        names: Vec<(String, usize)>,
+    ) -> Self {
         Self {
             archive,
             indices: names.into_iter().collect(),
+            path: path.to_owned(),
         }
     }
 

@@ -3,6 +3,7 @@
 mod archive;
 mod collection;
 mod folders;
+mod guard;
 mod names;
 mod source;
 mod walk;
@@ -10,6 +11,7 @@ mod walk;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
+pub(crate) use self::guard::Inputs;
 pub(crate) use self::names::{EXTENSIONS, folded, shortenings};
 use self::names::{as_path, text_of};
 pub(crate) use self::source::{Document, Source};
@@ -43,19 +45,13 @@ pub(crate) fn find(
     warn: &dyn Fn(String),
 ) -> Result<Vec<Model>, Error> {
     let real_output = output.canonicalize().ok();
-    let mut reserved = OWN_FILES.map(str::to_owned).to_vec();
+    let mut given = Vec::new();
     for path in paths {
         let real = path.canonicalize().reading(path)?;
-        // Results must not land among models that lie inside the output folder.
-        if let Some(real_output) = &real_output
-            && let Ok(inside) = real.strip_prefix(real_output)
-        {
-            let first = inside
-                .iter()
-                .next()
-                .ok_or_else(|| Cause::OutputIsInput.at(output))?;
-            reserved.push(text_of(first.as_encoded_bytes()));
+        if Some(&real) == real_output.as_ref() {
+            return Err(Cause::OutputIsInput.at(output));
         }
+        given.push(real);
     }
     let mut found = walk::all(paths, real_output.as_deref(), warn)?;
     if found.is_empty() {
@@ -64,6 +60,18 @@ pub(crate) fn find(
     lengthen_namesakes(&mut found);
     number_namesakes(&mut found);
     found.sort_by(|a, b| a.name.cmp(&b.name));
+    // Results must not land among models that lie inside the output folder, even if only a link leads there.
+    let inputs = Inputs::new(found.iter().map(|found| &found.source));
+    let first_inside = |real: &PathBuf| {
+        let first = real
+            .strip_prefix(real_output.as_ref()?)
+            .ok()?
+            .iter()
+            .next()?;
+        Some(text_of(first.as_encoded_bytes()))
+    };
+    let mut reserved = OWN_FILES.map(str::to_owned).to_vec();
+    reserved.extend(given.iter().chain(inputs.paths()).filter_map(first_inside));
     let names: Vec<&str> = found.iter().map(|found| found.name.as_str()).collect();
     let folders = folders::assign(&names, &reserved);
     let model = |(Found { name, source, .. }, folder)| Model {

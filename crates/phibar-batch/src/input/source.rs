@@ -50,6 +50,15 @@ impl Source {
         Ok(documents)
     }
 
+    /// Where the file or the archive really is, past all links.
+    pub fn real_path(&self) -> Option<PathBuf> {
+        match self {
+            Source::File(path) => path.canonicalize().ok(),
+            Source::Entry { collection, .. } => collection.path.canonicalize().ok(),
+            Source::ClosedFolder(_) => None,
+        }
+    }
+
     /// The paths of the models in an archive that has several and singles none out.
     pub fn models_to_choose_from(&self) -> Option<Vec<String>> {
         match self {

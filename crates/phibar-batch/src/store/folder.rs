@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use phibar_report::disk;
+use phibar_report::disk::{self, Aside, Hashes};
 use serde::{Deserialize, Serialize};
 
 use super::json::{read_json, to_json};
@@ -14,13 +14,14 @@ use crate::row::first_fidelity;
 use crate::{Row, Shard};
 
 pub(crate) const TABLE: &str = "batch.csv";
-pub(crate) const INDEX: &str = "index.html";
+const INDEX: &str = "index.html";
 const STATE: &str = ".phibar-batch";
 pub(crate) const OWN_FILES: [&str; 3] = [TABLE, INDEX, STATE];
 const FORMAT: &str = "1";
 /// The file that holds the folder's fidelity. Release 0.1.0 wrote none.
 const FIDELITY: &str = "fidelity";
 const DEFAULT_FIDELITY: &str = "mechanism";
+const TABLE_HASHES: &str = "tables.sha256";
 
 pub(crate) fn is_batch_folder(folder: &Path) -> bool {
     folder.join(STATE).is_dir()
@@ -62,13 +63,7 @@ impl Store {
 
     pub fn create(output: &Path) -> Result<Self, Error> {
         let store = Self::open(output)?;
-        let table = [TABLE, INDEX]
-            .map(|name| output.join(name))
-            .into_iter()
-            .find(|path| path.symlink_metadata().is_ok());
-        if let Some(foreign) = table.filter(|_| !is_batch_folder(output)) {
-            return Err(Cause::NotOurs.at(&foreign));
-        }
+        disk::probe(output).writing(output)?;
         fs::create_dir_all(store.state.join("models")).writing(output)?;
         let format = store.state.join("format");
         if !format.exists() {
@@ -143,11 +138,8 @@ impl Store {
 
 impl TableLock<'_> {
     /// Removes the tables that a run of `shard` is about to make untrue.
-    pub fn withdraw(&self, shard: Shard) -> Result<(), Error> {
-        let Store { output, state } = self.store;
-        for name in [TABLE, INDEX] {
-            disk::remove(output, name).writing(&output.join(name))?;
-        }
+    pub fn withdraw(&self, shard: Shard, warn: &dyn Fn(String)) -> Result<(), Error> {
+        self.vacate(warn)?;
         let mut overlapping = self
             .store
             .shards_with("json")
@@ -155,15 +147,56 @@ impl TableLock<'_> {
             .filter(|other| other.overlaps(shard));
         overlapping
             .try_for_each(|other| fs::remove_file(self.store.file_of(other, "json")))
-            .writing(state)
+            .writing(&self.store.state)
     }
 
     pub fn finish(&self, table: &ShardTable) -> Result<(), Error> {
         self.write(&self.store.file_of(table.shard, "json"), &to_json(table))
     }
 
-    pub fn publish(&self, name: &str, bytes: &[u8]) -> Result<(), Error> {
-        self.write(&self.store.output.join(name), bytes)
+    /// Writes `index.html`, and then `batch.csv`.
+    pub fn publish(&self, index: &[u8], table: &[u8], warn: &dyn Fn(String)) -> Result<(), Error> {
+        self.vacate(warn)?;
+        let (files, mut hashes) = ([(INDEX, index), (TABLE, table)], Hashes::default());
+        files
+            .iter()
+            .for_each(|(name, bytes)| hashes.add(name, bytes));
+        self.keep_hashes(&hashes)?;
+        files
+            .iter()
+            .try_for_each(|(name, bytes)| self.write(&self.store.output.join(name), bytes))
+    }
+
+    /// Makes `batch.csv` the user's, if it is the file at `path`.
+    pub fn spare(&self, path: &Path) -> Result<(), Error> {
+        let table = self.store.output.join(TABLE).canonicalize();
+        if !table.is_ok_and(|table| path.canonicalize().is_ok_and(|path| path == table)) {
+            return Ok(());
+        }
+        let mut hashes = self.hashes();
+        hashes.forget(TABLE);
+        self.keep_hashes(&hashes)
+    }
+
+    fn vacate(&self, warn: &dyn Fn(String)) -> Result<(), Error> {
+        let (output, hashes) = (&self.store.output, self.hashes());
+        let mut aside = Aside::new(output);
+        let vacated = [TABLE, INDEX]
+            .iter()
+            .try_for_each(|name| aside.vacate(name, &hashes));
+        aside.notice().into_iter().for_each(warn);
+        vacated.writing(output)
+    }
+
+    fn hashes(&self) -> Hashes {
+        Hashes::read(&self.store.state.join(TABLE_HASHES))
+    }
+
+    fn keep_hashes(&self, hashes: &Hashes) -> Result<(), Error> {
+        self.write(
+            &self.store.state.join(TABLE_HASHES),
+            hashes.to_text().as_bytes(),
+        )
     }
 
     fn write(&self, path: &Path, bytes: &[u8]) -> Result<(), Error> {

@@ -7,6 +7,7 @@
 //! | `shard-I-of-N.json` | The [`ShardTable`] of a shard that has finished. A whole batch is shard 1 of 1. |
 //! | `shard-I-of-N.lock` | Locked while that shard runs. |
 //! | `shard-I-of-N.scratch/` | Unpacked models and unfinished records, while it runs. |
+//! | `tables.sha256` | The hashes of `batch.csv` and `index.html`, by which an edit is noticed. |
 //! | `gate.lock` | Locked while a run starts, or changes the tables. |
 
 mod claim;
@@ -17,7 +18,5 @@ mod record;
 pub(crate) mod results;
 
 pub(crate) use self::claim::Claim;
-pub(crate) use self::folder::{
-    INDEX, OWN_FILES, ShardTable, Store, TABLE, TableLock, is_batch_folder,
-};
+pub(crate) use self::folder::{OWN_FILES, ShardTable, Store, TABLE, TableLock, is_batch_folder};
 pub(crate) use self::record::Record;

@@ -4,7 +4,8 @@ use std::fs;
 use std::io;
 use std::path::Path;
 
-use phibar_report::{Summary, disk};
+use phibar_report::Summary;
+use phibar_report::disk::{self, ResultFolder};
 
 use crate::digest::Digest;
 
@@ -26,18 +27,28 @@ pub fn digest(folder: &Path) -> Option<String> {
     (!names.is_empty()).then(|| names.iter().fold(Digest::default(), add).finish())
 }
 
-/// Removes them, and the folder unless it holds anybody else's files.
-pub fn clear(folder: &Path) -> io::Result<()> {
-    let names = disk::listed(folder);
-    let marker = names.get(SUMMARY);
-    marker
-        .into_iter()
-        .chain(&names)
-        .try_for_each(|name| disk::remove(folder, name))?;
-    if !names.is_empty() {
-        disk::remove(folder, disk::MANIFEST)?;
+/// Lets files that have the hash `known` be replaced. Those of release 0.1.0 have no other proof.
+pub fn adopt_if_intact(folder: &Path, known: Option<&str>) {
+    if known.is_some() && digest(folder).as_deref() == known {
+        // Without it they are moved aside, which loses nothing.
+        _ = ResultFolder::hold(folder).and_then(|folder| folder.adopt());
     }
-    disk::sweep(folder);
-    _ = fs::remove_dir(folder);
-    Ok(())
+}
+
+/// Removes what a killed worker left unfinished, and the folders below `output` that are then empty.
+pub fn sweep(folder: &Path, output: &Path) {
+    if folder.is_dir() {
+        drop(ResultFolder::hold(folder));
+        disk::remove_empty(folder, output);
+    }
+}
+
+/// Takes them away, and says which were moved aside rather than removed.
+pub fn clear(folder: &Path, output: &Path) -> io::Result<Option<String>> {
+    if disk::listed(folder).is_empty() {
+        return Ok(None);
+    }
+    let notice = ResultFolder::hold(folder)?.clear(SUMMARY)?;
+    disk::remove_empty(folder, output);
+    Ok(notice)
 }

@@ -9,7 +9,7 @@ use std::io;
 use phibar_report::{Cell, Table};
 
 pub use self::tally::Tally;
-use crate::store::{INDEX, ShardTable, Store, TABLE, TableLock};
+use crate::store::{ShardTable, Store, TABLE, TableLock};
 use crate::{Error, Row, Shard};
 
 #[rustfmt::skip]
@@ -26,7 +26,7 @@ pub(crate) fn add_shard(
     warn: &dyn Fn(String),
 ) -> Result<(), Error> {
     let tables = store.lock_tables()?;
-    tables.withdraw(table.shard)?;
+    tables.withdraw(table.shard, warn)?;
     let (mut shards, unlike): (Vec<_>, Vec<_>) = store
         .finished_shards()
         .into_iter()
@@ -50,6 +50,7 @@ pub(crate) fn add_shard(
         &tables,
         shards.into_iter().flat_map(|table| table.rows).collect(),
         missing,
+        warn,
     )
 }
 
@@ -78,10 +79,11 @@ pub(crate) fn publish(
     tables: &TableLock,
     mut rows: Vec<Row>,
     missing: Option<String>,
+    warn: &dyn Fn(String),
 ) -> Result<(), Error> {
     rows.sort_by(|a, b| a.model.cmp(&b.model));
-    tables.publish(INDEX, index::render(&rows, missing).as_bytes())?;
-    tables.publish(TABLE, &csv(&rows).expect("memory takes any write"))
+    let table = csv(&rows).expect("memory takes any write");
+    tables.publish(index::render(&rows, missing).as_bytes(), &table, warn)
 }
 
 fn csv(rows: &[Row]) -> io::Result<Vec<u8>> {

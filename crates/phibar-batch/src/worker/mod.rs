@@ -18,8 +18,9 @@ use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 
+use self::protocol::ARGUMENT;
 pub use self::protocol::Order;
-use self::protocol::{ARGUMENT, Verdict};
+pub(crate) use self::protocol::Verdict;
 pub(crate) use self::supervise::Supervisor;
 use crate::row::Retry;
 pub use crate::settings::OwnSettings;

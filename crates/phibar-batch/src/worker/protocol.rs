@@ -7,7 +7,8 @@ use crate::settings::OwnSettings;
 
 pub(super) const ARGUMENT: &str = "batch-worker";
 
-pub(super) type Verdict = Result<(), Setback>;
+/// A success says what was moved aside for the result, if anything was.
+pub(crate) type Verdict = Result<Option<String>, Setback>;
 
 /// How to reduce one model.
 #[derive(Serialize, Deserialize)]

@@ -1,10 +1,10 @@
 //! `phibar batch`
 
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::Args;
+use phibar::declaration::read_task_file;
 use phibar_batch::{Shard, Tally};
 
 use super::batch_progress::Progress;
@@ -51,14 +51,12 @@ pub struct Batch {
 impl Batch {
     pub(super) fn run(self) -> Result<(), Stop> {
         let Searching { file, overrides } = self.flags;
-        let text = file.as_deref().map(read_task).transpose()?;
-        let bad_task = |cause| Stop::BadTask {
-            path: file.clone().unwrap_or_default(),
-            cause,
-        };
-        let instructions = Instructions::new(text, &overrides).map_err(bad_task)?;
+        // It is read once, so that all models get the same task even if the file is edited meanwhile.
+        let (file, text) = file.as_deref().map(read_task_file).transpose()?.unzip();
+        let file = file.unwrap_or_default();
+        let instructions = Instructions::new(text, &file, &overrides);
         // The instructions leave out --threads and --fidelity.
-        let task = overrides.over(instructions.task().map_err(bad_task)?)?;
+        let task = overrides.over(file)?;
         let batch = phibar_batch::Batch {
             paths: self.paths,
             output: self.output,
@@ -92,23 +90,6 @@ pub(super) fn conclude(tally: &Tally, output: &Path, strict: bool) -> Result<(),
         models if strict && models > 0 => Err(Stop::Strict { table, models }),
         _ => Ok(printed?),
     }
-}
-
-/// It is read once, so that all models get the same task even if the file is edited meanwhile.
-fn read_task(path: &Path) -> Result<String, Stop> {
-    const LARGEST_FILE: u64 = 1 << 20;
-    let mut bytes = Vec::new();
-    let read = std::fs::File::open(path)
-        .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
-    let cause = match read {
-        Ok(length) if length as u64 <= LARGEST_FILE => return Ok(phibar_sbml::decode_text(&bytes)),
-        Ok(_) => io::ErrorKind::FileTooLarge.into(),
-        Err(error) => error,
-    };
-    Err(Stop::NoTask {
-        path: path.to_owned(),
-        cause,
-    })
 }
 
 /// The first Ctrl-C ends the workers and tidies up, and the second ends the program.

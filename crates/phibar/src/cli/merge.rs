@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::batch::conclude;
 use super::stop::Stop;
+use super::terminal::tell;
 
 /// Join the shards of a batch into one batch.csv and index.html, if none is missing
 #[derive(Args)]
@@ -26,7 +27,9 @@ pub struct Merge {
 
 impl Merge {
     pub(super) fn run(self) -> Result<(), Stop> {
-        let tally = phibar_batch::merge(&self.folders, &self.output)?;
+        let tally = phibar_batch::merge(&self.folders, &self.output, &|warning| {
+            tell("warning", warning)
+        })?;
         conclude(&tally, &self.output, self.strict)
     }
 }

@@ -48,11 +48,14 @@ impl Reduce {
         bar.enable_steady_tick(Duration::from_millis(120));
         let reduction = model
             .reduce_with(&task, &control)
-            .and_then(|reduction| reduction.write(&folder).map(|()| reduction));
+            .and_then(|reduction| Ok((reduction.write_with_notice(&folder)?, reduction)));
         bar.finish_and_clear();
-        let reduction = reduction?;
+        let (moved, reduction) = reduction?;
         for warning in reduction.warnings() {
             self.input.tell("warning", warning);
+        }
+        if let Some(notice) = moved {
+            tell("warning", notice);
         }
         let folder = folder.display();
         Ok(print(format_args!("{reduction}  results in  {folder}\n"))?)

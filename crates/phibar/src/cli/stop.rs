@@ -15,10 +15,7 @@ pub enum Stop {
     Library(#[from] phibar::Error),
     #[error(transparent)]
     Batch(#[from] phibar_batch::Error),
-    #[error("{}: cannot read the task file: {cause}; check the path", path.display())]
-    NoTask { path: PathBuf, cause: io::Error },
-    #[error("{}: in {cause}", path.display())]
-    BadTask { path: PathBuf, cause: phibar::Error },
+
     #[error("{}: --strict allows no model without a result, and found {models}; this table says why", table.display())]
     Strict { table: PathBuf, models: usize },
     #[error("cannot write to standard output: {0}")]

@@ -21,18 +21,16 @@ pub struct Instructions {
 }
 
 impl Instructions {
-    pub fn new(task_file: Option<String>, flags: &Overrides) -> Result<Self, Error> {
-        let flags = flags.to_record(&parse(task_file.as_deref())?);
-        Ok(Self { task_file, flags })
+    /// `file` is the task that `task_file` gives.
+    pub fn new(task_file: Option<String>, file: &Task, flags: &Overrides) -> Self {
+        let flags = flags.to_record(file);
+        Self { task_file, flags }
     }
 
-    pub fn task(&self) -> Result<Task, Error> {
-        Overrides::from_record(&self.flags).over(parse(self.task_file.as_deref())?)
+    fn task(&self) -> Result<Task, Error> {
+        let file = self.task_file.as_deref().map(Task::from_toml).transpose()?;
+        Overrides::from_record(&self.flags).over(file.unwrap_or_default())
     }
-}
-
-fn parse(task_file: Option<&str>) -> Result<Task, Error> {
-    task_file.map_or_else(|| Ok(Task::default()), Task::from_toml)
 }
 
 /// `None` unless a batch started this process.
@@ -42,7 +40,7 @@ pub fn run_if_called() -> Option<ExitCode> {
     })
 }
 
-fn reduce(path: &Path, folder: &Path, order: Order<Instructions>) -> Result<(), Error> {
+fn reduce(path: &Path, folder: &Path, order: Order<Instructions>) -> Result<Option<String>, Error> {
     // The time limit counts from here.
     let control = Control::new();
     let mut task = order.task.task()?;
@@ -57,7 +55,9 @@ fn reduce(path: &Path, folder: &Path, order: Order<Instructions>) -> Result<(), 
     task.model = order.entry.or(task.model);
     let model = read(path, task.model.as_deref())?;
     model.check_output(folder)?;
-    model.reduce_with(&task, &control)?.write(folder)
+    model
+        .reduce_with(&task, &control)?
+        .write_with_notice(folder)
 }
 
 fn setback(error: &Error, model: &Path) -> Setback {

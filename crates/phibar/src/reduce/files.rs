@@ -30,9 +30,17 @@ impl Reduction {
     /// Writes the reduced model, alone and linked to the original's parameters, its table of steps,
     /// its summary, its report and its archive into a folder.
     ///
-    /// Files appear whole or not at all. An earlier reduction there is replaced, and no other file
-    /// is touched.
+    /// Files appear whole or not at all. An earlier reduction there is replaced. Files that were
+    /// edited since, and any others that are in the way, move to a new subfolder `set-aside-N`.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        if let Some(notice) = self.write_with_notice(folder)? {
+            tracing::warn!("{notice}");
+        }
+        Ok(())
+    }
+
+    /// Like [`write`](Self::write). If files were moved aside, it gives a sentence that says where.
+    pub fn write_with_notice(&self, folder: impl AsRef<Path>) -> Result<Option<String>, Error> {
         let mut files = Files::new();
         for (run, (outcome, summary)) in self.summary.runs.iter().zip(&self.outcomes) {
             for (name, bytes) in self.files_of(outcome, summary) {

@@ -10,7 +10,7 @@ use crate::task_file::{Entry, Source, TaskError};
 impl Task {
     /// Reads a task file.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::of_source(Source::load(path.as_ref())?)
+        read_task_file(path.as_ref()).map(|(task, _)| task)
     }
 
     /// Reads the text of a task file.
@@ -23,6 +23,13 @@ impl Task {
         task.source = Some(Arc::new(source));
         Ok(task)
     }
+}
+
+/// The task in a file, and the file's text, from which [`Task::from_toml`] gives the same.
+pub fn read_task_file(path: &Path) -> Result<(Task, String), Error> {
+    let text = Source::load_text(path)?;
+    let task = Task::of_source(Source::new(path.display().to_string(), &text))?;
+    Ok((task, text))
 }
 
 fn read_task(file: Entry) -> Result<Task, TaskError> {

@@ -12,6 +12,7 @@ mod setting;
 mod table;
 
 pub use self::fidelity::Fidelity;
+pub use self::file::read_task_file;
 pub use self::form::Syntax;
 pub use self::overrides::Overrides;
 pub use self::scalars::positive;

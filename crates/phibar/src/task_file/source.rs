@@ -30,7 +30,7 @@ impl Source {
         }
     }
 
-    pub fn load(path: &Path) -> Result<Self, Error> {
+    pub fn load_text(path: &Path) -> Result<String, Error> {
         let origin = path.display().to_string();
         let mut bytes = Vec::new();
         let length = std::fs::File::open(path)
@@ -39,7 +39,7 @@ impl Source {
         if length as u64 > LARGEST_FILE {
             return Err(Error::new(&origin, TaskError::TooLarge));
         }
-        Ok(Self::new(origin, &phibar_sbml::decode_text(&bytes)))
+        Ok(phibar_sbml::decode_text(&bytes))
     }
 
     /// Hands the whole file to `read`, as one table.
