@@ -7,7 +7,8 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use crate::{Binary, Expr, Node, Unary};
 
-fn is_small_integer(value: f64) -> bool {
+/// Whether simplification may make this number, or fold it into another.
+pub fn is_small_integer(value: f64) -> bool {
     value.fract() == 0.0 && value.abs() <= 4.0
 }
 
@@ -44,7 +45,7 @@ fn collect_factors(powers: &mut Vec<(Expr, f64)>, sign: &mut f64, factor: &Expr,
         }
         Node::Number(value) if integral && *value < 0.0 => {
             *sign *= (-1f64).powf(power);
-            collect_factors(powers, sign, &Expr::number(-value), power);
+            collect_factors(powers, sign, &factor.with_value(-value), power);
         }
         Node::Number(1.0) => {}
         _ => tally(powers, factor, power),
@@ -62,9 +63,17 @@ fn product_of_powers(mut powers: Vec<(Expr, f64)>, sign: f64) -> Expr {
         return Expr::number(value);
     }
     if is_small_integer(value) || value.is_infinite() {
+        // A number that nothing was folded into keeps its units.
+        let unfolded = match powers
+            .iter()
+            .find(|(base, _)| base.as_number() == Some(value))
+        {
+            Some((number, 1.0)) if numbers().count() == 1 => Some(number.clone()),
+            _ => None,
+        };
         powers.retain(|(base, _)| base.as_number().is_none());
         if value != 1.0 {
-            powers.insert(0, (Expr::number(value), 1.0));
+            powers.insert(0, (unfolded.unwrap_or_else(|| value.into()), 1.0));
         }
     }
     powers.retain(|(_, power)| *power != 0.0);
@@ -80,7 +89,7 @@ fn product_of_powers(mut powers: Vec<(Expr, f64)>, sign: f64) -> Expr {
         .collect();
     match factors.as_slice() {
         [] => return Expr::number(sign),
-        [only] if let Some(value) = only.as_number() => return Expr::number(sign * value),
+        [only] if let Some(value) = only.as_number() => return only.with_value(sign * value),
         _ if sign < 0.0 => factors.insert(0, Expr::number(-1.0)),
         _ => {}
     }
@@ -102,7 +111,7 @@ impl Expr {
         let count_of = |factor: &Expr| factor.as_number().filter(|value| is_small_integer(*value));
         match self.node() {
             Node::Number(value) if is_small_integer(*value) => (*value, Expr::one()),
-            Node::Number(value) if *value < 0.0 => (-1.0, Expr::number(-value)),
+            Node::Number(value) if *value < 0.0 => (-1.0, self.with_value(-value)),
             Node::Product(factors) if factors.iter().any(|factor| count_of(factor).is_some()) => {
                 let rest = factors
                     .iter()

@@ -94,6 +94,8 @@ struct Shared {
     size: u32,
     depth: u32,
     has_time: bool,
+    /// Of a number: where its model lists its units.
+    units: Option<u16>,
 }
 
 /// The finaliser of SplitMix64.
@@ -106,6 +108,10 @@ fn mix(mut bits: u64) -> u64 {
 impl Expr {
     /// The formula as given, with no simplification.
     pub fn new(node: Node) -> Self {
+        Self::with_units(node, None)
+    }
+
+    fn with_units(node: Node, units: Option<u16>) -> Self {
         let (kind, payload) = node.tag();
         let mut hash = mix(mix(u64::from(kind) + 1) ^ payload);
         let mut symbols = if let Node::Symbol(symbol) = node {
@@ -128,11 +134,28 @@ impl Expr {
             size,
             depth: depth + 1,
             has_time,
+            units,
         }))
     }
 
     pub fn number(value: f64) -> Self {
         Self::new(Node::Number(value))
+    }
+
+    /// A number with units, which its model lists at the index `units`. They only describe it:
+    /// equality ignores them, and simplification drops them where it folds the number.
+    pub fn quantity(value: f64, units: u16) -> Self {
+        Self::with_units(Node::Number(value), Some(units))
+    }
+
+    /// The units of a [`quantity`](Self::quantity).
+    pub fn units(&self) -> Option<u16> {
+        self.0.units
+    }
+
+    /// Another number in the units of this one.
+    pub fn with_value(&self, value: f64) -> Self {
+        Self::with_units(Node::Number(value), self.units())
     }
 
     pub fn zero() -> Self {

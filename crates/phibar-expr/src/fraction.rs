@@ -34,9 +34,9 @@ impl Expr {
             match (factor.as_number(), factor.split_power()) {
                 (Some(value), _) if value < 0.0 => {
                     fraction.negative ^= true;
-                    fraction
-                        .numerator
-                        .extend((value != -1.0).then(|| Expr::number(-value)));
+                    let is_sign = value == -1.0 && factor.units().is_none();
+                    let magnitude = (!is_sign).then(|| factor.with_value(-value));
+                    fraction.numerator.extend(magnitude);
                 }
                 (_, (base, -1.0)) => fraction.denominator.push(base.clone()),
                 (_, (base, power)) if power < 0.0 => {

@@ -17,6 +17,7 @@ mod substitute;
 mod typeset;
 mod vocabulary;
 
+pub use algebra::is_small_integer;
 pub use expr::{Expr, Node, Symbol};
 pub use fraction::Fraction;
 pub use function::{Binary, Unary};

@@ -1,5 +1,7 @@
 //! What describes a model to people, and has no effect on its numbers.
 
+use crate::Expr;
+
 /// The description of one element of a model.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Label {
@@ -42,4 +44,27 @@ pub struct ModelUnits {
     pub length: Option<String>,
     pub extent: Option<String>,
     pub definitions: Vec<UnitDefinition>,
+    /// The ids of the units that numbers have, by [`Expr::units`](crate::Expr::units).
+    pub of_numbers: Vec<String>,
+}
+
+impl ModelUnits {
+    /// A number in the units `id`. It is a bare one once thousands of ids are in use.
+    pub fn quantity(&mut self, value: f64, id: &str) -> Expr {
+        const MOST_IDS: usize = 4096;
+        let listed = self.of_numbers.iter().position(|known| known == id);
+        let index = listed.unwrap_or(self.of_numbers.len());
+        if index >= MOST_IDS {
+            return value.into();
+        }
+        self.of_numbers
+            .extend(listed.is_none().then(|| id.to_owned()));
+        Expr::quantity(value, index as u16)
+    }
+
+    /// The id of the units that `number` has.
+    pub fn of_number(&self, number: &Expr) -> Option<&str> {
+        let id = self.of_numbers.get(usize::from(number.units()?))?;
+        Some(id)
+    }
 }

@@ -7,6 +7,7 @@ use crate::{Expr, Kind, Model, Symbol, Variables};
 fn renumbered(formula: &Expr, new: &impl Fn(Symbol) -> Symbol) -> Expr {
     match formula.as_symbol() {
         Some(symbol) => new(symbol).into(),
+        None if formula.operands().is_empty() => formula.clone(),
         None => Expr::new(
             formula.node_with(
                 formula

@@ -6,6 +6,7 @@
 //! [`write()`] gives SBML Level 3 in the forms that COPASI understands best.
 
 mod constant_species;
+mod dimensions;
 mod document;
 mod error;
 mod ids;
@@ -18,6 +19,7 @@ mod units;
 mod write;
 mod xml;
 
+pub use dimensions::units_of;
 pub use document::{Document, read_bytes, read_entry, read_file, read_str, sha256_of};
 pub use error::{Position, Problem, ReadError};
 pub use input::{
@@ -25,4 +27,4 @@ pub use input::{
 };
 pub use limits::Limit;
 pub use sedml::{Condition, Curve, Experiment, Simulation, Variant, restore_clock, write_archive};
-pub use write::{Linked, Provenance, make_writable, units_of, write};
+pub use write::{Linked, Provenance, make_writable, write};

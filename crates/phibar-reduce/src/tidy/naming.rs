@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use phibar_expr::Node;
-use phibar_model::{Expr, Label, Symbol};
+use phibar_model::{Expr, Symbol};
 
 use crate::figures::about;
 use crate::network::Network;
@@ -136,17 +136,14 @@ impl Network {
         })
     }
 
-    /// Names a variable after what it stands for. Whatever else described it goes, but for its units.
+    /// Names a variable after what it stands for.
     pub(crate) fn name_after_content(&mut self, symbol: Symbol) {
         let member = |member: Symbol| {
             let variable = self.original().variables.get(member);
             let name = variable.and_then(|variable| variable.label.name.clone());
             name.unwrap_or_else(|| self.id(member))
         };
-        self.model[symbol].label = Arc::new(Label {
-            name: Some(self.content_text(symbol, member)),
-            units: self.model[symbol].label.units.clone(),
-            ..Label::default()
-        });
+        let name = self.content_text(symbol, member);
+        Arc::make_mut(&mut self.model[symbol].label).name = Some(name);
     }
 }

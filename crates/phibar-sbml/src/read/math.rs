@@ -5,7 +5,7 @@ use phibar_model::Expr;
 use rustc_hash::FxHashMap;
 
 use super::comp::Element;
-use super::numbers::{number, token_parts};
+use super::numbers::token_parts;
 use super::reader::Reader;
 use super::scale::scaled;
 use crate::error::Result;
@@ -164,7 +164,7 @@ impl<'a> Reader<'a> {
     #[inline(never)]
     fn token(&mut self, node: Node<'a>, scope: &Scope<'a, '_>) -> Result<Expr> {
         match node.name() {
-            "cn" => number(node).map(Expr::number),
+            "cn" => self.quantity(node, scope.owner),
             "ci" => {
                 let id = token_parts(node).concat();
                 self.meaning(&id, scope).ok_or_else(|| {

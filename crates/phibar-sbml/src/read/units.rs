@@ -1,10 +1,14 @@
 //! Units. They describe the model and never convert its numbers, so a faulty one is just left out.
 
-use phibar_model::{ModelUnits, Unit, UnitDefinition};
+use std::sync::Arc;
+
+use phibar_model::{Expr, ModelUnits, Unit, UnitDefinition};
 
 use super::comp::Element;
+use super::numbers::number;
 use super::reader::Reader;
 use super::unit_ids::{AREA, standard_spelling};
+use crate::error::Result;
 use crate::units::{base_unit, is_base_unit};
 use crate::xml::{Node, NodeExt, parse_number};
 
@@ -53,7 +57,22 @@ impl<'a> Reader<'a> {
             length: default("lengthUnits", "length"),
             extent: default("extentUnits", "substance"),
             definitions,
+            of_numbers: Vec::new(),
         }
+    }
+
+    /// The value of a `<cn>` in a formula of `owner`, with its units.
+    pub(super) fn quantity(&mut self, cn: Node, owner: Element<'a>) -> Result<Expr> {
+        let value = number(cn)?;
+        let units = cn.attributes().find(|each| each.name() == "units");
+        Ok(
+            match units.and_then(|id| self.unit_id(owner, id.value().trim())) {
+                Some(id) => Arc::make_mut(&mut self.model.header)
+                    .units
+                    .quantity(value, &id),
+                None => value.into(),
+            },
+        )
     }
 
     fn unit_definition(&self, element: Element<'a>) -> Option<UnitDefinition> {

@@ -109,10 +109,12 @@ fn expand(formula: &Expr) -> Option<Vec<Monomial>> {
             negative: false,
             powers: [(*symbol, 1.0)].into(),
         }]),
-        Node::Number(sign) if sign.abs() == 1.0 => Some(vec![Monomial {
-            negative: *sign < 0.0,
-            ..Monomial::default()
-        }]),
+        Node::Number(sign) if sign.abs() == 1.0 && formula.units().is_none() => {
+            Some(vec![Monomial {
+                negative: *sign < 0.0,
+                ..Monomial::default()
+            }])
+        }
         Node::Sum(terms) => terms.iter().try_fold(Vec::new(), |sum, term| {
             at_most_two([sum, expand(term)?].concat())
         }),

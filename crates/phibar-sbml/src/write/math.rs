@@ -6,9 +6,11 @@ use std::f64::consts::{E, PI};
 use phibar_expr::{Binary, Fraction, Node, Unary, format_number};
 use phibar_model::Expr;
 
+use super::version::namespace;
 use super::writer::Writer;
-use crate::xml::Xml;
+use crate::dimensions::Diligence;
 use crate::xml::namespace::{MATHML, SYMBOLS};
+use crate::xml::{Attributes, Xml};
 
 fn apply(xml: &mut Xml, operator: &'static str, operands: impl FnOnce(&mut Xml)) {
     xml.element("apply", [], |xml| {
@@ -31,32 +33,43 @@ fn csymbol(xml: &mut Xml, name: &str) {
     );
 }
 
-/// Always a real, since COPASI clamps a large integer.
-fn number(xml: &mut Xml, value: f64) {
-    match value {
-        PI => xml.empty("pi", []),
-        E => xml.empty("exponentiale", []),
-        Expr::AVOGADRO => csymbol(xml, "avogadro"),
-        f64::INFINITY => xml.empty("infinity", []),
-        _ if value.is_nan() => xml.empty("notanumber", []),
-        _ if [PI, E, Expr::AVOGADRO, f64::INFINITY].contains(&-value) => {
-            apply(xml, "minus", |xml| number(xml, -value))
-        }
-        _ => xml.text_element("cn", [], &format_number(value)),
-    }
-}
-
 impl Writer<'_> {
     pub(super) fn math(&self, xml: &mut Xml, formula: &Expr) {
-        xml.element("math", [("xmlns", MATHML)], |xml| {
+        xml.element("math", self.math_namespaces(), |xml| {
             self.quantity(xml, formula)
         });
     }
 
     pub(super) fn condition_math(&self, xml: &mut Xml, formula: &Expr) {
-        xml.element("math", [("xmlns", MATHML)], |xml| {
+        xml.element("math", self.math_namespaces(), |xml| {
             self.condition(xml, formula)
         });
+    }
+
+    fn math_namespaces(&self) -> Attributes {
+        let of_units = (self.diligence > Diligence::Casual).then(|| namespace(self.version));
+        Attributes::from([("xmlns", MATHML)]).with_some("xmlns:sbml", of_units)
+    }
+
+    /// Always a real, since COPASI clamps a large integer.
+    fn number(&self, xml: &mut Xml, number: &Expr, value: f64) {
+        match value {
+            _ if value.is_finite() && number.units().is_some() => self.digits(xml, number, value),
+            PI => xml.empty("pi", []),
+            E => xml.empty("exponentiale", []),
+            Expr::AVOGADRO => csymbol(xml, "avogadro"),
+            f64::INFINITY => xml.empty("infinity", []),
+            _ if value.is_nan() => xml.empty("notanumber", []),
+            _ if [PI, E, Expr::AVOGADRO, f64::INFINITY].contains(&-value) => {
+                self.quantities(xml, "minus", &[Expr::number(-value)])
+            }
+            _ => self.digits(xml, number, value),
+        }
+    }
+
+    fn digits(&self, xml: &mut Xml, number: &Expr, value: f64) {
+        let units = Attributes::default().with_some("sbml:units", self.units_of_number(number));
+        xml.text_element("cn", units, &format_number(value));
     }
 
     fn quantities(&self, xml: &mut Xml, operator: &'static str, operands: &[Expr]) {
@@ -73,7 +86,7 @@ impl Writer<'_> {
                 xml,
                 &Expr::if_else(formula.clone(), Expr::one(), Expr::zero()),
             ),
-            Node::Number(value) => number(xml, *value),
+            Node::Number(value) => self.number(xml, formula, *value),
             Node::Symbol(symbol) => xml.text_element("ci", [], self.id(*symbol)),
             Node::Time => csymbol(xml, "time"),
             Node::Sum(terms) => self.sum(xml, terms),
@@ -175,7 +188,7 @@ impl Writer<'_> {
 
     fn chain(&self, xml: &mut Xml, operator: &'static str, operands: &[Expr], neutral: f64) {
         match operands {
-            [] => number(xml, neutral),
+            [] => self.quantity(xml, &neutral.into()),
             [only] => self.quantity(xml, only),
             _ => self.quantities(xml, operator, operands),
         }

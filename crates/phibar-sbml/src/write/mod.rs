@@ -1,7 +1,7 @@
 //! Model to SBML Level 3, in the forms that COPASI reads best. The same model gives the same text.
 
 mod attribution;
-mod derived_units;
+
 mod events;
 mod label;
 mod linked;
@@ -19,12 +19,12 @@ mod writer;
 
 use phibar_model::Model;
 
-pub use self::derived_units::units_of;
 pub use self::linked::Linked;
 pub use self::provenance::Provenance;
 pub use self::version::sbml_namespace;
 pub use self::writable::make_writable;
 use self::writer::Writer;
+use crate::dimensions::{Diligence, declare_units};
 use crate::xml::{Attributes, Xml};
 
 /// The model as SBML. With a provenance, the file presents itself as derived from another model.
@@ -32,13 +32,15 @@ use crate::xml::{Attributes, Xml};
 /// The ids are those that [`make_writable`] gives. What is in [`Model::unsupported`] is written too,
 /// so that the file is refused in its turn, but which variable an algebraic rule determines is lost.
 pub fn write(model: &Model, provenance: Option<&Provenance>) -> String {
+    let diligence = Diligence::of(provenance.map_or(model, |provenance| provenance.original));
     let mut model = model.clone();
     if let Some(provenance) = provenance {
         make_writable(&mut model);
         provenance.record_in(&mut model);
     }
     make_writable(&mut model);
-    Xml::document(|xml| Writer::new(&model).document(xml))
+    declare_units(&mut model, diligence);
+    Xml::document(|xml| Writer::new(&model, diligence).document(xml))
 }
 
 impl Writer<'_> {

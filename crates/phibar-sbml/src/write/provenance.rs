@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use phibar_model::{Expr, Label, Model, Symbol};
+use phibar_model::{Expr, Kind, Label, Model, Symbol, Variable};
 
 use super::attribution::Attribution;
-use super::derived_units::derive_units;
+use crate::dimensions::derive_units;
 use crate::xml::namespace::XHTML;
 use crate::xml::{Xml, notes_body};
 
@@ -24,7 +24,7 @@ pub struct Provenance<'a> {
 
 impl Provenance<'_> {
     pub(super) fn record_in(&self, model: &mut Model) {
-        self.relabel_parameters(model);
+        self.derive_units(model);
 
         let source = &self.original.header;
         let id = source
@@ -58,18 +58,15 @@ impl Provenance<'_> {
             .or(self.original.header.id.as_ref())
     }
 
-    /// A parameter that has come to mean something else loses what described its old meaning.
-    fn relabel_parameters(&self, model: &mut Model) {
+    /// Gives units to the parameters that have a definition and no units of their own.
+    fn derive_units(&self, model: &mut Model) {
         for (symbol, definition) in self.definitions {
-            // A parameter that is only rescaled or refitted is the same quantity as before.
-            if model.variables.get(*symbol).is_none()
-                || definition.symbols().iter().all(|used| used == symbol)
-            {
-                continue;
+            let lacks_units =
+                |each: &Variable| each.kind == Kind::Parameter && each.label.units.is_none();
+            if definition.has_symbols() && model.variables.get(*symbol).is_some_and(lacks_units) {
+                let units = derive_units(self.original, definition, model, *symbol);
+                Arc::make_mut(&mut model[*symbol].label).units = units;
             }
-            let units = derive_units(self.original, definition, model, *symbol);
-            let label = Arc::make_mut(&mut model[*symbol].label);
-            (label.sbo_term, label.rdf, label.units) = (None, None, units);
         }
     }
 

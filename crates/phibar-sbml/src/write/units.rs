@@ -43,6 +43,9 @@ impl<'a> Writer<'a> {
                     .filter_map(|(_, units)| units),
             )
             .collect();
+        for formula in self.model.formulas() {
+            formula.walk(&mut |part| unwritten.extend(self.model.header.units.of_number(part)));
+        }
         let definitions = self.model.header.units.definitions.iter();
         let used = definitions.filter(|definition| {
             !definition.units.is_empty() && unwritten.remove(definition.id.as_str())

@@ -5,10 +5,11 @@ use phibar_model::Model;
 
 /// The namespace of the SBML that is written for `model`.
 pub fn sbml_namespace(model: &Model) -> String {
-    format!(
-        "http://www.sbml.org/sbml/level3/version{}/core",
-        version(model)
-    )
+    namespace(version(model))
+}
+
+pub(super) fn namespace(version: u8) -> String {
+    format!("http://www.sbml.org/sbml/level3/version{version}/core")
 }
 
 /// Version 1 is the more widely read, but lacks some functions, and reactions without participants.

@@ -2,17 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use phibar_model::{Model, Symbol, Values};
+use phibar_model::{Expr, Model, Symbol, Values};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reversibility::Signs;
 use super::version::version;
+use crate::dimensions::Diligence;
 use crate::units::is_base_unit;
 
 /// A writable model, with what the writing of several of its parts needs to know.
 pub(super) struct Writer<'a> {
     pub model: &'a Model,
     pub version: u8,
+    pub diligence: Diligence,
     pub values: Values,
     pub event_targets: BTreeSet<Symbol>,
     pub varying: Vec<bool>,
@@ -24,7 +26,7 @@ pub(super) struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub(super) fn new(model: &'a Model) -> Self {
+    pub(super) fn new(model: &'a Model, diligence: Diligence) -> Self {
         let mut locals: FxHashMap<&str, Vec<Symbol>> = FxHashMap::default();
         for (symbol, variable) in model.variables.iter() {
             if let Some((reaction, _)) = variable.local_scope() {
@@ -42,6 +44,7 @@ impl<'a> Writer<'a> {
         Self {
             model,
             version: version(model),
+            diligence,
             signs: Signs::new(model, &values, &varying),
             values,
             event_targets: model.event_targets(),
@@ -61,8 +64,20 @@ impl<'a> Writer<'a> {
 
     /// The units, unless the file would leave them undefined.
     pub(super) fn known_units(&self, units: &'a Option<String>) -> Option<&'a str> {
-        units
-            .as_deref()
-            .filter(|id| is_base_unit(id) || self.defined_units.contains(id))
+        units.as_deref().filter(|id| self.defines(id))
+    }
+
+    pub(super) fn units_of_number(&self, number: &Expr) -> Option<&'a str> {
+        let own = self
+            .model
+            .header
+            .units
+            .of_number(number)
+            .filter(|id| self.defines(id));
+        own.or((self.diligence >= Diligence::Complete).then_some("dimensionless"))
+    }
+
+    fn defines(&self, units: &str) -> bool {
+        is_base_unit(units) || self.defined_units.contains(units)
     }
 }

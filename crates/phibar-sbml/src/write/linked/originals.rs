@@ -6,8 +6,8 @@ use std::sync::Arc;
 use phibar_expr::Node;
 use phibar_model::{Expr, Initial, Kind, Label, Model, Rule, Symbol, Values, Variable};
 
+use crate::dimensions::derive_units;
 use crate::ids::{self, Namespace};
-use crate::write::derived_units::derive_units;
 
 /// Whether a number gives the value at time 0, so that a user can set it.
 pub(super) fn is_plain(variable: &Variable) -> bool {
