@@ -12,6 +12,7 @@ mod error;
 mod ids;
 mod input;
 mod limits;
+mod portable;
 mod read;
 mod sedml;
 mod stoichiometry;
@@ -26,5 +27,6 @@ pub use input::{
     archive_on_disk, decode_text, external_models, means_entry, models_to_choose_from, root_element,
 };
 pub use limits::Limit;
+pub use portable::{Hazard, Portability, Usage, fractional_bases, make_portable};
 pub use sedml::{Condition, Curve, Experiment, Simulation, Variant, restore_clock, write_archive};
 pub use write::{Linked, Provenance, make_writable, write};

@@ -7,6 +7,7 @@ mod figures;
 mod files;
 mod linked;
 mod outcome;
+mod portable;
 mod reduction;
 mod remarks;
 mod size;

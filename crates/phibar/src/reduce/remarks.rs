@@ -2,8 +2,7 @@
 
 use std::fmt::Display;
 
-use phibar_expr::{Expr, Node, format_number};
-use phibar_model::Model;
+use phibar_expr::format_number;
 use phibar_reduce::fitness::Goal;
 use phibar_reduce::search::Rejection;
 use phibar_reduce::trial::Trial;
@@ -72,34 +71,6 @@ pub(super) fn about_obstacle(rejection: &Rejection) -> String {
     )
 }
 
-/// Warns where time shapes an input by more than switching it at fixed times, which solvers locate.
-pub(super) fn about_pulses(model: &Model) -> Option<String> {
-    fn shapes(formula: &Expr, is_compared: bool) -> bool {
-        let is_compared = match formula.node() {
-            Node::Time => return !is_compared,
-            Node::Sum(_) | Node::Product(_) => is_compared,
-            _ => formula.is_condition(),
-        };
-        formula.has_time()
-            && formula
-                .operands()
-                .iter()
-                .any(|operand| shapes(operand, is_compared))
-    }
-    let rules = model
-        .variables
-        .iter()
-        .filter_map(|(_, variable)| variable.assignment().or(variable.rate_rule()));
-    let rates = model.reactions.iter().map(|reaction| &reaction.rate);
-    let mut formulas = rules
-        .chain(rates)
-        .chain(model.events.iter().map(|event| &event.trigger));
-    let advice = "open reduced.omex, which limits the solver's step size, or limit it yourself";
-    formulas.any(|formula| shapes(formula, false)).then(|| {
-        format!("an input changes with time, and COPASI may step over a pulse of it; {advice}")
-    })
-}
-
 pub(super) fn about_skipped(trials: usize) -> Option<String> {
     (trials > 0).then(|| {
         format!(
@@ -153,21 +124,3 @@ pub(super) fn conclusion(summary: &Summary, goal: Goal) -> String {
     text
 }
 
-#[cfg(test)]
-mod tests {
-    use super::about_pulses;
-
-    #[test]
-    fn only_inputs_that_a_solver_can_miss_are_warned_about() {
-        let warns = |line: &str| {
-            about_pulses(&format!("{line}\n x = 0, t0 = 1").parse().unwrap()).is_some()
-        };
-        assert!(warns("x' = exp(-(time - t0)^2)"));
-        assert!(warns("x' = piecewise(1, sin(time) > 0, 0)"));
-        assert!(warns("at rem(time, 2) > t0: x = x + 1"));
-        assert!(!warns(
-            "x' = piecewise(1, time - t0 >= 0 && time < 2 * t0, 0)"
-        ));
-        assert!(!warns("at time > 1: t0 = time"));
-    }
-}

@@ -8,7 +8,7 @@ use phibar_reduce::search::Ending;
 use phibar_report::summary::{Change, FORMAT, Input, RunSummary, Status, Stopped, Summary, Trial};
 
 use super::outcome::Outcome;
-use super::remarks;
+use super::{portable, remarks};
 use crate::plan::Plan;
 
 /// `reason` is why the search was stopped, if it was.
@@ -86,7 +86,8 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
     summary
         .warnings
         .extend(outcome.run.obstacle.as_ref().map(remarks::about_obstacle));
-    summary.warnings.extend(remarks::about_pulses(model));
+    let hazards = outcome.written.hazards.iter();
+    summary.warnings.extend(hazards.map(portable::warning));
     summary
         .warnings
         .extend(remarks::about_late_start(plan.model.start_time()));

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use phibar_model::{Expr, Model, Symbol, Variable};
 use phibar_reduce::Network;
 use phibar_reduce::search::StepRecord;
-use phibar_sbml::{Provenance, ReadError};
+use phibar_sbml::{Hazard, Provenance, ReadError};
 
-use super::remarks;
+use super::{portable, remarks};
 use crate::plan::Plan;
 
 pub(crate) struct Written {
@@ -16,7 +16,9 @@ pub(crate) struct Written {
     pub model: Model,
     /// Each value that is new, changed or renamed, in the original's symbols.
     pub origins: Vec<(Symbol, Expr)>,
-    /// The parameters that only the file has, each with the species whose value it holds.
+    /// What COPASI may get wrong.
+pub hazards: Vec<Hazard>,
+/// The parameters that only the file has, each with the species whose value it holds.
     stand_ins: Vec<(Symbol, Symbol)>,
 }
 
@@ -42,11 +44,13 @@ impl Written {
         verdict: Option<&str>,
     ) -> Self {
         let mut model = network.model.clone();
-        let stand_ins = phibar_sbml::make_writable(&mut model);
+        let portability = portable::make_portable(plan, &mut model);
+let stand_ins = [portability.stand_ins, phibar_sbml::make_writable(&mut model)].concat();
         let origins = origins(&network.with_stand_ins(model.clone(), &stand_ins));
         let steps: Vec<String> = steps.iter().map(|step| step.description.clone()).collect();
         let mut remarks = remarks::for_notes(plan);
         remarks.extend(verdict.map(str::to_owned));
+remarks.extend(portability.remarks.into_iter().map(str::to_owned));
         let provenance = Provenance {
             original: network.original(),
             steps: &steps,
@@ -56,10 +60,7 @@ impl Written {
         Self {
             sbml: phibar_sbml::write(&model, Some(&provenance)),
             model,
-            origins,
-            stand_ins,
-        }
-    }
+            origins, hazards: portability.hazards, stand_ins, } }
 
     /// `network`, with the model that the text gives. What is observed, set or kept must have its id.
     pub fn read_back(&self, network: &Network) -> Result<Network, Garbled> {
