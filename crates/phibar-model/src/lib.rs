@@ -23,7 +23,7 @@ pub use label::{Label, ModelUnits, Unit, UnitDefinition};
 pub use laws::Law;
 pub use linear::{null_space, rank};
 pub use list::abridged;
-pub use model::{Header, Model, Unsupported};
+pub use model::{FixedCount, Header, Model, Unsupported};
 pub use order::{Cycle, Values};
 pub use phibar_expr::{Expr, Symbol};
 pub use reaction::{Participant, Reaction};

@@ -23,6 +23,28 @@ pub struct Header {
     pub id: Option<String>,
     pub label: Label,
     pub units: ModelUnits,
+    pub fixed_counts: Vec<FixedCount>,
+    /// The ids of the parameters that the file left without a value, and that were taken for time.
+    pub clocks: Vec<Arc<str>>,
+}
+
+/// A stoichiometry that has an id in the file, and is a plain number in the model.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FixedCount {
+    pub id: Arc<str>,
+    /// Indices into the reactions as they were read, and into that one's participants.
+    pub reaction: usize,
+    pub participant: usize,
+}
+
+impl Header {
+    pub fn fixed_count(&self, id: &str) -> Option<&FixedCount> {
+        self.fixed_counts.iter().find(|count| *count.id == *id)
+    }
+
+    pub fn is_clock(&self, id: &str) -> bool {
+        self.clocks.iter().any(|clock| **clock == *id)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -120,6 +142,21 @@ impl Model {
             .iter_mut()
             .flat_map(Event::formulas_mut)
             .for_each(update);
+    }
+
+    /// Changes the [`FixedCount`] with this id, and says whether there is one.
+    pub fn set_count(&mut self, id: &str, value: f64) -> bool {
+        let participant = self.header.fixed_count(id).and_then(|count| {
+            let reaction = self.reactions.get_mut(count.reaction)?;
+            reaction
+                .reactants
+                .iter_mut()
+                .chain(&mut reaction.products)
+                .nth(count.participant)
+        });
+        participant
+            .map(|participant| participant.count = value.into())
+            .is_some()
     }
 
     /// The formula as infix text, in this model's ids.

@@ -1,10 +1,10 @@
 //! Stoichiometries that have an id and yet are plain numbers.
 
-use phibar_model::{Initial, Kind, Model, Rule, Symbol, Unsupported};
+use phibar_model::{FixedCount, Initial, Kind, Model, Rule, Symbol, Unsupported};
 
 /// Puts numbers in place of the stoichiometry variables that nothing sets and no other formula
-/// uses, and returns those variables.
-pub fn inline_fixed(model: &mut Model) -> Vec<Symbol> {
+/// uses, and returns those variables with their places.
+pub fn inline_fixed(model: &mut Model) -> Vec<(Symbol, FixedCount)> {
     if !model
         .variables
         .iter()
@@ -24,8 +24,9 @@ pub fn inline_fixed(model: &mut Model) -> Vec<Symbol> {
         .for_each(|target| uses[target.index()] += 1);
 
     let mut inlined = Vec::new();
-    for reaction in &mut model.reactions {
-        for participant in reaction.reactants.iter_mut().chain(&mut reaction.products) {
+    for (index, reaction) in model.reactions.iter_mut().enumerate() {
+        let participants = reaction.reactants.iter_mut().chain(&mut reaction.products);
+        for (position, participant) in participants.enumerate() {
             if let Some(symbol) = participant.count.as_symbol()
                 && uses[symbol.index()] == 1
                 && let variable = &model.variables[symbol]
@@ -33,7 +34,12 @@ pub fn inline_fixed(model: &mut Model) -> Vec<Symbol> {
                     (variable.kind, &variable.rule, &variable.initial)
             {
                 participant.count = (*count).into();
-                inlined.push(symbol);
+                let place = FixedCount {
+                    id: variable.id.clone(),
+                    reaction: index,
+                    participant: position,
+                };
+                inlined.push((symbol, place));
             }
         }
     }

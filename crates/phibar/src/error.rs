@@ -1,11 +1,14 @@
 //! What went wrong, with which file, and what to do about it.
 
+use std::fmt;
+
 use phibar_model::Unsupported;
 use phibar_reduce::fitness::Unfit;
 use phibar_reduce::search::SearchError;
 use phibar_sbml::{Problem, ReadError};
 use phibar_sim::{CompileError, Failure};
 
+use crate::aliases::Aliases;
 use crate::names::NameError;
 
 /// A refusal or a failure. Its message names the file, the cause and the way out.
@@ -17,11 +20,28 @@ use crate::names::NameError;
 /// assert!(error.to_string().starts_with("missing.xml: "));
 /// # Ok::<(), phibar::Error>(())
 /// ```
-#[derive(Debug, thiserror::Error)]
-#[error("{origin}: {cause}")]
+#[derive(Debug)]
 pub struct Error {
     origin: String,
     cause: Box<Cause>,
+    aliases: Box<Aliases>,
+}
+
+impl std::error::Error for Error {}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let cause = self.cause.to_string();
+        let cause = match &*self.cause {
+            // These quote what a user or a file wrote, which must not pass for a line of its own.
+            Cause::Name(_) => cause.replace('\n', "\\n"),
+            Cause::Read(error) if !matches!(error.problem(), Problem::SeveralModels(_)) => {
+                cause.replace('\n', "\\n")
+            }
+            _ => self.aliases.apply(&cause),
+        };
+        write!(formatter, "{}: {cause}", self.origin)
+    }
 }
 
 /// The kinds of [`Error`] that a caller may want to treat differently.
@@ -216,6 +236,15 @@ impl Error {
         Self {
             origin: origin.to_owned(),
             cause: Box::new(cause.into()),
+            aliases: Box::default(),
+        }
+    }
+
+    /// This error, with names in its message for the ids that a tool made up.
+    pub(crate) fn with_aliases(self, aliases: Aliases) -> Self {
+        Self {
+            aliases: Box::new(aliases),
+            ..self
         }
     }
 

@@ -18,6 +18,7 @@
 
 #![warn(missing_docs)]
 
+mod aliases;
 mod curves;
 mod describe;
 mod error;

@@ -1,13 +1,15 @@
 //! A model as users hold it: read from somewhere, and perhaps with some values changed.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use phibar_expr::format_number;
-use phibar_model::{Expr, Initial, Symbol};
+use phibar_model::{Expr, Initial, Rule, Symbol};
 use phibar_reduce::experiment::Setting;
 use phibar_sbml::{Curve, Document, ReadError};
 
 use crate::Error;
+use crate::aliases::Aliases;
 use crate::error::{Cause, SettingError};
 use crate::names::Names;
 
@@ -30,6 +32,8 @@ pub struct Model {
     pub(crate) document: Document,
     /// The variables that the archive's SED-ML and [`Model::set`] have changed, each once.
     changed: Vec<Symbol>,
+    /// The fixed stoichiometries that [`Model::set`] has changed, by id.
+    pub(crate) counts: BTreeMap<String, f64>,
 }
 
 impl Model {
@@ -66,6 +70,7 @@ impl Model {
             origin,
             document,
             changed,
+            counts: BTreeMap::new(),
         })
     }
 
@@ -118,17 +123,24 @@ impl Model {
             .map_or(0.0, |experiment| experiment.start)
     }
 
-    /// Changes a parameter or an initial value, given by id, or by name where that is unambiguous.
+    /// Changes a parameter, a stoichiometry or an initial value, by id or by an unambiguous name.
     ///
     /// The value replaces any initial assignment, and the initial values that depend on it follow.
     /// A species' value is what its id means in the model's formulas: an amount or a concentration.
     pub fn set(&mut self, name: &str, value: f64) -> Result<(), Error> {
+        if !value.is_finite() {
+            return Err(self.error(SettingError::not_finite(value)));
+        }
+        if self.document.model.set_count(name, value) {
+            self.counts.insert(name.to_owned(), value);
+            return Ok(());
+        }
         let symbol = self
             .names()
             .variable(name)
             .map_err(|error| self.error(error))?;
-        if !value.is_finite() {
-            return Err(self.error(SettingError::not_finite(value)));
+        if self.inner().header.is_clock(&self.inner()[symbol].id) {
+            self.document.model[symbol].rule = Rule::None;
         }
         if self.inner()[symbol].assignment().is_some() {
             return Err(self.error(SettingError::Computed(name.to_owned())));
@@ -166,7 +178,11 @@ impl Model {
     }
 
     pub(crate) fn error(&self, cause: impl Into<Cause>) -> Error {
-        Error::new(&self.origin, cause)
+        Error::new(&self.origin, cause).with_aliases(self.aliases())
+    }
+
+    pub(crate) fn aliases(&self) -> Aliases {
+        Aliases::of(self.inner())
     }
 
     /// The horizon that is asked for, or else that of the archive's SED-ML.

@@ -4,6 +4,8 @@ use std::collections::HashMap;
 
 use phibar_model::{Model, Symbol};
 
+use crate::aliases::Aliases;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Named {
     Variable(Symbol),
@@ -22,12 +24,18 @@ pub(crate) enum NameError {
     Ambiguous { name: String, ids: Vec<String> },
     #[error("`{0}` is a reaction; name a species, a parameter or a compartment")]
     NotVariable(String),
+    #[error(
+        "`{0}` is a fixed stoichiometry; --set can change it, but it cannot be varied, kept or observed"
+    )]
+    FixedCount(String),
 }
 
 impl NameError {
     pub fn name(&self) -> &str {
-        let (Self::Unknown { name, .. } | Self::Ambiguous { name, .. } | Self::NotVariable(name)) =
-            self;
+        let (Self::Unknown { name, .. }
+        | Self::Ambiguous { name, .. }
+        | Self::NotVariable(name)
+        | Self::FixedCount(name)) = self;
         name
     }
 }
@@ -122,6 +130,12 @@ impl<'a> Names<'a> {
                     .map(|element| self.id(*element).to_owned())
                     .collect(),
             }),
+            (None, None) if self.model.header.fixed_count(name).is_some() => {
+                Err(NameError::FixedCount(name.to_owned()))
+            }
+            (None, None) if let Some(id) = Aliases::of(self.model).id_of(name) => {
+                Ok(self.by_id[id])
+            }
             (None, None) => {
                 let nearest = nearest(name, self.by_id.keys().chain(self.by_name.keys()).copied());
                 Err(NameError::Unknown {

@@ -98,6 +98,9 @@ fn comparable(model: &Model, plan: &Plan) -> Result<phibar_model::Model, Error> 
             matched[symbol].initial = Initial::Value(value);
         }
     }
+    for (id, value) in &plan.model.counts {
+        matched.set_count(id, *value);
+    }
     let roles = plan.network.roles();
     let mut needed = roles.observed.iter().chain(&roles.inputs);
     match needed.find(|symbol| matched.variables.get(**symbol).is_none()) {

@@ -20,9 +20,19 @@ impl<'a> Additions<'a> {
         for id in variables.chain(reactions).chain(events) {
             ids.claim(id);
         }
-        let is_local = |symbol: &Symbol| model.variables.get(*symbol).and_then(Variable::local_scope).is_some();
+        let is_local = |symbol: &Symbol| {
+            model
+                .variables
+                .get(*symbol)
+                .and_then(Variable::local_scope)
+                .is_some()
+        };
         let pinned = settable.iter().copied().filter(is_local).collect();
-        Self { ids, settable, pinned }
+        Self {
+            ids,
+            settable,
+            pinned,
+        }
     }
 
     pub fn is_settable(&self, symbol: Symbol) -> bool {
@@ -38,7 +48,12 @@ impl<'a> Additions<'a> {
         self.ids.fresh(&ids::sanitized(wanted))
     }
 
-    pub fn parameter(&mut self, variables: &mut Variables, wanted: &str, initial: Initial) -> Symbol {
+    pub fn parameter(
+        &mut self,
+        variables: &mut Variables,
+        wanted: &str,
+        initial: Initial,
+    ) -> Symbol {
         variables.add(Variable::new(&self.id(wanted), Kind::Parameter, initial))
     }
 }

@@ -9,8 +9,14 @@ use super::additions::Additions;
 pub fn move_out_of_rates(model: &mut Model, additions: &mut Additions) {
     for index in 0..model.reactions.len() {
         let reaction = &model.reactions[index];
-        let (law, wanted) = (model.kinetic_law(reaction).clone(), format!("{}_cases", reaction.id));
-        let holder = reaction.rate.as_symbol().filter(|_| !law.is_same(&reaction.rate));
+        let (law, wanted) = (
+            model.kinetic_law(reaction).clone(),
+            format!("{}_cases", reaction.id),
+        );
+        let holder = reaction
+            .rate
+            .as_symbol()
+            .filter(|_| !law.is_same(&reaction.rate));
         let law = law.replace(&mut |part| {
             let Node::If([_, branches @ ..]) = part.node() else {
                 return None;

@@ -79,11 +79,16 @@ impl Clock {
             Node::Time => course.shape = Shape::Straight,
             // A symbol that is newer than the clock has been added to follow time.
             Node::Symbol(symbol) => {
-                let added = Course { jumps: true, ..course };
+                let added = Course {
+                    jumps: true,
+                    ..course
+                };
                 course = self.courses.get(symbol.index()).copied().unwrap_or(added);
             }
             _ if moving == 0 => {}
-            Node::Binary(function, _) if function.is_relation() && course.shape == Shape::Straight => {
+            Node::Binary(function, _)
+                if function.is_relation() && course.shape == Shape::Straight =>
+            {
                 (course.shape, course.jumps) = (Shape::Flat, true);
             }
             Node::Sum(_) | Node::If(_) => {}

@@ -23,7 +23,9 @@ pub fn move_rate_rules(model: &mut Model, additions: &mut Additions) -> Dilution
     let targets = model.event_targets();
     let flows = through_rules(model, |symbol| {
         let variable = &model[symbol];
-        variable.reacts() || variable.rate_rule().is_some() || variable.assignment().is_some_and(Expr::has_time)
+        variable.reacts()
+            || variable.rate_rule().is_some()
+            || variable.assignment().is_some_and(Expr::has_time)
     });
     let jumps = through_rules(model, |symbol| targets.contains(&symbol));
 
@@ -41,7 +43,9 @@ pub fn move_rate_rules(model: &mut Model, additions: &mut Additions) -> Dilution
         if jumps[place] || additions.is_settable(symbol) {
             dilution.left.push(symbol);
         } else {
-            dilution.stand_ins.push((stand_in(model, symbol, additions), symbol));
+            dilution
+                .stand_ins
+                .push((stand_in(model, symbol, additions), symbol));
         }
     }
     dilution
@@ -55,14 +59,17 @@ fn through_rules(model: &Model, test: impl Fn(Symbol) -> bool) -> Vec<bool> {
     }
     for symbol in model.assignment_order().unwrap_or_default() {
         let rule = model[symbol].assignment();
-        passes[symbol.index()] |= rule.is_some_and(|rule| rule.any_symbol(&mut |used| passes[used.index()]));
+        passes[symbol.index()] |=
+            rule.is_some_and(|rule| rule.any_symbol(&mut |used| passes[used.index()]));
     }
     passes
 }
 
 fn stand_in(model: &mut Model, species: Symbol, additions: &mut Additions) -> Symbol {
     let start = model[species].initial_formula().unwrap_or_else(Expr::zero);
-    let start = start.as_number().map_or(Initial::Formula(start), Initial::Value);
+    let start = start
+        .as_number()
+        .map_or(Initial::Formula(start), Initial::Value);
     let wanted = format!("{}_level", model[species].id);
     let level = additions.parameter(&mut model.variables, &wanted, start);
     let units = derive_units(&model.clone(), &species.into(), model, level);
@@ -72,7 +79,10 @@ fn stand_in(model: &mut Model, species: Symbol, additions: &mut Additions) -> Sy
     if let Kind::Species(species) = &mut model[species].kind {
         species.constant = false;
     }
-    let assignments = model.events.iter_mut().flat_map(|event| &mut event.assignments);
+    let assignments = model
+        .events
+        .iter_mut()
+        .flat_map(|event| &mut event.assignments);
     for assignment in assignments.filter(|assignment| assignment.variable == species) {
         assignment.variable = level;
     }

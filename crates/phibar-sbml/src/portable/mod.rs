@@ -56,10 +56,15 @@ pub fn make_portable(model: &mut Model, usage: Usage) -> Portability {
         (!dilution.stand_ins.is_empty(), dilution::REMARK),
     ];
     let remarks = remarks.into_iter().filter(|(applies, _)| *applies);
-    let diluted = dilution.left.iter().map(|species| Hazard::Dilution(model[*species].id.to_string()));
+    let diluted = dilution
+        .left
+        .iter()
+        .map(|species| Hazard::Dilution(model[*species].id.to_string()));
     Portability {
         remarks: remarks.map(|(_, remark)| remark).collect(),
-        hazards: diluted.chain(pulses.may_be_missed.then_some(Hazard::Pulse)).collect(),
+        hazards: diluted
+            .chain(pulses.may_be_missed.then_some(Hazard::Pulse))
+            .collect(),
         stand_ins: dilution.stand_ins,
     }
 }

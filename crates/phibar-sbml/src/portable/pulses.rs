@@ -31,26 +31,32 @@ pub fn mark_with_events(model: &mut Model, additions: &mut Additions) -> Pulses 
         Marker::rewrite(&mut marked, timed, additions, Marker::counter);
         is_needed = marked.events.len() > events || has_several_thresholds(model);
         Marker::rewrite(&mut marked, timed, additions, Marker::switch);
-        are_marked = is_needed && marked.events.len() > events && is_safe(&marked, timed, events, additions);
+        are_marked =
+            is_needed && marked.events.len() > events && is_safe(&marked, timed, events, additions);
         if are_marked {
             start_switches(&mut marked, timed);
             *model = marked;
         }
     }
     let clock = Clock::of(model, timed);
-    let rate_rules = model.variables.iter().filter_map(|(_, variable)| variable.rate_rule());
+    let rate_rules = model
+        .variables
+        .iter()
+        .filter_map(|(_, variable)| variable.rate_rule());
     let rates = model.reactions.iter().map(|reaction| &reaction.rate);
     let triggers = model.events.iter().map(|event| &event.trigger);
     let is_shaped = |formula: &Expr| clock.course(formula).shape > Shape::Flat;
     Pulses {
         are_marked,
-        may_be_missed: (is_needed && !are_marked) || rate_rules.chain(rates).chain(triggers).any(is_shaped),
+        may_be_missed: (is_needed && !are_marked)
+            || rate_rules.chain(rates).chain(triggers).any(is_shaped),
     }
 }
 
 /// The sides of an inequality between something that moves with time, and something else.
 fn threshold<'a>(clock: &Clock, part: &'a Expr) -> Option<&'a [Expr; 2]> {
-    let Node::Binary(Binary::Lt | Binary::Leq | Binary::Gt | Binary::Geq, sides) = part.node() else {
+    let Node::Binary(Binary::Lt | Binary::Leq | Binary::Gt | Binary::Geq, sides) = part.node()
+    else {
         return None;
     };
     let shapes = sides.iter().map(|side| clock.course(side).shape);
@@ -60,7 +66,10 @@ fn threshold<'a>(clock: &Clock, part: &'a Expr) -> Option<&'a [Expr; 2]> {
 /// A single step is no pulse: a solver that passes it sees the difference, and goes back.
 fn has_several_thresholds(model: &Model) -> bool {
     let (clock, mut times) = (Clock::of(model, model.variables.bound()), Vec::new());
-    let rules = model.variables.iter().filter_map(|(_, each)| each.assignment().or(each.rate_rule()));
+    let rules = model
+        .variables
+        .iter()
+        .filter_map(|(_, each)| each.assignment().or(each.rate_rule()));
     for formula in rules.chain(model.reactions.iter().map(|reaction| &reaction.rate)) {
         formula.walk(&mut |part| {
             if let Some([left, right]) = threshold(&clock, part) {
@@ -76,28 +85,43 @@ fn has_several_thresholds(model: &Model) -> bool {
 /// The model's own events must not see the new ones, since the order at one instant would then
 /// matter, and no local parameter that can be set may leave its reaction.
 fn is_safe(marked: &Model, timed: usize, own_events: usize, additions: &Additions) -> bool {
-    let mut follows: Vec<bool> = (0..marked.variables.bound()).map(|index| index >= timed).collect();
+    let mut follows: Vec<bool> = (0..marked.variables.bound())
+        .map(|index| index >= timed)
+        .collect();
     for symbol in marked.assignment_order().unwrap_or_default() {
         let rule = marked[symbol].assignment();
-        follows[symbol.index()] = rule.is_some_and(|rule| rule.any_symbol(&mut |used| follows[used.index()]));
+        follows[symbol.index()] =
+            rule.is_some_and(|rule| rule.any_symbol(&mut |used| follows[used.index()]));
     }
     let (own, new) = marked.events.split_at(own_events);
     let sees_them = |formula: &Expr| formula.any_symbol(&mut |used| follows[used.index()]);
-    !own.iter().flat_map(Event::formulas).any(sees_them) && new.iter().all(|event| additions.can_move(&event.trigger))
+    !own.iter().flat_map(Event::formulas).any(sees_them)
+        && new.iter().all(|event| additions.can_move(&event.trigger))
 }
 
 /// A switch that starts wrong is flipped at time 0. So a number will do for its start, and spare the
 /// model a copy of the condition, unless another initial value could depend on it.
 fn start_switches(marked: &mut Model, timed: usize) {
-    let (varies, values) = (marked.varying(), marked.initial_values().unwrap_or_default());
+    let (varies, values) = (
+        marked.varying(),
+        marked.initial_values().unwrap_or_default(),
+    );
     let follows_a_rule = |formula: &Expr| {
         formula.any_symbol(&mut |used| varies[used.index()] && marked[used].assignment().is_some())
     };
-    let own = marked.variables.iter().filter(|(symbol, _)| symbol.index() < timed);
-let is_needed = own.map(|(_, each)| &each.initial).any(|start| matches!(start, Initial::Formula(start) if follows_a_rule(start)));
-if is_needed { return; }
+    let own = marked
+        .variables
+        .iter()
+        .filter(|(symbol, _)| symbol.index() < timed);
+    let is_needed = own
+        .map(|(_, each)| &each.initial)
+        .any(|start| matches!(start, Initial::Formula(start) if follows_a_rule(start)));
+    if is_needed {
+        return;
+    }
     for (symbol, variable) in marked.variables.iter_mut() {
-        if matches!(&variable.initial, Initial::Formula(start) if symbol.index() >= timed && start.is_condition()) {
+        if matches!(&variable.initial, Initial::Formula(start) if symbol.index() >= timed && start.is_condition())
+        {
             variable.initial = Initial::Formula(values[symbol].into());
         }
     }
@@ -115,7 +139,12 @@ struct Marker<'m, 'a> {
 
 impl<'m, 'a> Marker<'m, 'a> {
     /// Replaces the parts of rates and rules for which `mark` has an answer.
-    fn rewrite(model: &'m mut Model, timed: usize, additions: &'m mut Additions<'a>, mark: fn(&mut Self, &Expr) -> Option<Expr>) {
+    fn rewrite(
+        model: &'m mut Model,
+        timed: usize,
+        additions: &'m mut Additions<'a>,
+        mark: fn(&mut Self, &Expr) -> Option<Expr>,
+    ) {
         let mut marker = Self {
             clock: Clock::of(model, timed),
             model,
@@ -125,7 +154,11 @@ impl<'m, 'a> Marker<'m, 'a> {
         };
         let rewritten = |marker: &mut Self, formula: &Expr| {
             formula.replace(&mut |part| {
-                let new = marker.marks.get(part).cloned().or_else(|| mark(marker, part))?;
+                let new = marker
+                    .marks
+                    .get(part)
+                    .cloned()
+                    .or_else(|| mark(marker, part))?;
                 marker.marks.insert(part.clone(), new.clone());
                 Some(new)
             })
@@ -169,7 +202,11 @@ impl<'m, 'a> Marker<'m, 'a> {
                 if rises(line) && self.clock.at_start(line) >= 0.0 && is_period(period) =>
             {
                 let count = self.counter(&Expr::unary(Unary::Floor, line / period))?;
-                Some(if *function == Binary::Rem { line - period * count } else { count })
+                Some(if *function == Binary::Rem {
+                    line - period * count
+                } else {
+                    count
+                })
             }
             _ => None,
         }
@@ -193,14 +230,21 @@ impl<'m, 'a> Marker<'m, 'a> {
     }
 
     fn add(&mut self, suffix: &str, meaning: &Expr) -> Symbol {
-        let (id, start) = (format!("{}_{suffix}", self.owner), Initial::Formula(meaning.clone()));
-        let symbol = self.additions.parameter(&mut self.model.variables, &id, start);
+        let (id, start) = (
+            format!("{}_{suffix}", self.owner),
+            Initial::Formula(meaning.clone()),
+        );
+        let symbol = self
+            .additions
+            .parameter(&mut self.model.variables, &id, start);
         Arc::make_mut(&mut self.model[symbol].label).units = Some("dimensionless".to_owned());
         symbol
     }
 
     fn add_event(&mut self, variable: Symbol, suffix: &str, trigger: Expr, value: Expr) {
-        let id = self.additions.id(&format!("{}_{suffix}", self.model[variable].id));
+        let id = self
+            .additions
+            .id(&format!("{}_{suffix}", self.model[variable].id));
         self.model.events.push(Event {
             id: Some(id.into()),
             // Another of these events, at the same instant, can make this one needless.

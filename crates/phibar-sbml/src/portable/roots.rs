@@ -5,7 +5,8 @@ use phibar_expr::{Binary, Node};
 use phibar_model::{Expr, Model};
 use rustc_hash::FxHashSet;
 
-pub const REMARK: &str = "Under a fractional power, max(x, 0) keeps a solver's rounding from making x negative.";
+pub const REMARK: &str =
+    "Under a fractional power, max(x, 0) keeps a solver's rounding from making x negative.";
 
 /// What is raised to a fractional power and changes over time, each once.
 pub fn fractional_bases(model: &Model) -> Vec<Expr> {
@@ -29,7 +30,11 @@ pub fn guard(model: &mut Model, exhausted: &[Expr]) -> bool {
             new[0] = Expr::new(Node::Binary(Binary::Max, [new[0].clone(), Expr::zero()]));
         }
         let is_same = new.iter().zip(old).all(|(new, old)| new.is_same(old));
-        if is_same { formula.clone() } else { Expr::new(formula.node_with(new)) }
+        if is_same {
+            formula.clone()
+        } else {
+            Expr::new(formula.node_with(new))
+        }
     }
     if exhausted.is_empty() {
         return false;
@@ -52,8 +57,11 @@ fn risk_in(model: &Model) -> impl Fn(&Expr) -> bool + use<> {
         let Node::Power([base, exponent]) = part.node() else {
             return false;
         };
-        let is_guarded = matches!(base.node(), Node::Binary(Binary::Max, [_, floor]) if floor.is_zero());
+        let is_guarded =
+            matches!(base.node(), Node::Binary(Binary::Max, [_, floor]) if floor.is_zero());
         // An exponent that is whole for now allows a negative base, which a guard would change.
-        values.evaluate(exponent).fract() != 0.0 && !is_guarded && base.any_symbol(&mut |used| varies[used.index()])
+        values.evaluate(exponent).fract() != 0.0
+            && !is_guarded
+            && base.any_symbol(&mut |used| varies[used.index()])
     }
 }

@@ -18,7 +18,8 @@ impl<'a> Reader<'a> {
             name: node
                 .optional("name")
                 .filter(|_| self.hierarchy.file(element).level > 1)
-                .map(str::to_owned),
+                // XML does the same to those that are not escaped.
+                .map(|name| name.replace(['\n', '\r', '\t'], " ")),
             metaid: node.optional("metaid").map(str::to_owned),
             sbo_term: node.optional("sboTerm").map(str::to_owned),
             notes: node.element("notes").and_then(xhtml_notes),

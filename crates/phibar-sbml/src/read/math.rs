@@ -4,6 +4,7 @@ use phibar_expr::{Binary, CallError, Node as Operation, Unary};
 use phibar_model::Expr;
 use rustc_hash::FxHashMap;
 
+use super::clocks::means_time;
 use super::comp::Element;
 use super::numbers::token_parts;
 use super::reader::Reader;
@@ -140,7 +141,20 @@ impl<'a> Reader<'a> {
             .names
             .get(id)
             .cloned()
-            .or_else(|| self.value_of(self.hierarchy.find(scope.owner, id)?))
+            .or_else(|| match self.hierarchy.find(scope.owner, id) {
+                Some(element) => self.value_of(element),
+                None => means_time(id).then(|| {
+                    self.name_of_time = Some(id.to_owned());
+                    self.time(scope)
+                }),
+            })
+    }
+
+    fn time(&self, scope: &Scope) -> Expr {
+        scaled(
+            Expr::time(),
+            &self.scales[scope.owner.instance].time.pow(-1.0),
+        )
     }
 
     fn expression(&mut self, node: Node<'a>, scope: &Scope<'a, '_>) -> Result<Expr> {
@@ -172,10 +186,7 @@ impl<'a> Reader<'a> {
                 })
             }
             "csymbol" => match csymbol(node)? {
-                "time" => Ok(scaled(
-                    Expr::time(),
-                    &self.scales[scope.owner.instance].time.pow(-1.0),
-                )),
+                "time" => Ok(self.time(scope)),
                 "avogadro" => Ok(Expr::AVOGADRO.into()),
                 other => Err(undefined(other.to_owned(), "a symbol of SBML", node)),
             },
@@ -222,12 +233,29 @@ impl<'a> Reader<'a> {
             }
         }
         match operator.name() {
+            // Some tools wrap an expression in an apply, where it is not an operator.
+            _ if arguments.is_empty() && self.is_operand(operator, scope) => {
+                self.expression(operator, scope)
+            }
             "ci" => self.inline(operator, arguments, scope),
             "csymbol" => self.apply_csymbol(operator, arguments, scope),
-            // Some tools wrap a piecewise in an apply, where it is not an operator.
-            "piecewise" if arguments.is_empty() => self.piecewise(operator, scope),
+
             _ if operator.elements().next().is_some() => Err(unexpected(operator)),
             name => call(name, arguments, operator),
+        }
+    }
+
+    fn is_operand(&self, node: Node<'a>, scope: &Scope<'a, '_>) -> bool {
+        match node.name() {
+            "apply" | "piecewise" | "semantics" | "cn" => true,
+            "csymbol" => matches!(csymbol(node), Ok("time" | "avogadro")),
+            "ci" => {
+                let id = token_parts(node).concat();
+                let named = self.hierarchy.find(scope.owner, &id);
+                scope.names.contains_key(&*id)
+                    || named.is_some_and(|element| element.node.name() != "functionDefinition")
+            }
+            _ => false,
         }
     }
 

@@ -4,6 +4,7 @@
 //! has just one unless the `comp` package is used. A [`Reader`] then declares every variable, and
 //! only then reads the formulas, so the order of the file does not matter.
 
+mod clocks;
 mod comp;
 mod events;
 mod file;
@@ -63,6 +64,7 @@ impl<'a> Reader<'a> {
             id,
             label: self.label(top, None),
             units: self.units(),
+            ..Header::default()
         });
 
         for list in ["listOfCompartments", "listOfSpecies", "listOfParameters"] {
@@ -80,6 +82,7 @@ impl<'a> Reader<'a> {
         self.for_each("listOfEvents", Self::read_event)?;
 
         self.link_named_rates();
+        self.find_clocks();
         self.supply_missing_values();
         self.check_ruled_species();
         crate::constant_species::after_reading(&mut self.model);

@@ -152,8 +152,11 @@ impl<'a> Reader<'a> {
 
     /// Turns each stoichiometry that merely has an id into a number, which conservation laws need.
     pub(super) fn inline_fixed_stoichiometries(&mut self) {
-        for symbol in crate::stoichiometry::inline_fixed(&mut self.model) {
+        for (symbol, place) in crate::stoichiometry::inline_fixed(&mut self.model) {
             self.model.variables.remove(symbol);
+            Arc::make_mut(&mut self.model.header)
+                .fixed_counts
+                .push(place);
         }
     }
 }

@@ -31,6 +31,8 @@ pub(super) struct Reader<'a> {
     pub reactions: Vec<Element<'a>>,
     /// The reactions that leave out a stoichiometry.
     pub uncounted: Vec<Arc<str>>,
+    /// A name that nothing defines, and that was read as time.
+    pub name_of_time: Option<String>,
     /// The flat id of each reaction and variable.
     pub ids: FxHashMap<Element<'a>, Arc<str>>,
     pub namespace: Namespace,
@@ -48,6 +50,7 @@ impl<'a> Reader<'a> {
             symbols: FxHashMap::default(),
             reactions: Vec::new(),
             uncounted: Vec::new(),
+            name_of_time: None,
             ids: FxHashMap::default(),
             namespace: Namespace::default(),
             scales: Vec::new(),

@@ -1,8 +1,9 @@
 //! Notes and RDF as text that stands alone: it declares its namespaces, under their customary
-//! prefixes, which some readers insist on.
+//! prefixes, which some readers insist on. Scripts are left out.
 
 use quick_xml::escape::{escape, partial_escape};
 
+use super::active::{is_active_attribute, is_active_element};
 use super::namespace::{BIOLOGY_QUALIFIERS, MODEL_QUALIFIERS, RDF, XHTML};
 use super::{Node, NodeExt};
 
@@ -76,7 +77,7 @@ fn customary_prefix(namespace: &str) -> Option<&'static str> {
 impl<'a> Copier<'a> {
     fn content(&mut self, parent: Node<'a>) {
         for child in parent.children() {
-            if child.is_element() {
+            if child.is_element() && !is_active_element(child) {
                 self.element(child, false);
             } else if child.is_text() {
                 self.text += &partial_escape(child.text().unwrap_or_default());
@@ -109,7 +110,10 @@ impl<'a> Copier<'a> {
             used.filter(|namespace| customary_prefix(namespace).is_some())
                 .for_each(|used| drop(self.declare(used)));
         }
-        for attribute in element.attributes() {
+        let inert = element
+            .attributes()
+            .filter(|each| !is_active_attribute(each.name(), each.value()));
+        for attribute in inert {
             let prefix = attribute
                 .namespace()
                 .map(|namespace| self.declare(namespace) + ":")

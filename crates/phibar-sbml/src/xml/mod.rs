@@ -1,5 +1,6 @@
 //! XML in general: parsing within limits, typed attributes, copying fragments, and writing.
 
+mod active;
 mod element;
 mod fragment;
 pub mod namespace;

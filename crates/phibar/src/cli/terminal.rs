@@ -11,8 +11,30 @@ static BAR: OnceLock<ProgressBar> = OnceLock::new();
 
 /// Writes a result to standard output.
 pub fn print(result: impl Display) -> io::Result<()> {
-    let mut output = io::BufWriter::new(io::stdout().lock());
-    write!(output, "{result}").and_then(|()| output.flush())
+    let mut output = io::stdout().lock();
+    output.write_all(inert(&result.to_string()).as_bytes())?;
+    output.flush()
+}
+
+/// A name from a file must not move the cursor, retitle the window or reverse a line. Such characters
+/// become escapes, which mean the same inside JSON.
+fn inert(text: &str) -> String {
+    let is_active = |character: char| match character {
+        '\n' | '\t' => false,
+        '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
+            true
+        }
+        _ => character.is_control(),
+    };
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        if is_active(character) {
+            shown += &format!("\\u{:04x}", u32::from(character));
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
 }
 
 /// Writes a line to standard error.
@@ -57,7 +79,8 @@ struct AboveBar;
 
 impl Write for AboveBar {
     fn write(&mut self, lines: &[u8]) -> io::Result<usize> {
-        let write = || io::stderr().write_all(lines);
+        let text = inert(&String::from_utf8_lossy(lines));
+        let write = || io::stderr().write_all(text.as_bytes());
         match BAR.get() {
             Some(bar) => bar.suspend(write)?,
             None => write()?,

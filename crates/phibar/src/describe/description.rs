@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::equations::{self, Equation, Law};
 use crate::Model;
+use crate::aliases::Aliases;
 
 /// A model's sizes, conservation laws and equations. `Display` gives it as text.
 ///
@@ -34,6 +35,8 @@ pub struct Description {
     pub(super) events: Vec<EventSummary>,
     pub(super) conservation_laws: Vec<Law>,
     pub(super) odes: Vec<Equation>,
+    #[serde(skip)]
+    pub(super) aliases: Aliases,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -144,6 +147,7 @@ impl Model {
                 .map(|law| Law::new(model, law, &values))
                 .collect(),
             odes: equations::odes(model, &laws),
+            aliases: self.aliases(),
         }
     }
 }

@@ -6,6 +6,7 @@ use phibar_expr::format_significant;
 
 use super::description::{Description, EventSummary, Quantity, Reaction};
 use super::equations::{Equation, Law};
+use crate::aliases::Aliases;
 
 impl Display for Description {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
@@ -20,6 +21,7 @@ impl Display for Description {
             self.level, self.version
         )?;
         let size = &self.size;
+        let named = |text: String| self.aliases.apply(&text);
         let counts = [
             ("parameters", size.parameters),
             ("ODEs", size.odes),
@@ -31,31 +33,49 @@ impl Display for Description {
         let counts = counts.map(|(what, count)| [what.to_owned(), count.to_string()]);
         section(out, "Size", counts)?;
         let heading = "Unsupported, so the model cannot be simulated or reduced";
-        section(out, heading, lines(&self.unsupported))?;
+        section(out, heading, self.lines(&self.unsupported))?;
         for (heading, quantities) in [
             ("Compartments", &self.compartments),
             ("Species", &self.species),
             ("Parameters", &self.parameters),
         ] {
-            section(out, heading, quantities.iter().map(Quantity::row))?;
+            section(
+                out,
+                heading,
+                quantities.iter().map(|each| each.row(&self.aliases)),
+            )?;
         }
-        section(out, "Reactions", self.reactions.iter().map(Reaction::row))?;
-        section(out, "Initial assignments", lines(&self.initial_assignments))?;
-        section(out, "Assignment rules", lines(&self.rules))?;
-        section(out, "Events", lines(&self.events))?;
+        section(
+            out,
+            "Reactions",
+            self.reactions.iter().map(|each| each.row(&self.aliases)),
+        )?;
+        section(
+            out,
+            "Initial assignments",
+            self.lines(&self.initial_assignments),
+        )?;
+        section(out, "Assignment rules", self.lines(&self.rules))?;
+        section(out, "Events", self.lines(&self.events))?;
 
         let laws = &self.conservation_laws;
         let total = |law: &Law| {
-            [format!(
+            [named(format!(
                 "{} = {} = {}",
                 law.total,
                 law.sum,
                 brief(law.value)
-            )]
+            ))]
         };
         section(out, "Conservation laws", laws.iter().map(total))?;
-        let ode = |ode: &Equation| [format!("d{}/dt = {}", ode.variable, ode.formula)];
-        let dependents = lines(laws.iter().map(|law| &law.dependent));
+        let ode = |ode: &Equation| {
+            [format!(
+                "d{}/dt = {}",
+                named(ode.variable.clone()),
+                named(ode.formula.clone())
+            )]
+        };
+        let dependents = self.lines(laws.iter().map(|law| &law.dependent));
         section(
             out,
             "Equations",
@@ -64,9 +84,16 @@ impl Display for Description {
     }
 }
 
-/// Rows of one cell.
-fn lines(items: impl IntoIterator<Item = impl Display>) -> impl Iterator<Item = [String; 1]> {
-    items.into_iter().map(|item| [item.to_string()])
+impl Description {
+    /// Rows of one cell.
+    fn lines(
+        &self,
+        items: impl IntoIterator<Item = impl Display>,
+    ) -> impl Iterator<Item = [String; 1]> {
+        items
+            .into_iter()
+            .map(|item| [self.aliases.apply(&item.to_string())])
+    }
 }
 
 /// Twelve significant digits, which hides the rounding of computed values.
@@ -104,31 +131,33 @@ fn section<const N: usize>(
 }
 
 impl Reaction {
-    fn row(&self) -> [String; 3] {
+    fn row(&self, aliases: &Aliases) -> [String; 3] {
         let rate = self.rate.as_deref().unwrap_or("no rate");
-        [&self.id, &self.equation, rate].map(str::to_owned)
+        [&self.id, &self.equation, rate].map(|text| aliases.apply(text))
     }
 }
 
 impl Quantity {
-    fn row(&self) -> [String; 4] {
+    /// An alias changes places with its id.
+    fn row(&self, aliases: &Aliases) -> [String; 4] {
         let value = self.value.map_or_else(|| "no value".to_owned(), brief);
         let place = self
             .measure
             .zip(self.compartment.as_ref())
-            .map(|(measure, place)| format!("{measure} in {place}"));
+            .map(|(measure, place)| format!("{measure} in {}", aliases.apply(place)));
         // Species usually change, and other variables usually do not.
         let unusual = (self.changes != place.is_some())
             .then(|| if self.changes { "changes" } else { "constant" }.to_owned());
         let remarks: Vec<String> = place.into_iter().chain(unusual).collect();
+        let other = match aliases.get(&self.id) {
+            Some(_) => Some(self.id.clone()),
+            None => self.name.clone().filter(|name| *name != self.id),
+        };
         [
-            self.id.clone(),
+            aliases.apply(&self.id),
             value,
             remarks.join(", "),
-            self.name
-                .clone()
-                .filter(|name| *name != self.id)
-                .unwrap_or_default(),
+            other.unwrap_or_default(),
         ]
     }
 }

@@ -87,6 +87,7 @@ impl Plan {
         let change = |&(symbol, value): &(Symbol, f64)| (resolver.id(symbol), value);
         let id = |element: &Named| resolver.names.id(*element).to_owned();
         settings.set = model.changes().iter().map(change).collect();
+        settings.set.extend(model.counts.clone());
         settings.model = model
             .document
             .entry

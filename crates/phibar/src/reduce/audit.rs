@@ -266,9 +266,11 @@ impl Auditor<'_> {
 
     fn name(&self, symbol: Symbol) -> String {
         let variable = &self.original()[symbol];
-        let name = Named::new(&variable.id, variable.label.name.as_deref()).in_full();
-        // The verdict goes to a terminal.
-        name.replace(char::is_control, " ")
+        let in_full = || Named::new(&variable.id, variable.label.name.as_deref()).in_full();
+        let aliases = self.plan.model.aliases();
+        aliases
+            .get(&variable.id)
+            .map_or_else(in_full, str::to_owned)
     }
 }
 

@@ -14,14 +14,14 @@ const USE: &str = "This file has the original's parameters put back, and initial
 pub(super) fn sbml(plan: &Plan, outcome: &Outcome) -> String {
     let network = &outcome.run.path.last().network;
     let original = network.original();
-    let mut linked =  Linked::new(&network.model, original, |symbol| {
+    let mut linked = Linked::new(&network.model, original, |symbol| {
         network.origin(&symbol.into())
     });
     let mut remarks = remarks::for_notes(plan);
     remarks.extend(outcome.audit.iter().map(|audit| audit.verdict.clone()));
     remarks.push(USE.to_owned());
-let portability = portable::make_portable(plan, &mut linked.model);
-remarks.extend(portability.remarks.into_iter().map(str::to_owned));
+    let portability = portable::make_portable(plan, &mut linked.model);
+    remarks.extend(portability.remarks.into_iter().map(str::to_owned));
     if !linked.idle.is_empty() {
         let idle = linked.idle.join(", ");
         remarks.push(format!(

@@ -103,6 +103,10 @@ impl Verifier<'_> {
             .into_iter()
             .map(|(record, _)| record)
             .collect();
+        let aliases = plan.model.aliases();
+        for step in &mut steps {
+            step.description = aliases.apply(&step.description);
+        }
         if let Some(last) = steps.last_mut() {
             last.fitness_after = verified.score.value;
             last.size = verified.size;

@@ -47,7 +47,10 @@ fn exhausted(plan: &Plan, model: &Model) -> Vec<Expr> {
         curve.iter().any(|value| *value <= trace)
     };
     let judged = bases.into_iter().zip(curves);
-    judged.filter(|(_, curve)| runs_out(curve)).map(|(base, _)| base).collect()
+    judged
+        .filter(|(_, curve)| runs_out(curve))
+        .map(|(base, _)| base)
+        .collect()
 }
 
 pub(super) fn warning(hazard: &Hazard) -> String {

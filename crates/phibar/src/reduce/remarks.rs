@@ -123,4 +123,3 @@ pub(super) fn conclusion(summary: &Summary, goal: Goal) -> String {
     text.extend(summary.stopped.caveat().map(|caveat| format!(" {caveat}")));
     text
 }
-

@@ -51,7 +51,7 @@ impl fmt::Display for Suggestions {
                 let lead = "none was named; observing one of these likely ones may remove more";
                 writeln!(formatter, "  {:<11} {lead}", "outputs")?;
             }
-            let title = suggestion.title().replace(char::is_control, " ");
+            let title = suggestion.title();
             writeln!(
                 formatter,
                 "{:14}{title}\n{:16}{}",

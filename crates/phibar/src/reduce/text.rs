@@ -13,6 +13,7 @@ impl fmt::Display for Reduction {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let summary = &self.summary;
         let settings = &summary.settings;
+        let aliases = self.plan.model.aliases();
         let sizes = |size: Change<usize>| Some(format!("{} -> {}", size.before, size.after));
         let score = match summary.error {
             Some(error) => {
@@ -52,7 +53,7 @@ impl fmt::Display for Reduction {
         writeln!(formatter)?;
         for (label, text) in lines {
             if let Some(text) = text {
-                writeln!(formatter, "  {label:<11} {text}")?;
+                writeln!(formatter, "  {label:<11} {}", aliases.apply(&text))?;
             }
         }
         write!(formatter, "{}", self.figures.suggestions)

@@ -17,8 +17,8 @@ pub(crate) struct Written {
     /// Each value that is new, changed or renamed, in the original's symbols.
     pub origins: Vec<(Symbol, Expr)>,
     /// What COPASI may get wrong.
-pub hazards: Vec<Hazard>,
-/// The parameters that only the file has, each with the species whose value it holds.
+    pub hazards: Vec<Hazard>,
+    /// The parameters that only the file has, each with the species whose value it holds.
     stand_ins: Vec<(Symbol, Symbol)>,
 }
 
@@ -45,12 +45,16 @@ impl Written {
     ) -> Self {
         let mut model = network.model.clone();
         let portability = portable::make_portable(plan, &mut model);
-let stand_ins = [portability.stand_ins, phibar_sbml::make_writable(&mut model)].concat();
+        let stand_ins = [
+            portability.stand_ins,
+            phibar_sbml::make_writable(&mut model),
+        ]
+        .concat();
         let origins = origins(&network.with_stand_ins(model.clone(), &stand_ins));
         let steps: Vec<String> = steps.iter().map(|step| step.description.clone()).collect();
         let mut remarks = remarks::for_notes(plan);
         remarks.extend(verdict.map(str::to_owned));
-remarks.extend(portability.remarks.into_iter().map(str::to_owned));
+        remarks.extend(portability.remarks.into_iter().map(str::to_owned));
         let provenance = Provenance {
             original: network.original(),
             steps: &steps,
@@ -60,7 +64,11 @@ remarks.extend(portability.remarks.into_iter().map(str::to_owned));
         Self {
             sbml: phibar_sbml::write(&model, Some(&provenance)),
             model,
-            origins, hazards: portability.hazards, stand_ins, } }
+            origins,
+            hazards: portability.hazards,
+            stand_ins,
+        }
+    }
 
     /// `network`, with the model that the text gives. What is observed, set or kept must have its id.
     pub fn read_back(&self, network: &Network) -> Result<Network, Garbled> {

@@ -34,8 +34,11 @@ impl Task {
         }
         let mut changed = model.clone();
         for (name, value) in &self.set {
-            let symbol = resolver.input("set", name)?;
-            changed.set(&resolver.id(symbol), *value)?;
+            let header = &model.inner().header;
+            if header.fixed_count(name).is_none() && !header.is_clock(name) {
+                resolver.input("set", name)?;
+            }
+            changed.set(name, *value)?;
         }
         Ok(changed)
     }
