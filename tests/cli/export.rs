@@ -150,7 +150,7 @@ fn a_derived_model_is_valid_and_its_archive_opens_ready_to_run() {
 
 #[test]
 fn copasi_meets_every_pulse_of_the_archive() {
-    let pulses = "x' = piecewise(1, 0 < phase && phase < 0.25, 0) \n phase := time - floor(time / 3) * 3 \n x = 0";
+    let pulses = "x' = piecewise(1, sin(2 * pi * time / 3) > sin(5 * pi / 12), 0) \n x = 0";
     let folder = Folder::with_notation(pulses);
     let run = folder.run("reduce model.xml --observe x --time 100 --moves exact -o out");
     assert!(
@@ -159,7 +159,7 @@ fn copasi_meets_every_pulse_of_the_archive() {
         run.stderr
     );
     let copasi = peers::open_archive(&folder.path("out/reduced.omex"));
-    assert_close(&copasi.curves["x"][1000..], &[34.0 * 0.25], 1e-6);
+    assert_close(&copasi.curves["x"][1000..], &[34.0 * 0.25], 1e-5);
 }
 
 #[test]

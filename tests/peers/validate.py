@@ -1,18 +1,31 @@
-"""validate.py FILE: prints the errors that libSBML finds in an SBML file, as a JSON list."""
+"""validate.py FILE [units]: prints the errors that libSBML finds in an SBML file, as a JSON list.
+
+With `units`, it prints the warnings about units instead.
+"""
 
 import json
 import sys
 
 import libsbml
 
+SUBSTANCE_UNITS = 20608
 
-def errors(path: str) -> list[str]:
+
+def is_error(finding: libsbml.SBMLError) -> bool:
+    return bool(finding.getSeverity() >= libsbml.LIBSBML_SEV_ERROR)
+
+
+def is_about_units(finding: libsbml.SBMLError) -> bool:
+    return bool(finding.getCategory() == libsbml.LIBSBML_CAT_UNITS_CONSISTENCY or finding.getErrorId() == SUBSTANCE_UNITS)
+
+
+def findings(path: str, topic: str = "errors") -> list[str]:
     document = libsbml.readSBMLFromFile(path)
     document.checkConsistency()
-    findings = [document.getError(index) for index in range(document.getNumErrors())]
-    serious = [finding for finding in findings if finding.getSeverity() >= libsbml.LIBSBML_SEV_ERROR]
-    return [f"line {error.getLine()}: {error.getErrorId()} {error.getMessage()}" for error in serious]
+    found = [document.getError(index) for index in range(document.getNumErrors())]
+    wanted = filter(is_about_units if topic == "units" else is_error, found)
+    return [f"line {each.getLine()}: {each.getErrorId()} {each.getMessage()}" for each in wanted]
 
 
 if __name__ == "__main__":
-    json.dump(errors(sys.argv[1]), sys.stdout)
+    json.dump(findings(*sys.argv[1:]), sys.stdout)

@@ -29,6 +29,11 @@ pub fn validate(sbml: &Path) -> Vec<String> {
     ask("validate.py", sbml, &[])
 }
 
+/// What libSBML says of units that do not balance, or that it cannot check.
+pub fn unit_warnings(sbml: &Path) -> Vec<String> {
+    ask("validate.py", sbml, &["units".to_owned()])
+}
+
 pub fn simulate(sbml: &Path, time: f64, steps: usize) -> Copasi {
     ask(
         "run_copasi.py",

@@ -5,6 +5,7 @@ mod support;
 mod archives;
 mod comp;
 mod encodings;
+mod leniency;
 mod levels;
 mod limits;
 mod linked;
