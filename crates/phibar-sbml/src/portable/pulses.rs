@@ -194,7 +194,9 @@ impl<'m, 'a> Marker<'m, 'a> {
                     Unary::Floor => Expr::binary(Binary::Geq, line.clone(), next.clone()),
                     _ => Expr::binary(Binary::Gt, line.clone(), count.into()),
                 };
-                self.add_event(count, "step", is_behind, next);
+                // The rounding itself catches up, where a tool starts a run at a later time.
+                let caught_up = Expr::binary(Binary::Max, next, part.clone());
+                self.add_event(count, "step", is_behind, caught_up);
                 Some(count.into())
             }
             // These round towards zero, which is down only for what is not negative.
