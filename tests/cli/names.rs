@@ -112,7 +112,7 @@ fn no_control_or_direction_character_reaches_the_terminal() {
         "bad.xml",
         sbml.replace(r#"id="k""#, "id=\"k\u{202e}&#10;error: no\""),
     );
-    folder.write("many/\u{1b}[31m.xml", &sbml);
+    folder.write("many/\u{1b}[31m\u{202e}.xml", &sbml);
     for command in [
         "inspect model.xml",
         "inspect model.xml --json",

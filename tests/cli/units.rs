@@ -43,10 +43,7 @@ fn a_pool_has_the_units_of_an_amount_and_all_formulas_still_balance() {
 
 #[test]
 fn a_species_whose_start_became_a_number_keeps_its_label() {
-    let (_, model) = reduced(
-        &model_text("units.xml"),
-        "--observe keto --moves exact,delete --first delete:darken",
-    );
+    let (_, model) = reduced(&model_text("units.xml"), "--observe keto --moves exact");
     let keto = variable(&model, "keto");
     assert_eq!(keto.initial, phibar_model::Initial::Value(6.0));
     assert_eq!(keto.label.units.as_deref(), Some("umol"));

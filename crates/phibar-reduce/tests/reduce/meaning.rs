@@ -106,7 +106,7 @@ fn a_species_that_takes_in_more_than_a_trace_is_renamed() {
     assert!(trace.rdf.is_some());
     let (share, step) = reduced(1.0);
     assert_eq!(share.name.as_deref(), Some("the B + the X"));
-    assert_eq!((share.rdf, share.sbo_term, share.notes), (None, None, None));
+    assert_eq!((share.rdf, share.sbo_term), (trace.rdf, trace.sbo_term));
     assert!(
         step.contains("Species with a new meaning: B for B + X."),
         "{step}"

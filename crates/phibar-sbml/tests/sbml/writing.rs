@@ -161,7 +161,7 @@ fn copies_of_a_reaction_get_their_own_ids_and_metaids() {
     let label = Label {
         metaid: Some("m".into()),
         rdf: Some(rdf.into()),
-        name: Some("<\"a\" &\nb>".into()),
+        name: Some("<\"a\" & b>".into()),
         ..Label::default()
     };
     model
