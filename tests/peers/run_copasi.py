@@ -103,7 +103,13 @@ def main(path: str, *span: str) -> None:
         scale(data.getModel(), span[2], float(span[3]))
     laws = {each.getSBMLId(): each.getFunction().getObjectName() for each in data.getModel().getReactions()}
     curves = time_course(data, amount_species(path))
-    report = {"errors": errors, "rate_laws": laws, "plotted": plotted(data), "drawn": plot_curves(data), "curves": curves}
+    report = {
+        "errors": errors,
+        "rate_laws": laws,
+        "plotted": plotted(data),
+        "drawn": plot_curves(data),
+        "curves": curves,
+    }
     json.dump(report, sys.stdout, allow_nan=False)
 
 

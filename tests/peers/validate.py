@@ -16,7 +16,8 @@ def is_error(finding: libsbml.SBMLError) -> bool:
 
 
 def is_about_units(finding: libsbml.SBMLError) -> bool:
-    return bool(finding.getCategory() == libsbml.LIBSBML_CAT_UNITS_CONSISTENCY or finding.getErrorId() == SUBSTANCE_UNITS)
+    is_imbalance = finding.getCategory() == libsbml.LIBSBML_CAT_UNITS_CONSISTENCY
+    return bool(is_imbalance or finding.getErrorId() == SUBSTANCE_UNITS)
 
 
 def findings(path: str, topic: str = "errors") -> list[str]:

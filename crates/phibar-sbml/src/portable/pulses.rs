@@ -120,8 +120,9 @@ fn start_switches(marked: &mut Model, timed: usize) {
         return;
     }
     for (symbol, variable) in marked.variables.iter_mut() {
-        if matches!(&variable.initial, Initial::Formula(start) if symbol.index() >= timed && start.is_condition())
-        {
+        let is_switch =
+            matches!(&variable.initial, Initial::Formula(start) if start.is_condition());
+        if is_switch && symbol.index() >= timed {
             variable.initial = Initial::Formula(values[symbol].into());
         }
     }
