@@ -12,6 +12,7 @@ mod batch_shards;
 mod explain;
 mod export;
 mod files;
+mod flags;
 mod help;
 mod inspect;
 mod library;

@@ -5,6 +5,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use crate::tally::Tally;
 use crate::{Binary, Expr, Node, Unary};
 
 /// Whether simplification may make this number, or fold it into another.
@@ -12,15 +13,7 @@ pub fn is_small_integer(value: f64) -> bool {
     value.fract() == 0.0 && value.abs() <= 4.0
 }
 
-/// Adds `amount` to the entry of `key`, keeping the order of first appearance.
-fn tally(entries: &mut Vec<(Expr, f64)>, key: &Expr, amount: f64) {
-    match entries.iter_mut().find(|(known, _)| known == key) {
-        Some((_, total)) => *total += amount,
-        None => entries.push((key.clone(), amount)),
-    }
-}
-
-fn collect_terms(terms: &mut Vec<(Expr, f64)>, term: &Expr, multiple: f64) {
+fn collect_terms(terms: &mut Tally, term: &Expr, multiple: f64) {
     let (count, rest) = term.split_count();
     match rest.node() {
         Node::Sum(inner) if count.abs() == 1.0 => {
@@ -28,11 +21,11 @@ fn collect_terms(terms: &mut Vec<(Expr, f64)>, term: &Expr, multiple: f64) {
                 .iter()
                 .for_each(|term| collect_terms(terms, term, multiple * count));
         }
-        _ => tally(terms, &rest, multiple * count),
+        _ => terms.add(&rest, multiple * count),
     }
 }
 
-fn collect_factors(powers: &mut Vec<(Expr, f64)>, sign: &mut f64, factor: &Expr, power: f64) {
+fn collect_factors(powers: &mut Tally, sign: &mut f64, factor: &Expr, power: f64) {
     let integral = power.fract() == 0.0;
     match factor.node() {
         Node::Product(inner) if integral => {
@@ -48,11 +41,12 @@ fn collect_factors(powers: &mut Vec<(Expr, f64)>, sign: &mut f64, factor: &Expr,
             collect_factors(powers, sign, &factor.with_value(-value), power);
         }
         Node::Number(1.0) => {}
-        _ => tally(powers, factor, power),
+        _ => powers.add(factor, power),
     }
 }
 
-fn product_of_powers(mut powers: Vec<(Expr, f64)>, sign: f64) -> Expr {
+fn product_of_powers(powers: Tally, sign: f64) -> Expr {
+    let mut powers = powers.into_entries();
     let numbers = || {
         powers
             .iter()
@@ -138,10 +132,11 @@ impl Expr {
     }
 
     pub fn sum(terms: impl IntoIterator<Item = Expr>) -> Expr {
-        let mut collected = Vec::new();
+        let mut collected = Tally::default();
         for term in terms {
             collect_terms(&mut collected, &term, 1.0);
         }
+        let mut collected = collected.into_entries();
         let infinite =
             |(term, _): &&(Expr, f64)| term.as_number().is_some_and(|value| !value.is_finite());
         if let Some((term, count)) = collected.iter().find(infinite) {
@@ -159,7 +154,7 @@ impl Expr {
     }
 
     pub fn product(factors: impl IntoIterator<Item = Expr>) -> Expr {
-        let (mut powers, mut sign) = (Vec::new(), 1.0);
+        let (mut powers, mut sign) = (Tally::default(), 1.0);
         for factor in factors {
             collect_factors(&mut powers, &mut sign, &factor, 1.0);
         }
@@ -171,7 +166,7 @@ impl Expr {
         match exponent.as_number() {
             Some(0.0) => Expr::one(),
             Some(power) if power.is_finite() => {
-                let (mut powers, mut sign) = (Vec::new(), 1.0);
+                let (mut powers, mut sign) = (Tally::default(), 1.0);
                 collect_factors(&mut powers, &mut sign, self, power);
                 product_of_powers(powers, sign)
             }

@@ -14,6 +14,7 @@ mod leading;
 mod named;
 mod parse;
 mod substitute;
+mod tally;
 mod typeset;
 mod vocabulary;
 

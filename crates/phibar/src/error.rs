@@ -98,7 +98,7 @@ pub(crate) enum Cause {
     #[error("cannot start the worker threads: {0}; ask for fewer with --threads")]
     Threads(rayon::ThreadPoolBuildError),
     #[error(
-        "the time limit passed before the original had been simulated; raise --time-limit, or shorten --time"
+        "the time limit passed before the original had been simulated; raise --time-limit, or ask for a shorter --time or fewer doses"
     )]
     OutOfTime,
     #[error("interrupted before the original had been simulated, so nothing was written")]

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use phibar_expr::format_number;
 use phibar_model::{Expr, Initial, Rule, Symbol};
@@ -205,9 +207,10 @@ impl Model {
         asked: Option<f64>,
         curves: &[Expr],
         conditions: &[Setting],
+        stop: &Arc<AtomicBool>,
     ) -> Result<f64, Error> {
         let chosen = || {
-            phibar_reduce::choose_horizon(self.inner(), curves, conditions)
+            phibar_reduce::choose_horizon(self.inner(), curves, conditions, stop)
                 .map_err(|unfit| self.error(unfit))
         };
         self.given_horizon(asked)?.map_or_else(chosen, Ok)

@@ -2,6 +2,9 @@
 //!
 //! Each `key` says where a task file would have the word, as `keep` or `fitness.dose.id`.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use phibar_model::{Expr, Symbol};
 use phibar_reduce::experiment::Setting;
 
@@ -19,6 +22,8 @@ pub(crate) struct Resolver<'a> {
     pub time: Option<f64>,
     /// What the task's conditions set, for a horizon that has to be chosen.
     pub conditions: Vec<Setting>,
+    /// Ends the choice of a horizon.
+    pub abandon: Arc<AtomicBool>,
 }
 
 impl Resolver<'_> {
@@ -97,6 +102,7 @@ impl Resolver<'_> {
     /// The task's horizon, or else the archive's, or else one that shows the dynamics of `observed`.
     pub fn horizon(&self, observed: &[Symbol]) -> Result<f64, Error> {
         let curves: Vec<Expr> = observed.iter().copied().map(Expr::symbol).collect();
-        self.model.horizon(self.time, &curves, &self.conditions)
+        self.model
+            .horizon(self.time, &curves, &self.conditions, &self.abandon)
     }
 }

@@ -110,7 +110,7 @@ impl Model {
         let (ids, outputs): (Vec<String>, Vec<Expr>) = self.outputs(settings)?.into_iter().unzip();
         let system =
             System::compile(self.inner(), &[], &outputs).map_err(|error| self.error(error))?;
-        let horizon = self.horizon(settings.time, &outputs, &[])?;
+        let horizon = self.horizon(settings.time, &outputs, &[], &Default::default())?;
         let archive = self
             .document
             .experiment

@@ -34,7 +34,7 @@ pub struct Protocol {
     pub rigour: Rigour,
     /// Interrupts all scoring but verdicts.
     pub stop: Arc<AtomicBool>,
-    /// Interrupts the simulation of the original, without which there is no result at all.
+    /// Interrupts verdicts, and the simulation of the original, without which there is no result.
     pub abandon: Arc<AtomicBool>,
 }
 
@@ -68,11 +68,12 @@ impl Baseline {
             stop: Some(protocol.stop.clone()),
             ..Accuracy::probe()
         };
+        let tight = Accuracy {
+            stop: Some(protocol.abandon.clone()),
+            ..Accuracy::tight()
+        };
         let accuracy = match protocol.rigour {
-            Rigour::Verdict => Accuracy {
-                stop: Some(protocol.abandon.clone()),
-                ..Accuracy::tight()
-            },
+            Rigour::Verdict => tight.clone(),
             Rigour::Search => Accuracy {
                 relative: 1e-5,
                 ..quick.clone()
@@ -143,7 +144,11 @@ impl Baseline {
                 (Accuracy { absolute, ..quick }, true)
             }
         };
-        let precision = Precision { accuracy, steps };
+        let precision = Precision {
+            accuracy,
+            tight,
+            steps,
+        };
         let mut baseline = Self {
             expected,
             outcomes,
@@ -156,18 +161,26 @@ impl Baseline {
         Ok(baseline)
     }
 
+    /// The original's, by experiment.
+    pub fn own_scores(&self, study: &Study) -> Result<Vec<Score>, Unfit> {
+        let score = |(expected, outcome): (&Expectation, &Outcome)| {
+            expected.loss.score(outcome.observation(&study.readout))
+        };
+        self.expected
+            .iter()
+            .zip(&self.outcomes)
+            .map(score)
+            .collect()
+    }
+
     /// Tightens the accuracy of probes until they reproduce the original well enough. Oscillators
     /// and nearly flat curves need more than most.
     fn calibrate(&mut self, study: &Study, original: &Compiled, goal: Goal) -> Result<(), Unfit> {
-        let mut exact = Vec::new();
-        for (expected, outcome) in self.expected.iter().zip(&self.outcomes) {
-            exact.push(
-                expected
-                    .loss
-                    .score(outcome.observation(&study.readout))?
-                    .merit,
-            );
-        }
+        let exact: Vec<f64> = self
+            .own_scores(study)?
+            .iter()
+            .map(|score| score.merit)
+            .collect();
         let steps_and_fidelity = |experiment: usize, outcome: Outcome| {
             let noise = match goal {
                 Goal::Within(tolerance) => NOISE * tolerance,

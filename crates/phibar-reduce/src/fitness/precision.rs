@@ -11,7 +11,7 @@ pub(super) const PATIENCE: f64 = 8.0;
 pub enum Rigour {
     /// In the lanes, and good enough to accept a step.
     Search,
-    /// CVODE at tight tolerances, and never interrupted.
+    /// CVODE at tight tolerances. It goes on for a while after the search is stopped.
     Verdict,
 }
 
@@ -28,6 +28,8 @@ impl Rigour {
 #[derive(Clone, Debug)]
 pub(super) struct Precision {
     pub accuracy: Accuracy,
+    /// That of the verdict.
+    pub tight: Accuracy,
     /// By experiment. Empty where only steady states are measured.
     pub steps: Vec<usize>,
 }
@@ -36,7 +38,7 @@ impl Precision {
     pub fn accuracy_for(&self, rigour: Rigour) -> Accuracy {
         match rigour {
             Rigour::Search => self.with_patience(PATIENCE),
-            Rigour::Verdict => Accuracy::tight(),
+            Rigour::Verdict => self.tight.clone(),
         }
     }
 

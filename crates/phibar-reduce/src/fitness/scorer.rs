@@ -87,6 +87,15 @@ impl Fitness {
         }
     }
 
+    /// The original's score, from the runs that this fitness was made with.
+    pub fn original_score(&self) -> Result<Score, Unfit> {
+        let scores = self.baseline.own_scores(&self.study)?;
+        Ok(scores
+            .into_iter()
+            .reduce(Score::and)
+            .expect("there is a first experiment"))
+    }
+
     /// Scores a model, and makes sure that it is a sensible one.
     pub fn score(&self, network: &Network, rigour: Rigour) -> Result<Score, Unfit> {
         let compiled = self.compile(network, &[], &[])?;

@@ -3,6 +3,9 @@
 mod choice;
 mod survey;
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use phibar_expr::Node;
 use phibar_model::{Expr, Initial, Model, Symbol};
 use phibar_sim::{Accuracy, Failure, System};
@@ -24,10 +27,25 @@ pub fn choose_horizon(
     model: &Model,
     observed: &[Expr],
     conditions: &[Setting],
+    stop: &Arc<AtomicBool>,
 ) -> Result<f64, Unfit> {
-    let mut cases = vec![Case::new(model, observed, &[])?];
+    let horizon = fitting_horizon(model, observed, conditions, stop);
+    // A survey that was cut off would pass for one that the solver could not finish.
+    if stop.load(Ordering::Relaxed) {
+        return Err(Failure::Stopped.into());
+    }
+    horizon
+}
+
+fn fitting_horizon(
+    model: &Model,
+    observed: &[Expr],
+    conditions: &[Setting],
+    stop: &Arc<AtomicBool>,
+) -> Result<f64, Unfit> {
+    let mut cases = vec![Case::new(model, observed, &[], stop)?];
     for setting in spread(conditions) {
-        cases.push(Case::new(model, observed, setting)?);
+        cases.push(Case::new(model, observed, setting, stop)?);
     }
     let horizon = horizon_before(&cases, f64::INFINITY)?;
     // The survey's long steps can damp growth without bound, so CVODE has the last word.
@@ -49,7 +67,7 @@ fn spread(conditions: &[Setting]) -> impl Iterator<Item = &Setting> {
 }
 
 fn horizon_before(cases: &[Case], latest: f64) -> Result<f64, Unfit> {
-    let survey = |case: &Case| Survey::of(&case.system, latest);
+    let survey = |case: &Case| Survey::of(&case.system, latest, &case.stop);
     let mut surveys = cases.par_iter().map(survey).collect::<Vec<_>>().into_iter();
     // A condition that fails from the start is left to the fitness, which can name it.
     let own = surveys.next().transpose()?;
@@ -64,10 +82,16 @@ struct Case {
     system: System,
     /// The times of its timed events and switches.
     moments: Vec<f64>,
+    stop: Arc<AtomicBool>,
 }
 
 impl Case {
-    fn new(model: &Model, observed: &[Expr], setting: &[(Symbol, f64)]) -> Result<Self, Unfit> {
+    fn new(
+        model: &Model,
+        observed: &[Expr],
+        setting: &[(Symbol, f64)],
+        stop: &Arc<AtomicBool>,
+    ) -> Result<Self, Unfit> {
         let mut model = model.clone();
         for &(symbol, value) in setting {
             model[symbol].initial = Initial::Value(value);
@@ -75,6 +99,7 @@ impl Case {
         Ok(Self {
             system: System::compile(&model, &[], observed)?,
             moments: scheduled_times(&model),
+            stop: stop.clone(),
         })
     }
 
@@ -84,6 +109,7 @@ impl Case {
         let accuracy = Accuracy {
             relative: 1e-6,
             max_steps: 50_000,
+            stop: Some(self.stop.clone()),
             ..Accuracy::tight()
         };
         match self.system.simulate(&[], &times, &accuracy) {

@@ -1,5 +1,8 @@
 //! A model's curves over many decades of time, as far as they can be trusted.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use phibar_sim::{Accuracy, System};
 
 use crate::curve::{is_finite, peak, range};
@@ -36,11 +39,17 @@ pub(super) fn starting_size(curves: &[Vec<f64>]) -> f64 {
 
 impl Survey {
     /// The longest run, in whole decades up to `latest`, that the solver manages within its budget.
-    pub fn of(system: &System, latest: f64) -> Result<Self, Unfit> {
+    pub fn of(system: &System, latest: f64, stop: &Arc<AtomicBool>) -> Result<Self, Unfit> {
+        let within = |max_steps| Accuracy {
+            relative: 1e-5,
+            max_steps,
+            stop: Some(stop.clone()),
+            ..Accuracy::probe()
+        };
         let mut last = (latest.log10().ceil() as i32).clamp(FIRST_DECADE + 3, LAST_DECADE);
         let (mut works, mut fails, mut best) = (FIRST_DECADE + 2, last + 1, None);
         while works + 1 < fails {
-            match Self::run(system, last, STEP_BUDGET) {
+            match Self::run(system, last, &within(STEP_BUDGET)) {
                 Ok(survey) => (works, best) = (last, Some(survey)),
                 Err(_) => fails = last,
             }
@@ -48,26 +57,22 @@ impl Survey {
         }
         let mut survey = match best {
             Some(survey) => survey,
-            None => Self::run(system, 0, Accuracy::tight().max_steps)?,
+            None => Self::run(system, 0, &within(Accuracy::tight().max_steps))?,
         };
         survey.end_at_explosion();
         survey.truncate(survey.until(latest).max(2));
         Ok(survey)
     }
 
-    fn run(system: &System, last_decade: i32, max_steps: usize) -> Result<Self, Unfit> {
+    fn run(system: &System, last_decade: i32, accuracy: &Accuracy) -> Result<Self, Unfit> {
         let decades = (FIRST_DECADE..last_decade).map(|decade| 10f64.powi(decade));
         let within = |start: f64| {
             (1..=SAMPLES_PER_DECADE)
                 .map(move |i| start * (1.0 + 9.0 * i as f64 / SAMPLES_PER_DECADE as f64))
         };
         let times: Vec<f64> = [0.0].into_iter().chain(decades.flat_map(within)).collect();
-        let accuracy = Accuracy {
-            relative: 1e-5,
-            max_steps,
-            ..Accuracy::probe()
-        };
-        let course = system.probe_curves(&[Vec::new()], &times, &accuracy);
+
+        let course = system.probe_curves(&[Vec::new()], &times, accuracy);
         let curves = course.into_iter().next().expect("one job")?.curves;
         Ok(Self { times, curves })
     }

@@ -156,7 +156,7 @@ pub(crate) fn apply_all(
     }
     let mut network = latest?;
     network.model.initial_order().or(Err(Flaw::Circular))?;
-    network.tidy();
+    network.tidy_until(is_stopped);
     soundness::check(&network, before)?;
     Ok((network, applied))
 }

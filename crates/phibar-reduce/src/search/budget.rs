@@ -35,12 +35,8 @@ fn widen_guard(search: &mut Search, path: &Path) -> bool {
     let Some(narrow) = search.guard.as_ref().filter(|_| path.len() > path.fixed) else {
         return false;
     };
-    let Ok(mut wide) = Guard::wide(
-        narrow.trials,
-        search.fitness,
-        search.heuristics,
-        search.seed,
-    ) else {
+    let Ok(mut wide) = Guard::wide(narrow.trials, search.fitness, search.settings, search.seed)
+    else {
         return false;
     };
     _ = wide.tolerate(search.fitness, path.after(path.fixed).network.clone());

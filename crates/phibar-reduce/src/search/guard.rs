@@ -3,6 +3,7 @@
 use super::heuristics::Heuristics;
 use super::path::State;
 use super::rejection::Rejection;
+use super::settings::Settings;
 use crate::fitness::{Fitness, Unfit};
 use crate::network::Network;
 use crate::trial::{Allowance, Gap, Panel, Trial, Trials};
@@ -32,15 +33,21 @@ impl<'a> Guard<'a> {
     pub fn wide(
         trials: &'a Trials,
         fitness: &Fitness,
-        heuristics: &Heuristics,
+        settings: &Settings,
         seed: u64,
     ) -> Result<Self, Unfit> {
+        let heuristics = &settings.heuristics;
         let panel = trials.search_panel(
             fitness,
             seed,
             heuristics.draws..=heuristics.confirming_draws,
         )?;
-        Ok(Self::new(trials, panel, heuristics.confirming_holding))
+        let holding = if settings.refit {
+            heuristics.refit_confirming_holding
+        } else {
+            heuristics.confirming_holding
+        };
+        Ok(Self::new(trials, panel, holding))
     }
 
     fn new(trials: &'a Trials, panel: Panel, nearby: f64) -> Self {

@@ -104,12 +104,13 @@ heuristics! {
     confirming_draws: usize = 160, off = 32;
     /// The share of those that must hold. At 80%, the audit passes 19 times in 20.
     confirming_holding: f64 = 0.8;
+    /// A refit spends all the room that it is given, so that far more results end up at the limit.
+    refit_confirming_holding: f64 = 0.85;
 
     /// What it costs to use up the limit of every draw.
     draws_cost: f64 = 2.0, off = 0.0;
     /// What it costs to use up the limit of `afterwards`.
     afterwards_cost: f64 = 0.5, off = 0.0;
-
 
     // Refitting.
 
@@ -124,8 +125,8 @@ heuristics! {
     /// The further a fit has to go, the less its forecast holds: the cost of the error before it.
     refit_distance_cost: f64 = 0.01, off = 0.0;
     /// The effort allowed for second thoughts with refitting.
- refit_doubt_effort: u64 = 200_000_000, off = 0;
-/// A fit also serves this many draws, which keeps it from values that suit one curve alone.
+    refit_doubt_effort: u64 = 200_000_000, off = 0;
+    /// A fit also serves this many draws, which keeps it from values that suit one curve alone.
     refit_draws: usize = 4, off = 0;
     /// A move that costs less than this needs no fit.
     refit_spared_below: f64 = 0.02, off = 0.0;

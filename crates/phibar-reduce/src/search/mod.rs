@@ -31,7 +31,7 @@ pub use self::rejection::Rejection;
 pub use self::request::RequestError;
 pub use self::settings::{Progress, Request, Settings};
 pub use self::settle::{Run, Settled};
-use crate::fitness::{Fitness, Goal, Rigour, Score, Unfit};
+use crate::fitness::{Fitness, Goal, Score, Unfit};
 use crate::moves::MoveKind;
 use crate::network::Network;
 use crate::trial::Trials;
@@ -57,9 +57,12 @@ pub fn run(
     let score = match (search.score(original), fitness.goal()) {
         (Ok(score), _) => score,
         (Err(_), Goal::Within(_)) => Score::of_error(0.0, Vec::new()),
-        (Err(_), Goal::Highest { .. }) => fitness.score(original, Rigour::Verdict)?,
+        (Err(_), Goal::Highest { .. }) => fitness.original_score()?,
     };
-    let tidied = search.admit(original.tidied(), score.merit);
+    let tidied = original.tidied_until(|| search.is_stopped());
+    let tidied = search
+        .go_on()
+        .and_then(|()| search.admit(tidied, score.merit));
     let mut run = Run {
         seed,
         path: Path::new(State::new(original.clone(), score)),

@@ -1,8 +1,10 @@
 //! Constant parts of formulas, and the parameters that occur nowhere else.
 
+use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
 use phibar_expr::Node;
 use phibar_model::{Expr, Initial, Kind, Symbol};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::network::Network;
 
@@ -85,15 +87,17 @@ impl Constants {
 
     /// Constant factors that share a parameter, as in `K / (1 + K)`, are one compound.
     fn gather_factors(&self, factors: &[Expr]) -> Option<Expr> {
-        let constants: Vec<&Expr> = factors
-            .iter()
-            .filter(|factor| self.is_constant(factor))
-            .collect();
+        let mut users: FxHashMap<Symbol, &Expr> = FxHashMap::default();
+        let mut shared = Vec::new();
+        for factor in factors.iter().filter(|factor| self.is_constant(factor)) {
+            factor.for_each_symbol(|symbol| {
+                if *users.entry(symbol).or_insert(factor) != factor && !shared.contains(&symbol) {
+                    shared.push(symbol);
+                }
+            });
+        }
         let is_entangled = |factor: &Expr| {
-            let shares = |other: &&Expr| {
-                *other != factor && factor.any_symbol(&mut |symbol| other.contains(symbol))
-            };
-            constants.contains(&factor) && constants.iter().any(shares)
+            self.is_constant(factor) && factor.any_symbol(&mut |symbol| shared.contains(&symbol))
         };
         let position = factors.iter().position(is_entangled)?;
         let (entangled, mut rest): (Vec<Expr>, Vec<Expr>) =
@@ -107,12 +111,9 @@ impl Constants {
     }
 
     fn gather_terms(&self, terms: &[Expr]) -> Option<Expr> {
-        let mut groups: Vec<(Expr, Vec<Expr>)> = Vec::new();
+        let mut groups: IndexMap<Expr, Vec<Expr>, FxBuildHasher> = IndexMap::default();
         for (constant, rest) in terms.iter().map(|term| self.split(term)) {
-            match groups.iter_mut().find(|(known, _)| *known == rest) {
-                Some((_, constants)) => constants.push(constant),
-                None => groups.push((rest, vec![constant])),
-            }
+            groups.entry(rest).or_default().push(constant);
         }
         if groups.len() == terms.len() {
             return None;

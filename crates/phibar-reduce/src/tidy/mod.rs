@@ -15,9 +15,14 @@ use crate::network::Network;
 impl Network {
     /// The network that a search starts from.
     pub fn tidied(&self) -> Network {
+        self.tidied_until(|| false)
+    }
+
+    /// The same, but half done if it is stopped.
+    pub(crate) fn tidied_until(&self, is_stopped: impl Fn() -> bool) -> Network {
         let mut network = self.clone();
         start::normalise(&mut network);
-        network.tidy();
+        network.tidy_until(is_stopped);
         network
     }
 
@@ -27,9 +32,9 @@ impl Network {
         relevance::remove_unobservable(self);
     }
 
-    pub(crate) fn tidy(&mut self) {
+    pub(crate) fn tidy_until(&mut self, is_stopped: impl Fn() -> bool) {
         // Each pass that reports a change has removed something, so this ends.
-        loop {
+        while !is_stopped() {
             self.prune();
             if !(rules::inline(self) | parallel::join(self)
                 || constants::fold_named(self)

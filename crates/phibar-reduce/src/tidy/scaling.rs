@@ -6,9 +6,10 @@
 
 use std::cmp::Reverse;
 
+use indexmap::IndexSet;
 use phibar_expr::{Binary, Node, Unary};
 use phibar_model::{Expr, Initial, Kind, Symbol, Variable, null_space};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::constants::{Constants, Saving, savings};
 use super::naming;
@@ -160,7 +161,7 @@ impl Weights {
 fn find_compounds(
     constants: &Constants,
     formula: &Expr,
-    compounds: &mut Vec<Expr>,
+    compounds: &mut IndexSet<Expr, FxBuildHasher>,
     outside: &mut [bool],
 ) {
     if let Some(symbol) = formula.as_symbol() {
@@ -170,19 +171,20 @@ fn find_compounds(
             .operands()
             .iter()
             .for_each(|operand| find_compounds(constants, operand, compounds, outside));
-    } else if !compounds.contains(formula) {
-        compounds.push(formula.clone());
+    } else {
+        compounds.insert(formula.clone());
     }
 }
 
 /// The weights of a model whose constants have been gathered.
 fn weigh(network: &Network, constants: &Constants) -> Weights {
     let model = &network.model;
-    let (mut compounds, mut outside) = (Vec::new(), vec![false; model.variables.bound()]);
+    let (mut compounds, mut outside) = (IndexSet::default(), vec![false; model.variables.bound()]);
     model
         .formulas()
         .for_each(|formula| find_compounds(constants, formula, &mut compounds, &mut outside));
 
+    let compounds = Vec::from_iter(compounds);
     let mut weights = Weights::default();
     for (compound, saving) in compounds
         .iter()
@@ -222,9 +224,10 @@ pub(super) fn merge(network: &mut Network) -> bool {
         .map(|&one| (&weights.quantities[one].formula, Expr::one()))
         .collect();
     let mut created: Vec<(Symbol, String)> = Vec::new();
-    let scaled =
-        (0..absorbed.len()).filter(|index| !absorbed[*index].is_one() || ones.contains(index));
-    let scaled: Vec<Symbol> = scaled
+    let scaled = (0..absorbed.len())
+        .filter(|index| !absorbed[*index].is_one())
+        .chain(ones.iter().copied());
+    let scaled: FxHashSet<Symbol> = scaled
         .filter_map(|index| weights.quantities[index].formula.as_symbol())
         .collect();
     for (quantity, factor) in weights.quantities.iter().zip(absorbed) {

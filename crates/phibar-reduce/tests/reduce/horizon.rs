@@ -15,7 +15,13 @@ fn horizon_under(text: &str, observed: &str, conditions: &[(&str, f64)]) -> f64 
     let observed = symbols(&model, observed).into_iter().map(Expr::symbol);
     let setting = |&(id, value): &(&str, f64)| vec![(symbols(&model, id)[0], value)];
     let conditions: Vec<_> = conditions.iter().map(setting).collect();
-    choose_horizon(&model, &observed.collect::<Vec<_>>(), &conditions).unwrap()
+    choose_horizon(
+        &model,
+        &observed.collect::<Vec<_>>(),
+        &conditions,
+        &Default::default(),
+    )
+    .unwrap()
 }
 
 #[track_caller]
@@ -98,4 +104,12 @@ fn five_horizons_of_unbounded_growth_do_not_overflow() {
     let marker = "-> N; 0.005 * N\n -> M; 5e4 + N\n M -> ; 0.1 * M\n N = 1";
     assert_between(horizon(marker, "N M"), 20.0, 2000.0);
     assert_between(horizon("-> A; 1 + A", "A"), 2.0, 20.0);
+}
+
+#[test]
+fn a_survey_that_is_cut_off_gives_no_horizon() {
+    let model: phibar_model::Model = "A -> ; A\n A = 1".parse().unwrap();
+    let curve = [model.variables.find("A").unwrap().into()];
+    let stopped = std::sync::Arc::new(true.into());
+    assert!(choose_horizon(&model, &curve, &[], &stopped).is_err());
 }

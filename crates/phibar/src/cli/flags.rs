@@ -1,12 +1,14 @@
 //! The flags of a task, made from the library's table of settings. Each overrides the task file.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::builder::RangedU64ValueParser;
+use clap::builder::{PathBufValueParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use phibar::declaration::{FLAGS, Overrides, Setting, Stage, Syntax};
 use phibar::{Error, Task};
 use serde_json::Value;
+
+use super::terminal::tell;
 
 const TASK_FILE: &str = "task";
 
@@ -44,7 +46,7 @@ impl<const STAGE: u8> Args for Flags<STAGE> {
         let file = Arg::new(TASK_FILE)
             .long(TASK_FILE)
             .value_name("FILE")
-            .value_parser(clap::value_parser!(PathBuf))
+            .value_parser(file_or_standard_input())
             .help("A task file in TOML: a fitness, conditions, and any of these settings");
         command
             .args(Self::TAKES_FILE.then_some(file))
@@ -60,6 +62,7 @@ impl<const STAGE: u8> FromArgMatches for Flags<STAGE> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let mut overrides = Overrides::default();
         for setting in Self::settings() {
+            warn_of_doubts(setting, matches);
             if let Some(value) = given(setting, matches) {
                 overrides.push(setting, value);
             }
@@ -90,12 +93,7 @@ fn arguments(setting: &'static Setting<Task>) -> Vec<Arg> {
     match setting.syntax {
         // So that -1 is refused as a value, not as an unknown flag.
         Syntax::Single => vec![with_value(flag).allow_negative_numbers(true)],
-        Syntax::Repeated => vec![with_value(flag).action(ArgAction::Append)],
-        Syntax::List => vec![
-            with_value(flag)
-                .action(ArgAction::Append)
-                .value_delimiter(','),
-        ],
+        Syntax::List => vec![with_value(flag).action(ArgAction::Append)],
         Syntax::Switch => {
             let off = Arg::new(negated(setting))
                 .long(negated(setting))
@@ -111,16 +109,36 @@ fn arguments(setting: &'static Setting<Task>) -> Vec<Arg> {
     }
 }
 
+fn warn_of_doubts(setting: &Setting<Task>, matches: &ArgMatches) {
+    let texts = matches.get_raw(setting.name).into_iter().flatten();
+    for doubt in texts.filter_map(|text| setting.doubt(text.to_str()?)) {
+        tell("warning", format_args!("--{}: {doubt}", setting.key));
+    }
+}
+
 fn given(setting: &Setting<Task>, matches: &ArgMatches) -> Option<Value> {
     match setting.syntax {
         Syntax::Single => matches.get_one(setting.name).cloned(),
-        Syntax::Repeated | Syntax::List => {
-            let items = matches.get_many::<Value>(setting.name)?;
-            Some(items.cloned().collect())
+        Syntax::List => {
+            let uses = matches.get_many::<Value>(setting.name)?;
+            Some(
+                uses.filter_map(Value::as_array)
+                    .flatten()
+                    .cloned()
+                    .collect(),
+            )
         }
         Syntax::Switch if matches.get_flag(&negated(setting)) => Some(false.into()),
         Syntax::Switch => matches.get_flag(setting.name).then_some(true.into()),
     }
+}
+
+/// The path of a file to read, where `-` stands for standard input unless a file has that name.
+pub fn file_or_standard_input() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().map(|path| match path {
+        path if path == Path::new("-") && !path.exists() => "/dev/stdin".into(),
+        path => path,
+    })
 }
 
 /// For a flag that is no setting of a task.

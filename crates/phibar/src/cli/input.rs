@@ -6,12 +6,13 @@ use clap::Args;
 use phibar::declaration::Overrides;
 use phibar::{Error, Model, Task};
 
+use super::flags::file_or_standard_input;
 use super::terminal::tell;
 
 #[derive(Args)]
 pub struct Input {
-    /// An SBML file: plain, gzipped, or in a ZIP or COMBINE archive
-    #[arg(value_name = "MODEL")]
+    /// An SBML file: plain, gzipped, or in a ZIP or COMBINE archive; - reads standard input
+    #[arg(value_name = "MODEL", value_parser = file_or_standard_input())]
     pub path: PathBuf,
 }
 

@@ -51,6 +51,7 @@ impl Plan {
     pub fn new(model: &Model, task: &Task, signals: &Signals) -> Result<Self, Error> {
         let model = task.changed(model)?;
         let mut resolver = task.resolver(&model);
+        resolver.abandon = signals.abandon.clone();
         let kind = task.fitness.kind();
         let mut settings = task.settings(&resolver)?;
         let mut warnings = Vec::new();

@@ -16,7 +16,8 @@ pub(super) fn bytes(plan: &Plan, outcome: &Outcome, original: &Chart) -> Vec<u8>
     // A steady-state fitness has no horizon, and gets the time that its steady states take.
     let time = plan.settings.time.unwrap_or_else(|| {
         let curves: Vec<Expr> = observed.iter().copied().map(Expr::symbol).collect();
-        phibar_reduce::choose_horizon(&outcome.written.model, &curves, &[]).unwrap_or(1.0)
+        let abandon = &plan.protocol.abandon;
+        phibar_reduce::choose_horizon(&outcome.written.model, &curves, &[], abandon).unwrap_or(1.0)
     });
     let peaks = original.curves.iter().map(|(_, curve)| peak(curve));
     let least_peak = peaks

@@ -33,6 +33,8 @@ pub(crate) enum Refuted {
     Falls(f64),
     #[error("it fails the audit's trial `{}`", .0.name())]
     Fails(Trial),
+    #[error("there was no time to verify it; allow more with --time-limit")]
+    OutOfTime,
 }
 
 impl From<Refuted> for Cause {
@@ -153,6 +155,24 @@ impl Verifier<'_> {
 
     /// The file of the path's last model, with its confirmed score and its audit.
     fn examine(&self, path: &Path, seed: u64) -> Result<State, Refuted> {
+        let is_abandoned = || self.plan.protocol.abandon.load(Ordering::Relaxed);
+        if !is_abandoned() {
+            match self.examine_file(path, seed) {
+                Err(Refuted::Unfit(_)) if is_abandoned() => {}
+                examined => return examined,
+            }
+        }
+        if !path.is_empty() {
+            return Err(Refuted::OutOfTime);
+        }
+        // The original needs no verdict to be the original.
+        Ok(State::new(
+            self.plan.network.clone(),
+            self.plan.fitness.original_score()?,
+        ))
+    }
+
+    fn examine_file(&self, path: &Path, seed: u64) -> Result<State, Refuted> {
         let (fitness, searched) = (&self.plan.fitness, path.last());
         let network =
             Written::new(self.plan, &searched.network, &[]).read_back(&searched.network)?;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use phibar_reduce::fitness::{Goal, Protocol, Rigour};
+use phibar_reduce::fitness::{Goal, Protocol};
 use phibar_reduce::{Trials, perturb};
 use phibar_report::Summary;
 use phibar_report::summary::{Change, Status};
@@ -82,7 +82,7 @@ impl Reduction {
             Goal::Within(_) => 1.0,
             Goal::Highest { .. } => {
                 plan.fitness
-                    .score(&plan.network, Rigour::Verdict)
+                    .original_score()
                     .map_err(|unfit| plan.model.error(unfit))?
                     .value
             }

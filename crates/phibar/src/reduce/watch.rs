@@ -11,10 +11,12 @@ use crate::error::{Cause, Error, ErrorKind};
 use crate::model::Model;
 use crate::plan::Signals;
 
-/// How long past the limit the original may be simulated, without which there is no result.
+/// How long past the limit the original may be simulated, and the result verified.
 const GRACE: Duration = Duration::from_millis(1200);
-/// How long past the limit the result may be tested on values that the search never saw.
-const GRACE_OF_TRIALS: Duration = Duration::from_millis(400);
+/// After a long search, it is this share of the time instead.
+const SHARE_OF_GRACE: f64 = 0.07;
+/// The trials of the result must end within this share of the grace.
+const FOR_TRIALS: f64 = 1.0 / 3.0;
 const POLL: Duration = Duration::from_millis(10);
 
 /// Turns an interruption or a time limit into the signals that the solvers poll.
@@ -57,10 +59,14 @@ impl<'a> Watch<'a> {
             }
             if let Some(end) = end {
                 let reserved = Duration::from_millis(self.reserved.load(Ordering::Relaxed));
+                let grace = GRACE.max(end.mul_f64(SHARE_OF_GRACE));
                 let deadlines = [
                     (&self.signals.stop, end - reserved.min(end / 2)),
-                    (&self.end_trials, end.saturating_add(GRACE_OF_TRIALS)),
-                    (&self.signals.abandon, end.saturating_add(GRACE)),
+                    (
+                        &self.end_trials,
+                        end.saturating_add(grace.mul_f64(FOR_TRIALS)),
+                    ),
+                    (&self.signals.abandon, end.saturating_add(grace)),
                 ];
                 for (signal, deadline) in deadlines {
                     signal.fetch_or(now >= deadline, Ordering::Relaxed);

@@ -18,8 +18,13 @@ pub(super) trait Form: Copy + Send + Sync + 'static {
 pub(super) trait FlagForm: Form<Field: Clone + PartialEq + DeserializeOwned> {
     const SYNTAX: Syntax;
 
-    /// The flag's value, or one item of its list, as the field would have it in JSON.
+    /// What one use of the flag gives, as the field would have it in JSON.
     fn parse(self, text: &str) -> Result<Value, String>;
+
+    /// A warning about text that can be read, but may not mean what its writer thinks.
+    fn doubt(self, _text: &str) -> Option<String> {
+        None
+    }
 
     /// Lays what the flags give over what the file gave.
     fn overlay(self, field: &mut Self::Field, given: Self::Field) {
@@ -47,9 +52,7 @@ pub enum Syntax {
     Switch,
     /// It takes one.
     Single,
-    /// Each use gives an item of a list.
-    Repeated,
-    /// Each use gives items of a list, between commas.
+    /// Each use gives items of a list.
     List,
 }
 

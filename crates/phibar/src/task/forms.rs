@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 
 use indexmap::IndexMap;
+use phibar_expr::format_number;
 use serde_json::{Value, json};
 
 use super::form::{FlagForm, Form, OutOfRange, Syntax, UsedForm};
+use super::lists::{assignments, has_digit_group, pieces};
 use super::scalars::finite;
 use crate::fitness::Fitness;
 use crate::task_file::{Entry, TaskError};
@@ -82,7 +84,7 @@ impl FlagForm for Words {
     const SYNTAX: Syntax = Syntax::List;
 
     fn parse(self, text: &str) -> Result<Value, String> {
-        Ok(text.into())
+        Ok(pieces(text).into())
     }
 }
 
@@ -110,9 +112,13 @@ impl FlagForm for Assignments {
     const SYNTAX: Syntax = Syntax::List;
 
     fn parse(self, text: &str) -> Result<Value, String> {
-        let advice = "write it as ID=VALUE, such as k1=0.5";
-        let (name, value) = text.rsplit_once('=').ok_or(advice)?;
-        Ok(json!([name.trim(), finite(value)?]))
+        let advice = "write it as ID=VALUE, with a decimal point, such as k1=0.5";
+        let item = |(name, value)| Ok(json!([name, finite(value)?]));
+        assignments(text)
+            .ok_or(advice)?
+            .into_iter()
+            .map(item)
+            .collect()
     }
 
     fn overlay(self, field: &mut Self::Field, given: Self::Field) {
@@ -141,13 +147,27 @@ impl Form for Variations {
 }
 
 impl FlagForm for Variations {
-    const SYNTAX: Syntax = Syntax::Repeated;
+    const SYNTAX: Syntax = Syntax::List;
 
     fn parse(self, text: &str) -> Result<Value, String> {
         let advice = "write it as ID=VALUES, such as EGF=1,10,100";
         let (name, values) = text.rsplit_once('=').ok_or(advice)?;
-        let values: Vec<f64> = values.split(',').map(finite).collect::<Result<_, _>>()?;
-        Ok(json!([name.trim(), values]))
+        let values: Vec<f64> = pieces(values)
+            .into_iter()
+            .map(finite)
+            .collect::<Result<_, _>>()?;
+        if values.is_empty() {
+            return Err(advice.into());
+        }
+        Ok(json!([[name.trim(), values]]))
+    }
+
+    fn doubt(self, text: &str) -> Option<String> {
+        let (_, values) = text.rsplit_once('=')?;
+        has_digit_group(values).then(|| {
+   let read = pieces(values).into_iter().flat_map(finite).map(format_number);
+   format!("commas separate values, so `{values}` is read as {}; write a thousand as 1000 or 1e3", Vec::from_iter(read).join(" and "))
+ })
     }
 
     fn overlay(self, field: &mut Self::Field, given: Self::Field) {

@@ -5,6 +5,7 @@ mod fidelity;
 mod file;
 mod form;
 mod forms;
+mod lists;
 mod overrides;
 mod resolving;
 mod scalars;

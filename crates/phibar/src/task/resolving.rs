@@ -16,6 +16,7 @@ impl Task {
             observe: &self.observe,
             time: self.time,
             conditions: Vec::new(),
+            abandon: Default::default(),
         }
     }
 

@@ -56,6 +56,7 @@ impl Flag {
 type Field<T, F> = fn(&mut T) -> &mut <F as Form>::Field;
 type Read<T> = dyn Fn(&mut T, Entry) -> Result<(), TaskError> + Send + Sync;
 type Parse = dyn Fn(&str) -> Result<Value, String> + Send + Sync;
+type Doubt = dyn Fn(&str) -> Option<String> + Send + Sync;
 type Overlay<T> = dyn Fn(&mut T, Value) -> serde_json::Result<bool> + Send + Sync;
 
 /// A setting of the task `T`, as a file gives it.
@@ -88,6 +89,7 @@ pub struct Setting<T> {
     /// How the flag takes its value.
     pub syntax: Syntax,
     parse: Box<Parse>,
+    doubt: Box<Doubt>,
     overlay: Box<Overlay<T>>,
 }
 
@@ -112,13 +114,19 @@ impl<T: 'static> Setting<T> {
             flag,
             syntax: F::SYNTAX,
             parse: Box::new(move |text| form.parse(text)),
+            doubt: Box::new(move |text| form.doubt(text)),
             overlay: Box::new(overlay),
         }
     }
 
-    /// Reads the flag's value, or one item of its list, and checks its range.
+    /// Reads what one use of the flag gives, and checks its range.
     pub fn parse(&self, text: &str) -> Result<Value, String> {
         (self.parse)(text)
+    }
+
+    /// A warning about text that can be read, but may not mean what its writer thinks.
+    pub fn doubt(&self, text: &str) -> Option<String> {
+        (self.doubt)(text)
     }
 
     /// Lays a value over the task's. Tells whether that changed it.
