@@ -172,6 +172,43 @@ impl Model {
         own.and_then(Variable::assignment).unwrap_or(&reaction.rate)
     }
 
+    /// The variable for the rate of the reaction at this index, if it has one.
+    pub fn rate_variable(&self, reaction: usize) -> Option<Symbol> {
+        let reaction = &self.reactions[reaction];
+        let is_own =
+            |symbol: &Symbol| self[*symbol].kind == Kind::Rate && self[*symbol].id == reaction.id;
+        reaction.rate.as_symbol().filter(is_own)
+    }
+
+    /// The same, which is made if the reaction has none.
+    pub fn name_rate(&mut self, reaction: usize) -> Symbol {
+        if let Some(symbol) = self.rate_variable(reaction) {
+            return symbol;
+        }
+        let Reaction { id, rate, .. } = &mut self.reactions[reaction];
+        let symbol = self.variables.add(Variable {
+            rule: Rule::Assignment(rate.clone()),
+            ..Variable::new(id, Kind::Rate, Initial::Missing)
+        });
+        *rate = symbol.into();
+        symbol
+    }
+
+    /// `stem`, with a number if a variable, a reaction or an event has that id.
+    pub fn unused_id(&self, stem: &str) -> String {
+        let is_free = |id: &String| {
+            self.variables.find(id).is_none()
+                && self.reactions.iter().all(|reaction| *reaction.id != **id)
+                && self
+                    .events
+                    .iter()
+                    .all(|event| event.id.as_deref() != Some(id))
+        };
+        let numbered = (2..).map(|number| format!("{stem}_{number}"));
+        let mut ids = [stem.to_owned()].into_iter().chain(numbered);
+        ids.find(is_free).expect("the numbers do not run out")
+    }
+
     /// The species other than its reactants and products that a reaction's rate names.
     pub fn modifiers(&self, reaction: &Reaction) -> Vec<Symbol> {
         let mut symbols = reaction.rate.symbols();

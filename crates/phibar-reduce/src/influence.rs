@@ -40,6 +40,21 @@ pub(crate) fn drivers(model: &Model) -> Vec<Vec<Symbol>> {
     drivers
 }
 
+/// Whether each symbol is among `targets`, or acts on one of them as time passes.
+pub(crate) fn upstream(model: &Model, targets: &[Symbol]) -> Vec<bool> {
+    reached(&drivers(model), targets.to_vec())
+}
+
+fn reached(drivers: &[Vec<Symbol>], mut pending: Vec<Symbol>) -> Vec<bool> {
+    let mut reached = vec![false; drivers.len()];
+    while let Some(symbol) = pending.pop() {
+        if !std::mem::replace(&mut reached[symbol.index()], true) {
+            pending.extend(&drivers[symbol.index()]);
+        }
+    }
+    reached
+}
+
 /// The directed paths of one model, through its equations and its initial assignments.
 #[derive(Debug)]
 pub(crate) struct Paths {
@@ -68,18 +83,7 @@ impl Paths {
         let Some(row) = self.upstream.get(target.index()) else {
             return false;
         };
-        let upstream = row.get_or_init(|| self.upstream_of(target));
+        let upstream = row.get_or_init(|| reached(&self.drivers, vec![target]));
         upstream.get(source.index()) == Some(&true)
-    }
-
-    fn upstream_of(&self, target: Symbol) -> Vec<bool> {
-        let mut reached = vec![false; self.drivers.len()];
-        let mut pending = vec![target];
-        while let Some(symbol) = pending.pop() {
-            if !std::mem::replace(&mut reached[symbol.index()], true) {
-                pending.extend(&self.drivers[symbol.index()]);
-            }
-        }
-        reached
     }
 }

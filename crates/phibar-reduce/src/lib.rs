@@ -19,8 +19,10 @@ mod map;
 mod moves;
 mod network;
 pub mod overview;
+pub mod population;
 #[cfg(test)]
 mod properties;
+pub mod rhythm;
 pub mod search;
 mod tidy;
 pub mod trial;

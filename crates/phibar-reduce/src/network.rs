@@ -21,6 +21,10 @@ pub struct Roles {
     /// What the user wants left alone.
     pub kept: Vec<Symbol>,
     pub kept_reactions: Vec<Arc<str>>,
+    /// What regimens add to. It stays a state under its id, and an amount that is added to it keeps its meaning.
+    pub dosed: Vec<Symbol>,
+    /// What differs between the individuals of a population. It may be 0 in the model, and not in them.
+    pub individual: Vec<Symbol>,
 }
 
 /// What all networks of one reduction share.
@@ -53,11 +57,20 @@ pub struct Network {
 impl Network {
     /// The original model, untouched.
     pub fn new(model: Model, mut roles: Roles) -> Self {
-        let protected: FxHashSet<Symbol> = [&roles.observed, &roles.inputs, &roles.kept]
-            .into_iter()
-            .flatten()
-            .copied()
-            .collect();
+        let protected: FxHashSet<Symbol> =
+            [&roles.observed, &roles.inputs, &roles.kept, &roles.dosed]
+                .into_iter()
+                .flatten()
+                .copied()
+                .collect();
+        let rates = roles
+            .observed
+            .iter()
+            .map(|&symbol| &model[symbol])
+            .filter(|variable| variable.kind == Kind::Rate);
+        roles
+            .kept_reactions
+            .extend(rates.map(|rate| rate.id.clone()));
         // A local parameter has its id only as long as its reaction exists.
         let owners = protected
             .iter()
@@ -113,6 +126,27 @@ impl Network {
         }
     }
 
+    /// This network, starting at these numbers, which follow from nothing.
+    pub fn starting_at(&self, values: &[(Symbol, f64)]) -> Network {
+        let mut network = self.clone();
+        for &(symbol, value) in values {
+            network.define(symbol, value, value.into());
+        }
+        network
+    }
+
+    /// The original as a network of the same reduction.
+    pub fn with_original(&self) -> Network {
+        Network {
+            model: self.original().clone(),
+            source: self.source.clone(),
+            origins: BTreeMap::new(),
+            contents: BTreeMap::new(),
+            frozen: BTreeSet::new(),
+            fits: 0,
+        }
+    }
+
     /// Like [`with_model`](Self::with_model), for a form in which new parameters hold values that
     /// this one has under other symbols. Each pair is a new symbol and the old one.
     pub fn with_stand_ins(&self, model: Model, stand_ins: &[(Symbol, Symbol)]) -> Network {
@@ -144,6 +178,10 @@ impl Network {
     pub(crate) fn is_settable(&self, symbol: Symbol) -> bool {
         self.is_protected(symbol)
             && (self.roles().inputs.contains(&symbol) || self.roles().kept.contains(&symbol))
+    }
+
+    pub(crate) fn is_dosed(&self, symbol: Symbol) -> bool {
+        self.roles().dosed.contains(&symbol)
     }
 
     pub(crate) fn keeps_reaction(&self, id: &str) -> bool {
@@ -220,12 +258,15 @@ impl Network {
 
     /// Whether the value of `formula` at time 0 depends on something that the user may set.
     pub(crate) fn starts_from_settable(&self, formula: &Expr) -> bool {
-        if self.roles().inputs.is_empty() && self.roles().kept.is_empty() {
-            return false;
-        }
+        let may_be_set = !self.roles().inputs.is_empty() || !self.roles().kept.is_empty();
+        may_be_set && self.starts_from(formula, |symbol| self.is_settable(symbol))
+    }
+
+    /// Whether the value of `formula` at time 0 depends on a symbol that passes `test`.
+    pub(crate) fn starts_from(&self, formula: &Expr, test: impl Fn(Symbol) -> bool) -> bool {
         let (mut seen, mut pending) = (FxHashSet::default(), formula.symbols());
         while let Some(symbol) = pending.pop() {
-            if self.is_settable(symbol) {
+            if test(symbol) {
                 return true;
             }
             if seen.insert(symbol) {

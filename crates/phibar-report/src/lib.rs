@@ -12,5 +12,5 @@ pub use numbers::{percent, rounded};
 pub use page::{FitnessMap, Named, Purpose, Report, Suggestion, Verdict};
 pub use steps::StepRow;
 pub use summary::Summary;
-pub use table::{Cell, Table};
+pub use table::{Cell, Table, csv};
 pub use tables::{chart_csv, runs_csv, steps_csv};

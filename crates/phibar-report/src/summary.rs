@@ -34,6 +34,15 @@ pub struct Summary {
     /// `None` under a fitness to which the trials do not apply, and in files of release 0.1.0.
     #[serde(default)]
     pub audit: Option<Audit>,
+    /// Where the task has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub population: Option<Population>,
+    /// Under the response fitness.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub response: Option<Response>,
+    /// Each observed formula, by its id.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub formulas: IndexMap<String, String>,
     pub validity: Vec<Trial>,
     /// Empty unless there were several.
     pub runs: Vec<RunSummary>,
@@ -169,6 +178,30 @@ pub struct Draws {
     /// The share of the draws whose error is within two tolerances.
     pub share: f64,
     pub draws: usize,
+}
+
+/// Fresh draws, or all rows of the table.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Population {
+    /// `holding` over `tested`. `None` if nobody was tested.
+    pub share: Option<f64>,
+    /// Those within the tolerance.
+    pub holding: usize,
+    pub tested: usize,
+    /// Those for which the original has no score.
+    pub lost: usize,
+    /// Those for which there was no time.
+    pub untested: usize,
+    /// The original's values that are `high` or `low` in those who fail, the clearest first.
+    pub marks: IndexMap<String, String>,
+}
+
+/// The dose response of the model as it is.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Response {
+    pub ec50: Change<Option<f64>>,
+    pub hill: Change<Option<f64>>,
+    pub thresholds: Change<Vec<f64>>,
 }
 
 /// Both models under a value that the search never saw.

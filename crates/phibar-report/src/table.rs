@@ -96,7 +96,7 @@ fn io_error(error: csv::Error) -> io::Error {
 }
 
 /// A whole table in memory. Every row must be as long as the header.
-pub(crate) fn csv<'a>(header: &[&str], rows: impl IntoIterator<Item = Vec<Cell<'a>>>) -> Vec<u8> {
+pub fn csv<'a>(header: &[&str], rows: impl IntoIterator<Item = Vec<Cell<'a>>>) -> Vec<u8> {
     let write = || {
         let mut table = Table::new(Vec::new(), header.iter().copied())?;
         rows.into_iter().try_for_each(|row| table.row(row))?;

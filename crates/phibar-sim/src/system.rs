@@ -73,6 +73,11 @@ impl System {
         }
     }
 
+    /// The model that was compiled.
+    pub fn model(&self) -> &Model {
+        &self.program.model
+    }
+
     /// The model's own values of the inputs; NaN where it has none.
     pub fn defaults(&self) -> &[f64] {
         &self.defaults
@@ -109,18 +114,41 @@ impl System {
         recording: &Recording,
         accuracy: &Accuracy,
     ) -> Vec<Result<TimeCourse, Failure>> {
+        self.record_with(&self.program, engine, jobs, recording, accuracy)
+    }
+
+    /// Like [`record`](Self::record), but each conservation law holds exactly. Over very long times,
+    /// rounding would make a total drift, or the solver crawl.
+    pub fn record_conserving(
+        &self,
+        engine: Engine,
+        jobs: &[Vec<f64>],
+        recording: &Recording,
+        accuracy: &Accuracy,
+    ) -> Vec<Result<TimeCourse, Failure>> {
+        self.record_with(self.with_laws(), engine, jobs, recording, accuracy)
+    }
+
+    fn record_with(
+        &self,
+        program: &Program,
+        engine: Engine,
+        jobs: &[Vec<f64>],
+        recording: &Recording,
+        accuracy: &Accuracy,
+    ) -> Vec<Result<TimeCourse, Failure>> {
         if recording.outputs > self.outputs.len() || recording.envelopes > recording.outputs {
             return vec![Err(Failure::BadShape); jobs.len()];
         }
         let task = Task {
             times: recording.times,
             accuracy,
-            sampled: Readout::leading(&self.program, recording.outputs),
-            enveloped: Readout::leading(&self.program, recording.envelopes),
+            sampled: Readout::leading(program, recording.outputs),
+            enveloped: Readout::leading(program, recording.envelopes),
         };
         let inputs: Vec<&[f64]> = jobs.iter().map(Vec::as_slice).collect();
         let recorder = |_| CurveRecorder::new(&task);
-        engine.run(&self.program, self.kernel, &task, &inputs, recorder)
+        engine.run(program, self.kernel, &task, &inputs, recorder)
     }
 
     /// How far the outputs of each job lie from its own reference, in the lanes. Outputs beyond
@@ -188,8 +216,8 @@ impl System {
         }
     }
 
-    fn steady<'a>(&'a self, accuracy: &'a Accuracy) -> Steady<'a> {
-        let program = self.with_laws.get_or_init(|| {
+    fn with_laws(&self) -> &Program {
+        self.with_laws.get_or_init(|| {
             let model = &self.program.model;
             compile(
                 model,
@@ -198,9 +226,12 @@ impl System {
                 &model.conservation_laws(),
             )
             .expect("laws use only values that the balances of their species already needed")
-        });
+        })
+    }
+
+    fn steady<'a>(&'a self, accuracy: &'a Accuracy) -> Steady<'a> {
         Steady {
-            program,
+            program: self.with_laws(),
             without_laws: &self.program,
             accuracy,
             kernel: self.kernel,

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use phibar_model::Unsupported;
+use phibar_reduce::experiment::Restless;
 use phibar_reduce::fitness::Unfit;
 use phibar_reduce::search::SearchError;
 use phibar_sbml::{Problem, ReadError};
@@ -116,6 +117,18 @@ pub(crate) trait Fault: std::error::Error + Send + Sync + 'static {
     }
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "the model has no steady state to start from: {0}; leave out --rest, or change the model with --set"
+)]
+pub(crate) struct NoRest(pub Restless);
+
+impl Fault for NoRest {
+    fn kind(&self) -> ErrorKind {
+        ErrorKind::Simulation
+    }
+}
+
 impl<F: Fault> From<F> for Cause {
     fn from(fault: F) -> Self {
         Cause::Fault(Box::new(fault))
@@ -146,7 +159,7 @@ fn unfit_advice(unfit: &Unfit) -> &'static str {
     match unfit {
         Unfit::Lacks(_) => "; check its curves with `phibar simulate`, and the horizon",
         Unfit::NotFinite(_) => "; observe something else, or look there for a division by zero",
-        Unfit::Steady(_) | Unfit::Sluggish => {
+        Unfit::Steady(_) | Unfit::Restless(_) | Unfit::Sluggish => {
             "; check its curves with `phibar simulate`, or use a fitness of time courses"
         }
         _ => "",

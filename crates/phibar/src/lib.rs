@@ -28,8 +28,10 @@ mod folder;
 mod map;
 mod model;
 mod names;
+mod observables;
 mod plan;
 mod reduce;
+mod regimen;
 mod resolver;
 mod score;
 mod simulate;
@@ -43,10 +45,10 @@ pub use error::{Error, ErrorKind};
 pub use explain::{Comparison, Explanation, Mechanism};
 pub use fitness::{Fitness, Phenotype};
 pub use model::Model;
-pub use reduce::{Audit, Control, Progress, Reduction, Size, Step};
+pub use reduce::{Audit, Control, Coverage, Progress, Reduction, Size, Step};
 pub use score::Score;
 pub use simulate::Simulation;
-pub use task::{Fidelity, Task};
+pub use task::{Fidelity, Regimen, Spread, Task};
 
 /// The table of settings, from which the command line makes its flags. Any release may change this.
 #[doc(hidden)]

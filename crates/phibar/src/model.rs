@@ -7,13 +7,14 @@ use std::sync::atomic::AtomicBool;
 
 use phibar_expr::format_number;
 use phibar_model::{Expr, Initial, Rule, Symbol};
-use phibar_reduce::experiment::Setting;
+use phibar_reduce::experiment::{Experiment, Restless, resting_state, started_at};
 use phibar_sbml::{Curve, Document, ReadError};
 
 use crate::Error;
 use crate::aliases::Aliases;
-use crate::error::{Cause, SettingError};
+use crate::error::{Cause, NoRest, SettingError};
 use crate::names::Names;
+use crate::observables;
 
 /// An SBML model.
 ///
@@ -201,19 +202,47 @@ impl Model {
         }
     }
 
-    /// The given horizon, or else one that shows the dynamics of `curves` under `conditions`.
-    pub(crate) fn horizon(
+    /// One that shows the dynamics of `curves` under `conditions`.
+    pub(crate) fn chosen_horizon(
         &self,
-        asked: Option<f64>,
         curves: &[Expr],
-        conditions: &[Setting],
+        conditions: &[Experiment],
         stop: &Arc<AtomicBool>,
     ) -> Result<f64, Error> {
-        let chosen = || {
-            phibar_reduce::choose_horizon(self.inner(), curves, conditions, stop)
-                .map_err(|unfit| self.error(unfit))
-        };
-        self.given_horizon(asked)?.map_or_else(chosen, Ok)
+        phibar_reduce::choose_horizon(self.inner(), curves, conditions, stop)
+            .map_err(|unfit| self.error(unfit))
+    }
+
+    /// This model, starting where it comes to rest. Whatever acts on `observed` must settle.
+    pub(crate) fn at_rest(
+        &self,
+        observed: &[Symbol],
+        stop: &Arc<AtomicBool>,
+    ) -> Result<Self, Error> {
+        let state = resting_state(self.inner(), observed, stop).map_err(|cause| match cause {
+            Restless::Compile(error) => self.error(error),
+            cause => self.error(NoRest(cause)),
+        })?;
+        let mut rested = self.clone();
+        rested.document.model = started_at(self.inner(), &state);
+        Ok(rested)
+    }
+
+    /// Gives a variable to each formula and each reaction in `observe`. The error has the item at fault.
+    pub(crate) fn add_observables<'a>(
+        &mut self,
+        observe: &'a [String],
+    ) -> Result<(), (&'a str, Cause)> {
+        for text in observe {
+            match observables::definition(text, &self.names()) {
+                Some((id, formula)) => {
+                    observables::define(&mut self.document.model, id, formula)
+                        .map_err(|cause| (text.as_str(), cause))?;
+                }
+                None => observables::name_rates(&mut self.document.model, text),
+            }
+        }
+        Ok(())
     }
 
     /// What the archive's SED-ML plots. Without that: every species that changes and every variable

@@ -153,6 +153,14 @@ impl<'a> Names<'a> {
         }
     }
 
+    /// A variable, or that for the rate of a reaction, if it has been given one.
+    pub fn curve(&self, name: &str) -> Result<Symbol, NameError> {
+        match self.find(name)? {
+            Named::Reaction(index) if let Some(rate) = self.model.rate_variable(index) => Ok(rate),
+            _ => self.variable(name),
+        }
+    }
+
     /// The elements of a list that was split at its commas, some of which may belong to a name, as
     /// in `fructose 1,6-bisphosphate`.
     pub fn find_all(&self, mut pieces: &[String]) -> Result<Vec<Named>, NameError> {

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use phibar_model::{Expr, Symbol};
-use phibar_reduce::experiment::Setting;
+use phibar_reduce::experiment::Experiment;
 
 use crate::error::{Cause, Error, SettingError};
 use crate::model::Model;
 use crate::names::{NameError, Named, Names};
+use crate::observables;
 use crate::task_file::Source;
 
 pub(crate) struct Resolver<'a> {
@@ -20,8 +21,9 @@ pub(crate) struct Resolver<'a> {
     /// The task's, which a fitness may use or name for itself.
     pub observe: &'a [String],
     pub time: Option<f64>,
-    /// What the task's conditions set, for a horizon that has to be chosen.
-    pub conditions: Vec<Setting>,
+    /// The task's, for a horizon that has to be chosen.
+    pub conditions: Vec<Experiment>,
+    pub rests: bool,
     /// Ends the choice of a horizon.
     pub abandon: Arc<AtomicBool>,
 }
@@ -47,6 +49,13 @@ impl Resolver<'_> {
     pub fn variable(&self, key: &str, name: &str) -> Result<Symbol, Error> {
         let variable = self.names.variable(name);
         variable.map_err(|error| self.blame(key, name, error))
+    }
+
+    /// A variable, or the rate of a reaction.
+    pub fn curve(&self, key: &str, name: &str) -> Result<Symbol, Error> {
+        self.names
+            .curve(name)
+            .map_err(|error| self.blame(key, name, error))
     }
 
     /// A variable that can be set.
@@ -75,21 +84,9 @@ impl Resolver<'_> {
 
     /// What the task observes, or else what the model does by default, or else every species.
     pub fn observed(&self) -> Result<Vec<Symbol>, Error> {
-        let variable = |element: Named| match element {
-            Named::Variable(symbol) => Ok(symbol),
-            Named::Reaction(_) => {
-                let id = self.names.id(element);
-                let means_it = |name: &&String| self.names.find(name).ok() == Some(element);
-                let name = self
-                    .observe
-                    .iter()
-                    .find(means_it)
-                    .map_or(id, String::as_str);
-                Err(self.blame("observe", name, NameError::NotVariable(id.to_owned())))
-            }
-        };
-        let elements = self.elements("observe", self.observe)?;
-        let asked: Result<Vec<Symbol>, Error> = elements.into_iter().map(variable).collect();
+        let elements = self.elements("observe", &observables::ids(self.observe, &self.names))?;
+        let curve = |element: Named| self.curve("observe", self.names.id(element));
+        let asked: Result<Vec<Symbol>, Error> = elements.into_iter().map(curve).collect();
         let model = self.model.inner();
         let is_species = |symbol: &Symbol| model[*symbol].species().is_some();
         let species = model.variables.symbols().filter(is_species).collect();
@@ -101,8 +98,15 @@ impl Resolver<'_> {
 
     /// The task's horizon, or else the archive's, or else one that shows the dynamics of `observed`.
     pub fn horizon(&self, observed: &[Symbol]) -> Result<f64, Error> {
+        if let Some(horizon) = self.model.given_horizon(self.time)? {
+            return Ok(horizon);
+        }
         let curves: Vec<Expr> = observed.iter().copied().map(Expr::symbol).collect();
-        self.model
-            .horizon(self.time, &curves, &self.conditions, &self.abandon)
+        let start = if self.rests {
+            self.model.at_rest(observed, &self.abandon)?
+        } else {
+            self.model.clone()
+        };
+        start.chosen_horizon(&curves, &self.conditions, &self.abandon)
     }
 }

@@ -67,7 +67,9 @@ impl Model {
     pub fn score_against(&self, original: &Model, task: &Task) -> Result<Score, Error> {
         on_threads(self, task, || {
             let plan = Plan::new(original, task, &Signals::default())?;
-            let network = plan.network.with_model(comparable(self, &plan)?);
+            let mut own = self.clone();
+            task.add_observables(&mut own)?;
+            let network = plan.network.with_model(comparable(&own, &plan)?);
             let blame = |unfit| self.error(unfit);
             let value = plan
                 .fitness
@@ -102,7 +104,11 @@ fn comparable(model: &Model, plan: &Plan) -> Result<phibar_model::Model, Error> 
         matched.set_count(id, *value);
     }
     let roles = plan.network.roles();
-    let mut needed = roles.observed.iter().chain(&roles.inputs);
+    let mut needed = roles
+        .observed
+        .iter()
+        .chain(&roles.inputs)
+        .chain(&roles.dosed);
     match needed.find(|symbol| matched.variables.get(**symbol).is_none()) {
         Some(missing) => {
             let id = original[*missing].id.to_string();

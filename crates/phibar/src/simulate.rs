@@ -1,11 +1,13 @@
 //! Time courses.
 
 use phibar_model::Expr;
+use phibar_reduce::experiment::Experiment;
 use phibar_sim::{Absolute, Accuracy, System};
 
-use crate::error::SettingError;
-use crate::names::Named;
-use crate::{Curves, Error, Model};
+use crate::error::{Fault, SettingError};
+use crate::names::{Named, listed};
+use crate::observables;
+use crate::{Curves, Error, Model, Regimen, Task};
 
 /// As many as fit in 800 MB.
 const MOST_VALUES: usize = 100_000_000;
@@ -29,7 +31,7 @@ pub struct Simulation {
     pub time: Option<f64>,
     /// The number of equal intervals between the reported times.
     pub steps: usize,
-    /// The variables and reaction rates to report. By default, those that the archive's SED-ML
+    /// The variables, reaction rates and formulas to report. By default, those that the archive's SED-ML
     /// plots, or else every species that changes and every variable with a rate rule.
     pub observe: Vec<String>,
     /// Species to report as amounts, rather than as what their ids mean in the model's formulas.
@@ -40,6 +42,12 @@ pub struct Simulation {
     pub rtol: Option<f64>,
     /// The solver's absolute tolerance. By default it is scaled to each variable.
     pub atol: Option<f64>,
+    /// Whether the model first comes to its steady state.
+    pub rest: bool,
+    /// Values that are set at time 0, which is after any rest.
+    pub changes: Vec<(String, f64)>,
+    /// The doses that are given.
+    pub regimen: Option<Regimen>,
 }
 
 impl Default for Simulation {
@@ -53,6 +61,9 @@ impl Default for Simulation {
             concentrations: none(),
             rtol: None,
             atol: None,
+            rest: false,
+            changes: Vec::new(),
+            regimen: None,
         }
     }
 }
@@ -104,13 +115,101 @@ impl Simulation {
     }
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("it has no condition or regimen called `{name}`; {}", choices(.known))]
+struct UnknownCondition {
+    name: String,
+    known: Vec<String>,
+}
+
+impl Fault for UnknownCondition {}
+
+fn choices(known: &[String]) -> String {
+    match known {
+        [] => "give a task file that has one, with --task".to_owned(),
+        _ => format!("the choices are {}", listed(known)),
+    }
+}
+
+impl Task {
+    /// The time course of this task: as the model is, or under one of its named conditions or regimens.
+    /// The values of `set` are left to [`Model::set`].
+    pub fn simulation(&self, condition: Option<&str>) -> Result<Simulation, Error> {
+        let mut simulation = Simulation {
+            time: self.time,
+            observe: self.observe.clone(),
+            rest: self.rest,
+            ..Simulation::default()
+        };
+        let Some(name) = condition else {
+            return Ok(simulation);
+        };
+        if let Some((_, changes)) = self.conditions.iter().find(|(own, _)| own == name) {
+            simulation.changes = changes.clone();
+        } else if let Some((_, regimen)) = self.regimens.iter().find(|(own, _)| own == name) {
+            simulation.regimen = Some(regimen.clone());
+        } else {
+            let conditions = self.conditions.iter().map(|(name, _)| name.clone());
+            let known = conditions
+                .chain(self.regimens.iter().map(|(name, _)| name.clone()))
+                .collect();
+            let origin = self
+                .source
+                .as_ref()
+                .map_or("the task", |source| &source.path);
+            return Err(Error::new(
+                origin,
+                UnknownCondition {
+                    name: name.to_owned(),
+                    known,
+                },
+            ));
+        }
+        Ok(simulation)
+    }
+}
+
 impl Model {
     /// Integrates the model from its [start time](Self::start_time) with CVODE.
     pub fn simulate(&self, settings: &Simulation) -> Result<Curves, Error> {
-        let (ids, outputs): (Vec<String>, Vec<Expr>) = self.outputs(settings)?.into_iter().unzip();
+        let mut model = self.clone();
+        let observing = Task {
+            observe: settings.observe.clone(),
+            time: settings.time,
+            ..Task::default()
+        };
+        observing.add_observables(&mut model)?;
+        let (ids, outputs): (Vec<String>, Vec<Expr>) = model.outputs(settings)?.into_iter().unzip();
+        let never = Default::default();
+        if settings.rest {
+            model = model.at_rest(
+                &Vec::from_iter(outputs.iter().flat_map(Expr::symbols)),
+                &never,
+            )?;
+        }
+        for (name, value) in &settings.changes {
+            model.set(name, *value)?;
+        }
+        let regimen = settings
+            .regimen
+            .as_ref()
+            .map(|regimen| regimen.resolve("regimen", &observing.resolver(&model)))
+            .transpose()?;
+        let horizon = match self.given_horizon(settings.time)? {
+            Some(horizon) => horizon,
+            None => {
+                let dosing = regimen.map(|_| Experiment {
+                    regimen,
+                    ..Experiment::default()
+                });
+                model.chosen_horizon(&outputs, dosing.as_slice(), &never)?
+            }
+        };
+        regimen
+            .iter()
+            .for_each(|regimen| regimen.add_to(&mut model.document.model));
         let system =
-            System::compile(self.inner(), &[], &outputs).map_err(|error| self.error(error))?;
-        let horizon = self.horizon(settings.time, &outputs, &[], &Default::default())?;
+            System::compile(model.inner(), &[], &outputs).map_err(|error| self.error(error))?;
         let archive = self
             .document
             .experiment
@@ -161,7 +260,8 @@ impl Model {
         let find_all = |list| names.find_all(list).map_err(|error| self.error(error));
         let mut amounts = find_all(&settings.amounts)?;
         let mut concentrations = find_all(&settings.concentrations)?;
-        let mut observed = find_all(&settings.observe)?;
+        let observe = observables::ids(&settings.observe, &names);
+        let mut observed = find_all(&observe)?;
         if observed.is_empty() {
             observed = self
                 .observed_by_default()

@@ -8,11 +8,12 @@ use std::collections::BTreeSet;
 
 use phibar_expr::Binary;
 use phibar_model::{Event, EventAssignment, Expr, Initial, Model, Symbol, Variable};
-use phibar_sim::{CompileError, System};
+use phibar_sim::{Accuracy, CompileError, Engine, System};
 use rustc_hash::FxHashMap;
 
-use super::design::{Change, Experiment, Setting};
+use super::design::{Change, Experiment, Readout, Setting};
 use super::individual::{Individual, Lineage, Shift};
+use super::resting::{Rest, Resting, Unrest, carried};
 use crate::network::Network;
 
 /// Who is run, and in which experiment. Both are indices.
@@ -24,6 +25,17 @@ pub(crate) struct Subject {
 }
 
 impl Subject {
+    /// Each individual in every experiment.
+    pub fn all(individuals: usize, experiments: usize) -> Vec<Self> {
+        let of = |individual| {
+            (0..experiments).map(move |experiment| Self {
+                experiment,
+                individual: Some(individual),
+            })
+        };
+        (0..individuals).flat_map(of).collect()
+    }
+
     pub fn nominal(experiment: usize) -> Self {
         Self {
             experiment,
@@ -36,21 +48,36 @@ pub(crate) struct Apparatus {
     pub system: System,
     /// The place of each input in a job.
     positions: FxHashMap<Symbol, usize>,
-    experiments: Vec<Vec<(usize, f64)>>,
+    starts: Starts,
+    /// For each, whether it starts at rest, and what it sets then.
+    experiments: Vec<(bool, Vec<(usize, f64)>)>,
+    /// Takes the same jobs. It is there if anything has to come to rest.
+    resting: Option<Resting>,
     individuals: Vec<Vec<(usize, Shift)>>,
 }
 
 impl Apparatus {
-    /// `probed` are the further symbols that jobs may set.
+    /// `probed` are the further symbols that jobs may set. The outputs are the observed, then `watched`.
     pub fn new(
         network: &Network,
-        experiments: &[Experiment],
+        (experiments, readout): (&[Experiment], &Readout),
         individuals: &[Individual],
         probed: &[Symbol],
-        outputs: &[Symbol],
+        watched: &[Symbol],
     ) -> Result<Self, CompileError> {
         let mut model = Cow::Borrowed(&network.model);
-        let mut settings = starts_as_inputs(&mut model, experiments);
+        let rests = readout.staircase.is_some() || experiments.iter().any(|each| each.rests);
+        let carried = if rests { carried(&model) } else { Vec::new() };
+        let set = experiments
+            .iter()
+            .flat_map(|each| &each.start)
+            .map(|(symbol, _)| *symbol);
+        let starts = Starts::new(&mut model, set.chain(carried.iter().copied()).collect());
+        let mut settings: Vec<Setting> = experiments
+            .iter()
+            .map(|each| starts.inputs(&each.start))
+            .collect();
+        add_regimens(&mut model, experiments, &mut settings);
         add_later_changes(&mut model, experiments, &mut settings);
         let shifts: Vec<Vec<(Symbol, Shift)>> = if individuals.is_empty() {
             Vec::new()
@@ -62,42 +89,146 @@ impl Apparatus {
                 .collect()
         };
 
-        let set = settings.iter().flatten().map(|(symbol, _)| *symbol);
+        let handed_on = starts.inputs(&Vec::from_iter(carried.iter().map(|symbol| (*symbol, 0.0))));
+        let set = settings
+            .iter()
+            .flatten()
+            .chain(&handed_on)
+            .map(|(symbol, _)| *symbol);
         let shifted = shifts.iter().flatten().map(|(symbol, _)| *symbol);
         let (mut inputs, mut positions) = (Vec::new(), FxHashMap::default());
-        for symbol in probed.iter().copied().chain(set).chain(shifted) {
+        for symbol in readout
+            .swept()
+            .into_iter()
+            .chain(probed.iter().copied())
+            .chain(set)
+            .chain(shifted)
+        {
             positions.entry(symbol).or_insert_with(|| {
                 inputs.push(symbol);
                 inputs.len() - 1
             });
         }
-        let outputs: Vec<Expr> = outputs.iter().copied().map(Expr::symbol).collect();
+        let outputs: Vec<Expr> = readout
+            .observed
+            .iter()
+            .chain(watched)
+            .copied()
+            .map(Expr::symbol)
+            .collect();
+        let resting =
+            rests.then(|| Resting::new(&model, carried, &readout.observed, &inputs, &outputs));
         Ok(Self {
+            resting: resting.transpose()?,
+            starts,
             system: System::compile(&model, &inputs, &outputs)?,
-            experiments: settings
-                .iter()
-                .map(|each| placed(each, &positions))
+            experiments: (experiments.iter().zip(&settings))
+                .map(|(each, setting)| (each.rests, placed(setting, &positions)))
                 .collect(),
             individuals: shifts.iter().map(|each| placed(each, &positions)).collect(),
             positions,
         })
     }
 
-    /// The inputs for one run. The probe changes the model, the individual scales the result, and
-    /// the experiment has the last word.
-    pub fn job(&self, probe: &[(Symbol, f64)], subject: Subject) -> Vec<f64> {
+    /// The inputs for each run. The probe changes the model, the individual scales the result, that
+    /// may come to rest, and the experiment has the last word. A run that finds no rest will fail.
+    pub fn jobs(&self, runs: &[(&Setting, Subject)], solver: (Engine, &Accuracy)) -> Vec<Vec<f64>> {
+        let mut jobs: Vec<Vec<f64>> = runs
+            .iter()
+            .map(|(probe, subject)| self.untreated(probe, subject.individual))
+            .collect();
+        let rests = jobs
+            .iter_mut()
+            .zip(runs)
+            .filter(|(_, (_, subject))| self.experiments[subject.experiment].0);
+        self.bring_to_rest(rests.map(|(job, _)| job).collect(), solver);
+        for (job, (_, subject)) in jobs.iter_mut().zip(runs) {
+            for &(position, value) in &self.experiments[subject.experiment].1 {
+                job[position] = value;
+            }
+        }
+        jobs
+    }
+
+    /// The same, without a probe.
+    pub fn plain_jobs(
+        &self,
+        subjects: impl IntoIterator<Item = Subject>,
+        solver: (Engine, &Accuracy),
+    ) -> Vec<Vec<f64>> {
+        let unchanged = Setting::new();
+        let runs = subjects.into_iter().map(|subject| (&unchanged, subject));
+        self.jobs(&runs.collect::<Vec<_>>(), solver)
+    }
+
+    fn untreated(&self, probe: &[(Symbol, f64)], individual: Option<usize>) -> Vec<f64> {
         let mut inputs = self.system.defaults().to_vec();
         for (symbol, value) in probe {
             inputs[self.positions[symbol]] = *value;
         }
-        let shifts = subject.individual.map(|index| &self.individuals[index]);
-        for &(position, shift) in shifts.into_iter().flatten() {
+        for &(position, shift) in individual
+            .into_iter()
+            .flat_map(|index| &self.individuals[index])
+        {
             inputs[position] = shift.applied_to(inputs[position]);
         }
-        for &(position, value) in &self.experiments[subject.experiment] {
-            inputs[position] = value;
-        }
         inputs
+    }
+
+    fn bring_to_rest(&self, jobs: Vec<&mut Vec<f64>>, solver: (Engine, &Accuracy)) {
+        // The experiments of one individual share its rest.
+        let (mut distinct, mut places) = (Vec::new(), FxHashMap::default());
+        let mut place = |job: &Vec<f64>| {
+            let bits: Vec<u64> = job.iter().map(|value| value.to_bits()).collect();
+            *places.entry(bits).or_insert_with(|| {
+                distinct.push(job.clone());
+                distinct.len() - 1
+            })
+        };
+        let places: Vec<usize> = jobs.iter().map(|job| place(job)).collect();
+        let rests = self.settle(&distinct, solver);
+        for (job, place) in jobs.into_iter().zip(places) {
+            match &rests[place] {
+                Ok(rest) => self.start_from(job, rest),
+                Err(_) => job.fill(f64::NAN),
+            }
+        }
+    }
+
+    /// Where each individual comes to rest. It is empty for one that does not.
+    pub fn resting_states(&self, solver: (Engine, &Accuracy)) -> Vec<Setting> {
+        let job = |individual| self.untreated(&[], Some(individual));
+        let jobs: Vec<Vec<f64>> = (0..self.individuals.len()).map(job).collect();
+        let state =
+            |rest: Result<Rest, Unrest>| rest.map(|rest| self.state(&rest)).unwrap_or_default();
+        self.settle(&jobs, solver).into_iter().map(state).collect()
+    }
+
+    pub(super) fn settle(
+        &self,
+        jobs: &[Vec<f64>],
+        solver: (Engine, &Accuracy),
+    ) -> Vec<Result<Rest, Unrest>> {
+        let resting = self.resting.as_ref().filter(|_| !jobs.is_empty());
+        resting.map_or_else(Vec::new, |resting| resting.settle(jobs, solver))
+    }
+
+    fn state(&self, rest: &Rest) -> Setting {
+        let carried = self.resting.iter().flat_map(|resting| &resting.carried);
+        carried
+            .zip(&rest.state)
+            .filter_map(|(symbol, value)| Some((*symbol, (*value)?)))
+            .collect()
+    }
+
+    pub(super) fn start_from(&self, job: &mut [f64], rest: &Rest) {
+        for (symbol, value) in self.starts.inputs(&self.state(rest)) {
+            self.set(job, symbol, value);
+        }
+    }
+
+    pub(super) fn set(&self, job: &mut [f64], input: Symbol, value: f64) {
+        job[self.positions[&input]] = value;
     }
 
     /// `settings`, as the points of a sweep.
@@ -129,30 +260,47 @@ fn is_on(switch: Symbol) -> Expr {
     Expr::binary(Binary::Gt, switch.into(), Expr::zero())
 }
 
-/// The inputs of each experiment at time 0.
+/// How initial values are given as inputs.
 ///
-/// An input replaces an initial assignment, which the experiments that leave it alone still need.
-/// So there a switch chooses between the assignment and a given value.
-fn starts_as_inputs(model: &mut Cow<Model>, experiments: &[Experiment]) -> Vec<Setting> {
-    let starts = experiments.iter().flat_map(|experiment| &experiment.start);
-    let set: BTreeSet<Symbol> = starts.map(|(symbol, _)| *symbol).collect();
-    let mut switched = FxHashMap::default();
-    for symbol in set {
-        let formula = model[symbol].initial_formula();
-        if let Some(formula) = formula.filter(Expr::has_symbols) {
-            let model = model.to_mut();
-            let (switch, given) = (add_switch(model), add_switch(model));
-            let start = Expr::if_else(is_on(switch), given.into(), formula);
-            model[symbol].initial = Initial::Formula(start);
-            switched.insert(symbol, (switch, given));
+/// An input replaces an initial assignment, which the runs that leave it alone still need. So there
+/// a switch chooses between the assignment and a given value.
+struct Starts(FxHashMap<Symbol, (Symbol, Symbol)>);
+
+impl Starts {
+    fn new(model: &mut Cow<Model>, set: BTreeSet<Symbol>) -> Self {
+        let mut switched = FxHashMap::default();
+        for symbol in set {
+            if let Some(formula) = model[symbol].initial_formula().filter(Expr::has_symbols) {
+                let model = model.to_mut();
+                let (switch, given) = (add_switch(model), add_switch(model));
+                let start = Expr::if_else(is_on(switch), given.into(), formula);
+                model[symbol].initial = Initial::Formula(start);
+                switched.insert(symbol, (switch, given));
+            }
+        }
+        Self(switched)
+    }
+
+    fn inputs(&self, start: &[(Symbol, f64)]) -> Setting {
+        let mut inputs = Vec::with_capacity(start.len());
+        for &(symbol, value) in start {
+            match self.0.get(&symbol) {
+                Some(&(switch, given)) => inputs.extend([(switch, 1.0), (given, value)]),
+                None => inputs.push((symbol, value)),
+            }
+        }
+        inputs
+    }
+}
+
+fn add_regimens(model: &mut Cow<Model>, experiments: &[Experiment], settings: &mut [Setting]) {
+    for (experiment, setting) in experiments.iter().zip(settings) {
+        if let Some(regimen) = &experiment.regimen {
+            let switch = add_switch(model.to_mut());
+            regimen.add_where(model.to_mut(), Some(is_on(switch)));
+            setting.push((switch, 1.0));
         }
     }
-    let inputs = |&(symbol, value): &(Symbol, f64)| match switched.get(&symbol) {
-        Some(&(switch, given)) => vec![(switch, 1.0), (given, value)],
-        None => vec![(symbol, value)],
-    };
-    let setting = |experiment: &Experiment| experiment.start.iter().flat_map(inputs).collect();
-    experiments.iter().map(setting).collect()
 }
 
 /// Each distinct change becomes an event, which the experiments that have it switch on.
@@ -185,8 +333,6 @@ fn add_event(model: &mut Model, change: &Change) -> Symbol {
 
 #[cfg(test)]
 mod tests {
-    use phibar_sim::Accuracy;
-
     use super::*;
     use crate::network::Roles;
 
@@ -216,15 +362,16 @@ mod tests {
         ];
         let individuals = [Individual::new(&model, &[(dose, 1.5)])];
         let network = Network::new(model, Roles::default());
-        let apparatus = Apparatus::new(&network, &experiments, &individuals, &[], &[a]).unwrap();
+        let design = (&experiments[..], &Readout::default());
+        let apparatus = Apparatus::new(&network, design, &individuals, &[], &[a]).unwrap();
         let end = |experiment, individual| {
-            let job = apparatus.job(
-                &[],
-                Subject {
-                    experiment,
-                    individual,
-                },
-            );
+            let subject = Subject {
+                experiment,
+                individual,
+            };
+            let job = apparatus
+                .plain_jobs([subject], (Engine::Cvode, &Accuracy::tight()))
+                .remove(0);
             let course = apparatus.system.simulate(&job, &[1.0], &Accuracy::tight());
             course.unwrap().curves[0][0]
         };

@@ -2,6 +2,8 @@
 
 use phibar_model::Symbol;
 
+use super::regimen::Regimen;
+
 /// Values that take the place of a model's own at time 0.
 pub type Setting = Vec<(Symbol, f64)>;
 
@@ -10,8 +12,11 @@ pub type Setting = Vec<(Symbol, f64)>;
 pub struct Experiment {
     /// Empty for the model as it is.
     pub name: String,
+    /// Whether the model first comes to its steady state. Time 0 is after that.
+    pub rests: bool,
     pub start: Setting,
     pub later: Vec<Change>,
+    pub regimen: Option<Regimen>,
 }
 
 /// A value that is set just after a time.
@@ -33,6 +38,8 @@ impl Experiment {
     pub(crate) fn with(&self, stimulus: &Experiment) -> Experiment {
         Experiment {
             name: self.name.clone(),
+            rests: self.rests || stimulus.rests,
+            regimen: self.regimen.or(stimulus.regimen),
             start: [&self.start[..], &stimulus.start].concat(),
             later: [&self.later[..], &stimulus.later].concat(),
         }
@@ -47,6 +54,23 @@ pub struct Readout {
     pub times: Vec<f64>,
     /// The steady state is measured under each of these.
     pub steady_at: Vec<Setting>,
+    /// With this, the curves are along its doses, and there are no times.
+    pub staircase: Option<Staircase>,
+}
+
+/// Doses that are given in turn, up and then down again, each until the model has come to rest.
+#[derive(Clone, Debug)]
+pub struct Staircase {
+    pub dose: Symbol,
+    /// Ascending.
+    pub doses: Vec<f64>,
+}
+
+impl Staircase {
+    /// Up, and then down. The highest comes twice.
+    pub fn steps(&self) -> impl Iterator<Item = f64> {
+        self.doses.iter().chain(self.doses.iter().rev()).copied()
+    }
 }
 
 impl Readout {
@@ -55,13 +79,18 @@ impl Readout {
         Self {
             observed,
             times: crate::curve::even_times(horizon, intervals),
-            steady_at: Vec::new(),
+            ..Self::default()
         }
+    }
+
+    /// Whether it has curves, along the time or along doses.
+    pub fn has_curves(&self) -> bool {
+        !self.times.is_empty() || self.staircase.is_some()
     }
 
     /// The symbols that the steady states are measured along, in order of appearance.
     pub fn swept(&self) -> Vec<Symbol> {
-        let mut swept = Vec::new();
+        let mut swept = Vec::from_iter(self.staircase.as_ref().map(|each| each.dose));
         for (symbol, _) in self.steady_at.iter().flatten() {
             if !swept.contains(symbol) {
                 swept.push(*symbol);

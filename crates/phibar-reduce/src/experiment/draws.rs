@@ -61,7 +61,7 @@ fn has_own_value(network: &Network, symbol: Symbol) -> bool {
 }
 
 /// The values of the original that a draw changes.
-fn drawn(network: &Network) -> Vec<Symbol> {
+pub fn drawn(network: &Network) -> Vec<Symbol> {
     let fixed = never_drawn(network);
     let is_drawn = |symbol: &Symbol| has_own_value(network, *symbol) && !fixed.contains(symbol);
     network
@@ -79,25 +79,38 @@ fn standard_normal(random: &mut Rng) -> f64 {
 }
 
 /// Individuals that have each of the original's values times its own exp(`spread` × standard normal).
-///
-/// They come in pairs that lie opposite each other, so that a few of them already cover both sides.
 pub(crate) fn draws(
     network: &Network,
     spread: f64,
     count: usize,
     random: &mut Rng,
 ) -> Vec<Individual> {
-    let (symbols, values) = (drawn(network), network.original_values());
+    let spreads: Vec<(Symbol, f64)> = drawn(network)
+        .into_iter()
+        .map(|symbol| (symbol, spread))
+        .collect();
+    draws_of(network, &spreads, count, random)
+}
+
+/// The same for some values, each with a spread of its own.
+///
+/// They come in pairs that lie opposite each other, so that a few of them already cover both sides.
+pub(crate) fn draws_of(
+    network: &Network,
+    spreads: &[(Symbol, f64)],
+    count: usize,
+    random: &mut Rng,
+) -> Vec<Individual> {
+    let values = network.original_values();
     let mut individuals = Vec::new();
     while individuals.len() < count {
-        let factors: Vec<f64> = symbols
-            .iter()
-            .map(|_| (spread * standard_normal(random)).exp())
-            .collect();
+        let factor =
+            |&(symbol, spread): &(Symbol, f64)| (symbol, (spread * standard_normal(random)).exp());
+        let factors: Vec<(Symbol, f64)> = spreads.iter().map(factor).collect();
         for power in [1, -1] {
             let change =
-                |(symbol, factor): (&Symbol, &f64)| (*symbol, values[*symbol] * factor.powi(power));
-            let changes: Vec<_> = symbols.iter().zip(&factors).map(change).collect();
+                |&(symbol, factor): &(Symbol, f64)| (symbol, values[symbol] * factor.powi(power));
+            let changes: Vec<_> = factors.iter().map(change).collect();
             individuals.push(Individual::new(network.original(), &changes));
         }
     }

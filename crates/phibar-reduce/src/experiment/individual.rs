@@ -2,6 +2,7 @@
 
 use phibar_model::{Expr, Initial, Model, Symbol, Values};
 
+use super::rest::started_at;
 use crate::network::Network;
 
 /// One set of values of the *original*. They are no inputs: they protect nothing from a reduction,
@@ -15,19 +16,20 @@ pub struct Individual {
 impl Individual {
     /// The original with these values. Those that it derives from them follow.
     pub fn new(original: &Model, changes: &[(Symbol, f64)]) -> Self {
-        let mut changed = original.clone();
-        for &(symbol, value) in changes {
-            changed[symbol].initial = Initial::Value(value);
-        }
+        let values = started_at(original, changes).initial_values();
         Self {
-            values: changed.initial_values().unwrap_or_default(),
+            values: values.unwrap_or_default(),
         }
+    }
+
+    pub fn value(&self, symbol: Symbol) -> f64 {
+        self.values[symbol]
     }
 }
 
 /// How one value of a reduced model changes for an individual.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Shift {
+pub(crate) enum Shift {
     Times(f64),
     /// For a definition that is 0 in the original, and so gives no factor.
     Plus(f64),
@@ -43,7 +45,7 @@ impl Shift {
 }
 
 /// The plain values of a network, each with its definition and the value of that in the original.
-pub(super) struct Lineage(Vec<(Symbol, Expr, f64)>);
+pub(crate) struct Lineage(Vec<(Symbol, Expr, f64)>);
 
 impl Lineage {
     pub fn of(network: &Network) -> Self {

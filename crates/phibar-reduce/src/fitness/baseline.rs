@@ -30,12 +30,27 @@ pub struct Protocol {
     pub tolerance: f64,
     /// These are held besides the model as it is.
     pub conditions: Vec<Experiment>,
+    /// Whether every experiment starts from the steady state.
+    pub rests: bool,
     /// How exactly the original is simulated.
     pub rigour: Rigour,
     /// Interrupts all scoring but verdicts.
     pub stop: Arc<AtomicBool>,
     /// Interrupts verdicts, and the simulation of the original, without which there is no result.
     pub abandon: Arc<AtomicBool>,
+}
+
+impl Protocol {
+    /// The model as it is, and then the conditions.
+    pub fn experiments(&self, objective: &dyn Objective) -> Vec<Experiment> {
+        let as_it_is = Experiment::default();
+        let stimulus = Experiment {
+            rests: self.rests,
+            ..objective.stimulus()
+        };
+        let conditions = [&as_it_is].into_iter().chain(&self.conditions);
+        conditions.map(|each| each.with(&stimulus)).collect()
+    }
 }
 
 /// What is expected of a candidate in one experiment.

@@ -5,10 +5,12 @@
 
 mod baseline;
 mod between;
+mod branch;
 mod objective;
 mod phenotype;
 mod precision;
 mod prober;
+mod response;
 mod runs;
 mod score;
 mod scorer;
@@ -17,10 +19,11 @@ mod steady;
 mod trajectory;
 
 pub use self::baseline::Protocol;
-pub use self::objective::{Chart, Likeness, Loss, Objective, Observation, Yardstick};
+pub use self::objective::{Chart, Landmarks, Likeness, Loss, Objective, Observation, Yardstick};
 pub use self::phenotype::NeverFalls;
 pub use self::precision::Rigour;
 pub use self::prober::{ProbeLimits, Prober};
+pub use self::response::Response;
 pub(crate) use self::runs::{Comparing, Compiled, Detail, LANES, Outcome};
 pub use self::score::{Goal, Score, Unfit};
 pub use self::scorer::{Fitness, Tally};

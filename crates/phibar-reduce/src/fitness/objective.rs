@@ -4,7 +4,7 @@ use phibar_model::{Model, Symbol};
 use phibar_sim::Reference;
 
 use super::score::{Goal, Score, Unfit};
-use crate::experiment::{Experiment, Readout};
+use crate::experiment::{Experiment, Landing, Readout};
 
 /// What a model did in one experiment.
 #[derive(Clone, Copy)]
@@ -14,6 +14,8 @@ pub struct Observation<'a> {
     pub curves: &'a [Vec<f64>],
     /// By point of [`Readout::steady_at`], then by observed variable.
     pub steady: &'a [Vec<f64>],
+    /// Of a staircase, whose curves are along its steps.
+    pub landings: &'a [Landing],
 }
 
 /// What errors are measured against, beyond the original's curves in the experiment at hand.
@@ -26,12 +28,14 @@ pub struct Yardstick<'a> {
 }
 
 /// In what way a reduced model is like the original, and so how the trials compare the two.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Likeness {
     /// At every time, also between those of the readout.
     Curves,
     /// In its lowest and highest values, since phases drift.
     Extremes,
+    /// In its steady states, at doses whose logarithms lie this far apart. A curve may shift in dose.
+    Responses { spacing: f64 },
 }
 
 /// What a user asks a reduced model to do.
@@ -67,6 +71,7 @@ pub trait Objective: Send + Sync {
             points: seen.times.to_vec(),
             logarithmic: false,
             curves: ids.zip(seen.curves.to_vec()).collect(),
+            landmarks: None,
         }
     }
 
@@ -111,4 +116,17 @@ pub struct Chart {
     pub points: Vec<f64>,
     pub logarithmic: bool,
     pub curves: Vec<(String, Vec<f64>)>,
+    /// Of a dose response, in the first experiment.
+    pub landmarks: Option<Landmarks>,
+}
+
+/// The numbers by which a dose response is known.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Landmarks {
+    /// The dose at which the way up first passes the middle of its range. `None` if it is flat.
+    pub ec50: Option<f64>,
+    /// ln 81 / ln(EC90 / EC10). `None` also where the way up jumps.
+    pub hill: Option<f64>,
+    /// The doses at which either way jumps, ascending.
+    pub thresholds: Vec<f64>,
 }

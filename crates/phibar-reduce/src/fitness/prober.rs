@@ -1,12 +1,12 @@
 //! Scoring one model quickly under many settings. Settings × experiments are jobs for the lanes.
 
 use phibar_model::Symbol;
-use phibar_sim::{Accuracy, Engine, Recording, Sweep};
+use phibar_sim::{Accuracy, Engine, Sweep};
 
 use super::baseline::Baseline;
 use super::objective::Observation;
 use super::precision::PATIENCE;
-use super::runs::{Comparing, Compiled, LANES, Study};
+use super::runs::{Comparing, Compiled, Detail, LANES, Outcome, Study};
 use super::score::{Score, Unfit};
 use crate::curve::is_finite;
 use crate::experiment::{Setting, Subject};
@@ -57,9 +57,12 @@ impl<'a> Prober<'a> {
         let mut sweeps = Vec::new();
         if !study.readout.steady_at.is_empty() {
             let accuracy = baseline.precision.with_patience(PATIENCE);
-            for (index, experiment) in study.experiments.iter().enumerate() {
-                let job = compiled.apparatus.job(&[], Subject::nominal(index));
-                let sweep = compiled.sweep(&job, &study.readout, (Engine::Lanes, &accuracy));
+            let solver = (Engine::Lanes, &accuracy);
+            let jobs = compiled
+                .apparatus
+                .plain_jobs(study.nominal_subjects(), solver);
+            for (job, experiment) in jobs.iter().zip(&study.experiments) {
+                let sweep = compiled.sweep(job, &study.readout, solver);
                 sweeps.extend(sweep.map_err(|cause| cause.under(experiment))?);
             }
         }
@@ -76,12 +79,8 @@ impl<'a> Prober<'a> {
 
     /// A score for each setting, or `None` where the probe failed. Runs on the calling thread.
     pub fn probe(&self, settings: &[Setting]) -> Vec<Option<Score>> {
-        let job = |setting: &Setting, experiment: usize| -> Job {
-            let subject = Subject::nominal(experiment);
-            (self.compiled.apparatus.job(setting, subject), experiment)
-        };
         // Most moves already fail on the model as it is, which therefore goes first, and alone.
-        let mut scores = self.run(settings.iter().map(|setting| job(setting, 0)).collect());
+        let mut scores = self.run(settings.iter().map(|setting| (setting, 0)));
         let others: Vec<usize> = (1..self.study.experiments.len()).collect();
         for experiments in others.chunks(LANES) {
             let is_alive = |index: &usize| {
@@ -92,10 +91,10 @@ impl<'a> Prober<'a> {
             let pairs = experiments
                 .iter()
                 .flat_map(|experiment| alive.iter().map(move |index| (*index, *experiment)));
-            let jobs = pairs
+            let runs = pairs
                 .clone()
-                .map(|(index, experiment)| job(&settings[index], experiment));
-            for ((index, _), next) in pairs.zip(self.run(jobs.collect())) {
+                .map(|(index, experiment)| (&settings[index], experiment));
+            for ((index, _), next) in pairs.zip(self.run(runs)) {
                 let both = scores[index].take().zip(next);
                 scores[index] = both.map(|(so_far, next)| so_far.and(next));
             }
@@ -103,7 +102,19 @@ impl<'a> Prober<'a> {
         scores
     }
 
-    fn run(&self, jobs: Vec<Job>) -> Vec<Option<Score>> {
+    /// Each setting in its experiment.
+    fn run<'s>(&self, runs: impl Iterator<Item = (&'s Setting, usize)>) -> Vec<Option<Score>> {
+        let runs: Vec<_> = runs
+            .map(|(setting, experiment)| (setting, Subject::nominal(experiment)))
+            .collect();
+        let inputs = self
+            .compiled
+            .apparatus
+            .jobs(&runs, (Engine::Lanes, &self.accuracy));
+        let jobs: Vec<Job> = inputs
+            .into_iter()
+            .zip(runs.iter().map(|(_, subject)| subject.experiment))
+            .collect();
         let distance = |(_, experiment): &Job| self.baseline.expected[*experiment].loss.distance();
         match jobs.iter().map(distance).collect::<Option<Vec<_>>>() {
             Some(distances) => {
@@ -125,42 +136,32 @@ impl<'a> Prober<'a> {
 
     fn judge(&self, jobs: Vec<Job>) -> Vec<Option<Score>> {
         let (inputs, experiments): (Vec<Vec<f64>>, Vec<usize>) = jobs.into_iter().unzip();
-        let found = self
-            .curves(&inputs)
-            .into_iter()
-            .zip(self.steady_states(&inputs, &experiments));
-        let score = |((curves, steady), experiment): ((Option<Vec<_>>, Option<Vec<_>>), &usize)| {
-            let (curves, steady) = (curves?, steady?);
-            curves
-                .iter()
-                .chain(&steady)
-                .all(|values: &Vec<f64>| is_finite(values))
-                .then_some(())?;
+        let (readout, solver) = (&self.study.readout, (Engine::Lanes, &self.accuracy));
+        let outcomes = self
+            .compiled
+            .run_curves(&inputs, readout, solver, Detail::Observed);
+        let steady = self.steady_states(&inputs, &experiments);
+        let score = |((outcome, steady), experiment): (
+            (Result<Outcome, Unfit>, Option<Vec<_>>),
+            &usize,
+        )| {
+            let (outcome, steady) = (outcome.ok()?, steady?);
             let seen = Observation {
-                times: &self.study.readout.times,
-                curves: &curves,
                 steady: &steady,
+                ..outcome.observation(readout)
             };
+            seen.curves
+                .iter()
+                .chain(seen.steady)
+                .all(|values| is_finite(values))
+                .then_some(())?;
             self.baseline.expected[*experiment].loss.score(seen).ok()
         };
-        found.zip(&experiments).map(score).collect()
-    }
-
-    fn curves(&self, jobs: &[Vec<f64>]) -> Vec<Option<Vec<Vec<f64>>>> {
-        let readout = &self.study.readout;
-        if readout.times.is_empty() {
-            return vec![Some(Vec::new()); jobs.len()];
-        }
-        let recording = Recording {
-            times: &readout.times,
-            outputs: readout.observed.len(),
-            envelopes: 0,
-        };
-        let system = &self.compiled.apparatus.system;
-        let courses = system.record(Engine::Lanes, jobs, &recording, &self.accuracy);
-        courses
+        outcomes
             .into_iter()
-            .map(|course| Some(course.ok()?.curves))
+            .zip(steady)
+            .zip(&experiments)
+            .map(score)
             .collect()
     }
 

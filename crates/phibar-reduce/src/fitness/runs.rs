@@ -10,7 +10,9 @@ use super::objective::{Distance, Observation};
 use super::score::{Score, Unfit};
 use super::{signs, steady};
 use crate::curve::is_finite;
-use crate::experiment::{Apparatus, Experiment, Individual, Readout, Subject};
+use crate::experiment::{
+    Apparatus, Climber, Experiment, Individual, Landing, Readout, Restless, Subject,
+};
 use crate::network::Network;
 
 /// As many runs as fill the widest lanes.
@@ -53,6 +55,7 @@ pub(crate) struct Comparing {
 /// What a model did in one experiment. Each part is there if the readout asks for it.
 pub(crate) struct Outcome {
     pub course: Option<TimeCourse>,
+    pub landings: Vec<Landing>,
     pub sweep: Option<Sweep>,
 }
 
@@ -66,6 +69,7 @@ impl Outcome {
                 .as_ref()
                 .map_or(&[], |course| &course.curves[..observed]),
             steady: self.sweep.as_ref().map_or(&[], Sweep::outputs),
+            landings: &self.landings,
         }
     }
 
@@ -92,10 +96,10 @@ impl Outcome {
 impl Study {
     /// The variables that show whether `model` is a sensible one.
     pub fn watched(&self, model: &Model) -> Vec<Symbol> {
-        if self.readout.times.is_empty() {
-            steady::watched(model)
-        } else {
+        if self.readout.has_curves() {
             signs::watched(model)
+        } else {
+            steady::watched(model)
         }
     }
 
@@ -121,11 +125,10 @@ impl Study {
         watched: Vec<Symbol>,
     ) -> Result<Compiled<'_>, Unfit> {
         self.compilations.fetch_add(1, Ordering::Relaxed);
-        let inputs = [&self.readout.swept(), probed].concat();
-        let outputs = [&self.readout.observed[..], &watched].concat();
+        let design = (&self.experiments[..], &self.readout);
         Ok(Compiled {
             study: self,
-            apparatus: Apparatus::new(network, &self.experiments, individuals, &inputs, &outputs)?,
+            apparatus: Apparatus::new(network, design, individuals, probed, &watched)?,
             watched,
         })
     }
@@ -165,10 +168,7 @@ impl Compiled<'_> {
         digest: impl Fn(Subject, Result<Outcome, Unfit>) -> T + Sync,
     ) -> Vec<T> {
         let run_batch = |batch: &[Subject]| -> Vec<T> {
-            let jobs: Vec<Vec<f64>> = batch
-                .iter()
-                .map(|subject| self.apparatus.job(&[], *subject))
-                .collect();
+            let jobs = self.apparatus.plain_jobs(batch.iter().copied(), solver);
             let outcomes = batch.iter().zip(self.run(&jobs, readout, solver, detail));
             outcomes
                 .map(|(subject, outcome)| digest(*subject, outcome))
@@ -186,9 +186,54 @@ impl Compiled<'_> {
         &self,
         jobs: &[Vec<f64>],
         readout: &Readout,
-        (engine, accuracy): (Engine, &Accuracy),
+        solver: (Engine, &Accuracy),
         detail: Detail,
     ) -> Vec<Result<Outcome, Unfit>> {
+        let with_sweep = |(outcome, job): (Result<Outcome, Unfit>, &Vec<f64>)| {
+            let outcome = outcome?;
+            Ok(Outcome {
+                sweep: self.sweep(job, readout, solver)?,
+                ..outcome
+            })
+        };
+        let outcomes = self.run_curves(jobs, readout, solver, detail);
+        outcomes.into_iter().zip(jobs).map(with_sweep).collect()
+    }
+
+    /// The same, without the steady states.
+    pub fn run_curves(
+        &self,
+        jobs: &[Vec<f64>],
+        readout: &Readout,
+        solver @ (engine, accuracy): (Engine, &Accuracy),
+        detail: Detail,
+    ) -> Vec<Result<Outcome, Unfit>> {
+        let outcome = |course, landings| Outcome {
+            course,
+            landings,
+            sweep: None,
+        };
+        if let Some(staircase) = &readout.staircase {
+            let climber = Climber {
+                apparatus: &self.apparatus,
+                staircase,
+                solver,
+            };
+            let blame = |(dose, unrest)| {
+                let cause = Box::new(Restless::of(unrest, self.apparatus.system.model()));
+                Restless::AtDose { dose, cause }.into()
+            };
+            let responses = climber.respond(jobs).into_iter();
+            return responses
+                .map(|each| {
+                    each.map(|each| outcome(Some(each.course), each.landings))
+                        .map_err(blame)
+                })
+                .collect();
+        }
+        if readout.times.is_empty() {
+            return jobs.iter().map(|_| Ok(outcome(None, Vec::new()))).collect();
+        }
         let observed = readout.observed.len();
         let recording = Recording {
             times: &readout.times,
@@ -204,21 +249,14 @@ impl Compiled<'_> {
                 0
             },
         };
-        let courses = if readout.times.is_empty() {
-            Vec::new()
-        } else {
-            self.apparatus
-                .system
-                .record(engine, jobs, &recording, accuracy)
-        };
-        let mut courses = courses.into_iter();
-        let outcome = |job: &Vec<f64>| {
-            Ok(Outcome {
-                course: courses.next().transpose()?,
-                sweep: self.sweep(job, readout, (engine, accuracy))?,
-            })
-        };
-        jobs.iter().map(outcome).collect()
+        let courses = self
+            .apparatus
+            .system
+            .record(engine, jobs, &recording, accuracy);
+        courses
+            .into_iter()
+            .map(|course| Ok(outcome(Some(course?), Vec::new())))
+            .collect()
     }
 
     /// The steady states of one job, if the readout has any.
@@ -239,7 +277,7 @@ impl Compiled<'_> {
         ))
     }
 
-    /// Compares each job with its curves as it runs, in the lanes, .
+    /// Compares each job with its curves as it runs, in the lanes.
     /// All distances are over `times`.
     pub fn compare(
         &self,

@@ -2,7 +2,7 @@
 
 use phibar_sim::{CompileError, Failure, SteadyFailure};
 
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, Restless};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Goal {
@@ -82,6 +82,8 @@ pub enum Unfit {
     Integration(#[from] Failure),
     #[error(transparent)]
     Steady(#[from] SteadyFailure),
+    #[error("it does not come to rest: {0}")]
+    Restless(#[from] Restless),
     #[error("`{0}` becomes negative")]
     Negative(String),
     #[error("`{0}` is infinite or undefined at some time")]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use phibar_model::{Model, Symbol};
-use phibar_sim::{Accuracy, Engine, Recording};
+use phibar_sim::{Accuracy, Engine};
 
 use super::baseline::{Baseline, Protocol};
 use super::objective::{Chart, Likeness, Loss, Objective, Observation, Yardstick};
@@ -12,7 +12,7 @@ use super::precision::Rigour;
 use super::prober::{ProbeLimits, Prober};
 use super::runs::{Compiled, Detail, Outcome, Study};
 use super::score::{Goal, Score, Unfit};
-use crate::experiment::{Experiment, Individual, Samples, Setting, Subject};
+use crate::experiment::{Individual, Readout, Samples, Setting, Subject};
 use crate::network::Network;
 
 /// About how many times of a curve give moves their hints.
@@ -42,12 +42,8 @@ impl Fitness {
         objective: Arc<dyn Objective>,
         protocol: &Protocol,
     ) -> Result<Self, Unfit> {
-        let (as_it_is, stimulus) = (Experiment::default(), objective.stimulus());
-        let conditions = [&as_it_is].into_iter().chain(&protocol.conditions);
         let study = Study {
-            experiments: conditions
-                .map(|condition| condition.with(&stimulus))
-                .collect(),
+            experiments: protocol.experiments(objective.as_ref()),
             readout: objective.readout(),
             looks_between: objective.likeness() == Some(Likeness::Curves),
             compilations: AtomicU64::new(0),
@@ -197,12 +193,13 @@ impl Fitness {
         Ok(self.joint_chart(&network.model, &outcomes))
     }
 
-    fn joint_chart(&self, model: &Model, outcomes: &[Outcome]) -> Chart {
+    pub(crate) fn joint_chart(&self, model: &Model, outcomes: &[Outcome]) -> Chart {
         let chart = |outcome: &Outcome| {
             self.objective
                 .chart(model, outcome.observation(&self.study.readout))
         };
         let mut all = chart(&outcomes[0]);
+
         for (outcome, experiment) in outcomes.iter().zip(&self.study.experiments).skip(1) {
             let named = |(name, curve)| (format!("{name} ({})", experiment.name), curve);
             all.curves
@@ -211,8 +208,16 @@ impl Fitness {
         all
     }
 
-    /// Coarse time courses of all variables, where the fitness rests on time courses.
+    /// Coarse curves of all variables, where the fitness has curves.
     pub(crate) fn samples(&self, network: &Network) -> Option<Samples> {
+        if let Some(staircase) = &self.study.readout.staircase {
+            let readout = Readout {
+                staircase: Some(staircase.clone()),
+                ..self.at(&[])
+            };
+            let runs = self.samples_of(network, &readout, &vec![0.0; 2 * staircase.doses.len()])?;
+            return runs.into_iter().reduce(Samples::followed_by);
+        }
         let times = &self.study.readout.times;
         let stride = (times.len() / SAMPLES).max(1);
         let times: Vec<f64> = times
@@ -225,9 +230,32 @@ impl Fitness {
         runs.into_iter().reduce(Samples::followed_by)
     }
 
+    /// The values of all variables at rest, where experiments start from there.
+    pub(crate) fn resting_sample(&self, network: &Network) -> Option<Samples> {
+        self.study.experiments[0].rests.then_some(())?;
+        self.samples_at(network, &[0.0])?.into_iter().next()
+    }
+
+    fn at(&self, times: &[f64]) -> Readout {
+        Readout {
+            observed: self.study.readout.observed.clone(),
+            times: times.to_vec(),
+            ..Readout::default()
+        }
+    }
+
     /// The time courses of all variables at `times`, by experiment.
     pub(crate) fn samples_at(&self, network: &Network, times: &[f64]) -> Option<Vec<Samples>> {
-        let (symbols, runs) = self.sample(network, times, self.study.experiments.len())?;
+        self.samples_of(network, &self.at(times), times)
+    }
+
+    fn samples_of(
+        &self,
+        network: &Network,
+        readout: &Readout,
+        times: &[f64],
+    ) -> Option<Vec<Samples>> {
+        let (symbols, runs) = self.sample(network, readout, self.study.experiments.len())?;
         let constants = network.model.initial_values().ok()?;
         let samples = |curves| Samples::new(times.to_vec(), &symbols, curves, constants.clone());
         Some(runs.into_iter().map(samples).collect())
@@ -247,7 +275,7 @@ impl Fitness {
             .times
             .iter()
             .rfind(|time| **time < step)?;
-        let (symbols, mut runs) = self.sample(network, &[last_before], 1)?;
+        let (symbols, mut runs) = self.sample(network, &self.at(&[last_before]), 1)?;
         let values = runs.pop()?.into_iter().map(|curve| curve[0]);
         Some(symbols.into_iter().zip(values).collect())
     }
@@ -256,10 +284,10 @@ impl Fitness {
     fn sample(
         &self,
         network: &Network,
-        times: &[f64],
+        readout: &Readout,
         experiments: usize,
     ) -> Option<(Vec<Symbol>, Vec<Curves>)> {
-        times.first()?;
+        readout.has_curves().then_some(())?;
         self.count_candidate();
         let varies = network.model.varying();
         let symbols = network
@@ -271,22 +299,15 @@ impl Fitness {
             .study
             .compile(network, &[], &[], symbols.collect())
             .ok()?;
-        let job = |experiment| compiled.apparatus.job(&[], Subject::nominal(experiment));
-        let jobs: Vec<Vec<f64>> = (0..experiments).map(job).collect();
-        let observed = self.study.readout.observed.len();
-        let recording = Recording {
-            times,
-            outputs: observed + compiled.watched.len(),
-            envelopes: 0,
-        };
-        let accuracy = self.baseline.precision.accuracy_for(Rigour::Search);
-        let courses = compiled
+        let accuracy = self.accuracy(Rigour::Search);
+        let solver = (Engine::Lanes, &accuracy);
+        let jobs = compiled
             .apparatus
-            .system
-            .record(Engine::Lanes, &jobs, &recording, &accuracy);
-        let curves = courses
-            .into_iter()
-            .map(|course| Some(course.ok()?.curves.split_off(observed)));
+            .plain_jobs((0..experiments).map(Subject::nominal), solver);
+        let outcomes = compiled.run_curves(&jobs, readout, solver, Detail::Watched);
+        let watched =
+            |outcome: Outcome| Some(outcome.course?.curves.split_off(readout.observed.len()));
+        let curves = outcomes.into_iter().map(|outcome| watched(outcome.ok()?));
         Some((compiled.watched, curves.collect::<Option<_>>()?))
     }
 }

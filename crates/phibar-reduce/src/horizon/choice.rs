@@ -25,7 +25,7 @@ pub(super) fn round_numbers() -> impl Iterator<Item = f64> {
     })
 }
 
-fn rounded_up(time: f64) -> f64 {
+pub(super) fn rounded_up(time: f64) -> f64 {
     let is_enough = |round: &f64| *round >= time * (1.0 - 1e-9);
     round_numbers().find(is_enough).unwrap_or(time)
 }

@@ -7,14 +7,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use phibar_expr::Node;
-use phibar_model::{Expr, Initial, Model, Symbol};
+use phibar_model::{Expr, Model};
 use phibar_sim::{Accuracy, Failure, System};
 use rayon::prelude::*;
 
-use self::choice::{FALLBACK, choose, round_numbers};
+use self::choice::{FALLBACK, choose, round_numbers, rounded_up};
 use self::survey::{ABSURD, Survey, starting_size};
 use crate::curve::even_times;
-use crate::experiment::Setting;
+use crate::experiment::{Experiment, started_at};
 use crate::fitness::Unfit;
 
 /// Of more conditions, this many are surveyed, from the first to the last.
@@ -26,10 +26,22 @@ const HORIZONS: f64 = 5.0;
 pub fn choose_horizon(
     model: &Model,
     observed: &[Expr],
-    conditions: &[Setting],
+    conditions: &[Experiment],
     stop: &Arc<AtomicBool>,
 ) -> Result<f64, Unfit> {
+    let ends = conditions.iter().filter_map(|each| each.regimen);
+    // The last dose is followed for as long as the others.
+    let last = ends
+        .map(|regimen| regimen.end() + regimen.every)
+        .fold(0.0, f64::max);
     let horizon = fitting_horizon(model, observed, conditions, stop);
+    let horizon = horizon.map(|horizon| {
+        if horizon > last {
+            horizon
+        } else {
+            rounded_up(1.2 * last)
+        }
+    });
     // A survey that was cut off would pass for one that the solver could not finish.
     if stop.load(Ordering::Relaxed) {
         return Err(Failure::Stopped.into());
@@ -40,12 +52,12 @@ pub fn choose_horizon(
 fn fitting_horizon(
     model: &Model,
     observed: &[Expr],
-    conditions: &[Setting],
+    conditions: &[Experiment],
     stop: &Arc<AtomicBool>,
 ) -> Result<f64, Unfit> {
-    let mut cases = vec![Case::new(model, observed, &[], stop)?];
-    for setting in spread(conditions) {
-        cases.push(Case::new(model, observed, setting, stop)?);
+    let mut cases = vec![Case::new(model, observed, &Experiment::default(), stop)?];
+    for condition in spread(conditions) {
+        cases.push(Case::new(model, observed, condition, stop)?);
     }
     let horizon = horizon_before(&cases, f64::INFINITY)?;
     // The survey's long steps can damp growth without bound, so CVODE has the last word.
@@ -60,7 +72,7 @@ fn fitting_horizon(
     Ok(horizon_before(&cases, latest)?.min(longest))
 }
 
-fn spread(conditions: &[Setting]) -> impl Iterator<Item = &Setting> {
+fn spread(conditions: &[Experiment]) -> impl Iterator<Item = &Experiment> {
     let count = conditions.len().min(MOST_CONDITIONS);
     let place = move |index: usize| index * (conditions.len() - 1) / (count - 1).max(1);
     (0..count).map(move |index| &conditions[place(index)])
@@ -89,16 +101,18 @@ impl Case {
     fn new(
         model: &Model,
         observed: &[Expr],
-        setting: &[(Symbol, f64)],
+        condition: &Experiment,
         stop: &Arc<AtomicBool>,
     ) -> Result<Self, Unfit> {
-        let mut model = model.clone();
-        for &(symbol, value) in setting {
-            model[symbol].initial = Initial::Value(value);
-        }
+        let mut model = started_at(model, &condition.start);
+        let moments = scheduled_times(&model);
+        condition
+            .regimen
+            .iter()
+            .for_each(|regimen| regimen.add_to(&mut model));
         Ok(Self {
             system: System::compile(&model, &[], observed)?,
-            moments: scheduled_times(&model),
+            moments,
             stop: stop.clone(),
         })
     }

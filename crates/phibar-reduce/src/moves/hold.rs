@@ -15,8 +15,10 @@ use crate::network::Network;
 pub(crate) struct Hold {
     /// A symbol, or a part of a formula.
     part: Expr,
-    /// The value at which a refit starts. Without one the part keeps its initial value.
+    /// Without one the part keeps its initial value.
     level: Option<Number>,
+    /// Whether the level is that at rest, rather than the mean from which a refit starts.
+    is_resting: bool,
 }
 
 /// The variables, and the factors of rates, that could be held.
@@ -31,6 +33,7 @@ fn holdable(network: &Network) -> Vec<Expr> {
         varies[symbol.index()]
             && !assigned.contains(symbol)
             && !network.roles().kept.contains(symbol)
+            && !network.roles().dosed.contains(symbol)
     });
     let mut held: Vec<Expr> = variables.map(Expr::symbol).collect();
 
@@ -59,13 +62,26 @@ impl Rewrite for Hold {
     const KINDS: &[MoveKind] = &[MoveKind::CONSTANT];
 
     fn candidates(network: &Network, _: MoveKind, hints: Hints) -> Vec<Self> {
-        let samples = hints.samples.filter(|_| hints.refit);
+        let means = hints.samples.filter(|_| hints.refit);
+        let (samples, is_resting) = (
+            means.or(hints.rest),
+            means.is_none() && hints.rest.is_some(),
+        );
+        let values = network.values();
         let hold = |part: Expr| {
             let samples = samples.filter(|_| !network.starts_from_settable(&part));
             let level = samples
                 .and_then(|samples| samples.mean(&part))
                 .map(Number::new);
-            Self { part, level }
+            // A level that is the initial value keeps its definition.
+            let level = level.filter(|level| {
+                !is_resting || (level.get() / values.evaluate(&part) - 1.0).abs() > 1e-3
+            });
+            Self {
+                part,
+                level,
+                is_resting,
+            }
         };
         holdable(network).into_iter().map(hold).collect()
     }
@@ -112,6 +128,10 @@ impl Rewrite for Hold {
             ),
         };
         let (limit, deed) = match self.level {
+            Some(_) if self.is_resting => (
+                "constant",
+                format!("{subject} is held at its resting value"),
+            ),
             Some(_) => (
                 "constant",
                 format!("{subject} is held constant, and the fit starts from its mean"),

@@ -45,6 +45,8 @@ pub(super) trait Rewrite: Sized {
 pub(crate) struct Hints<'a> {
     /// Typical curves of the network's variables, where the fitness has them.
     pub samples: Option<&'a Samples>,
+    /// Their values at rest, where experiments start from there.
+    pub rest: Option<&'a Samples>,
     /// Whether a refit follows, so that a move may start from a value that no formula gives.
     pub refit: bool,
     /// Whether only the curves count, so that a likeness of two of them needs no cause.

@@ -2,6 +2,7 @@
 
 use phibar_model::{Expr, Symbol};
 
+use crate::experiment::Regimen;
 use crate::forms::is_finite;
 use crate::influence::drivers;
 use crate::network::Network;
@@ -57,6 +58,17 @@ pub(super) fn check(after: &Network, before: &Network) -> Result<(), Flaw> {
         Flaw::LongDefinition,
     )?;
     require(respects_kept(after, before), Flaw::LosesKept)?;
+    let takes_doses = |symbol: &Symbol| {
+        after
+            .model
+            .variables
+            .get(*symbol)
+            .is_some_and(Regimen::can_dose)
+    };
+    require(
+        after.roles().dosed.iter().all(takes_doses),
+        Flaw::ChangesProtocol,
+    )?;
     require(follows_original_paths(after), Flaw::NewInfluence)?;
 
     let mut settable = after.roles().inputs.iter().chain(&after.roles().kept);

@@ -2,7 +2,7 @@
 
 use super::context::Search;
 use super::descent::Descent;
-use super::guard::Guard;
+use super::guard::Breadth;
 use super::path::{Ending, Path};
 use super::pricing::Pricing;
 use super::{bulk, refit};
@@ -35,7 +35,7 @@ fn widen_guard(search: &mut Search, path: &Path) -> bool {
     let Some(narrow) = search.guard.as_ref().filter(|_| path.len() > path.fixed) else {
         return false;
     };
-    let Ok(mut wide) = Guard::wide(narrow.trials, search.fitness, search.settings, search.seed)
+    let Some(mut wide) = search.new_guard(narrow.demands, &path.after(0).network, Breadth::Wide)
     else {
         return false;
     };

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use phibar_model::Expr;
 
-use super::guard::Guard;
+use super::guard::{Breadth, Demands, Guard, Post};
 use super::heuristics::Heuristics;
 use super::path::{NEUTRAL, Path, State};
 use super::rejection::Rejection;
@@ -21,7 +21,7 @@ pub(super) struct Search<'a> {
     pub settings: &'a Settings,
     pub heuristics: &'a Heuristics,
     pub seed: u64,
-    /// Under the fidelity `mechanism`.
+    /// Under the fidelity `mechanism`, or for a population.
     pub guard: Option<Guard<'a>>,
     progress: &'a (dyn Fn(Progress) + Sync),
     /// Formula nodes times solver steps, summed over all probes so far.
@@ -47,6 +47,29 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// `None` for a phenotype, or where the original cannot be compiled for the individuals.
+    pub fn new_guard(
+        &self,
+        demands: Demands<'a>,
+        original: &Network,
+        breadth: Breadth,
+    ) -> Option<Guard<'a>> {
+        let Goal::Within(tolerance) = self.fitness.goal() else {
+            return None;
+        };
+        let (fitness, settings, seed) = (self.fitness, self.settings, self.seed);
+        Post {
+            demands,
+            fitness,
+            original,
+            settings,
+            tolerance,
+            seed,
+        }
+        .guard(breadth)
+        .ok()
+    }
+
     pub fn is_stopped(&self) -> bool {
         self.settings.stop.load(Ordering::Relaxed)
     }
@@ -61,6 +84,12 @@ impl<'a> Search<'a> {
 
     pub fn uses(&self, kind: MoveKind) -> bool {
         self.settings.kinds.contains(&kind)
+    }
+
+    pub fn has_trials(&self) -> bool {
+        self.guard
+            .as_ref()
+            .is_some_and(|guard| guard.demands.trials.is_some())
     }
 
     pub fn effort(&self) -> u64 {
@@ -105,8 +134,9 @@ impl<'a> Search<'a> {
         };
         self.charge(&network, 1);
         let state = guard.examine(self.fitness, network)?;
-        if !state.findings.draws.is_empty() {
-            self.charge(&state.network, state.findings.draws.len());
+        let runs = state.findings.draws.len() + state.findings.individuals.len();
+        if runs > 0 {
+            self.charge(&state.network, runs);
         }
         Ok(state)
     }

@@ -82,10 +82,12 @@ impl Descent<'_> {
         let (search, heuristics) = (self.search, self.search.heuristics);
         let network = &self.path.last().network;
         let samples = search.fitness.samples(network);
+        let rest = search.fitness.resting_sample(network);
         let hints = Hints {
             samples: samples.as_ref(),
             refit: self.refits,
-            curves_only: search.guard.is_none(),
+            rest: rest.as_ref(),
+            curves_only: !search.has_trials(),
         };
         let mut moves = Move::candidates(network, &search.settings.kinds, hints);
         moves.retain(|candidate| {

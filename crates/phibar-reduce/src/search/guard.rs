@@ -1,68 +1,132 @@
-//! The trials as the search applies them: on its own draws, and with a margin.
+//! The trials and the population as the search applies them: on its own individuals, and with a margin.
 
-use super::heuristics::Heuristics;
+use fastrand::Rng;
+use phibar_sim::Engine;
+
 use super::path::State;
 use super::rejection::Rejection;
 use super::settings::Settings;
-use crate::fitness::{Fitness, Unfit};
+use crate::experiment::draws;
+use crate::fitness::{Fitness, Rigour, Unfit};
 use crate::network::Network;
-use crate::trial::{Allowance, Gap, Panel, Trial, Trials};
+use crate::population::Population;
+use crate::trial::{Allowance, Findings, Gap, LIMIT, Panel, SPREAD, Trial, Trials};
 
 /// The share of its limit that a species may use. The rest is for the difference between solvers.
 const USABLE: f64 = 0.96;
+/// The same for an individual of a population, whose curves the search compares at fewer times.
+const USABLE_BY_INDIVIDUAL: f64 = 0.99;
 
-pub(super) struct Guard<'a> {
-    pub trials: &'a Trials,
-    pub panel: Panel,
-    pub allowance: Allowance,
+/// What a result must do, beyond staying within the tolerance.
+#[derive(Clone, Copy, Default)]
+pub struct Demands<'a> {
+    pub trials: Option<&'a Trials>,
+    pub population: Option<&'a Population>,
 }
 
-impl<'a> Guard<'a> {
-    /// The few draws that every candidate is put through.
-    pub fn narrow(
-        trials: &'a Trials,
-        fitness: &Fitness,
-        heuristics: &Heuristics,
-        seed: u64,
-    ) -> Result<Self, Unfit> {
-        let panel = trials.search_panel(fitness, seed, heuristics.draws..=heuristics.draws)?;
-        Ok(Self::new(trials, panel, heuristics.draws_holding))
-    }
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Breadth {
+    /// The few individuals that every candidate is put through.
+    Narrow,
+    /// Those and many more, which a search cannot learn as it does the few.
+    Wide,
+}
 
-    /// Those draws and many more, which a search cannot learn as it does the few.
-    pub fn wide(
-        trials: &'a Trials,
-        fitness: &Fitness,
-        settings: &Settings,
-        seed: u64,
-    ) -> Result<Self, Unfit> {
-        let heuristics = &settings.heuristics;
-        let panel = trials.search_panel(
-            fitness,
-            seed,
-            heuristics.draws..=heuristics.confirming_draws,
-        )?;
-        let holding = if settings.refit {
-            heuristics.refit_confirming_holding
-        } else {
-            heuristics.confirming_holding
-        };
-        Ok(Self::new(trials, panel, holding))
-    }
+pub(super) struct Guard<'a> {
+    pub demands: Demands<'a>,
+    /// The draws of `nearby`, and then the individuals of the population.
+    pub panel: Panel,
+    /// How many of the first kind.
+    draws: usize,
+    pub tolerance: f64,
+    allowance: Allowance,
+}
 
-    fn new(trials: &'a Trials, panel: Panel, nearby: f64) -> Self {
-        let allowance = Allowance {
+/// What all guards of one search are made from.
+pub(super) struct Post<'a, 'b> {
+    pub demands: Demands<'a>,
+    pub fitness: &'b Fitness,
+    pub original: &'b Network,
+    pub settings: &'b Settings,
+    pub tolerance: f64,
+    /// The first individuals of a seed are always the same.
+    pub seed: u64,
+}
+
+impl<'a> Post<'a, '_> {
+    pub fn guard(&self, breadth: Breadth) -> Result<Guard<'a>, Unfit> {
+        let (mut panel, nearby) = self.draws(breadth)?;
+        let draws = panel.len();
+        let mut allowance = Allowance {
             survivors: USABLE,
             afterwards: USABLE,
             nearby,
+            population: 0.0,
         };
-        Self {
-            trials,
-            panel,
-            allowance,
+        if let Some(population) = self.demands.population {
+            let (individuals, share) = self.individuals(population, breadth)?;
+            (panel, allowance.population) = (panel.followed_by(individuals), share);
         }
+        Ok(Guard {
+            demands: self.demands,
+            panel,
+            draws,
+            tolerance: self.tolerance,
+            allowance,
+        })
     }
 
+    /// With the share of them that must hold.
+    fn draws(&self, breadth: Breadth) -> Result<(Panel, f64), Unfit> {
+        let tuned = &self.settings.heuristics;
+        let (most, share) = match breadth {
+            Breadth::Narrow => (tuned.draws, tuned.draws_holding),
+            Breadth::Wide if self.settings.refit => {
+                (tuned.confirming_draws, tuned.refit_confirming_holding)
+            }
+            Breadth::Wide => (tuned.confirming_draws, tuned.confirming_holding),
+        };
+        let is_implied = self
+            .demands
+            .population
+            .is_some_and(|population| population.asks_more_than(self.original, SPREAD, share));
+        let count = match self.demands.trials {
+            Some(_) if !is_implied => Panel::room(self.fitness, tuned.draws..=most),
+            _ => 0,
+        };
+        let individuals = draws(self.original, SPREAD, count, &mut Rng::with_seed(self.seed));
+        let panel = Panel::for_search(
+            self.fitness,
+            self.original,
+            individuals,
+            LIMIT * self.tolerance,
+        )?;
+        Ok((panel, share))
+    }
+
+    /// With the share of them that must hold.
+    fn individuals(
+        &self,
+        population: &Population,
+        breadth: Breadth,
+    ) -> Result<(Panel, f64), Unfit> {
+        let tuned = &self.settings.heuristics;
+        let (most, caution) = match breadth {
+            Breadth::Narrow => (tuned.individuals, tuned.individuals_caution),
+            Breadth::Wide => (tuned.confirming_individuals, tuned.confirming_caution),
+        };
+        let count = Panel::room(self.fitness, tuned.individuals..=most);
+        let individuals = population.sample(self.original, count, self.seed);
+        let share = population.share + caution * population.standard_error(individuals.len());
+        let limit = USABLE_BY_INDIVIDUAL * self.tolerance;
+        Ok((
+            Panel::for_search(self.fitness, self.original, individuals, limit)?,
+            share.min(1.0),
+        ))
+    }
+}
+
+impl Guard<'_> {
     /// Scores a network, and makes the trials up to the first that it fails.
     pub fn examine(&self, fitness: &Fitness, network: Network) -> Result<State, Unfit> {
         self.examine_under(fitness, network, &self.allowance)
@@ -75,25 +139,67 @@ impl<'a> Guard<'a> {
         Ok(state)
     }
 
+    /// All on one compiled system. No trial is made of a model that misses the tolerance.
     fn examine_under(
         &self,
         fitness: &Fitness,
         network: Network,
         allowance: &Allowance,
     ) -> Result<State, Unfit> {
-        let (score, findings) = self
-            .trials
-            .examine(fitness, &network, &self.panel, allowance)?;
+        let compiled = fitness.compile(&network, &self.panel.individuals, &[])?;
+        let (score, survivors) = match self.demands.trials {
+            Some(trials) => {
+                trials.score_with_survivors(fitness, &network, &compiled, Rigour::Search)?
+            }
+            None => (
+                fitness
+                    .score_and(&network.model, &compiled, Rigour::Search, |_, _| ())?
+                    .0,
+                None,
+            ),
+        };
+        let mut findings = Findings {
+            survivors,
+            ..Findings::default()
+        };
+        let is_alive = |findings: &Findings| {
+            score.error() <= self.tolerance && findings.failed(allowance).next().is_none()
+        };
+        if let Some(trials) = self.demands.trials.filter(|_| is_alive(&findings)) {
+            let accuracy = trials.late_accuracy(fitness);
+            findings.afterwards = trials.afterwards(fitness, &compiled, (Engine::Lanes, &accuracy));
+        }
+        if is_alive(&findings) {
+            findings.draws = self.panel.strains(&network.model, &compiled);
+            findings.individuals = findings.draws.split_off(self.draws);
+        }
         Ok(State {
             findings,
             ..State::new(network, score)
         })
     }
 
+    /// The first few of each kind that hold in `state`, by their places in the panel.
+    pub fn holding(&self, state: &State, count: usize) -> Vec<usize> {
+        let first = |strains: &[f64], places: std::ops::Range<usize>| -> Vec<usize> {
+            let holding = places.zip(strains).filter(|(_, strain)| **strain <= 1.0);
+            holding.map(|(place, _)| place).take(count).collect()
+        };
+        let Findings {
+            draws, individuals, ..
+        } = &state.findings;
+        [
+            first(draws, 0..self.draws),
+            first(individuals, self.draws..self.panel.len()),
+        ]
+        .concat()
+    }
+
     pub fn check(&self, state: &State) -> Result<(), Rejection> {
         let findings = &state.findings;
         let Some(trial) = findings.failed(&self.allowance).next() else {
-            return Ok(());
+            let shortfall = findings.shortfall(&self.allowance);
+            return shortfall.map_or(Ok(()), |share| Err(Rejection::Population(share)));
         };
         let off = |gap: Option<Gap>| match gap.and_then(|gap| Some((gap.symbol?, gap.size))) {
             Some((symbol, size)) => format!("{} is off by {size:.3}", state.network.id(symbol)),

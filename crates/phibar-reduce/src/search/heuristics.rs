@@ -107,6 +107,16 @@ heuristics! {
     /// A refit spends all the room that it is given, so that far more results end up at the limit.
     refit_confirming_holding: f64 = 0.85;
 
+    /// The individuals of a population that every candidate is put through.
+    individuals: usize = 48;
+    /// Enough to know a share of 90% to a point and a half.
+    confirming_individuals: usize = 400, off = 48;
+    /// By how many standard errors their share must exceed the one that was asked for. A few
+    /// individuals should not refuse a move that many would allow.
+    individuals_caution: f64 = -0.5;
+    /// The many should leave room for the verdict, which counts afresh.
+    confirming_caution: f64 = 1.0, off = 0.0;
+
     /// What it costs to use up the limit of every draw.
     draws_cost: f64 = 2.0, off = 0.0;
     /// What it costs to use up the limit of `afterwards`.

@@ -23,7 +23,8 @@ mod settings;
 mod settle;
 
 use self::context::Search;
-use self::guard::Guard;
+use self::guard::Breadth;
+pub use self::guard::Demands;
 pub use self::heuristics::Heuristics;
 pub use self::path::{Ending, Path, State};
 pub use self::record::StepRecord;
@@ -34,7 +35,6 @@ pub use self::settle::{Run, Settled};
 use crate::fitness::{Fitness, Goal, Score, Unfit};
 use crate::moves::MoveKind;
 use crate::network::Network;
-use crate::trial::Trials;
 
 #[derive(Debug, thiserror::Error)]
 pub enum SearchError {
@@ -44,11 +44,11 @@ pub enum SearchError {
     Request(#[from] RequestError),
 }
 
-/// One search, whose result passes `trials` if there are any. Seed 0 breaks ties in a fixed order, and any other seed in an order of its own.
+/// One search. Seed 0 breaks ties in a fixed order, and any other seed in an order of its own.
 pub fn run(
     original: &Network,
     fitness: &Fitness,
-    trials: Option<&Trials>,
+    demands: Demands,
     settings: &Settings,
     seed: u64,
     progress: &(dyn Fn(Progress) + Sync),
@@ -73,8 +73,8 @@ pub fn run(
         Ok(state) => {
             search.take(&mut run.path, Vec::new(), state);
             request::fulfil(&search, &mut run.path)?;
-            if let Some(trials) = trials {
-                stand_guard(&mut search, trials, &mut run.path);
+            if demands.trials.is_some() || demands.population.is_some() {
+                stand_guard(&mut search, demands, &mut run.path);
             }
             if settings.kinds.iter().any(|kind| *kind != MoveKind::EXACT) {
                 match fitness.goal() {
@@ -101,11 +101,11 @@ pub fn run(
     Ok(run)
 }
 
-/// From here on, moves must pass the trials. What the steps so far have strained, at the user's
+/// From here on, moves must meet the demands. What the steps so far have strained, at the user's
 /// request or by the solver's noise, may stay so.
-fn stand_guard<'a>(search: &mut Search<'a>, trials: &'a Trials, path: &mut Path) {
+fn stand_guard<'a>(search: &mut Search<'a>, demands: Demands<'a>, path: &mut Path) {
     let fitness = search.fitness;
-    let Ok(mut guard) = Guard::narrow(trials, fitness, search.heuristics, search.seed) else {
+    let Some(mut guard) = search.new_guard(demands, &path.after(0).network, Breadth::Narrow) else {
         return;
     };
     if let Ok(state) = guard.tolerate(fitness, path.last().network.clone()) {

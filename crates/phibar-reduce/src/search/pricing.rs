@@ -63,8 +63,11 @@ impl Pricing<'_> {
             .unwrap_or_default()
             .strain
             .min(WORST_STRAIN);
-        let draws = findings.draws.iter().map(|strain| strain.min(WORST_STRAIN));
-        let of_draws = draws.sum::<f64>() / findings.draws.len().max(1) as f64;
+        let mean = |strains: &[f64]| {
+            let capped = strains.iter().map(|strain| strain.min(WORST_STRAIN));
+            capped.sum::<f64>() / strains.len().max(1) as f64
+        };
+        let of_draws = mean(&findings.draws) + mean(&findings.individuals);
         let tolerances = heuristics.draws_cost * of_draws + heuristics.afterwards_cost * afterwards;
         tolerances * self.tolerance
     }

@@ -94,19 +94,18 @@ impl<'a> Turning<'a> {
         let Some(guard) = &self.search.guard else {
             return Some(self);
         };
-        let strains = before
-            .findings
-            .draws
-            .iter()
-            .take(guard.panel.len())
-            .enumerate();
-        let holding = strains
-            .filter(|(_, strain)| **strain <= 1.0)
-            .map(|(draw, _)| draw);
-        let draws: Vec<usize> = holding.take(self.search.heuristics.refit_draws).collect();
+        let draws = guard.holding(before, self.search.heuristics.refit_draws);
         let symbols: Vec<Symbol> = self.knobs.iter().map(|knob| knob.symbol).collect();
         let (fitness, panel) = (self.search.fitness, &guard.panel);
-        let prober = TrialProber::new(guard.trials, fitness, panel, &draws, self.network, &symbols);
+        let prober = TrialProber::new(
+            guard.demands.trials,
+            fitness,
+            panel,
+            &draws,
+            self.network,
+            &symbols,
+            guard.tolerance,
+        );
         self.trials = Some(prober.ok()?);
         Some(self)
     }

@@ -30,6 +30,8 @@ pub enum Rejection {
     HidesBetween(f64),
     #[error("it would fail the trial `{}`: {detail}", trial.name())]
     Trial { trial: Trial, detail: String },
+    #[error("it would hold for a share of only {0:.3} of the population")]
+    Population(f64),
     #[error("the fitness would fall to {0:.4}")]
     Falls(f64),
     #[error("the fitness would fall below the original's under some condition")]

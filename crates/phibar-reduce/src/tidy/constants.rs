@@ -204,7 +204,9 @@ pub(super) fn fold_named(network: &mut Network) -> bool {
             },
         )
         .filter(|(symbol, formula)| {
-            !network.is_settable(*symbol) && !network.starts_from_settable(formula)
+            let is_dosed = !network.roles().dosed.is_empty()
+                && network.starts_from(formula, |used| network.is_dosed(used));
+            !network.is_settable(*symbol) && !network.starts_from_settable(formula) && !is_dosed
         })
         .collect();
     if named.is_empty() {

@@ -72,7 +72,7 @@ fn dependencies(network: &Network) -> (Vec<bool>, Vec<bool>) {
     );
     let mut needed = vec![false; model.variables.bound()];
     let mut reactions = vec![false; model.reactions.len()];
-    let mut pending: Vec<Symbol> = [&roles.observed, &roles.kept]
+    let mut pending: Vec<Symbol> = [&roles.observed, &roles.kept, &roles.dosed]
         .into_iter()
         .flatten()
         .copied()
@@ -94,11 +94,14 @@ fn dependencies(network: &Network) -> (Vec<bool>, Vec<bool>) {
         .filter_map(|id| network.reaction_index(id))
     {
         need_reaction(index, &mut pending);
-        pending.extend(
-            model.reactions[index]
-                .participants()
-                .map(|(participant, _)| participant.species),
-        );
+        // An observed rate needs only a reaction to belong to, which needs one participant.
+        let is_observed = model
+            .rate_variable(index)
+            .is_some_and(|rate| roles.observed.contains(&rate));
+        let participants = model.reactions[index]
+            .participants()
+            .map(|(participant, _)| participant.species);
+        pending.extend(participants.take(if is_observed { 1 } else { usize::MAX }));
     }
     while let Some(symbol) = pending.pop() {
         if std::mem::replace(&mut needed[symbol.index()], true) {

@@ -91,6 +91,22 @@ pub(super) fn remove(network: &mut Network) {
             && matches!(variable.kind, Kind::Parameter | Kind::Species(_))
             && (variable.assignment().is_some() || variable.initial == Initial::Value(0.0));
     }
+    for symbol in network
+        .roles()
+        .individual
+        .iter()
+        .chain(&network.roles().dosed)
+    {
+        zero[symbol.index()] = false;
+    }
+    // A value that is 0 only as its definition stands need not be so for an individual.
+    for (symbol, origin) in network.definitions() {
+        zero[symbol.index()] &= !network
+            .roles()
+            .individual
+            .iter()
+            .any(|own| origin.contains(*own) && network.original_values()[*own] == 0.0);
+    }
     let mut zeros = Zeros {
         zero,
         network,

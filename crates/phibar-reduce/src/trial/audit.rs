@@ -7,7 +7,7 @@ use fastrand::Rng;
 use phibar_sim::{Accuracy, Engine};
 
 use super::findings::Findings;
-use super::panel::{Panel, Procedure, SPREAD};
+use super::panel::{LIMIT, Panel, Procedure, SPREAD};
 use super::trials::{Trials, exact};
 use crate::experiment::draws;
 use crate::fitness::{Fitness, Rigour, Score, Unfit};
@@ -87,7 +87,7 @@ impl Trials {
                     max_steps: LEAST_STEPS,
                     ..exact(fitness, stop)
                 },
-                tolerance: self.tolerance,
+                limit: LIMIT * self.tolerance,
             };
             let individuals = draws(&self.original, SPREAD, ROUND, &mut random);
             let panel = Panel::measure(fitness, &self.original, individuals, procedure)?;

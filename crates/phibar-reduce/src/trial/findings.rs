@@ -71,6 +71,8 @@ pub struct Findings {
     pub draws: Vec<f64>,
     /// The further draws for which the original itself has no score.
     pub lost_draws: usize,
+    /// For each individual of a population, its error over the tolerance.
+    pub individuals: Vec<f64>,
 }
 
 /// How much a model may strain each trial.
@@ -80,6 +82,8 @@ pub struct Allowance {
     pub afterwards: f64,
     /// The least share of the draws that must hold.
     pub nearby: f64,
+    /// And of the individuals of a population.
+    pub population: f64,
 }
 
 impl Allowance {
@@ -88,11 +92,13 @@ impl Allowance {
         survivors: 1.0,
         afterwards: 1.0,
         nearby: LEAST_SHARE,
+        population: 0.0,
     };
     pub const UNLIMITED: Allowance = Allowance {
         survivors: f64::INFINITY,
         afterwards: f64::INFINITY,
         nearby: 0.0,
+        population: 0.0,
     };
 
     /// This allowance, widened to let these findings pass.
@@ -104,18 +110,31 @@ impl Allowance {
             survivors: self.survivors.max(strain(findings.survivors)),
             afterwards: self.afterwards.max(strain(findings.afterwards)),
             nearby: self.nearby.min(findings.share().unwrap_or(1.0)),
+            population: self
+                .population
+                .min(share_holding(&findings.individuals).unwrap_or(1.0)),
         }
     }
 }
 
+fn share_holding(strains: &[f64]) -> Option<f64> {
+    let holding = strains.iter().filter(|strain| **strain <= 1.0).count();
+    (!strains.is_empty()).then(|| holding as f64 / strains.len() as f64)
+}
+
 impl Findings {
+    /// The share of the individuals that hold, if that is too small.
+    pub fn shortfall(&self, allowance: &Allowance) -> Option<f64> {
+        share_holding(&self.individuals).filter(|share| *share < allowance.population)
+    }
+
     pub fn holding_draws(&self) -> usize {
         self.draws.iter().filter(|strain| **strain <= 1.0).count()
     }
 
     /// The share of the draws that hold.
     pub fn share(&self) -> Option<f64> {
-        (!self.draws.is_empty()).then(|| self.holding_draws() as f64 / self.draws.len() as f64)
+        share_holding(&self.draws)
     }
 
     /// `None` if the trial was not made.

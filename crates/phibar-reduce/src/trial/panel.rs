@@ -1,31 +1,40 @@
-//! The trial `nearby`: draws of the original's values, with what the original does for each.
+//! Individuals, with what the original does for each: the draws of `nearby`, or a sample of a population.
+
+use std::ops::RangeInclusive;
 
 use phibar_model::Model;
 use phibar_sim::{Accuracy, Engine};
 use rayon::prelude::*;
 
 use crate::experiment::{Individual, Readout, Setting, Subject};
-use crate::fitness::{Comparing, Compiled, Detail, Fitness, LANES, Loss, Outcome, Score, Unfit};
+use crate::fitness::{
+    Comparing, Compiled, Detail, Fitness, LANES, Likeness, Loss, Outcome, Rigour, Score, Unfit,
+};
 use crate::network::Network;
 
 pub const SPREAD: f64 = 0.2;
 /// How many tolerances the error of a draw may be.
-pub(super) const LIMIT: f64 = 2.0;
+pub(crate) const LIMIT: f64 = 2.0;
 /// A draw is followed no further than to this many times its limit.
 const FOLLOWED_TO: f64 = 3.0;
 /// A candidate may take this many times the most steps that the original took for any draw.
 const PATIENCE: usize = 8;
+/// The search compares the curves of an individual at every so many times.
+const THINNING: usize = 5;
+/// The most values of the original that the search keeps for individuals beyond the fewest: 64 MB of them.
+const MOST_VALUES: usize = 8 << 20;
 
 /// The individuals that the original can be simulated for, in every experiment.
 pub(crate) struct Panel {
-    pub(super) individuals: Vec<Individual>,
+    pub individuals: Vec<Individual>,
+    /// The error that each may have.
+    pub(super) limits: Vec<f64>,
     /// By individual, then by experiment.
     losses: Vec<Vec<Box<dyn Loss>>>,
     readout: Readout,
     engine: Engine,
     /// For candidates.
     accuracy: Accuracy,
-    tolerance: f64,
 }
 
 /// How the original and its candidates are run.
@@ -34,20 +43,64 @@ pub(super) struct Procedure {
     pub engine: Engine,
     pub for_original: Accuracy,
     pub for_candidates: Accuracy,
-    pub tolerance: f64,
+    pub limit: f64,
 }
 
-fn subjects(individuals: usize, experiments: usize) -> Vec<Subject> {
-    let of = |individual| {
-        (0..experiments).map(move |experiment| Subject {
-            experiment,
-            individual: Some(individual),
-        })
-    };
-    (0..individuals).flat_map(of).collect()
+fn search_readout(fitness: &Fitness) -> Readout {
+    let mut readout = fitness.study().readout.clone();
+    if fitness.likeness() == Some(Likeness::Curves) {
+        readout.times = readout.times.into_iter().step_by(THINNING).collect();
+    }
+    readout
 }
 
 impl Panel {
+    /// As many of `counts` as memory allows a search.
+    pub fn room(fitness: &Fitness, counts: RangeInclusive<usize>) -> usize {
+        let readout = search_readout(fitness);
+        let steps = readout
+            .staircase
+            .iter()
+            .flat_map(|each| each.steps())
+            .count();
+        let points = (readout.times.len() + 4 * steps).max(1);
+        let values = fitness.study().experiments.len() * readout.observed.len() * points;
+        (MOST_VALUES / values)
+            .min(*counts.end())
+            .max(*counts.start())
+    }
+
+    /// In the lanes. Each individual may have an error of `limit`.
+    pub fn for_search(
+        fitness: &Fitness,
+        original: &Network,
+        individuals: Vec<Individual>,
+        limit: f64,
+    ) -> Result<Self, Unfit> {
+        let for_candidates = fitness.accuracy(Rigour::Search);
+        let for_original = Accuracy {
+            max_steps: 4 * for_candidates.max_steps,
+            ..for_candidates.clone()
+        };
+        let procedure = Procedure {
+            readout: search_readout(fitness),
+            engine: Engine::Lanes,
+            for_original,
+            for_candidates,
+            limit,
+        };
+        Self::measure(fitness, original, individuals, procedure)
+    }
+
+    /// Its individuals, and then those of another panel of the same search.
+    pub fn followed_by(mut self, other: Panel) -> Self {
+        self.individuals.extend(other.individuals);
+        self.limits.extend(other.limits);
+        self.losses.extend(other.losses);
+        self.accuracy.max_steps = self.accuracy.max_steps.max(other.accuracy.max_steps);
+        self
+    }
+
     pub(super) fn measure(
         fitness: &Fitness,
         original: &Network,
@@ -59,7 +112,7 @@ impl Panel {
             engine,
             for_original,
             for_candidates,
-            tolerance,
+            limit,
         } = procedure;
         let experiments = fitness.study().experiments.len();
         let compiled = fitness.compile(original, &individuals, &[])?;
@@ -71,7 +124,7 @@ impl Panel {
                 outcome.steps(),
             ))
         };
-        let subjects = subjects(individuals.len(), experiments);
+        let subjects = Subject::all(individuals.len(), experiments);
         let runs = compiled.run_each(
             &subjects,
             &readout,
@@ -99,12 +152,12 @@ impl Panel {
             ..for_candidates
         };
         Ok(Self {
+            limits: vec![limit; simulated.len()],
             individuals: simulated,
             losses,
             readout,
             engine,
             accuracy,
-            tolerance,
         })
     }
 
@@ -112,14 +165,14 @@ impl Panel {
         self.individuals.len()
     }
 
-    /// The error of each draw over its limit, in its worst experiment. `compiled` has this panel's individuals.
-    pub(super) fn strains(&self, model: &Model, compiled: &Compiled) -> Vec<f64> {
+    /// The error of each individual over its limit, in its worst experiment. `compiled` has this panel's individuals.
+    pub fn strains(&self, model: &Model, compiled: &Compiled) -> Vec<f64> {
         let Some(experiments) = self.losses.first().map(Vec::len) else {
             return Vec::new();
         };
-        let limit = LIMIT * self.tolerance;
+
         let comparing = Comparing {
-            give_up: FOLLOWED_TO * limit,
+            give_up: FOLLOWED_TO * self.limits.iter().copied().fold(0.0, f64::max),
             residuals: false,
         };
         let score_batch = |batch: &[Subject]| {
@@ -132,19 +185,18 @@ impl Panel {
         } else {
             1
         };
-        let subjects = subjects(self.len(), experiments);
+        let subjects = Subject::all(self.len(), experiments);
         let scores: Vec<Option<Score>> = subjects
             .par_chunks(together)
             .flat_map_iter(score_batch)
             .collect();
-        let strain = |score: &Option<Score>| {
-            score
-                .as_ref()
-                .map_or(f64::INFINITY, |score| score.error() / limit)
-        };
-        scores
+        let error = |score: &Option<Score>| score.as_ref().map_or(f64::INFINITY, Score::error);
+        let worst = scores
             .chunks(experiments)
-            .map(|scores| scores.iter().map(strain).fold(0.0, f64::max))
+            .map(|scores| scores.iter().map(error).fold(0.0, f64::max));
+        worst
+            .zip(&self.limits)
+            .map(|(error, limit)| error / limit)
             .collect()
     }
 
@@ -156,10 +208,7 @@ impl Panel {
         runs: &[(&Setting, Subject)],
         comparing: Comparing,
     ) -> Vec<Option<Score>> {
-        let jobs: Vec<Vec<f64>> = runs
-            .iter()
-            .map(|(probe, subject)| compiled.apparatus.job(probe, *subject))
-            .collect();
+        let jobs = compiled.apparatus.jobs(runs, (self.engine, &self.accuracy));
         let loss = |(_, subject): &(_, Subject)| {
             &self.losses[subject.individual.unwrap_or_default()][subject.experiment]
         };

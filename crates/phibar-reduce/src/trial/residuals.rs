@@ -3,11 +3,11 @@
 use phibar_model::{Model, Symbol};
 use phibar_sim::{Accuracy, Engine};
 
-use super::findings::Gap;
-use super::panel::{LIMIT, Panel};
+use super::findings::{Gap, Trial};
+use super::panel::Panel;
 use super::trials::Trials;
 use crate::experiment::{Readout, Setting, Subject};
-use crate::fitness::{Comparing, Compiled, Detail, Fitness, Outcome, Score, Unfit};
+use crate::fitness::{Comparing, Compiled, Detail, Fitness, Outcome, Rigour, Score, Unfit};
 use crate::network::Network;
 
 /// The intervals of the first horizon and of the last, at which a fit looks at every species.
@@ -26,7 +26,10 @@ const COMPARING: Comparing = Comparing {
 /// Probes a network under the trials. Errors and residuals are scaled so that each trial reaches its
 /// limit at the tolerance.
 pub(crate) struct TrialProber<'a> {
-    trials: &'a Trials,
+    /// Without them, only individuals are probed.
+    trials: Option<&'a Trials>,
+    tolerance: f64,
+    experiments: usize,
     panel: &'a Panel,
     model: &'a Model,
     compiled: Compiled<'a>,
@@ -39,12 +42,13 @@ pub(crate) struct TrialProber<'a> {
 impl<'a> TrialProber<'a> {
     /// `draws` are indices in the panel.
     pub fn new(
-        trials: &'a Trials,
+        trials: Option<&'a Trials>,
         fitness: &'a Fitness,
         panel: &'a Panel,
         draws: &[usize],
         network: &'a Network,
         probed: &[Symbol],
+        tolerance: f64,
     ) -> Result<Self, Unfit> {
         let study = fitness.study();
         let mut subjects = Vec::new();
@@ -55,36 +59,50 @@ impl<'a> TrialProber<'a> {
             };
             subjects.extend((0..study.experiments.len()).map(of));
         }
-        let mut readout = Readout::curves(study.readout.observed.clone(), trials.horizon, EARLY);
-        if trials.afterwards.is_ok() {
+        let trials = trials.filter(|trials| trials.applies(Trial::Afterwards));
+        let horizon = trials.map_or(0.0, |trials| trials.horizon);
+        let mut readout = Readout::curves(study.readout.observed.clone(), horizon, EARLY);
+        if let Some(trials) = trials.filter(|trials| trials.afterwards.is_ok()) {
             readout.times.extend(trials.late_times(LATE));
         }
+
         Ok(Self {
             trials,
+            tolerance,
+            experiments: study.experiments.len(),
             panel,
             model: &network.model,
             compiled: fitness.compile(network, &panel.individuals, probed)?,
             subjects,
             readout,
-            accuracy: trials.late_accuracy(fitness),
+            accuracy: trials.map_or_else(
+                || fitness.accuracy(Rigour::Search),
+                |trials| trials.late_accuracy(fitness),
+            ),
         })
     }
 
     /// About how many plain probes one of these costs.
     pub fn cost(&self) -> usize {
-        2 + self.subjects.len() / self.trials.survivors.len().max(1)
+        2 + self.subjects.len() / self.experiments
     }
 
     /// A score for each setting, or `None` where a run failed. Runs on the calling thread.
     pub fn probe(&self, settings: &[Setting]) -> Vec<Option<Score>> {
         let mut parts = vec![Vec::new(); settings.len()];
-        for experiment in 0..self.trials.survivors.len() {
-            let job = |setting: &Setting| {
-                self.compiled
-                    .apparatus
-                    .job(setting, Subject::nominal(experiment))
-            };
-            let jobs: Vec<Vec<f64>> = settings.iter().map(job).collect();
+        let followed = self
+            .trials
+            .into_iter()
+            .flat_map(|trials| (0..trials.survivors.len()).map(move |each| (trials, each)));
+        for (trials, experiment) in followed {
+            let runs: Vec<_> = settings
+                .iter()
+                .map(|probe| (probe, Subject::nominal(experiment)))
+                .collect();
+            let jobs = self
+                .compiled
+                .apparatus
+                .jobs(&runs, (Engine::Lanes, &self.accuracy));
             let outcomes = self.compiled.run(
                 &jobs,
                 &self.readout,
@@ -95,7 +113,7 @@ impl<'a> TrialProber<'a> {
                 parts.push(
                     outcome
                         .ok()
-                        .and_then(|outcome| self.gaps(experiment, &outcome)),
+                        .and_then(|outcome| self.gaps(trials, experiment, &outcome)),
                 );
             }
         }
@@ -107,15 +125,21 @@ impl<'a> TrialProber<'a> {
         let scores = self
             .panel
             .scores(self.model, &self.compiled, &runs, COMPARING);
-        for (index, score) in scores.into_iter().enumerate() {
-            parts[index % settings.len()].push(score.map(rescaled));
+        for (index, (score, (_, subject))) in scores.into_iter().zip(&runs).enumerate() {
+            let limit = self.panel.limits[subject.individual.unwrap_or_default()];
+            parts[index % settings.len()]
+                .push(score.map(|score| rescaled(score, limit / self.tolerance)));
         }
-        let joined =
-            |parts: Vec<Option<Score>>| parts.into_iter().reduce(|a, b| Some(a?.and(b?)))?;
+        let joined = |parts: Vec<Option<Score>>| {
+            let nothing = Score::of_error(0.0, vec![0.0]);
+            parts
+                .into_iter()
+                .try_fold(nothing, |all, part| Some(all.and(part?)))
+        };
         parts.into_iter().map(joined).collect()
     }
 
-    fn gaps(&self, experiment: usize, outcome: &Outcome) -> Option<Score> {
+    fn gaps(&self, trials: &Trials, experiment: usize, outcome: &Outcome) -> Option<Score> {
         let curves = self.compiled.curves(outcome);
         let early: Vec<_> = curves
             .iter()
@@ -125,12 +149,11 @@ impl<'a> TrialProber<'a> {
             .iter()
             .map(|(symbol, curve)| (*symbol, &curve[EARLY + 1..]))
             .collect();
-        let mut gaps = self.trials.survivors[experiment].gaps(&early);
-        if let Ok(afterwards) = &self.trials.afterwards {
+        let mut gaps = trials.survivors[experiment].gaps(&early);
+        if let Ok(afterwards) = &trials.afterwards {
             gaps.extend(afterwards[experiment].gaps(&late));
         }
-        let pull =
-            |gap: &Gap| (gap.strain - SLACK).max(0.0) / (1.0 - SLACK) * self.trials.tolerance;
+        let pull = |gap: &Gap| (gap.strain - SLACK).max(0.0) / (1.0 - SLACK) * self.tolerance;
         let worst = gaps.iter().map(pull).fold(0.0, f64::max);
         // A score without residuals stands for a probe that gave up, so there is always one.
         let residuals = gaps
@@ -143,11 +166,11 @@ impl<'a> TrialProber<'a> {
     }
 }
 
-/// The score of a draw, on the scale of the tolerance.
-fn rescaled(score: Score) -> Score {
+/// The score of an individual that may be off by so many `tolerances`, on the scale of one.
+fn rescaled(score: Score, tolerances: f64) -> Score {
     let residuals = score
         .residuals
         .iter()
-        .map(|residual| residual / LIMIT as f32);
-    Score::of_error(score.error() / LIMIT, residuals.collect())
+        .map(|residual| residual / tolerances as f32);
+    Score::of_error(score.error() / tolerances, residuals.collect())
 }

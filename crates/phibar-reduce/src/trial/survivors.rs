@@ -18,6 +18,7 @@ pub(super) struct Survivors {
     species: BTreeMap<Symbol, Track>,
     likeness: Likeness,
     limit: f64,
+    tolerance: f64,
 }
 
 struct Track {
@@ -29,6 +30,16 @@ struct Track {
 /// A curve at evenly spaced times, less the first 1% of them.
 fn after_start<T>(curve: &[T]) -> &[T] {
     &curve[curve.len().div_ceil(100).saturating_sub(1).max(1)..]
+}
+
+/// How far `own` lies outside what `original` reaches within `shift` points.
+fn shifted_distance(own: &[f64], original: &[f64], shift: usize) -> f64 {
+    let outside = |(index, value): (usize, &f64)| {
+        let near = index.saturating_sub(shift)..original.len().min(index + shift + 1);
+        let (low, high) = extremes(&original[near]);
+        (low - value).max(value - high)
+    };
+    own.iter().enumerate().map(outside).fold(0.0, f64::max)
 }
 
 impl Survivors {
@@ -58,6 +69,7 @@ impl Survivors {
                 .collect(),
             likeness,
             limit: LIMIT.max(tolerance),
+            tolerance,
         }
     }
 
@@ -90,9 +102,13 @@ impl Survivors {
             .step_by(stride)
             .map(|share| f64::from(*share) * track.peak);
         let original: Vec<f64> = values.collect();
+        if let Likeness::Responses { spacing } = self.likeness {
+            let shift = (self.tolerance.ln_1p() / spacing).ceil() as usize;
+            return shifted_distance(curve, &original, shift);
+        }
         let (own, original) = (after_start(curve), after_start(&original));
         match self.likeness {
-            Likeness::Curves => own
+            Likeness::Curves | Likeness::Responses { .. } => own
                 .iter()
                 .zip(original)
                 .map(|(a, b)| (a - b).abs())

@@ -1,27 +1,21 @@
 //! The original under the three trials, and the examination of a candidate against it.
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use fastrand::Rng;
 use phibar_sim::{Accuracy, Engine};
 
 use super::afterwards::{Afterwards, HORIZONS};
-use super::findings::{Allowance, Findings, Gap};
-use super::panel::{Panel, Procedure, SPREAD};
+use super::findings::{Gap, Trial};
+
 use super::survivors::Survivors;
 use crate::curve::even_times;
-use crate::experiment::{Readout, Subject, draws};
+use crate::experiment::{Readout, Subject};
 use crate::fitness::{
     Compiled, Detail, Fitness, Goal, INTERVALS, Likeness, Outcome, Rigour, Score, Unfit,
 };
 use crate::network::Network;
 
-/// The search compares the curves of a draw at every so many times.
-const THINNING: usize = 5;
-/// The most values of the original that the search keeps for draws beyond the fewest: 64 MB of them.
-const MOST_VALUES: usize = 8 << 20;
 /// CVODE's relative tolerance. The limits of the trials are wide, and they take many runs.
 const RELATIVE: f64 = 1e-7;
 /// The original may take this many times the steps that it takes at its own values over one horizon,
@@ -54,13 +48,15 @@ impl Trials {
             original: original.clone(),
             likeness,
             tolerance,
-            horizon: *fitness.study().readout.times.last()?,
+            horizon: fitness.horizon().unwrap_or_default(),
             survivors: Vec::new(),
             afterwards: Ok(Vec::new()),
             late_steps: 0,
         };
         let accuracy = exact(fitness, stop);
-        if let Err(cause) = trials.follow_original(fitness, HORIZONS, &accuracy) {
+        if !trials.applies(Trial::Afterwards) {
+            _ = trials.follow_original(fitness, 1, &accuracy);
+        } else if let Err(cause) = trials.follow_original(fitness, HORIZONS, &accuracy) {
             _ = trials.follow_original(fitness, 1, &accuracy);
             trials.afterwards = Err(cause);
         }
@@ -75,11 +71,14 @@ impl Trials {
     ) -> Result<(), Unfit> {
         let (study, model) = (fitness.study(), &self.original.model);
         let observed = &study.readout.observed;
-        let readout = Readout::curves(
-            observed.clone(),
-            horizons as f64 * self.horizon,
-            horizons * INTERVALS,
-        );
+        let readout = match self.applies(Trial::Afterwards) {
+            true => Readout::curves(
+                observed.clone(),
+                horizons as f64 * self.horizon,
+                horizons * INTERVALS,
+            ),
+            false => study.readout.clone(),
+        };
         let compiled = fitness.compile(&self.original, &[], &[])?;
         let digest = |subject: Subject, outcome: Result<Outcome, Unfit>| {
             let blame = |cause: Unfit| cause.under(&study.experiments[subject.experiment]);
@@ -92,7 +91,7 @@ impl Trials {
             });
             let first_horizon = others
                 .iter()
-                .map(|(symbol, curve)| (*symbol, &curve[..=INTERVALS]));
+                .map(|(symbol, curve)| (*symbol, &curve[..=(curve.len() - 1) / horizons]));
             let survivors = Survivors::of(first_horizon, self.likeness, self.tolerance);
             Ok((
                 (survivors, Afterwards::of(&curves, &others, self.tolerance)),
@@ -116,77 +115,17 @@ impl Trials {
         Ok(())
     }
 
+    /// Steady states have no afterwards.
+    pub fn applies(&self, trial: Trial) -> bool {
+        trial != Trial::Afterwards || !matches!(self.likeness, Likeness::Responses { .. })
+    }
+
     /// Why the original cannot be followed over five horizons, if it cannot.
     pub fn obstacle_afterwards(&self) -> Option<&Unfit> {
         self.afterwards.as_ref().err()
     }
 
-    /// Draws for the search, in the lanes: as many of `counts` as memory allows.
-    /// The first draws of a seed are always the same.
-    pub(crate) fn search_panel(
-        &self,
-        fitness: &Fitness,
-        seed: u64,
-        counts: RangeInclusive<usize>,
-    ) -> Result<Panel, Unfit> {
-        let mut readout = fitness.study().readout.clone();
-        if self.likeness == Likeness::Curves {
-            readout.times = readout.times.into_iter().step_by(THINNING).collect();
-        }
-        let values_per_draw =
-            fitness.study().experiments.len() * readout.observed.len() * readout.times.len();
-        let count = (MOST_VALUES / values_per_draw)
-            .min(*counts.end())
-            .max(*counts.start());
-        let for_candidates = fitness.accuracy(Rigour::Search);
-        let for_original = Accuracy {
-            max_steps: 4 * for_candidates.max_steps,
-            ..for_candidates.clone()
-        };
-        let procedure = Procedure {
-            readout,
-            engine: Engine::Lanes,
-            for_original,
-            for_candidates,
-            tolerance: self.tolerance,
-        };
-        let individuals = draws(&self.original, SPREAD, count, &mut Rng::with_seed(seed));
-        Panel::measure(fitness, &self.original, individuals, procedure)
-    }
-
-    /// Scores a model and puts it through the trials, on one compiled system. Those after the first
-    /// that it fails are not made, and none is if it misses the tolerance.
-    pub(crate) fn examine(
-        &self,
-        fitness: &Fitness,
-        network: &Network,
-        panel: &Panel,
-        allowance: &Allowance,
-    ) -> Result<(Score, Findings), Unfit> {
-        let compiled = fitness.compile(network, &panel.individuals, &[])?;
-        let (score, survivors) =
-            self.score_with_survivors(fitness, network, &compiled, Rigour::Search)?;
-        let mut findings = Findings {
-            survivors,
-            ..Findings::default()
-        };
-        let is_alive = |findings: &Findings| {
-            score.error() <= self.tolerance && findings.failed(allowance).next().is_none()
-        };
-        if is_alive(&findings) {
-            findings.afterwards = self.afterwards(
-                fitness,
-                &compiled,
-                (Engine::Lanes, &self.late_accuracy(fitness)),
-            );
-        }
-        if is_alive(&findings) {
-            findings.draws = panel.strains(&network.model, &compiled);
-        }
-        Ok((score, findings))
-    }
-
-    pub(super) fn score_with_survivors(
+    pub(crate) fn score_with_survivors(
         &self,
         fitness: &Fitness,
         network: &Network,
@@ -206,7 +145,7 @@ impl Trials {
     }
 
     /// For the lanes, over all horizons.
-    pub(super) fn late_accuracy(&self, fitness: &Fitness) -> Accuracy {
+    pub(crate) fn late_accuracy(&self, fitness: &Fitness) -> Accuracy {
         let accuracy = fitness.accuracy(Rigour::Search);
         let max_steps = (HORIZONS * accuracy.max_steps).max(4 * self.late_steps);
         Accuracy {
@@ -221,17 +160,18 @@ impl Trials {
         times.split_off(times.len() - intervals)
     }
 
-    pub(super) fn afterwards(
+    pub(crate) fn afterwards(
         &self,
         fitness: &Fitness,
         compiled: &Compiled,
         solver: (Engine, &Accuracy),
     ) -> Option<Gap> {
+        self.applies(Trial::Afterwards).then_some(())?;
         let (study, references) = (fitness.study(), self.afterwards.as_ref().ok()?);
         let readout = Readout {
             observed: study.readout.observed.clone(),
             times: self.late_times(INTERVALS),
-            steady_at: Vec::new(),
+            ..Readout::default()
         };
         let gap = |subject: Subject, outcome: Result<Outcome, Unfit>| match outcome {
             Ok(outcome) => {
@@ -250,7 +190,7 @@ impl Trials {
 }
 
 /// CVODE's accuracy for the trials.
-pub(super) fn exact(fitness: &Fitness, stop: &Arc<AtomicBool>) -> Accuracy {
+pub(crate) fn exact(fitness: &Fitness, stop: &Arc<AtomicBool>) -> Accuracy {
     Accuracy {
         relative: RELATIVE,
         max_steps: PATIENCE * fitness.effort() + SPARE_STEPS,

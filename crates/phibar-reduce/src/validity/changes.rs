@@ -63,6 +63,7 @@ fn relevant(network: &Network) -> BTreeSet<Symbol> {
     let roles = Roles {
         observed: network.roles().observed.clone(),
         inputs: network.roles().inputs.clone(),
+        dosed: network.roles().dosed.clone(),
         ..Roles::default()
     };
     let mut relevant = BTreeSet::from_iter(roles.observed.iter().copied());
@@ -96,7 +97,7 @@ fn unseen(input: Symbol, own: f64, protocol: &Protocol) -> Vec<f64> {
 
 /// How far the original's own score moves with each value: up to 1 for either extreme factor.
 fn effects(network: &Network, fitness: &Fitness, symbols: &[Symbol]) -> Option<Vec<f64>> {
-    let original = network.with_model(network.original().clone());
+    let original = network.with_original();
     let limits = ProbeLimits {
         give_up: 1.0,
         residuals: false,

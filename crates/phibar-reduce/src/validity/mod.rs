@@ -6,11 +6,11 @@ mod doses;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use phibar_model::{Initial, Symbol};
+use phibar_model::Symbol;
 use rayon::prelude::*;
 
 use self::changes::changes;
-use crate::experiment::Individual;
+use crate::experiment::{Experiment, Individual, started_at};
 use crate::fitness::{Fitness, Goal, Objective, Protocol, Rigour};
 use crate::network::Network;
 
@@ -37,20 +37,33 @@ pub struct Trials {
 pub fn perturb(network: &Network, objective: &Arc<dyn Objective>, protocol: &Protocol) -> Trials {
     let nominal = network.original().initial_values().unwrap_or_default();
     let quick = Protocol {
-        conditions: Vec::new(),
+        conditions: protocol
+            .conditions
+            .iter()
+            .filter(|each| each.regimen.is_some())
+            .cloned()
+            .collect(),
         rigour: Rigour::Search,
         ..protocol.clone()
     };
     let test = |(symbol, value): (Symbol, f64)| {
-        let mut original = network.original().clone();
-        original[symbol].initial = Initial::Value(value);
-        let original = Network::new(original, network.roles().clone());
-        let fitness = Fitness::new(&original, objective.clone(), &quick).ok()?;
-        let mut reduced =
-            network.model_of(&Individual::new(network.original(), &[(symbol, value)]));
-        if network.is_settable(symbol) {
-            reduced[symbol].initial = Initial::Value(value);
+        let (mut quick, mut change) = (quick.clone(), vec![(symbol, value)]);
+        // An input is changed after the model has come to rest.
+        if protocol.rests && network.roles().inputs.contains(&symbol) {
+            let start = std::mem::take(&mut change);
+            quick.conditions = vec![Experiment {
+                start,
+                ..Experiment::default()
+            }];
         }
+        let original = Network::new(
+            started_at(network.original(), &change),
+            network.roles().clone(),
+        );
+        let fitness = Fitness::new(&original, objective.clone(), &quick).ok()?;
+        let reduced = network.model_of(&Individual::new(network.original(), &change));
+        change.retain(|_| network.is_settable(symbol));
+        let reduced = started_at(&reduced, &change);
         let reduced = fitness
             .score(&network.with_model(reduced), Rigour::Search)
             .ok();
@@ -73,7 +86,7 @@ pub fn perturb(network: &Network, objective: &Arc<dyn Objective>, protocol: &Pro
     // A run that was cut off would pass for a failure.
     let has_time = || !protocol.stop.load(Ordering::Relaxed);
     let in_time = |change| has_time().then(|| test(change)).filter(|_| has_time());
-    let original = network.with_model(network.original().clone());
+    let original = network.with_original();
     let as_given = has_time().then(|| Fitness::new(&original, objective.clone(), &quick));
     let as_given = as_given.and_then(Result::ok);
     let results: Vec<_> = changes(network, objective.as_ref(), protocol, as_given.as_ref())

@@ -2,6 +2,7 @@
 
 use phibar_model::{Expr, Model};
 use phibar_reduce::choose_horizon;
+use phibar_reduce::experiment::Experiment;
 
 use crate::support::symbols;
 
@@ -13,7 +14,10 @@ fn horizon(text: &str, observed: &str) -> f64 {
 fn horizon_under(text: &str, observed: &str, conditions: &[(&str, f64)]) -> f64 {
     let model: Model = text.parse().unwrap();
     let observed = symbols(&model, observed).into_iter().map(Expr::symbol);
-    let setting = |&(id, value): &(&str, f64)| vec![(symbols(&model, id)[0], value)];
+    let setting = |&(id, value): &(&str, f64)| Experiment {
+        start: vec![(symbols(&model, id)[0], value)],
+        ..Experiment::default()
+    };
     let conditions: Vec<_> = conditions.iter().map(setting).collect();
     choose_horizon(
         &model,

@@ -175,7 +175,7 @@ fn a_stopped_search_claims_nothing_about_the_curves() {
     let run = search::run(
         &case.network(),
         &fitness,
-        None,
+        Default::default(),
         &settings,
         0,
         &after_one_move,

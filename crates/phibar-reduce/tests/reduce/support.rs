@@ -37,6 +37,7 @@ impl Case {
         let protocol = Protocol {
             tolerance: 0.05,
             conditions: Vec::new(),
+            rests: false,
             rigour: Rigour::Verdict,
             stop,
             abandon,
@@ -59,7 +60,7 @@ impl Case {
         let condition = |value: &f64| Experiment {
             name: format!("{id}={value}"),
             start: vec![(symbol, *value)],
-            later: Vec::new(),
+            ..Experiment::default()
         };
         self.protocol
             .conditions
@@ -111,7 +112,10 @@ impl Case {
         search::run(
             &network,
             fitness,
-            trials.as_ref(),
+            search::Demands {
+                trials: trials.as_ref(),
+                population: None,
+            },
             &self.settings(fitness),
             0,
             &|_| {},

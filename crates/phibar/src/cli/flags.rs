@@ -25,7 +25,7 @@ pub struct Flags<const STAGE: u8> {
 }
 
 impl<const STAGE: u8> Flags<STAGE> {
-    const TAKES_FILE: bool = STAGE >= Stage::Scoring as u8;
+    const TAKES_FILE: bool = STAGE >= Stage::Observing as u8;
 
     /// The task file, if any, with the flags over it.
     pub fn task(&self) -> Result<Task, Error> {

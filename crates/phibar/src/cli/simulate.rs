@@ -11,13 +11,17 @@ use super::terminal::tell_horizon;
 
 /// Print a time course as CSV. A reaction's id observes its rate
 #[derive(Args)]
-#[command(after_help = "Example:
-  phibar simulate model.xml --time 100 --steps 50 --observe ERK,MEK --set EGF=10 > curves.csv")]
+#[command(after_help = "Examples:
+  phibar simulate model.xml --time 100 --steps 50 --observe ERK,MEK --set EGF=10 > curves.csv
+  phibar simulate model.xml --task task.toml --condition daily")]
 pub struct Simulate {
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
     flags: Observing,
+    /// Run under this condition or regimen of the task file
+    #[arg(long, value_name = "NAME")]
+    condition: Option<String>,
     /// The number of intervals; one more row than this is printed
     #[arg(long, value_name = "N", default_value_t = Simulation::default().steps)]
     #[arg(value_parser = count())]
@@ -39,15 +43,17 @@ pub struct Simulate {
 impl Simulate {
     pub(super) fn run(self) -> Result<(), Stop> {
         let task = self.flags.task()?;
-        let mut settings = Simulation::default()
-            .steps(self.steps)
-            .observe(&task.observe);
-        settings.time = task.time;
+        let mut settings = task
+            .simulation(self.condition.as_deref())?
+            .steps(self.steps);
         settings.amounts = self.amounts;
         settings.concentrations = self.concentrations;
         settings.rtol = self.rtol;
         settings.atol = self.atol;
-        let model = self.input.load(&self.flags.overrides, &task)?;
+        let mut model = self.input.load(&self.flags.overrides, &task)?;
+        for (name, value) in &task.set {
+            model.set(name, *value)?;
+        }
         let curves = model.simulate(&settings)?;
         let end = curves.times().last();
         tell_horizon(settings.time, end.map(|end| end - model.start_time()));

@@ -121,7 +121,7 @@ impl Objective for StepResponse {
         Readout {
             observed: vec![self.output],
             times,
-            steady_at: Vec::new(),
+            ..Readout::default()
         }
     }
 
@@ -132,9 +132,9 @@ impl Objective for StepResponse {
             value: self.to,
         };
         Experiment {
-            name: String::new(),
             start: vec![(self.input, self.from)],
             later: vec![step],
+            ..Experiment::default()
         }
     }
 

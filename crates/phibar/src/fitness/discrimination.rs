@@ -9,6 +9,7 @@ use phibar_reduce::fitness::{Chart, Goal, Loss, Objective, Observation, Score, U
 use phibar_report::rounded;
 use serde::{Deserialize, Serialize};
 
+use super::doses::{Doses, read_range};
 use super::kind::{Kind, Mention, Schema, Subject, range_fact};
 use crate::error::{Error, SettingError};
 use crate::resolver::Resolver;
@@ -32,14 +33,6 @@ pub(super) struct Discrimination {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-struct Doses {
-    id: String,
-    from: f64,
-    to: f64,
-    points: usize,
-}
-
-#[derive(Debug, Serialize, Deserialize)]
 struct Qualities {
     id: String,
     values: Vec<f64>,
@@ -59,22 +52,11 @@ impl Schema for Discrimination {
     fn read(keys: &Keys) -> Result<Self, TaskError> {
         Ok(Self {
             output: keys.need("output")?.text()?,
-            dose: read_doses(keys.need("dose")?)?,
+            dose: Doses::read(keys.need("dose")?)?,
             quality: read_qualities(keys.need("quality")?)?,
             bins: read_bins(keys.need("bins")?)?,
         })
     }
-}
-
-fn read_doses(table: Entry) -> Result<Doses, TaskError> {
-    let keys = table.keys(&["id", "from", "to", "points"])?;
-    let (from, to) = read_range(&keys)?;
-    Ok(Doses {
-        id: keys.need("id")?.text()?,
-        from,
-        to,
-        points: keys.need("points")?.count()?,
-    })
 }
 
 fn read_qualities(table: Entry) -> Result<Qualities, TaskError> {
@@ -95,15 +77,6 @@ fn read_bins(table: Entry) -> Result<Bins, TaskError> {
     Ok(Bins { from, to, count })
 }
 
-fn read_range(keys: &Keys) -> Result<(f64, f64), TaskError> {
-    let from = keys.need("from")?.positive()?;
-    let to = keys.need("to")?;
-    match to.positive()? {
-        to if from < to => Ok((from, to)),
-        _ => Err(to.expected("greater than `from`")),
-    }
-}
-
 impl Kind for Discrimination {
     fn objective(&self, resolver: &Resolver) -> Result<Arc<dyn Objective>, Error> {
         let dose = resolver.input(DOSE, &self.dose.id)?;
@@ -115,7 +88,7 @@ impl Kind for Discrimination {
         Ok(Arc::new(DoseResponses {
             output: resolver.variable(OUTPUT, &self.output)?,
             dose,
-            doses: log_spaced(self.dose.from, self.dose.to, self.dose.points),
+            doses: self.dose.values(),
             quality,
             qualities: self.quality.values.clone(),
             edges: log_spaced(self.bins.from, self.bins.to, self.bins.count + 1),
@@ -190,6 +163,7 @@ impl Objective for DoseResponses {
             observed: vec![self.output],
             times: Vec::new(),
             steady_at,
+            staircase: None,
         }
     }
 
@@ -208,6 +182,7 @@ impl Objective for DoseResponses {
             axis: dose.to_string(),
             points: self.doses.clone(),
             logarithmic: true,
+            landmarks: None,
             curves: self.qualities.iter().map(name).zip(self.of(seen)).collect(),
         }
     }

@@ -68,6 +68,10 @@ impl Kind for Features {
         Ok(Arc::new(SameFeatures { features, time }))
     }
 
+    fn mentions(&self) -> Vec<&str> {
+        self.features.iter().map(String::as_str).collect()
+    }
+
     fn note(&self, terms: &Terms, resolver: &Resolver) -> Result<String, Error> {
         let by_id = |feature: &Feature| feature.text(resolver.model.inner());
         let features: Vec<String> = self.resolve(resolver)?.iter().map(by_id).collect();
@@ -102,7 +106,7 @@ fn feature(text: &str, resolver: &Resolver) -> Result<Feature, Error> {
     let Some((measure, argument)) = measure(name.trim()).zip(argument) else {
         return Err(resolver.blame(KEY, text, FeatureError::unknown(text, name)));
     };
-    match resolver.names.variable(argument) {
+    match resolver.names.curve(argument) {
         Ok(variable) => Ok(Feature { measure, variable }),
         Err(error) => Err(resolver.blame(KEY, text, error)),
     }

@@ -61,6 +61,10 @@ impl Kind for Formula {
         }))
     }
 
+    fn mentions(&self) -> Vec<&str> {
+        vec![&self.maximize]
+    }
+
     fn facts(&self) -> Vec<(String, String)> {
         vec![("Maximized".to_owned(), self.maximize.clone())]
     }
@@ -76,7 +80,7 @@ fn parse(text: &str, resolver: &Resolver) -> Result<(Expr, Vec<Feature>), Cause>
         features: Vec::new(),
     };
     let formula = phibar_expr::parse(text, &mut scope).map_err(|cause| match &cause.problem {
-        ParseProblem::UnknownName(name) if let Err(error) = names.variable(name) => error.into(),
+        ParseProblem::UnknownName(name) if let Err(error) = names.curve(name) => error.into(),
         ParseProblem::Call(CallError::Unknown(name)) => FeatureError::unknown(name, name).into(),
         _ => {
             let text = text.to_owned();
@@ -101,7 +105,7 @@ struct FeatureScope<'a> {
 
 impl Scope for FeatureScope<'_> {
     fn name(&mut self, name: &str) -> Option<Expr> {
-        self.names.variable(name).ok().map(Expr::symbol)
+        self.names.curve(name).ok().map(Expr::symbol)
     }
 
     fn call(&mut self, name: &str, arguments: &[Expr]) -> Option<Expr> {

@@ -63,6 +63,11 @@ pub(crate) trait Kind: Stored + Debug + Send + Sync {
         false
     }
 
+    /// The texts in which it may name a reaction, for its rate.
+    fn mentions(&self) -> Vec<&str> {
+        Vec::new()
+    }
+
     /// The objective without a curve that is undefined in the original, if it can do without.
     fn without(
         &self,

@@ -3,12 +3,15 @@
 mod adaptation;
 mod custom;
 mod discrimination;
+mod doses;
 mod features;
 mod formula;
 mod kind;
 mod listing;
+mod response;
 mod trajectory;
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use serde_json::Value;
@@ -21,6 +24,7 @@ use crate::task_file::{Entry, TaskError};
 const KINDS: &[Listing] = &[
     Listing::of::<trajectory::Trajectory>(),
     Listing::of::<features::Features>(),
+    Listing::of::<response::Response>(),
     Listing::of::<formula::Formula>(),
     Listing::of::<adaptation::Adaptation>(),
     Listing::of::<discrimination::Discrimination>(),
@@ -57,6 +61,27 @@ impl Fitness {
     pub fn features(features: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let features = features.into_iter().map(Into::into).collect();
         Self(Arc::new(features::Features { features }))
+    }
+
+    /// The steady `output` stays within the tolerance of the original's, as `dose` rises through so many
+    /// log-spaced `points` and falls again.
+    pub fn response(
+        output: impl Into<String>,
+        dose: impl Into<String>,
+        range: RangeInclusive<f64>,
+        points: usize,
+    ) -> Self {
+        let (from, to) = range.into_inner();
+        let dose = doses::Doses {
+            id: dose.into(),
+            from,
+            to,
+            points,
+        };
+        Self(Arc::new(response::Response {
+            output: output.into(),
+            dose,
+        }))
     }
 
     /// A formula of features, such as `max(A) - final(A)`, never falls.

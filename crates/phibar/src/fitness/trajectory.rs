@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use phibar_reduce::curve::range;
-use phibar_reduce::feature::oscillates;
 use phibar_reduce::fitness::{self, Chart, Objective};
+use phibar_reduce::rhythm::oscillates;
 use phibar_report::summary::Change;
 use serde::{Deserialize, Serialize};
 

@@ -1,15 +1,21 @@
-//! The conditions of a task: every combination of the varied values, and the named ones.
+//! The conditions of a task: every combination of the varied values, the named ones, and the regimens.
 
 use phibar_expr::format_number;
 use phibar_model::Symbol;
-use phibar_reduce::experiment::{Experiment, Setting};
+use phibar_reduce::experiment::Experiment;
 
-use crate::error::{Error, SettingError};
+use crate::error::{Error, Fault, SettingError};
 use crate::resolver::Resolver;
 use crate::task::{Settings, Task};
 
 /// Every condition multiplies the work of a search.
 const MOST_CONDITIONS: usize = 1000;
+
+#[derive(Debug, thiserror::Error)]
+#[error("`{0}` names both a condition and a regimen; rename one")]
+struct NamedTwice(String);
+
+impl Fault for NamedTwice {}
 
 /// Resolves the conditions, and records them by id.
 pub(super) struct Conditions<'a> {
@@ -34,7 +40,21 @@ impl Conditions<'_> {
             conditions.push(Experiment {
                 name: name.clone(),
                 start: values,
-                later: Vec::new(),
+                ..Experiment::default()
+            });
+        }
+        for (name, regimen) in &task.regimens {
+            if task.conditions.iter().any(|(other, _)| other == name) {
+                return Err(self
+                    .resolver
+                    .blame("regimens", name, NamedTwice(name.clone())));
+            }
+            let resolved = regimen.resolve(&format!("regimens.{name}"), self.resolver)?;
+            settings.regimens[name].to = self.resolver.id(resolved.to);
+            conditions.push(Experiment {
+                name: name.clone(),
+                regimen: Some(resolved),
+                ..Experiment::default()
             });
         }
         Ok(conditions)
@@ -77,15 +97,14 @@ impl Conditions<'_> {
     }
 }
 
-/// What each condition sets. A horizon depends on that, and is needed before the fitness exists.
-pub(super) fn starts(
+/// A horizon depends on the conditions, and is needed before the fitness exists.
+pub(super) fn provisional(
     task: &Task,
     resolver: &Resolver,
     settings: &Settings,
-) -> Result<Vec<Setting>, Error> {
+) -> Result<Vec<Experiment>, Error> {
     let taken = &[];
-    let conditions = Conditions { resolver, taken }.of(task, &mut settings.clone())?;
-    Ok(conditions.into_iter().map(|each| each.start).collect())
+    Conditions { resolver, taken }.of(task, &mut settings.clone())
 }
 
 fn extended(condition: &Experiment, id: &str, symbol: Symbol, value: f64) -> Experiment {
@@ -93,6 +112,6 @@ fn extended(condition: &Experiment, id: &str, symbol: Symbol, value: f64) -> Exp
     Experiment {
         name: name.trim().to_owned(),
         start: [&condition.start[..], &[(symbol, value)]].concat(),
-        later: Vec::new(),
+        ..Experiment::default()
     }
 }

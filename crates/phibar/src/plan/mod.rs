@@ -1,24 +1,30 @@
 //! A task applied to one model: names resolved, values checked and defaults filled in.
 
+mod cautions;
 mod conditions;
 mod moves;
+mod population;
+mod table;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use indexmap::IndexMap;
 use phibar_expr::format_number;
 use phibar_model::Symbol;
-use phibar_reduce::experiment::Experiment;
+use phibar_reduce::experiment::{Experiment, resting_state};
 use phibar_reduce::fitness::{Protocol, Rigour, Unfit};
 use phibar_reduce::{Fitness, Network, Objective, Roles};
 use phibar_report::percent;
 
 use self::conditions::Conditions;
 use self::moves::Moves;
+pub(crate) use self::population::Cohort;
 use crate::error::Error;
 use crate::fitness::{Kind, Terms};
 use crate::model::Model;
 use crate::names::{Named, listed};
+use crate::observables;
 use crate::resolver::Resolver;
 use crate::task::{Fidelity, Settings, Task};
 
@@ -31,6 +37,9 @@ pub(crate) struct Plan {
     pub objective: Arc<dyn Objective>,
     pub protocol: Protocol,
     pub fitness: Fitness,
+    pub cohort: Option<Cohort>,
+    /// The id and the text of each formula that is observed.
+    pub formulas: IndexMap<String, String>,
     pub search: phibar_reduce::search::Settings,
     /// What the summary records.
     pub settings: Settings,
@@ -49,18 +58,30 @@ pub(crate) struct Signals {
 impl Plan {
     /// Simulates the original, which tells whether it can be reduced at all.
     pub fn new(model: &Model, task: &Task, signals: &Signals) -> Result<Self, Error> {
-        let model = task.changed(model)?;
+        let mut model = task.changed(model)?;
+        let named = population::Named::of(task, &task.resolver(&model))?;
+        let mut warnings = named.release(&mut model);
         let mut resolver = task.resolver(&model);
         resolver.abandon = signals.abandon.clone();
         let kind = task.fitness.kind();
         let mut settings = task.settings(&resolver)?;
-        let mut warnings = Vec::new();
+
         let kept = resolver.elements("keep", &task.keep)?;
         let moves = Moves::of(task, &resolver)?;
 
-        resolver.conditions = conditions::starts(task, &resolver, &settings)?;
+        resolver.conditions = conditions::provisional(task, &resolver, &settings)?;
         let mut objective = kind.objective(&resolver)?;
-        if !task.observe.is_empty() && !kind.uses_observe() {
+        if task.rest {
+            model.at_rest(&objective.observed(), &signals.abandon)?;
+        }
+        let definitions = task
+            .observe
+            .iter()
+            .filter_map(|text| observables::definition(text, &resolver.names));
+        let formulas: IndexMap<String, String> = definitions
+            .map(|(id, text)| (id.to_owned(), text.to_owned()))
+            .collect();
+        if formulas.len() < task.observe.len() && !kind.uses_observe() {
             resolver.observed()?;
             warnings.push(format!(
                 "the {} fitness names what it observes, so `observe` has no effect; \
@@ -76,14 +97,25 @@ impl Plan {
         let inputs = inputs(&conditions, objective.as_ref());
         let protocol = Protocol {
             tolerance: settings.tolerance,
-            conditions: besides_the_model(conditions, &model),
+            conditions: besides_the_model(conditions, &model, task.rest),
+            rests: task.rest,
             rigour: Rigour::Verdict,
             stop: signals.stop.clone(),
             abandon: signals.abandon.clone(),
         };
         let fitness = fitness(kind, &resolver, &mut objective, &protocol, &mut warnings)?;
         let search = moves.search(fitness.goal(), &protocol, &mut settings, &mut warnings);
-        let roles = roles(&model, objective.observed(), inputs, &kept);
+        warnings.extend(cautions::about_conditions(
+            model.inner(),
+            &protocol,
+            objective.as_ref(),
+        ));
+        let regimens = protocol.conditions.iter().filter_map(|each| each.regimen);
+        let roles = Roles {
+            dosed: regimens.map(|regimen| regimen.to).collect(),
+            individual: named.columns(),
+            ..roles(&model, objective.observed(), inputs, &kept)
+        };
 
         let change = |&(symbol, value): &(Symbol, f64)| (resolver.id(symbol), value);
         let id = |element: &Named| resolver.names.id(*element).to_owned();
@@ -112,8 +144,15 @@ impl Plan {
             kind.name(),
             listed(&settings.observe)
         );
+        let network = Network::new(model.inner().clone(), roles);
+        let cohort = named.cohort(task, &network, fitness.goal(), settings.share, &model)?;
+        if cohort.is_none() && task.share.is_some() {
+            warnings.push("`share` has no effect without --spread or --population".to_owned());
+        }
         Ok(Self {
-            network: Network::new(model.inner().clone(), roles),
+            network,
+            cohort,
+            formulas,
             model,
             described: task.fitness.clone(),
             objective,
@@ -124,6 +163,15 @@ impl Plan {
             note,
             warnings,
         })
+    }
+
+    /// `network` as its file has it: where experiments start from rest, at its own resting state.
+    pub fn at_start(&self, network: &Network) -> Result<Network, Unfit> {
+        if !self.protocol.rests {
+            return Ok(network.clone());
+        }
+        let state = resting_state(&network.model, &network.roles().observed, &Arc::default())?;
+        Ok(network.starting_at(&state))
     }
 
     pub fn kind(&self) -> &dyn Kind {
@@ -141,11 +189,16 @@ fn inputs(conditions: &[Experiment], objective: &dyn Objective) -> Vec<Symbol> {
 }
 
 /// The model as it is counts anyway, so a condition that only restates it is dropped.
-fn besides_the_model(mut conditions: Vec<Experiment>, model: &Model) -> Vec<Experiment> {
+fn besides_the_model(
+    mut conditions: Vec<Experiment>,
+    model: &Model,
+    rests: bool,
+) -> Vec<Experiment> {
     let values = model.inner().initial_values().unwrap_or_default();
+    let varies = model.inner().varying();
     conditions.retain(|condition| match condition.start[..] {
-        [] => false,
-        [(symbol, value)] => values[symbol] != value,
+        [] => condition.regimen.is_some(),
+        [(symbol, value)] => values[symbol] != value || (rests && varies[symbol.index()]),
         _ => true,
     });
     conditions

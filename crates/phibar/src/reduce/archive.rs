@@ -1,8 +1,8 @@
 //! `reduced.omex`: the reduced model, with the time course under each condition that it was held in.
 
-use phibar_model::{Expr, Initial, Model};
+use phibar_model::{Expr, Model};
 use phibar_reduce::curve::peak;
-use phibar_reduce::experiment::Experiment;
+use phibar_reduce::experiment::{Experiment, started_at};
 use phibar_reduce::fitness::Chart;
 use phibar_sbml::{Condition, Simulation, Variant};
 
@@ -24,14 +24,17 @@ pub(super) fn bytes(plan: &Plan, outcome: &Outcome, original: &Chart) -> Vec<u8>
         .filter(|peak| peak.is_normal())
         .fold(f64::INFINITY, f64::min);
 
-    let mut model = outcome.run.path.last().network.model.clone();
-    phibar_sbml::restore_clock(&mut model, start);
-    let rewritten = (start != 0.0).then(|| written(plan, outcome, model.clone()));
+    let written = |mut model: Model| {
+        phibar_sbml::restore_clock(&mut model, start);
+        written(plan, outcome, model)
+    };
+    let model = &outcome.result.model;
+    let rewritten = (start != 0.0).then(|| written(model.clone()));
     let main = rewritten.as_ref().unwrap_or(&outcome.written);
     let condition = |experiment: &Experiment| Condition {
         name: experiment.name.clone(),
         variant: as_changes(experiment, &main.model).unwrap_or_else(|| {
-            let Written { sbml, model, .. } = written(plan, outcome, under(experiment, &model));
+            let Written { sbml, model, .. } = written(under(experiment, model));
             Variant::File { sbml, model }
         }),
     };
@@ -48,7 +51,7 @@ pub(super) fn bytes(plan: &Plan, outcome: &Outcome, original: &Chart) -> Vec<u8>
 
 /// The result, with `model` in the place of its own.
 fn written(plan: &Plan, outcome: &Outcome, model: Model) -> Written {
-    let network = outcome.run.path.last().network.with_model(model);
+    let network = outcome.result.with_model(model);
     let verdict = outcome.audit.as_ref().map(|audit| audit.verdict.as_str());
     Written::audited(plan, &network, &outcome.steps, verdict)
 }
@@ -61,16 +64,15 @@ fn as_changes(experiment: &Experiment, written: &Model) -> Option<Variant> {
             .get(symbol)
             .is_some_and(Variant::can_change)
     };
-    experiment
-        .inputs()
-        .all(can_change)
+    (experiment.regimen.is_none() && experiment.inputs().all(can_change))
         .then(|| Variant::Changed(experiment.start.clone()))
 }
 
 fn under(experiment: &Experiment, model: &Model) -> Model {
-    let mut model = model.clone();
-    for &(symbol, value) in &experiment.start {
-        model[symbol].initial = Initial::Value(value);
-    }
+    let mut model = started_at(model, &experiment.start);
+    experiment
+        .regimen
+        .iter()
+        .for_each(|regimen| regimen.add_to(&mut model));
     model
 }

@@ -132,13 +132,16 @@ impl Auditor<'_> {
     fn with(&self, result: Option<bool>) -> impl Iterator<Item = Trial> {
         Trial::ALL
             .into_iter()
-            .filter(move |trial| self.holds(*trial) == result)
+            .filter(move |trial| self.trials.applies(*trial) && self.holds(*trial) == result)
     }
 
     fn lacked_time(&self, trial: Trial) -> bool {
         let is_impossible =
             trial == Trial::Afterwards && self.trials.obstacle_afterwards().is_some();
-        self.was_cut_short && self.holds(trial).is_none() && !is_impossible
+        self.was_cut_short
+            && self.holds(trial).is_none()
+            && !is_impossible
+            && self.trials.applies(trial)
     }
 
     fn passes(&self) -> bool {
@@ -208,10 +211,11 @@ impl Auditor<'_> {
                     Some(Likeness::Extremes) => "the lowest and highest values of ",
                     _ => "",
                 };
-                format!(
-                    "for {part}its other species up to time {} (at worst, {worst})",
-                    self.horizons(1)
-                )
+                let span = match self.plan.settings.time {
+                    Some(_) => format!("up to time {}", self.horizons(1)),
+                    None => "at steady state".to_owned(),
+                };
+                format!("for {part}its other species {span} (at worst, {worst})")
             }
             Trial::Afterwards => {
                 let worst = self.off(self.findings.afterwards);

@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
+use phibar_reduce::Network;
+use phibar_reduce::search::StepRecord;
 use phibar_report::{Purpose, Report, Summary, Verdict, runs_csv, steps_csv};
 
 use super::outcome::Outcome;
 use super::written::Written;
-use super::{Reduction, archive, linked};
+use super::{Reduction, archive, linked, population};
 use crate::explain::WITH_DOSE;
 use crate::folder::{Files, Folder};
 use crate::{Error, Model};
@@ -14,6 +16,7 @@ use crate::{Error, Model};
 const MODEL: &str = "reduced.xml";
 const LINKED: &str = "linked.xml";
 const STEPS: &str = "steps.csv";
+const POPULATION: &str = "population.csv";
 const REPORT: &str = "report.html";
 const ARCHIVE: &str = "reduced.omex";
 pub(crate) const SUMMARY: &str = "summary.json";
@@ -21,8 +24,9 @@ pub(crate) const SUMMARY: &str = "summary.json";
 impl Model {
     /// Says at once whether [`Reduction::write`] would refuse this folder, before a long search.
     pub fn check_output(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        Folder::new(folder.as_ref(), &self.origin)
-            .check([MODEL, LINKED, STEPS, ARCHIVE, REPORT, WITH_DOSE, SUMMARY])
+        Folder::new(folder.as_ref(), &self.origin).check([
+            MODEL, LINKED, STEPS, ARCHIVE, REPORT, POPULATION, WITH_DOSE, SUMMARY,
+        ])
     }
 }
 
@@ -86,6 +90,12 @@ impl Reduction {
         }
     }
 
+    /// A model on the way to the result.
+    fn sbml_of(&self, network: &Network, steps: &[StepRecord]) -> String {
+        let at_start = self.plan.at_start(network).ok();
+        Written::new(&self.plan, at_start.as_ref().unwrap_or(network), steps).sbml
+    }
+
     /// The summary comes last: a folder that has one is complete.
     fn files_of(&self, outcome: &Outcome, summary: &Summary) -> Files {
         let mut files = Files::new();
@@ -94,7 +104,7 @@ impl Reduction {
                 // The last is the result, and has the audit's verdict too.
                 let sbml = match &outcome.steps[..number] {
                     all if all.len() == outcome.steps.len() => outcome.written.sbml.clone(),
-                    steps => Written::new(&self.plan, &state.network, steps).sbml,
+                    steps => self.sbml_of(&state.network, steps),
                 };
                 files.push((format!("steps/{number:03}.xml"), sbml.into_bytes()));
             }
@@ -104,8 +114,12 @@ impl Reduction {
             let network = step
                 .checked_sub(1)
                 .map_or(&self.plan.network, |index| &records[index].1.network);
-            let written = Written::new(&self.plan, network, &outcome.steps[..step]);
-            files.push((WITH_DOSE.into(), written.sbml.into_bytes()));
+            let sbml = self.sbml_of(network, &outcome.steps[..step]);
+            files.push((WITH_DOSE.into(), sbml.into_bytes()));
+        }
+        if let Some(census) = &outcome.census {
+            let table = population::table(&self.plan, census, &outcome.verified.network.model);
+            files.push((POPULATION.into(), table));
         }
         files.push((MODEL.into(), outcome.written.sbml.clone().into_bytes()));
         files.push((STEPS.into(), steps_csv(&outcome.steps)));

@@ -20,6 +20,9 @@ pub(super) fn sbml(plan: &Plan, outcome: &Outcome) -> String {
     let mut remarks = remarks::for_notes(plan);
     remarks.extend(outcome.audit.iter().map(|audit| audit.verdict.clone()));
     remarks.push(USE.to_owned());
+    if plan.protocol.rests {
+        remarks.push("Unlike reduced.xml, this file starts where the original does, and has yet to come to rest.".to_owned());
+    }
     let portability = portable::make_portable(plan, &mut linked.model);
     remarks.extend(portability.remarks.into_iter().map(str::to_owned));
     if !linked.idle.is_empty() {

@@ -7,6 +7,7 @@ mod figures;
 mod files;
 mod linked;
 mod outcome;
+mod population;
 mod portable;
 mod reduction;
 mod remarks;
@@ -19,12 +20,13 @@ mod written;
 
 use std::time::Instant;
 
-use phibar_reduce::search;
+use phibar_reduce::search::{self, Demands};
 use phibar_reduce::trial::{HORIZONS, Trials};
 
 pub use self::audit::Audit;
 pub use self::control::{Control, Progress};
 use self::outcome::{Outcome, Verifier};
+pub use self::population::Coverage;
 pub use self::reduction::{Reduction, Step};
 pub use self::size::Size;
 use self::watch::Watch;
@@ -37,6 +39,9 @@ use crate::{Error, Model, Task};
 const RESERVE: u32 = 3;
 /// And the audit about this many of one horizon, which threads share.
 const RESERVE_FOR_AUDIT: u32 = 45;
+
+/// In the lanes, both models run for about this many individuals in the time of one such simulation.
+const INDIVIDUALS_PER_HORIZON: usize = 2;
 
 impl Model {
     /// Finds a smaller model that still does what the task asks.
@@ -58,7 +63,12 @@ impl Model {
             let trials = Trials::new(&plan.fitness, &plan.network, &watch.signals.stop);
             let one_horizon = (started.elapsed() - planning) / HORIZONS as u32;
             let threads = rayon::current_num_threads().min(4) as u32;
-            watch.reserve(RESERVE * planning + RESERVE_FOR_AUDIT * one_horizon / threads);
+            let individuals = plan
+                .cohort
+                .as_ref()
+                .map_or(0, |cohort| cohort.population.size());
+            let horizons = RESERVE_FOR_AUDIT + (individuals / INDIVIDUALS_PER_HORIZON) as u32;
+            watch.reserve(RESERVE * planning + horizons * one_horizon / threads);
             let verifier = Verifier {
                 plan: &plan,
                 trials: trials.as_ref(),
@@ -80,14 +90,18 @@ impl Model {
 }
 
 fn run(verifier: &Verifier, number: usize, control: &Control) -> Result<Outcome, Error> {
-    let (plan, trials) = (verifier.plan, verifier.binding_trials());
+    let plan = verifier.plan;
+    let demands = Demands {
+        trials: verifier.binding_trials(),
+        population: plan.cohort.as_ref().map(|cohort| &cohort.population),
+    };
     let seed = plan.settings.seed.wrapping_add(number as u64);
     let progress =
         |reached: search::Progress| control.report(Progress::new(number + 1, plan, reached));
     let run = search::run(
         &plan.network,
         &plan.fitness,
-        trials,
+        demands,
         &plan.search,
         seed,
         &progress,

@@ -3,16 +3,19 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use phibar_reduce::Network;
 use phibar_reduce::fitness::{Goal, Rigour, Score, Unfit};
+use phibar_reduce::population::Census;
 use phibar_reduce::search::{Path, Run, Settled, State, StepRecord};
 use phibar_reduce::trial::{Allowance, Findings, Sitting, Trial, Trials};
+use phibar_report::percent;
 use phibar_report::summary::Audit;
 
 use super::audit::Auditor;
-use super::remarks;
 use super::written::{Garbled, Written};
+use super::{population, remarks};
 use crate::error::Cause;
-use crate::plan::Plan;
+use crate::plan::{Cohort, Plan};
 use crate::task::Fidelity;
 
 /// A phenotype may differ by this share between the search's solver and CVODE.
@@ -35,6 +38,8 @@ pub(crate) enum Refuted {
     Fails(Trial),
     #[error("there was no time to verify it; allow more with --time-limit")]
     OutOfTime,
+    #[error("it holds for only {} of the population", percent(*.0))]
+    Population(f64),
 }
 
 impl From<Refuted> for Cause {
@@ -50,12 +55,15 @@ impl From<Refuted> for Cause {
 pub(crate) struct Outcome {
     pub run: Run,
     pub steps: Vec<StepRecord>,
+    /// The last model of the run, starting where its file does.
+    pub result: Network,
     pub written: Written,
     /// The file as it reads back, with its score and size.
     pub verified: State,
     /// How many steps the search took and the verdict did not confirm, and why the first failed.
     pub given_up: Option<(usize, Refuted)>,
     pub audit: Option<Audit>,
+    pub census: Option<Census>,
     /// About trials that were left out, or that requested moves fail.
     pub warnings: Vec<String>,
 }
@@ -68,6 +76,18 @@ impl Outcome {
             return holds(self);
         }
         self.verified.beats(&other.verified, plan.fitness.goal())
+    }
+}
+
+/// A model's file, as the verdict found it.
+struct Examined {
+    state: State,
+    census: Option<Census>,
+}
+
+impl Examined {
+    fn share(&self) -> Option<f64> {
+        self.census.as_ref()?.share()
     }
 }
 
@@ -96,7 +116,11 @@ impl Verifier<'_> {
             verdict.inspect_err(|cause| tracing::debug!("the result is refuted: {cause}"))
         };
         let Settled {
-            verdict: verified,
+            verdict:
+                Examined {
+                    state: verified,
+                    census,
+                },
             given_up,
         } = run.settle(plan.fitness.goal(), logged)?;
         let mut steps: Vec<StepRecord> = run
@@ -116,12 +140,32 @@ impl Verifier<'_> {
         let (audit, mut warnings) = self.audit(&verified.findings, steps.is_empty());
         let failed = requested
             .iter()
-            .flat_map(|requested| requested.findings.failed(&Allowance::PASSING));
-        warnings.extend(failed.map(remarks::about_failing_request));
+            .flat_map(|requested| requested.state.findings.failed(&Allowance::PASSING));
+        warnings.extend(
+            failed
+                .filter(|_| self.binding_trials().is_some())
+                .map(remarks::about_failing_request),
+        );
         let verdict = audit.as_ref().map(|audit| audit.verdict.as_str());
-        let written = Written::audited(plan, &run.path.last().network, &steps, verdict);
+        let coverage = census
+            .as_ref()
+            .and_then(|census| population::sentence(plan, census));
+        let verdict = [verdict, coverage.as_deref()]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join(" ");
+        let result = plan.at_start(&run.path.last().network)?;
+        let written = Written::audited(
+            plan,
+            &result,
+            &steps,
+            Some(verdict.as_str()).filter(|text| !text.is_empty()),
+        );
         Ok(Outcome {
             run,
+            result,
+            census,
             steps,
             written,
             verified,
@@ -131,30 +175,45 @@ impl Verifier<'_> {
         })
     }
 
-    /// The model after the moves that the user asked for, where it has to pass the trials.
-    fn requested(&self, run: &Run) -> Option<State> {
-        self.binding_trials()?;
+    /// The model after the moves that the user asked for, where more is asked of it than the tolerance.
+    fn requested(&self, run: &Run) -> Option<Examined> {
+        (self.binding_trials().is_some() || self.plan.cohort.is_some()).then_some(())?;
         self.examine(&run.path.requested()?, run.seed).ok()
     }
 
     /// No trial may be failed, or be worse than in the `requested` model.
-    fn verify(&self, path: &Path, seed: u64, requested: Option<&State>) -> Result<State, Refuted> {
+    fn verify(
+        &self,
+        path: &Path,
+        seed: u64,
+        requested: Option<&Examined>,
+    ) -> Result<Examined, Refuted> {
         let (seed, allowance) = match requested {
             // On the same draws the requested model passes its own test, and so is never taken back.
-            Some(requested) => (seed, Allowance::PASSING.admitting(&requested.findings)),
+            Some(requested) => (
+                seed,
+                Allowance::PASSING.admitting(&requested.state.findings),
+            ),
             // Draws that have refuted a model have been seen, so each model gets its own.
             None => (seed.rotate_left(32) ^ path.len() as u64, Allowance::PASSING),
         };
-        let state = self.examine(path, seed)?;
-        let failed = state.findings.failed(&allowance).next();
-        match failed.filter(|_| self.binding_trials().is_some()) {
-            Some(trial) => Err(Refuted::Fails(trial)),
-            None => Ok(state),
+        let examined = self.examine(path, seed)?;
+        let failed = examined.state.findings.failed(&allowance).next();
+        if let Some(trial) = failed.filter(|_| self.binding_trials().is_some()) {
+            return Err(Refuted::Fails(trial));
+        }
+        let needed = requested
+            .and_then(Examined::share)
+            .unwrap_or(1.0)
+            .min(self.plan.settings.share);
+        match examined.share() {
+            Some(share) if share < needed && !path.is_empty() => Err(Refuted::Population(share)),
+            _ => Ok(examined),
         }
     }
 
     /// The file of the path's last model, with its confirmed score and its audit.
-    fn examine(&self, path: &Path, seed: u64) -> Result<State, Refuted> {
+    fn examine(&self, path: &Path, seed: u64) -> Result<Examined, Refuted> {
         let is_abandoned = || self.plan.protocol.abandon.load(Ordering::Relaxed);
         if !is_abandoned() {
             match self.examine_file(path, seed) {
@@ -166,16 +225,22 @@ impl Verifier<'_> {
             return Err(Refuted::OutOfTime);
         }
         // The original needs no verdict to be the original.
-        Ok(State::new(
+        let state = State::new(
             self.plan.network.clone(),
             self.plan.fitness.original_score()?,
-        ))
+        );
+        Ok(Examined {
+            state,
+            census: None,
+        })
     }
 
-    fn examine_file(&self, path: &Path, seed: u64) -> Result<State, Refuted> {
+    fn examine_file(&self, path: &Path, seed: u64) -> Result<Examined, Refuted> {
         let (fitness, searched) = (&self.plan.fitness, path.last());
-        let network =
-            Written::new(self.plan, &searched.network, &[]).read_back(&searched.network)?;
+        let read_back =
+            |network: &Network| Written::new(self.plan, network, &[]).read_back(network);
+        // An individual comes to its own rest, so this still has the start that its totals follow from.
+        let network = read_back(&searched.network)?;
         let confirm = |score: &Score| confirm(fitness.goal(), score, &searched.score);
         let sitting = Sitting {
             seed,
@@ -193,10 +258,24 @@ impl Verifier<'_> {
         if !path.is_empty() {
             confirm(&score)?;
         }
-        Ok(State {
+        let count = |cohort: &Cohort| {
+            cohort
+                .population
+                .census(fitness, &network, self.plan.settings.tolerance, sitting)
+        };
+        let census = self.plan.cohort.as_ref().map(count).transpose()?;
+        let mut state = State {
             findings,
             ..State::new(network, score)
-        })
+        };
+        if self.plan.protocol.rests {
+            let rested = read_back(&self.plan.at_start(&searched.network)?)?;
+            (state.score, state.size) = (fitness.score(&rested, Rigour::Verdict)?, rested.size());
+            if !path.is_empty() {
+                confirm(&state.score)?;
+            }
+        }
+        Ok(Examined { state, census })
     }
 
     fn audit(&self, findings: &Findings, is_original: bool) -> (Option<Audit>, Vec<String>) {

@@ -11,7 +11,7 @@ use crate::plan::Plan;
 pub(super) fn make_portable(plan: &Plan, model: &mut Model) -> Portability {
     let roles = plan.network.roles();
     let usage = Usage {
-        settable: &[&roles.inputs[..], &roles.kept[..]].concat(),
+        settable: &[&roles.inputs[..], &roles.kept[..], &roles.dosed[..]].concat(),
         exhausted: &exhausted(plan, model),
     };
     phibar_sbml::make_portable(model, usage)

@@ -10,6 +10,7 @@ use phibar_report::summary::{Change, Status};
 use super::audit::Audit;
 use super::figures::Figures;
 use super::outcome::Outcome;
+use super::population::Coverage;
 use super::size::Size;
 use super::watch::Watch;
 use super::{remarks, summary};
@@ -120,6 +121,7 @@ impl Reduction {
             .map(|outcome| summary::summarise(&plan, outcome, start, reason))
             .collect();
         let mut summary = summaries[best].clone();
+        summary.response = summary::response(&figures.original, figures.reduced.as_ref());
         summary.validity = trials
             .done
             .into_iter()
@@ -186,6 +188,11 @@ impl Reduction {
     /// Whether it holds as a mechanism, under a fitness that measures an error.
     pub fn audit(&self) -> Option<Audit> {
         self.summary.audit.as_ref().map(Audit::of)
+    }
+
+    /// How much of the population it holds for, where the task has one.
+    pub fn coverage(&self) -> Option<Coverage> {
+        self.summary.population.as_ref().and_then(Coverage::of)
     }
 
     /// The horizon that was used, under a fitness that has one.

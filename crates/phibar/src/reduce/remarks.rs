@@ -28,6 +28,9 @@ pub(super) fn for_notes(plan: &Plan) -> Vec<String> {
         let names = listed(&names);
         remarks.push(format!("The same holds under these conditions: {names}."));
     }
+    if plan.protocol.rests {
+        remarks.push("It starts at its own resting state. After a change of its values, bring it to rest again.".to_owned());
+    }
     if plan.settings.refit {
         let caveat = "so a definition gives only the value that a fit started from";
         remarks.push(format!("Values may have been refitted, {caveat}."));

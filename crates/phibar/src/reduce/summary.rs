@@ -3,11 +3,14 @@
 use indexmap::IndexMap;
 use phibar_model::{Initial, Model, Size};
 use phibar_reduce::Perturbation;
-use phibar_reduce::fitness::Goal;
+use phibar_reduce::fitness::{Chart, Goal};
 use phibar_reduce::search::Ending;
-use phibar_report::summary::{Change, FORMAT, Input, RunSummary, Status, Stopped, Summary, Trial};
+use phibar_report::summary::{
+    Change, FORMAT, Input, Response, RunSummary, Status, Stopped, Summary, Trial,
+};
 
 use super::outcome::Outcome;
+use super::population;
 use super::{portable, remarks};
 use crate::plan::Plan;
 
@@ -73,6 +76,9 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
             IndexMap::new()
         },
         audit: outcome.audit.clone(),
+        population: population::record(plan, outcome.census.as_ref()),
+        response: None,
+        formulas: plan.formulas.clone(),
         validity: Vec::new(),
         runs: Vec::new(),
         warnings: plan
@@ -92,6 +98,11 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
         .warnings
         .extend(remarks::about_late_start(plan.model.start_time()));
     summary.warnings.extend_from_slice(&outcome.warnings);
+    if let Some(record) = &summary.population {
+        summary
+            .warnings
+            .extend(population::warnings(record, plan.settings.share));
+    }
 
     if let Some((steps, cause)) = &outcome.given_up {
         summary
@@ -152,6 +163,25 @@ fn refitted(plan: &Plan, outcome: &Outcome) -> IndexMap<String, Change<Option<f6
         }
     }
     changes
+}
+
+/// From the charts of the original and of the result.
+pub(super) fn response(before: &Chart, after: Option<&Chart>) -> Option<Response> {
+    let (before, after) = (before.landmarks.as_ref()?, after?.landmarks.as_ref()?);
+    Some(Response {
+        ec50: Change {
+            before: before.ec50,
+            after: after.ec50,
+        },
+        hill: Change {
+            before: before.hill,
+            after: after.hill,
+        },
+        thresholds: Change {
+            before: before.thresholds.clone(),
+            after: after.thresholds.clone(),
+        },
+    })
 }
 
 pub(super) fn trial(

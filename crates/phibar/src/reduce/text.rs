@@ -3,9 +3,10 @@
 use std::fmt;
 
 use phibar_expr::format_number;
-use phibar_report::summary::Change;
-use phibar_report::{Summary, percent};
+use phibar_report::summary::{Change, Population};
+use phibar_report::{Summary, percent, rounded};
 
+use super::population;
 use super::reduction::Reduction;
 use crate::names::listed;
 
@@ -29,6 +30,7 @@ impl fmt::Display for Reduction {
                 )
             }
         };
+        let response = summary.response.as_ref();
         let lines = [
             ("parameters", sizes(summary.parameters)),
             ("ODEs", sizes(summary.odes)),
@@ -43,12 +45,33 @@ impl fmt::Display for Reduction {
                     .map(|fidelity| fidelity.to_string()),
             ),
             ("horizon", settings.time.map(format_number)),
+            (
+                "EC50",
+                response.and_then(|each| {
+                    landmark(each.ec50.before.as_slice(), each.ec50.after.as_slice())
+                }),
+            ),
+            (
+                "Hill",
+                response.and_then(|each| {
+                    landmark(each.hill.before.as_slice(), each.hill.after.as_slice())
+                }),
+            ),
+            (
+                "thresholds",
+                response.and_then(|each| landmark(&each.thresholds.before, &each.thresholds.after)),
+            ),
+            ("fails for", summary.population.as_ref().and_then(marks)),
             ("runs", runs(summary)),
             ("validity", validity(summary)),
         ];
         writeln!(formatter, "{}", summary.conclusion)?;
         if let Some(audit) = &summary.audit {
             writeln!(formatter, "{}", audit.verdict)?;
+        }
+        let census = self.outcome().census.as_ref();
+        if let Some(sentence) = census.and_then(|census| population::sentence(&self.plan, census)) {
+            writeln!(formatter, "{sentence}")?;
         }
         writeln!(formatter)?;
         for (label, text) in lines {
@@ -58,6 +81,23 @@ impl fmt::Display for Reduction {
         }
         write!(formatter, "{}", self.figures.suggestions)
     }
+}
+
+/// `None` where neither model has any.
+fn landmark(before: &[f64], after: &[f64]) -> Option<String> {
+    let text = |values: &[f64]| match values {
+        [] => "none".to_owned(),
+        _ => Vec::from_iter(values.iter().map(|value| rounded(*value, 3))).join(", "),
+    };
+    (before.len() + after.len() > 0).then(|| format!("{} -> {}", text(before), text(after)))
+}
+
+fn marks(population: &Population) -> Option<String> {
+    let marks = population
+        .marks
+        .iter()
+        .map(|(id, side)| format!("{side} {id}"));
+    Some(Vec::from_iter(marks).join(", ")).filter(|text| !text.is_empty())
 }
 
 /// `None` if there was only one.

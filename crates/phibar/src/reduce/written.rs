@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use phibar_model::{Expr, Model, Symbol, Variable};
+use phibar_model::{Expr, Kind, Model, Symbol, Variable};
 use phibar_reduce::Network;
 use phibar_reduce::search::StepRecord;
 use phibar_sbml::{Hazard, Provenance, ReadError};
@@ -72,11 +72,21 @@ impl Written {
 
     /// `network`, with the model that the text gives. What is observed, set or kept must have its id.
     pub fn read_back(&self, network: &Network) -> Result<Network, Garbled> {
-        let model = phibar_sbml::read_str(&self.sbml)?
-            .model
-            .with_symbols_of(&self.model);
-        let roles = network.roles();
-        for &symbol in [&roles.observed, &roles.inputs, &roles.kept]
+        let (mut model, roles) = (phibar_sbml::read_str(&self.sbml)?.model, network.roles());
+        for rate in roles
+            .observed
+            .iter()
+            .map(|symbol| &network.original()[*symbol])
+            .filter(|each| each.kind == Kind::Rate)
+        {
+            let index = model
+                .reactions
+                .iter()
+                .position(|reaction| reaction.id == rate.id);
+            model.name_rate(index.ok_or_else(|| Garbled::LosesId(rate.id.to_string()))?);
+        }
+        let model = model.with_symbols_of(&self.model);
+        for &symbol in [&roles.observed, &roles.inputs, &roles.kept, &roles.dosed]
             .into_iter()
             .flatten()
         {

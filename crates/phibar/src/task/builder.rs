@@ -1,6 +1,8 @@
 //! Short ways to give the settings that most tasks have.
 
 use super::fidelity::Fidelity;
+use super::regimen::Regimen;
+use super::spread::Spread;
 use super::table::Task;
 use crate::fitness::Fitness;
 
@@ -35,6 +37,22 @@ impl Task {
     pub fn fitness(mut self, fitness: Fitness) -> Self {
         self.fitness = fitness;
         self
+    }
+
+    /// This task, also held under this dosing schedule.
+    pub fn regimen(mut self, name: impl Into<String>, regimen: Regimen) -> Self {
+        let name = name.into();
+        self.regimens.retain(|(known, _)| *known != name);
+        self.regimens.push((name, regimen));
+        self
+    }
+
+    /// This task, for a population in which every value has this spread.
+    pub fn spread(self, spread: f64) -> Self {
+        Self {
+            spread: Some(Spread::All(spread)),
+            ..self
+        }
     }
 
     /// This task, also held at each of these values of one parameter or initial value.

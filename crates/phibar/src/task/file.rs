@@ -28,7 +28,10 @@ impl Task {
 /// The task in a file, and the file's text, from which [`Task::from_toml`] gives the same.
 pub fn read_task_file(path: &Path) -> Result<(Task, String), Error> {
     let text = Source::load_text(path)?;
-    let task = Task::of_source(Source::new(path.display().to_string(), &text))?;
+    let mut task = Task::of_source(Source::new(path.display().to_string(), &text))?;
+    // A table lies beside the file that names it.
+    let folder = path.parent().unwrap_or(Path::new(""));
+    task.population = task.population.map(|table| folder.join(table));
     Ok((task, text))
 }
 

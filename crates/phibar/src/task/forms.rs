@@ -1,13 +1,13 @@
 //! The forms of switches, lists and tables.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 use phibar_expr::format_number;
 use serde_json::{Value, json};
 
 use super::form::{FlagForm, Form, OutOfRange, Syntax, UsedForm};
-use super::lists::{assignments, has_digit_group, pieces};
+use super::lists::{assignments, has_digit_group, pieces, range};
 use super::scalars::finite;
 use crate::fitness::Fitness;
 use crate::task_file::{Entry, TaskError};
@@ -142,7 +142,7 @@ impl Form for Variations {
     type Field = Vec<(String, Vec<f64>)>;
 
     fn read(self, entry: Entry) -> Result<Self::Field, TaskError> {
-        entry.by_id(|values| values.list(Entry::number))
+        entry.by_id(|values| Ok(values.list(values_of)?.concat()))
     }
 }
 
@@ -152,10 +152,15 @@ impl FlagForm for Variations {
     fn parse(self, text: &str) -> Result<Value, String> {
         let advice = "write it as ID=VALUES, such as EGF=1,10,100";
         let (name, values) = text.rsplit_once('=').ok_or(advice)?;
-        let values: Vec<f64> = pieces(values)
+        let item = |piece: &str| match range(piece) {
+            Some(values) => values.map_err(|advice| format!("write {advice}")),
+            None => Ok(vec![finite(piece)?]),
+        };
+        let values = pieces(values)
             .into_iter()
-            .map(finite)
-            .collect::<Result<_, _>>()?;
+            .map(item)
+            .collect::<Result<Vec<_>, _>>()?
+            .concat();
         if values.is_empty() {
             return Err(advice.into());
         }
@@ -181,6 +186,14 @@ impl UsedForm for Variations {
 
     fn used(self, field: &Self::Field) -> Result<Self::Used, OutOfRange> {
         Ok(field.iter().cloned().collect())
+    }
+}
+
+/// A number, or a range in quotes.
+fn values_of(item: Entry) -> Result<Vec<f64>, TaskError> {
+    match item.text().ok().and_then(|text| range(&text)) {
+        Some(values) => values.map_err(|advice| item.expected(advice)),
+        None => Ok(vec![item.number()?]),
     }
 }
 
@@ -236,5 +249,23 @@ impl Form for Location {
 
     fn read(self, entry: Entry) -> Result<Self::Field, TaskError> {
         Ok(Some(entry.text()?.into()))
+    }
+}
+
+impl FlagForm for Location {
+    const SYNTAX: Syntax = Syntax::Single;
+
+    fn parse(self, text: &str) -> Result<Value, String> {
+        Ok(text.into())
+    }
+}
+
+impl UsedForm for Location {
+    /// Without its folder, so that a summary is the same wherever it was made.
+    type Used = Option<String>;
+
+    fn used(self, field: &Self::Field) -> Result<Self::Used, OutOfRange> {
+        let name = field.as_deref().and_then(Path::file_name);
+        Ok(name.map(|name| name.to_string_lossy().into_owned()))
     }
 }

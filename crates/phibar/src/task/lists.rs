@@ -1,5 +1,8 @@
 //! Lists in flags. Commas separate their items, but also occur in names and formulas.
 
+use phibar_expr::format_significant;
+use phibar_reduce::curve::log_spaced;
+
 /// The pieces between the commas that no brackets enclose, without the empty ones.
 pub(super) fn pieces(text: &str) -> Vec<&str> {
     let is_balanced = text.matches('(').count() == text.matches(')').count();
@@ -25,6 +28,34 @@ pub(super) fn assignments(text: &str) -> Option<Vec<(String, &str)>> {
         }
     }
     (start_of_name.is_empty() && !items.is_empty()).then_some(items)
+}
+
+/// The values of `0.01..100:9`: so many, log-spaced, with both ends. `None` if the text is no range at all.
+pub(super) fn range(text: &str) -> Option<Result<Vec<f64>, &'static str>> {
+    const ADVICE: &str =
+        "a range such as 0.01..100:9, with two positive ends and a count from 2 to 1000";
+    /// So that the decades of a range are exact.
+    const DIGITS: usize = 12;
+    let (from, rest) = text.split_once("..")?;
+    let values = || {
+        let (to, count) = rest.split_once(':')?;
+        let end = |text: &str| {
+            text.trim()
+                .parse()
+                .ok()
+                .filter(|end: &f64| end.is_normal() && *end > 0.0)
+        };
+        let count = count
+            .trim()
+            .parse()
+            .ok()
+            .filter(|count| (2..=1000).contains(count))?;
+        let values = log_spaced(end(from)?, end(to)?, count).into_iter();
+        values
+            .map(|value| format_significant(value, DIGITS).parse().ok())
+            .collect::<Option<Vec<f64>>>()
+    };
+    Some(values().ok_or(ADVICE))
 }
 
 /// Whether a list of numbers has a piece such as the `000` of `1,000`, which nobody writes for a number.
@@ -55,6 +86,18 @@ mod tests {
             expected.map(|(name, value)| (name.to_owned(), value))
         );
         assert_eq!(assignments("k=1,5"), None);
+    }
+
+    #[test]
+    fn a_range_is_log_spaced_and_hits_its_decades() {
+        assert_eq!(
+            range("0.01..100:5"),
+            Some(Ok(vec![0.01, 0.1, 1.0, 10.0, 100.0]))
+        );
+        assert_eq!(range("2.5"), None);
+        for text in ["1..100", "0..1:3", "1..10:1", "1..x:3"] {
+            assert!(range(text).unwrap().is_err(), "{text}");
+        }
     }
 
     #[test]

@@ -5,6 +5,7 @@ use super::setting::hyphenated;
 use super::table::{Settings, Task};
 use crate::error::{Error, SettingError};
 use crate::model::Model;
+use crate::observables;
 use crate::resolver::Resolver;
 
 impl Task {
@@ -16,11 +17,12 @@ impl Task {
             observe: &self.observe,
             time: self.time,
             conditions: Vec::new(),
+            rests: self.rest,
             abandon: Default::default(),
         }
     }
 
-    /// The model with the values of `set`.
+    /// The model with the values of `set`, and with a variable for whatever is observed.
     pub(crate) fn changed(&self, model: &Model) -> Result<Model, Error> {
         let resolver = self.resolver(model);
         if let (Some(wanted), Some(read)) = (&self.model, &model.document.entry)
@@ -41,7 +43,18 @@ impl Task {
             }
             changed.set(name, *value)?;
         }
+        self.add_observables(&mut changed)?;
         Ok(changed)
+    }
+
+    pub(crate) fn add_observables(&self, model: &mut Model) -> Result<(), Error> {
+        if let Err((text, cause)) = model.add_observables(&self.observe) {
+            return Err(self.resolver(model).blame("observe", text, cause));
+        }
+        for text in self.fitness.kind().mentions() {
+            observables::name_rates(&mut model.document.model, text);
+        }
+        Ok(())
     }
 
     /// The settings, checked and with their defaults. Names are still as the user wrote them.

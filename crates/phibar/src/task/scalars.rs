@@ -107,6 +107,13 @@ pub(super) const ABOVE_ONE: Number = Number {
     expected: "finite and greater than 1",
 };
 
+/// Beyond this, draws span more decades than a solver does.
+pub(super) const SPREAD: Number = Number {
+    above: 0.0,
+    most: 5.0,
+    expected: "above 0 and at most 5 (0.3 varies a value by about 30%)",
+};
+
 /// A flag may give it in per cent.
 pub(super) const SHARE: Number = Number {
     above: 0.0,

@@ -20,9 +20,11 @@ use super::form::{OutOfRange, UsedForm};
 use super::forms::{
     Assignments, Conditions, FitnessTable, Location, Switch, Text, Variations, Words,
 };
+use super::regimen::{Regimen, Regimens};
 use super::scalars::{ABOVE_ONE, Count, POSITIVE, SHARE, Scalar, Whole};
 use super::setting::Stage::{Observing, Probing, Reading, Scoring, Searching};
 use super::setting::{Flag, Key, Setting, settings};
+use super::spread::{Spread, Spreads};
 use crate::fitness::Fitness;
 
 settings! {
@@ -54,11 +56,13 @@ settings! {
         used: Option<f64>,
     }
 
-    /// The variables that matter. By default, those that the archive's SED-ML plots, or else
+    /// What matters: variables, reactions for their rates, and formulas such as `total=A+B`.
+    /// By default, those that the archive's SED-ML plots, or else
     /// every species that changes and every variable with a rate rule.
     observe: Vec<String> {
         form: Words,
-        flag: Flag::new(Observing, "A,B", "The variables that matter, by id or by name \
+        flag: Flag::new(Observing, "A,B", "What matters: variables by id or by name, \
+            reactions for their rates, and formulas such as total=A+B \
             [default: those that an archive's SED-ML plots, else every species that changes and \
             every variable with a rate rule]"),
         used: Vec<String>,
@@ -83,7 +87,8 @@ settings! {
     vary: Vec<(String, Vec<f64>)> {
         form: Variations,
         flag: Flag::new(Scoring, "ID=V1,V2",
-            "Also score at each of these values; several of these flags multiply"),
+            "Also score at each of these values, or of a log-spaced range such as 0.01..100:9; \
+            several of these flags multiply"),
         used: IndexMap<String, Vec<f64>>,
     }
 
@@ -173,6 +178,44 @@ settings! {
         form: Text,
         flag: Flag::new(Reading, "PATH", "The model to take from an archive that has several"),
         used: Option<String>,
+    }
+
+    /// Whether the model first comes to its steady state. Conditions then apply from there.
+    rest: bool {
+        form: Switch,
+        flag: Flag::switch(Observing, "Start from the steady state of the model as it is given"),
+        used: bool,
+    }
+
+    /// Named dosing schedules, each of which is one more condition.
+    regimens: Vec<(String, Regimen)> {
+        form: Regimens,
+        used: IndexMap<String, Regimen>,
+    }
+
+    /// A population of random individuals, for which the tolerance must hold too.
+    spread: Option<Spread> {
+        form: Spreads,
+        flag: Flag::new(Searching, "S",
+            "Hold the tolerance for a population in which the logarithm of every value has this \
+            standard deviation; CL=0.3,V=0.2 varies only those"),
+        used: serde_json::Value,
+    }
+
+    /// A CSV table with a row for each individual, and a column for each value that differs.
+    population: Option<PathBuf> {
+        form: Location,
+        flag: Flag::new(Searching, "FILE",
+            "Hold the tolerance for the individuals of a CSV table, which has a column for each \
+            value that differs"),
+        used: Option<String>,
+    }
+
+    /// The share of a population for which the tolerance must hold. 0.9 by default.
+    share: Option<f64> {
+        form: SHARE.or(0.9),
+        flag: Flag::new(Searching, "P", "The share of a population for which the tolerance must hold"),
+        used: f64,
     }
 
     /// Whether to also write the model after each step.

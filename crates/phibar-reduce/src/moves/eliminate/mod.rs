@@ -126,6 +126,7 @@ impl Rewrite for Eliminate {
             return Some(());
         };
         let carrier = self.carrier.map(|carrier| network.detach_input(carrier));
+        network.detach_partners(variable, pivot, &eligible)?;
         let (pivot, channels) = (network.reaction_index(pivot)?, channels(network, variable)?);
         let through = changes_of(&network.model, &network.model.reactions[pivot])?;
         channels

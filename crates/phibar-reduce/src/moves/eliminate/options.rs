@@ -139,6 +139,9 @@ pub(crate) fn options(
     at_equilibrium: bool,
     eligible: &[bool],
 ) -> Vec<Eliminate> {
+    if network.is_dosed(variable) {
+        return Vec::new();
+    }
     if network.model[variable].rate_rule().is_some() {
         return Vec::from_iter((!at_equilibrium).then_some(Eliminate {
             variable,

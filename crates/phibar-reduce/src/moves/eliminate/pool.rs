@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use phibar_model::{Expr, Initial, Symbol};
+use phibar_model::{Expr, Initial, Kind, Label, Rule, Species, Symbol};
 
 use crate::content::Content;
+use crate::flux::changes_of;
 use crate::forms::{compact, expose, linear_in};
 use crate::network::Network;
 use crate::tidy::naming::POOL;
@@ -19,7 +20,28 @@ impl Network {
         }
     }
 
+    /// What `variable` holds at the start goes to the other side of the pivot, where it would
+    /// change the meaning of an input.
+    pub(super) fn detach_partners(
+        &mut self,
+        variable: Symbol,
+        pivot: &str,
+        eligible: &[bool],
+    ) -> Option<()> {
+        if self.values()[variable] == 0.0 && !self.starts_from_settable(&variable.into()) {
+            return Some(());
+        }
+        let pivot = &self.model.reactions[self.reaction_index(pivot)?];
+        for (partner, _) in changes_of(&self.model, pivot)? {
+            if eligible.get(partner.index()) == Some(&true) {
+                self.detach_input(partner);
+            }
+        }
+        Some(())
+    }
+
     /// Lets a new variable take over the dynamics of an input, which stays as its initial value.
+    /// That is a parameter: as a species it would claim that its level never changes.
     pub(super) fn detach_input(&mut self, input: Symbol) -> Symbol {
         if !self.is_settable(input) {
             return input;
@@ -31,7 +53,13 @@ impl Network {
         );
         self.contents.insert(free, self.content(input));
         self.replace_participant(input, free);
-        self.make_constant(input);
+        let variable = &mut self.model[input];
+        let name = variable.label.name.as_deref().unwrap_or(&variable.id);
+        variable.label = Arc::new(Label {
+            name: Some(format!("{name} at the start")),
+            ..Label::default()
+        });
+        (variable.kind, variable.rule) = (Kind::Parameter, Rule::None);
         free
     }
 
@@ -59,6 +87,34 @@ impl Network {
         Arc::make_mut(&mut self.model[to].label).units = self.model[from].label.units.clone();
     }
 
+    /// Where a pool holds a fixed `ratio` beside a concentration, that is the concentration of the whole
+    /// pool in a larger volume: a volume of distribution. An amount that is added keeps its meaning.
+    fn widen(&mut self, species: Symbol, ratio: &Expr) -> bool {
+        let varies = self.model.varying();
+        let is_fixed = !ratio.has_time() && !ratio.any_symbol(&mut |symbol| varies[symbol.index()]);
+        let Some(&own) = self.model[species]
+            .species()
+            .filter(|own| is_fixed && !own.is_amount)
+        else {
+            return false;
+        };
+        let (values, growth) = (self.values(), ratio + 1.0);
+        let volume = self.add_variable(
+            &format!("{}_volume", self.id(species)),
+            self.model[own.compartment].kind,
+        );
+        self.copy_units(own.compartment, volume);
+        self.start_at(volume, &(&growth * own.compartment), &values);
+        if values[species] != 0.0 || self.starts_from_settable(&species.into()) {
+            self.start_at(species, &(Expr::symbol(species) / growth), &values);
+        }
+        self.model[species].kind = Kind::Species(Species {
+            compartment: volume,
+            ..own
+        });
+        true
+    }
+
     /// Splits the pool that `carrier` now stands for between the carrier and `weight` times `held`.
     /// Gives the variable that is then the carrier's free form.
     pub(super) fn share_pool(
@@ -73,20 +129,30 @@ impl Network {
         if slope.is_zero() || !offset.is_zero() {
             return None;
         }
-        let (free, pool) = if self.model[carrier].id.ends_with(POOL) && self.is_new(carrier) {
-            (self.rename_in_dynamics(carrier, "_free"), carrier)
-        } else {
-            let pool = self.add_variable(
-                &format!("{}{POOL}", self.id(namesake).trim_end_matches(POOL)),
-                self.model[carrier].kind,
-            );
-            self.copy_units(carrier, pool);
-            self.start_at(pool, &carrier.into(), &self.values());
-            self.replace_participant(carrier, pool);
-            (carrier, pool)
-        };
+        let ratio = weight * slope;
+        let is_dosed = self.is_dosed(carrier);
+        if is_dosed && self.widen(carrier, &ratio) {
+            return Some(carrier);
+        }
+        if is_dosed && self.roles().observed.contains(&carrier) {
+            return None;
+        }
+        // A dose goes into the pool, which therefore takes the id.
+        let (free, pool) =
+            if is_dosed || (self.model[carrier].id.ends_with(POOL) && self.is_new(carrier)) {
+                (self.rename_in_dynamics(carrier, "_free"), carrier)
+            } else {
+                let pool = self.add_variable(
+                    &format!("{}{POOL}", self.id(namesake).trim_end_matches(POOL)),
+                    self.model[carrier].kind,
+                );
+                self.copy_units(carrier, pool);
+                self.start_at(pool, &carrier.into(), &self.values());
+                self.replace_participant(carrier, pool);
+                (carrier, pool)
+            };
         // Over a common denominator, which ends as `Km / (Km + S)`.
-        let ratio = (weight * slope).fraction();
+        let ratio = ratio.fraction();
         let (bound, unbound) = (
             Expr::product(ratio.numerator),
             Expr::product(ratio.denominator),
