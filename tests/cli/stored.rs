@@ -98,3 +98,20 @@ fn a_batch_with_every_flag_of_the_first_release_keeps_its_digest() {
     let shard = folder.json("results/.phibar-batch/shard-1-of-1.json");
     assert_eq!(shard["batch"], "235110c8b067f9ebdc1452d780439d9d");
 }
+
+#[test]
+fn a_stored_choice_among_an_archive_s_models_holds() {
+    let folder = copy_of("0.2.0/archives");
+    let run = folder.run("batch both.omex -o results --time 5");
+    assert_eq!(run.attempted(), [""; 0]);
+    assert_eq!(
+        folder.cells("results", &["folder"]),
+        ["both/first", "both/second"]
+    );
+    let run = folder.run("reduce both.omex --task task.toml --time 5 -o results/both/second");
+    assert!(run.success().contains("results in") && !run.stderr.contains("moved"));
+    assert_eq!(
+        folder.summary("results/both/second")["settings"]["model"],
+        "second.xml"
+    );
+}

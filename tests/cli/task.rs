@@ -233,3 +233,22 @@ fn verbose_speaks_on_standard_error_and_changes_no_result() {
 
     assert!(!quiet.stderr.contains("rejected"));
 }
+
+#[test]
+fn what_an_editor_did_to_a_task_file_is_named() {
+    let folder = Folder::with_models(&["m.xml"]);
+    for command in ["reduce m.xml -o one", "batch m.xml -o all"] {
+        let run = |text: &str| {
+            folder.write("t.toml", text);
+            folder.run(&format!("{command} --task t.toml"))
+        };
+        run("seed = 1\ntime =\u{a0}5").assert_refused(&["t.toml: line 2", "U+00A0"]);
+        let empty = run("\r\n");
+        empty.success();
+        assert!(
+            empty.stderr.contains("t.toml: the task file is empty"),
+            "{}",
+            empty.stderr
+        );
+    }
+}

@@ -1,15 +1,16 @@
 //! ZIP and COMBINE archives: which model to take, and what goes with it. Nothing is written anywhere.
 
+use std::collections::BTreeSet;
 use std::io::{Read, Seek};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::entries::{Content, Entries, Entry, path_of};
+use super::entries::{Content, Entries, Entry, has_extension, path_of};
 use super::paths::beside;
 use super::text::{Bundle, Text};
-use crate::Problem;
 use crate::error::Result;
 use crate::xml::NodeExt;
+use crate::{Problem, ids};
 
 struct Archive<R> {
     entries: Entries<R>,
@@ -91,44 +92,54 @@ fn simulated<'a>(experiments: impl IntoIterator<Item = &'a Text>) -> FxHashSet<S
     texts.flat_map(|text| text.sources("model")).collect()
 }
 
+/// Warns of what should be a model or SED-ML, by its name or by the manifest, and cannot be used as either.
+fn about_lost<R: Read + Seek>(
+    entries: &Entries<R>,
+    manifests: &[Text],
+    models: &[Entry],
+) -> Option<String> {
+    let is_wanted = |format: &str| {
+        ["sbml", "sed-ml", "sedml"]
+            .iter()
+            .any(|each| format.contains(each))
+    };
+    let mut lost = BTreeSet::from_iter(listed(manifests, "format", is_wanted));
+    lost.extend(names(&entries.with(Content::Misnamed)));
+    let unreadable = names(&entries.with(Content::Unreadable)).into_iter();
+    lost.extend(unreadable.filter(|name| has_extension(name, &["xml", "sbml", "sedml"])));
+    for entry in models.iter().chain(&entries.with(Content::Experiment)) {
+        lost.remove(&entry.name);
+    }
+    let lost = Vec::from_iter(lost);
+    let what =
+        "these entries are not used, since they are missing, damaged, or neither SBML nor SED-ML";
+    (!lost.is_empty()).then(|| format!("{what}: {}", ids::listed(&lost)))
+}
+
 impl<R: Read + Seek> Archive<R> {
     fn new(source: R, warnings: &mut Vec<String>) -> Result<Self> {
         let mut entries = Entries::new(source)?;
-        let (mut models, unreadable) = (
-            entries.with(Content::Model),
-            entries.with(Content::Unreadable),
-        );
-        let mut read_all = |content| {
-            let mut texts = Vec::new();
-            for entry in entries.with(content) {
-                match entries.read(&entry, warnings) {
-                    Ok(text) => texts.push(text),
-                    Err(error) => warnings.push(format!("an entry is not used: {error}")),
-                }
-            }
-            texts
-        };
-        let (manifests, mut experiments) =
-            (read_all(Content::Manifest), read_all(Content::Experiment));
+        let manifests = entries.read_all(Content::Manifest, warnings);
+        let mut experiments = entries.read_all(Content::Experiment, warnings);
         let masters = listed(&manifests, "master", |flag| matches!(flag, "true" | "1"));
         experiments.sort_by_cached_key(|text| (!masters.contains(&text.name), text.name.clone()));
 
         // No other model may be taken, without a word, in the place of one that cannot be read.
         let mut declared = listed(&manifests, "format", |format| format.contains("sbml"));
         declared.extend(simulated(&experiments));
+        let mut models = entries.with(Content::Model);
         let has_none = models.is_empty();
-        for entry in unreadable {
-            let name = entry.name.to_lowercase();
-            let may_be_model = name.ends_with(".xml") || name.ends_with(".sbml");
-            if declared.contains(&entry.name) || (may_be_model && has_none) {
-                models.push(entry);
-            } else if may_be_model || name.ends_with(".sedml") {
-                warnings.push(format!(
-                    "{}: not used, since it cannot be unpacked",
-                    entry.name
-                ));
-            }
-        }
+        let is_model = |entry: &Entry| {
+            declared.contains(&entry.name)
+                || (has_none && has_extension(&entry.name, &["xml", "sbml"]))
+        };
+        models.extend(
+            entries
+                .with(Content::Unreadable)
+                .into_iter()
+                .filter(is_model),
+        );
+        warnings.extend(about_lost(&entries, &manifests, &models));
         Ok(Self {
             entries,
             models,

@@ -22,6 +22,8 @@ pub enum Content {
     Manifest,
     /// It is damaged, encrypted, or packed in a way that is not supported.
     Unreadable,
+    /// Something else, under the extension of a model or of SED-ML.
+    Misnamed,
 }
 
 #[derive(Clone)]
@@ -44,6 +46,11 @@ pub fn path_of(name: &str) -> String {
     name.replace('\\', "/").trim_start_matches("./").to_owned()
 }
 
+pub fn has_extension(name: &str, extensions: &[&str]) -> bool {
+    let own = name.rsplit_once('.').map_or("", |(_, own)| own);
+    extensions.iter().any(|each| each.eq_ignore_ascii_case(own))
+}
+
 impl<R: Read + Seek> Entries<R> {
     pub fn new(source: R) -> Result<Self> {
         let mut archive = ZipArchive::new(source).map_err(damaged)?;
@@ -54,7 +61,7 @@ impl<R: Read + Seek> Entries<R> {
         let mut all = Vec::new();
         for (index, name) in names.into_iter().enumerate() {
             if !name.split('/').any(is_extra)
-                && let Some(content) = content(&mut archive, index)
+                && let Some(content) = content(&mut archive, index, &name)
             {
                 all.push(Entry {
                     name,
@@ -89,6 +96,18 @@ impl<R: Read + Seek> Entries<R> {
         })
     }
 
+    /// All with this content. One that cannot be read gets a warning.
+    pub fn read_all(&mut self, content: Content, warnings: &mut Vec<String>) -> Vec<Text> {
+        let mut texts = Vec::new();
+        for entry in self.with(content) {
+            match self.read(&entry, warnings) {
+                Ok(text) => texts.push(text),
+                Err(error) => warnings.push(format!("an entry is not used: {error}")),
+            }
+        }
+        texts
+    }
+
     fn unpack(&mut self, index: usize) -> Result<Vec<u8>> {
         let packed = self.archive.by_index(index).map_err(damaged)?;
         // The declared size spares unpacking an honest giant, and the count stops one that lies.
@@ -103,7 +122,11 @@ impl<R: Read + Seek> Entries<R> {
     }
 }
 
-fn content(archive: &mut ZipArchive<impl Read + Seek>, index: usize) -> Option<Content> {
+fn content(
+    archive: &mut ZipArchive<impl Read + Seek>,
+    index: usize,
+    name: &str,
+) -> Option<Content> {
     let mut head = Vec::new();
     let packed = archive.by_index(index);
     let is_read = packed.is_ok_and(|packed| read_up_to(HEAD, packed, &mut head).is_ok());
@@ -111,6 +134,7 @@ fn content(archive: &mut ZipArchive<impl Read + Seek>, index: usize) -> Option<C
         Some("sbml") => Some(Content::Model),
         Some("sedML") => Some(Content::Experiment),
         Some("omexManifest") => Some(Content::Manifest),
-        _ => (!is_read).then_some(Content::Unreadable),
+        _ if !is_read => Some(Content::Unreadable),
+        _ => has_extension(name, &["sbml", "sedml"]).then_some(Content::Misnamed),
     }
 }

@@ -128,9 +128,22 @@ fn entries_that_are_not_needed_may_be_anything() {
     let archive = with_damage(with_damage(archive, "figure.png"), "old.xml");
     assert_eq!(taken(&archive), "a");
     let warnings = read_bytes(&archive).unwrap().warnings;
-    assert_eq!(
-        warnings[0],
-        "old.xml: not used, since it cannot be unpacked"
+    assert!(warnings[0].ends_with("neither SBML nor SED-ML: `old.xml`"));
+}
+
+#[test]
+fn sedml_that_is_empty_or_missing_gets_a_warning() {
+    let manifest =
+        "<omexManifest><content location='./gone.xml' format='x/sed-ml'/></omexManifest>";
+    let archive = zip(&[
+        ("manifest.xml", manifest),
+        ("a.xml", &decay("")),
+        ("run.sedml", ""),
+    ]);
+    let warnings = read_bytes(&archive).unwrap().warnings;
+    assert!(
+        warnings[0].ends_with(": `gone.xml`, `run.sedml`"),
+        "{warnings:?}"
     );
 }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::Args;
-use phibar::declaration::read_task_file;
+
 use phibar_batch::{Shard, Tally};
 
 use super::batch_progress::Progress;
@@ -50,10 +50,9 @@ pub struct Batch {
 
 impl Batch {
     pub(super) fn run(self) -> Result<(), Stop> {
-        let Searching { file, overrides } = self.flags;
         // It is read once, so that all models get the same task even if the file is edited meanwhile.
-        let (file, text) = file.as_deref().map(read_task_file).transpose()?.unzip();
-        let file = file.unwrap_or_default();
+        let (file, text) = self.flags.read_file()?;
+        let overrides = self.flags.overrides;
         let instructions = Instructions::new(text, &file, &overrides);
         // The instructions leave out --threads and --fidelity.
         let task = overrides.over(file)?;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
-use phibar::declaration::{FLAGS, Overrides, Setting, Stage, Syntax};
+use phibar::declaration::{FLAGS, Overrides, Setting, Stage, Syntax, read_task_file};
 use phibar::{Error, Task};
 use serde_json::Value;
 
@@ -29,8 +29,26 @@ impl<const STAGE: u8> Flags<STAGE> {
 
     /// The task file, if any, with the flags over it.
     pub fn task(&self) -> Result<Task, Error> {
-        let file = self.file.as_ref().map(Task::read).transpose()?;
-        self.overrides.over(file.unwrap_or_default())
+        let (file, _) = self.read_file()?;
+        self.overrides.over(file)
+    }
+
+    /// The task file's own task, and its text.
+    pub fn read_file(&self) -> Result<(Task, Option<String>), Error> {
+        let Some(path) = &self.file else {
+            return Ok((Task::default(), None));
+        };
+        let (task, text) = read_task_file(path)?;
+        if text.trim().is_empty() {
+            tell(
+                "warning",
+                format_args!(
+                    "{}: the task file is empty, so it sets nothing",
+                    path.display()
+                ),
+            );
+        }
+        Ok((task, Some(text)))
     }
 
     fn settings() -> Vec<&'static Setting<Task>> {

@@ -44,15 +44,32 @@ impl Source {
 
     /// Hands the whole file to `read`, as one table.
     pub fn parse<T>(&self, read: impl FnOnce(Entry) -> Result<T, TaskError>) -> Result<T, Error> {
-        let parsed = DeTable::parse(&self.text).map_err(|error| TaskError::Syntax {
-            line: line_at(&self.text, error.span().map_or(0, |span| span.start)),
-            message: error.message().to_owned(),
-        });
+        let parsed = DeTable::parse(&self.text).map_err(|error| self.syntax_error(&error));
         let result = parsed.and_then(|table| {
             let value = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
             read(Entry::root(&self.text, &value))
         });
         result.map_err(|error| Error::new(&self.path, error))
+    }
+
+    fn syntax_error(&self, error: &toml::de::Error) -> TaskError {
+        let line = line_at(&self.text, error.span().map_or(0, |span| span.start));
+        // Text from a web page or a word processor has these, and they look like any other space.
+        let is_odd =
+            |each: &char| (each.is_whitespace() && !each.is_ascii()) || *each == '\u{200b}';
+        let odd = self
+            .text
+            .lines()
+            .nth(line - 1)
+            .and_then(|text| text.chars().find(is_odd));
+        let mut message = error.message().to_owned();
+        message.extend(odd.map(|odd| {
+            format!(
+                "; the line has the special space U+{:04X}, so type it again",
+                u32::from(odd)
+            )
+        }));
+        TaskError::Syntax { line, message }
     }
 
     /// Notes that these words came from elsewhere, even if the file has them too.
