@@ -65,20 +65,6 @@ impl Apparatus {
         probed: &[Symbol],
         watched: &[Symbol],
     ) -> Result<Self, CompileError> {
-        let mut model = Cow::Borrowed(&network.model);
-        let rests = readout.staircase.is_some() || experiments.iter().any(|each| each.rests);
-        let carried = if rests { carried(&model) } else { Vec::new() };
-        let set = experiments
-            .iter()
-            .flat_map(|each| &each.start)
-            .map(|(symbol, _)| *symbol);
-        let starts = Starts::new(&mut model, set.chain(carried.iter().copied()).collect());
-        let mut settings: Vec<Setting> = experiments
-            .iter()
-            .map(|each| starts.inputs(&each.start))
-            .collect();
-        add_regimens(&mut model, experiments, &mut settings);
-        add_later_changes(&mut model, experiments, &mut settings);
         let shifts: Vec<Vec<(Symbol, Shift)>> = if individuals.is_empty() {
             Vec::new()
         } else {
@@ -88,6 +74,32 @@ impl Apparatus {
                 .map(|each| lineage.shifts(each))
                 .collect()
         };
+        let shifted = shifts.iter().flatten().map(|(symbol, _)| *symbol);
+        let given: Vec<Symbol> = readout
+            .swept()
+            .into_iter()
+            .chain(probed.iter().copied())
+            .chain(shifted)
+            .collect();
+        let mut model = Cow::Borrowed(&network.model);
+        let rests = readout.staircase.is_some() || experiments.iter().any(|each| each.rests);
+        let carried = if rests { carried(&model) } else { Vec::new() };
+        let set = experiments
+            .iter()
+            .flat_map(|each| &each.start)
+            .map(|(symbol, _)| *symbol);
+        let mut set: BTreeSet<Symbol> = set.chain(carried.iter().copied()).collect();
+        // What every run gives a number to has no use for its initial assignment.
+        for symbol in &given {
+            set.remove(symbol);
+        }
+        let starts = Starts::new(&mut model, set);
+        let mut settings: Vec<Setting> = experiments
+            .iter()
+            .map(|each| starts.inputs(&each.start))
+            .collect();
+        add_regimens(&mut model, experiments, &mut settings);
+        add_later_changes(&mut model, experiments, &mut settings);
 
         let handed_on = starts.inputs(&Vec::from_iter(carried.iter().map(|symbol| (*symbol, 0.0))));
         let set = settings
@@ -95,15 +107,8 @@ impl Apparatus {
             .flatten()
             .chain(&handed_on)
             .map(|(symbol, _)| *symbol);
-        let shifted = shifts.iter().flatten().map(|(symbol, _)| *symbol);
         let (mut inputs, mut positions) = (Vec::new(), FxHashMap::default());
-        for symbol in readout
-            .swept()
-            .into_iter()
-            .chain(probed.iter().copied())
-            .chain(set)
-            .chain(shifted)
-        {
+        for symbol in given.into_iter().chain(set) {
             positions.entry(symbol).or_insert_with(|| {
                 inputs.push(symbol);
                 inputs.len() - 1
@@ -335,6 +340,25 @@ fn add_event(model: &mut Model, change: &Change) -> Symbol {
 mod tests {
     use super::*;
     use crate::network::Roles;
+
+    #[test]
+    fn an_experiment_has_the_last_word_on_a_start_that_is_given_as_an_amount() {
+        let mut model: Model = "A -> ; 0 * A".parse().unwrap();
+        let a = model.variables.find("A").unwrap();
+        model[a].initial = Initial::Amount(2.0);
+        let experiments = [Experiment {
+            start: vec![(a, 5.0)],
+            ..Experiment::default()
+        }];
+        let individuals = [Individual::new(&model, &[(a, 3.0)])];
+        let network = Network::new(model, Roles::default());
+        let design = (&experiments[..], &Readout::default());
+        let apparatus = Apparatus::new(&network, design, &individuals, &[], &[a]).unwrap();
+        let accuracy = Accuracy::tight();
+        let jobs = apparatus.plain_jobs(Subject::all(1, 1), (Engine::Cvode, &accuracy));
+        let course = apparatus.system.simulate(&jobs[0], &[0.0], &accuracy);
+        assert_eq!(course.unwrap().curves, [[5.0]]);
+    }
 
     #[test]
     fn one_system_serves_every_experiment_and_individual() {

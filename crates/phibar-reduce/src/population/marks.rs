@@ -4,8 +4,8 @@ use phibar_model::Symbol;
 
 const MOST_MARKS: usize = 4;
 const MOST_POINTS: usize = 1000;
-/// Among many values, chance alone sets some apart by two standard errors.
-const SIGNIFICANT: f64 = 3.0;
+/// The chance that some value is marked though none matters is below this.
+const CHANCE: f64 = 0.01;
 
 #[derive(Clone, Debug)]
 pub struct Mark {
@@ -23,6 +23,7 @@ pub(super) fn marks(
     individuals: &[(&[f64], f64)],
     tolerance: f64,
 ) -> Vec<Mark> {
+    let significant = (2.0 * (columns.len() as f64 / CHANCE).ln()).sqrt();
     let points = |column: usize| {
         individuals
             .iter()
@@ -30,7 +31,7 @@ pub(super) fn marks(
     };
     let mut scored: Vec<(usize, f64)> = (0..columns.len())
         .map(|column| (column, rank_sum(points(column).collect(), tolerance)))
-        .filter(|(_, score)| score.abs() > SIGNIFICANT)
+        .filter(|(_, score)| score.abs() > significant)
         .collect();
     scored.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
     let mark = |(column, score): (usize, f64)| Mark {
