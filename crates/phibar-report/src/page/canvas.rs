@@ -78,9 +78,26 @@ pub fn shortened(text: &str, most: usize) -> String {
     head.iter().chain(&['…']).chain(tail).collect()
 }
 
-pub struct Line {
+pub struct Series {
+    pub shape: Shape,
     pub points: Vec<(f64, f64)>,
     pub style: ShapeStyle,
+}
+
+#[derive(Clone, Copy)]
+pub enum Shape {
+    Line,
+    Dots,
+    /// The area that the points enclose.
+    Area,
+    /// A line from the bottom to the top, at each point.
+    Uprights,
+}
+
+impl Series {
+    pub fn line(points: Vec<(f64, f64)>, style: ShapeStyle) -> Self {
+        Self { shape: Shape::Line, points, style }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -92,6 +109,15 @@ pub enum Scale {
 }
 
 impl Scale {
+    pub fn logarithmic_if(is_logarithmic: bool) -> Self {
+        if is_logarithmic { Scale::Decades } else { Scale::Linear }
+    }
+
+    /// Where a value lies along such an axis.
+    pub fn place(self, value: f64) -> f64 {
+        if self == Scale::Decades { value.log10() } else { value }
+    }
+
     /// A range that holds `values`, and that is never too narrow or too wide to put ticks on.
     fn range(self, values: impl Iterator<Item = f64>, margin: f64) -> Range<f64> {
         let finite = values
@@ -134,7 +160,7 @@ pub struct Plot<'a> {
     /// The labels of the horizontal and the vertical one. An empty one takes no room.
     pub axes: [&'a str; 2],
     pub scales: [Scale; 2],
-    pub lines: Vec<Line>,
+    pub series: Vec<Series>,
     pub legend: Vec<(String, ShapeStyle)>,
 }
 
@@ -158,7 +184,7 @@ impl Plot<'_> {
                 ))?;
                 label(area, name, (x + 21, y), font(11), HPos::Left)?;
             }
-            self.draw_lines(&area.margin((top + 4) * PIXEL, 0, 0, 18 * PIXEL))
+            self.draw_series(&area.margin((top + 4) * PIXEL, 0, 0, 18 * PIXEL))
         })
     }
 
@@ -176,8 +202,8 @@ impl Plot<'_> {
         self.legend.iter().map(place).collect()
     }
 
-    fn draw_lines(&self, area: &Area) -> Drawn {
-        let points = || self.lines.iter().flat_map(|line| &line.points);
+    fn draw_series(&self, area: &Area) -> Drawn {
+        let points = || self.series.iter().flat_map(|series| &series.points);
         let [across, up] = self.scales;
         let xs = across.range(points().map(|p| p.0), 0.0);
         let ys = up.range(points().map(|p| p.1), 0.04);
@@ -199,13 +225,25 @@ impl Plot<'_> {
             .x_label_formatter(&|value| across.tick(*value, &xs))
             .y_label_formatter(&|value| up.tick(*value, &ys))
             .draw()?;
-        for Line { points, style } in &self.lines {
-            for stretch in points.split(|(x, y)| !(x.is_finite() && y.abs() <= 1e100)) {
-                chart.draw_series(LineSeries::new(
-                    thinned(stretch, (ys.end - ys.start) / 1000.0),
-                    *style,
-                ))?;
-            }
+        let is_drawable = |(x, y): &(f64, f64)| x.is_finite() && y.abs() <= 1e100;
+        for Series { shape, points, style } in &self.series {
+            let drawable = points.iter().copied().filter(is_drawable);
+            match shape {
+                Shape::Line => {
+                    let stretches = points.split(|point| !is_drawable(point));
+                    let line = |stretch| thinned(stretch, (ys.end - ys.start) / 1000.0);
+                    chart.draw_series(stretches.map(|each| PathElement::new(line(each), *style)))?
+                }
+                Shape::Dots => {
+                    chart.draw_series(drawable.map(|point| Circle::new(point, 2 * PIXEL, *style)))?
+                }
+                Shape::Area => chart.draw_series([Polygon::new(Vec::from_iter(drawable), *style)])?,
+                Shape::Uprights => {
+                    let upright = |(x, _): &(f64, f64)| [(*x, ys.start), (*x, ys.end)];
+                    let uprights = points.iter().map(upright);
+                    chart.draw_series(uprights.map(|ends| PathElement::new(ends, *style)))?
+                }
+            };
         }
         Ok(())
     }
@@ -261,15 +299,12 @@ mod tests {
             [f64::MIN, f64::MAX],
             [f64::NAN, f64::INFINITY],
         ] {
-            let line = Line {
-                points: vec![(0.0, values[0]), (1e-300, values[1])],
-                style: INK.into(),
-            };
+            let line = Series::line(vec![(0.0, values[0]), (1e-300, values[1])], INK.into());
             let plot = Plot {
                 title: "<",
                 axes: [""; 2],
                 scales: [Scale::Linear; 2],
-                lines: vec![line],
+                series: vec![line],
                 legend: Vec::new(),
             };
             assert!(

@@ -1,18 +1,22 @@
-//! The original's curves under the reduced model's: a panel for each variable.
+//! The original's curves under the reduced model's: a panel for each variable, and one more
+//! for each regimen or further dose response.
 //!
 //! Where not all fit, those that differ most are shown, so that the page never flatters a reduction.
 
 use indexmap::IndexMap;
 use phibar_model::Model;
-use phibar_reduce::curve::scale;
+use phibar_reduce::curve::{range, scale};
 use phibar_reduce::fitness::Chart;
 use phibar_reduce::overview::{Survivor, Survivors};
 use serde::Serialize;
 
 use super::canvas::COLOURS;
-use super::panel::{self, Axis, Pair};
+use super::curve_name::CurveName;
+use super::panel::{Axis, Pair, Panel};
 
 const MOST_PANELS: usize = 12;
+/// A curve is flat beside another whose range is this many times its own.
+const DWARFED: f64 = 1e3;
 
 #[derive(Serialize)]
 pub struct Panels {
@@ -20,6 +24,8 @@ pub struct Panels {
     shown: usize,
     all: usize,
     are_responses: bool,
+    /// Whether curves of the model without a dose are left out for being flat.
+    hides_undosed: bool,
 }
 
 #[derive(Serialize)]
@@ -36,36 +42,62 @@ struct SurvivorPanel {
     difference: Option<f64>,
 }
 
-pub fn observed([original, reduced]: [&Chart; 2], model: &Model) -> Panels {
-    let mut variables: IndexMap<&str, Vec<Pair>> = IndexMap::new();
-    for ((name, before), (_, after)) in original.curves.iter().zip(&reduced.curves) {
-        // An id has no spaces, and is followed by its conditions.
-        let (id, condition) = name.split_once(' ').unwrap_or((name, ""));
-        let curves = [&before[..], after];
-        variables
-            .entry(id)
-            .or_default()
-            .push(Pair { condition, curves });
+pub fn observed(charts: [&Chart; 2], model: &Model, regimens: &[&str]) -> Panels {
+    let mut panels = group(charts, regimens);
+    let count = |panels: &[Panel]| panels.iter().map(|panel| panel.pairs.len()).sum();
+    if !regimens.is_empty() {
+        drop_flat_undosed(&mut panels);
     }
-    let mut variables: Vec<(&str, Vec<Pair>)> = variables.into_iter().collect();
-    for (_, pairs) in &mut variables {
-        keep_worst(pairs, COLOURS.len(), error);
+    let all = count(&panels);
+    for panel in &mut panels {
+        keep_worst(&mut panel.pairs, COLOURS.len(), error);
     }
-    keep_worst(&mut variables, MOST_PANELS, |(_, pairs)| {
-        pairs.iter().map(error).fold(0.0, f64::max)
+    keep_worst(&mut panels, MOST_PANELS, |panel| {
+        panel.pairs.iter().map(error).fold(0.0, f64::max)
     });
-    let axis = Axis {
-        name: &original.axis,
-        points: &original.points,
-        is_logarithmic: original.logarithmic,
-    };
-    let draw = |(id, pairs): &(&str, Vec<Pair>)| panel::draw(model, id, axis, pairs);
     Panels {
-        plots: variables.iter().filter_map(draw).collect(),
-        shown: variables.iter().map(|(_, pairs)| pairs.len()).sum(),
-        all: original.curves.len(),
-        are_responses: original.logarithmic,
+        plots: panels.iter().filter_map(|panel| panel.draw(model)).collect(),
+        shown: count(&panels),
+        all,
+        are_responses: charts[0].logarithmic,
+        hides_undosed: all < charts[0].curves.len(),
     }
+}
+
+/// The conditions of a variable share a panel. A regimen has one to itself, and so have the two ways of a sweep.
+fn group<'a>([original, reduced]: [&'a Chart; 2], regimens: &[&str]) -> Vec<Panel<'a>> {
+    let mut panels: IndexMap<(&str, &str), Panel> = IndexMap::new();
+    for ((name, before), (_, after)) in original.curves.iter().zip(&reduced.curves) {
+        let CurveName { id, way, condition } = CurveName::parse(name);
+        let (under, condition) = match way {
+            Some(way) => (condition, way),
+            None if regimens.contains(&condition) => (condition, ""),
+            None => ("", condition),
+        };
+        let panel = panels.entry((id, under)).or_insert_with(|| Panel {
+            under,
+            is_sweep: way.is_some(),
+            landmarks: original.landmarks.as_ref().filter(|_| under.is_empty()),
+            ..Panel::new(id, Axis::of(original))
+        });
+        let curves = [&before[..], after];
+        panel.pairs.push(Pair { condition, curves });
+    }
+    panels.into_values().collect()
+}
+
+fn drop_flat_undosed(panels: &mut Vec<Panel>) {
+    let mut widest: IndexMap<&str, f64> = IndexMap::new();
+    for panel in panels.iter() {
+        let width = widest.entry(panel.id).or_default();
+        let ranges = panel.pairs.iter().map(|pair| range(pair.curves[0]));
+        *width = ranges.fold(*width, f64::max);
+    }
+    panels.retain(|panel| {
+        let is_flat = |curve: &[f64]| DWARFED * range(curve) < widest[panel.id];
+        let mut curves = panel.pairs.iter().flat_map(|pair| pair.curves);
+        panel.is_sweep || !panel.under.is_empty() || !curves.all(is_flat)
+    });
 }
 
 pub fn survivors(survivors: &Survivors, model: &Model) -> SurvivorPanels {
@@ -79,8 +111,8 @@ pub fn survivors(survivors: &Survivors, model: &Model) -> SurvivorPanels {
             condition: "",
             curves: survivor.curves.each_ref().map(Vec::as_slice),
         };
-        Some(SurvivorPanel {
-            svg: panel::draw(model, &model[survivor.symbol].id, axis, &[pair])?,
+        let panel = Panel { pairs: vec![pair], ..Panel::new(&model[survivor.symbol].id, axis) };
+        Some(SurvivorPanel { svg: panel.draw(model)?,
             condition: survivor.condition.clone(),
             difference: Some(survivor.difference).filter(|share| share.is_finite()),
         })

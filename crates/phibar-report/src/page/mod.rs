@@ -1,6 +1,7 @@
 //! `report.html`: a whole reduction on one page that loads nothing.
 
 mod canvas;
+mod curve_name;
 mod curves;
 mod equations;
 mod heat_map;
@@ -8,6 +9,7 @@ mod layout;
 mod naming;
 mod network;
 mod panel;
+mod population;
 mod progress;
 mod units;
 
@@ -16,6 +18,7 @@ use minijinja::{Environment, Value, context};
 use phibar_model::{Expr, Model};
 use phibar_reduce::fitness::Chart;
 use phibar_reduce::overview::Survivors;
+use phibar_reduce::population::Census;
 use phibar_reduce::search::StepRecord;
 use serde::Serialize;
 
@@ -30,6 +33,11 @@ use crate::{StepRow, Summary, percent, rounded};
 pub struct Report<'a> {
     pub summary: &'a Summary,
     pub verdict: Option<Verdict>,
+    /// For whom of a population it holds.
+    pub coverage: Option<Verdict>,
+    pub census: Option<&'a Census>,
+    /// The names of the conditions that are regimens.
+    pub regimens: Vec<&'a str>,
     pub purpose: Purpose,
     pub steps: &'a [StepRecord],
     pub original: &'a Model,
@@ -108,7 +116,7 @@ impl Report<'_> {
     fn context(&self) -> Value {
         let Self {
             summary,
-            ref verdict,
+            ref verdict, ref coverage, census, ref regimens,
             ref purpose,
             steps,
             original,
@@ -124,6 +132,7 @@ impl Report<'_> {
         let observed = settings.observe.iter().map(|id| in_full(id));
         let suggestions = suggestions.iter().map(|each| (each.title(), &each.command));
         let header = &original.header;
+        let population = census.zip(charts).map(|(census, [chart, _])| population::pictures(census, chart, original));
         let validity = summary
             .validity
             .chunk_by(|a, b| a.id == b.id)
@@ -136,14 +145,15 @@ impl Report<'_> {
             style => Value::from_safe_string(include_str!("report.css").to_owned()),
             script => Value::from_safe_string(include_str!("report.js").to_owned()),
             summary => Serde(summary),
-            verdict => Serde(verdict),
+            verdicts => Serde(Vec::from_iter(verdict.iter().chain(coverage))),
+            population => Serde(population),
             suggestions => Serde(suggestions.collect::<Vec<_>>()),
             observed => observed.collect::<Vec<_>>().join(", "),
             time_units => units::of(original, &Expr::time()),
             survivors => Serde(survivors.map(|survivors| curves::survivors(survivors, original))),
             purpose => Serde(purpose),
             steps => Serde(StepRow::all(steps)),
-            curves => Serde(charts.map(|charts| curves::observed(charts, original))),
+            curves => Serde(charts.map(|charts| curves::observed(charts, original, regimens))),
             networks => Serde(Networks::new(original, reduced, &settings.observe)),
             progress => progress::plots(summary, steps),
             equations => Serde(equations::of(reduced)),

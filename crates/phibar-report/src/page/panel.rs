@@ -2,9 +2,10 @@
 
 use phibar_model::{Expr, Model};
 use phibar_reduce::curve::extremes;
+use phibar_reduce::fitness::{Chart, Landmarks};
 use plotters::style::{Color, RGBColor, ShapeStyle};
 
-use super::canvas::{COLOURS, INK, Line, PIXEL, Plot, Scale, shortened};
+use super::canvas::{COLOURS, INK, PIXEL, Plot, Scale, Series, Shape, shortened};
 use super::naming::Named;
 use super::units;
 
@@ -27,50 +28,115 @@ pub struct Axis<'a> {
     pub is_logarithmic: bool,
 }
 
-pub fn draw(model: &Model, id: &str, axis: Axis, pairs: &[Pair]) -> Option<String> {
-    let floor = log_floor(axis, pairs);
-    let across = |x: f64| if axis.is_logarithmic { x.log10() } else { x };
-    // What is lower runs along the bottom, where a gap would hide it.
-    let up = |y: f64| match floor {
-        Some(floor) if !y.is_nan() => y.max(floor).log10(),
-        _ => y,
-    };
-    let line = |(curve, style): (&[f64], _)| {
-        let points = axis.points.iter().zip(curve);
-        let points = points.map(|(x, y)| (across(*x), up(*y))).collect();
-        Line { points, style }
-    };
-    let styled = (pairs.iter().zip(COLOURS))
-        .flat_map(|(pair, colour)| pair.curves.into_iter().zip(styles(colour)));
-    let scale = |is_logarithmic| {
-        if is_logarithmic {
-            Scale::Decades
-        } else {
-            Scale::Linear
-        }
-    };
-
-    let (title, units) = describe(model, id);
-    let (name, across_units) = match axis.is_logarithmic {
-        true => describe(model, axis.name),
-        false => (axis.name.to_owned(), units::of(model, &Expr::time())),
-    };
-    let log_scale = floor.map(|_| "log scale".to_owned());
-    Plot {
-        title: &title,
-        axes: [
-            &across_units.map_or_else(|| name.clone(), |units| format!("{name} ({units})")),
-            &Vec::from_iter(units.into_iter().chain(log_scale)).join(", "),
-        ],
-        scales: [scale(axis.is_logarithmic), scale(floor.is_some())],
-        lines: styled.map(line).collect(),
-        legend: legend(pairs),
+impl<'a> Axis<'a> {
+    pub fn of(chart: &'a Chart) -> Self {
+        Self { name: &chart.axis, points: &chart.points, is_logarithmic: chart.logarithmic }
     }
-    .svg()
+
+    pub fn scale(self) -> Scale {
+        Scale::logarithmic_if(self.is_logarithmic)
+    }
+
+    pub fn label(self, model: &Model) -> String {
+        match self.is_logarithmic {
+            true => with_units(describe(model, self.name)),
+            false => with_units((self.name.to_owned(), units::of(model, &Expr::time()))),
+        }
+    }
+
+    /// A curve's points, as they lie along this axis.
+    pub fn points(self, values: impl IntoIterator<Item = f64>) -> Vec<(f64, f64)> {
+        let places = self.points.iter().map(|point| self.scale().place(*point));
+        places.zip(values).collect()
+    }
+}
+
+pub struct Panel<'a> {
+    pub id: &'a str,
+    /// What all its curves are under, if anything.
+    pub under: &'a str,
+    pub axis: Axis<'a>,
+    pub pairs: Vec<Pair<'a>>,
+    /// Whether the pairs are the two ways of a dose response, whose error is on a linear scale.
+    pub is_sweep: bool,
+    /// The original's, if this panel has the curves that they describe.
+    pub landmarks: Option<&'a Landmarks>,
+}
+
+impl<'a> Panel<'a> {
+    pub fn new(id: &'a str, axis: Axis<'a>) -> Self {
+        Self { id, under: "", axis, pairs: Vec::new(), is_sweep: false, landmarks: None }
+    }
+
+    pub fn draw(&self, model: &Model) -> Option<String> {
+        let Self { axis, pairs, .. } = self;
+        let floor = log_floor(*axis, pairs).filter(|_| !self.is_sweep);
+        // What is lower runs along the bottom, where a gap would hide it.
+        let up = |y: &f64| match floor {
+            Some(floor) if !y.is_nan() => y.max(floor).log10(),
+            _ => *y,
+        };
+        let line = |(curve, style): (&[f64], _)| Series::line(axis.points(curve.iter().map(up)), style);
+        let styled = (pairs.iter().zip(COLOURS))
+            .flat_map(|(pair, colour)| pair.curves.into_iter().zip(styles(colour)));
+        let (mut series, mut legend) = (Vec::from_iter(styled.map(line)), legend(pairs));
+        if let Some((name, uprights)) = self.uprights() {
+            legend.push((name.to_owned(), uprights.style));
+            series.insert(0, uprights);
+        }
+
+        let (name, units) = describe(model, self.id);
+        let log_scale = floor.map(|_| "log scale".to_owned());
+        Plot {
+            title: &title(&name, self.under),
+            axes: [
+                &axis.label(model),
+                &Vec::from_iter(units.into_iter().chain(log_scale)).join(", "),
+            ],
+            scales: [axis.scale(), Scale::logarithmic_if(floor.is_some())],
+            series,
+            legend,
+        }
+        .svg()
+    }
+
+    /// A jump lies between two doses, where the curves cannot show it.
+    fn uprights(&self) -> Option<(&'static str, Series)> {
+        let landmarks = self.landmarks?;
+        let (name, doses) = match &landmarks.thresholds[..] {
+            [] => ("original's EC50", vec![landmarks.ec50?]),
+            thresholds => ("original's thresholds", thresholds.to_vec()),
+        };
+        let point = |dose| (self.axis.scale().place(dose), f64::NAN);
+        let uprights = Series {
+            shape: Shape::Uprights,
+            points: doses.into_iter().map(point).collect(),
+            style: guide(),
+        };
+        Some((name, uprights))
+    }
+}
+
+/// Each part is cut by itself, so that a long name cannot push out the other.
+pub fn title(name: &str, under: &str) -> String {
+    if under.is_empty() {
+        return name.to_owned();
+    }
+    let under = shortened(under, 40usize.saturating_sub(name.chars().count()).max(22));
+    format!("{}: {under}", shortened(name, 40 - under.chars().count()))
+}
+
+/// That of a line which marks a value.
+pub fn guide() -> ShapeStyle {
+    INK.mix(0.6).stroke_width(PIXEL as u32)
+}
+
+pub fn with_units((name, units): (String, Option<String>)) -> String {
+    units.map_or_else(|| name.clone(), |units| format!("{name} ({units})"))
 }
 
 /// The name and the units of a variable.
-fn describe(model: &Model, id: &str) -> (String, Option<String>) {
+pub fn describe(model: &Model, id: &str) -> (String, Option<String>) {
     let Some(symbol) = model.variables.find(id) else {
         return (id.to_owned(), None);
     };
@@ -104,7 +170,7 @@ fn log_floor(axis: Axis, pairs: &[Pair]) -> Option<f64> {
 }
 
 /// The original is a broad pale line, under the reduced model.
-fn styles(colour: RGBColor) -> [ShapeStyle; 2] {
+pub fn styles(colour: RGBColor) -> [ShapeStyle; 2] {
     [
         colour.mix(0.28).stroke_width(6 * PIXEL as u32),
         colour.stroke_width(6),
@@ -122,7 +188,7 @@ fn legend(pairs: &[Pair]) -> Vec<(String, ShapeStyle)> {
             } else {
                 pair.condition
             };
-            let name = shortened(&name.replace(['(', ')'], ""), 40);
+            let name = shortened(name, 40);
             legend.push((name, colour.stroke_width(3 * PIXEL as u32)));
         }
     }

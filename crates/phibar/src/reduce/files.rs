@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use phibar_reduce::Network;
+use phibar_reduce::population::Census;
 use phibar_reduce::search::StepRecord;
 use phibar_report::{Purpose, Report, Summary, Verdict, runs_csv, steps_csv};
 
@@ -66,6 +67,13 @@ impl Reduction {
     fn report(&self) -> Report<'_> {
         let (outcome, figures) = (self.outcome(), &self.figures);
         let kind = self.plan.kind();
+        let census = outcome.census.as_ref();
+        let coverage = |census: &Census| {
+            Some(Verdict {
+                holds: census.share()? >= self.plan.settings.share,
+                text: population::sentence(&self.plan, census)?,
+            })
+        };
         Report {
             purpose: Purpose {
                 name: kind.name(),
@@ -77,8 +85,10 @@ impl Reduction {
                 holds: audit.holds,
                 text: audit.verdict.clone(),
             }),
-            steps: &outcome.steps,
-            original: self.plan.network.original(),
+            coverage: census.and_then(coverage),
+            census,
+            regimens: self.plan.settings.regimens.keys().map(String::as_str).collect(),
+            steps: &outcome.steps, original: self.plan.network.original(),
             reduced: &outcome.written.model,
             charts: figures
                 .reduced
