@@ -94,6 +94,7 @@ impl Runner<'_> {
             task: &self.batch.task,
             own: job.own.clone(),
             entry: job.model.entry.clone(),
+            population: self.batch.population.clone(),
             threads: self.threads,
             fidelity: self.fidelity.clone(),
             memory_limit: self.batch.memory_limit,
@@ -116,7 +117,7 @@ impl Runner<'_> {
     ) -> Result<(), Setback> {
         if let Some(input) = self.inputs.among_results(folder) {
             let message = format!(
-                "its result would replace {}, which is a model of this batch; choose another folder with -o",
+                "its result would replace {}, which this batch reads; choose another folder with -o",
                 input.display()
             );
             return Err(trouble("cannot write", message));

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::population::PopulationTable;
 use crate::shard::Shard;
 
 pub struct Batch {
@@ -16,6 +17,8 @@ pub struct Batch {
     pub fidelity: Option<String>,
     /// A table of settings for single models.
     pub settings: Option<PathBuf>,
+    /// It takes the place of any that `task` names, and a change redoes every model.
+    pub population: Option<PopulationTable>,
     /// Whether `task` names the model to take from each archive. Otherwise, each of several gets a row.
     pub chooses_model: bool,
     /// The seconds that `task` allows a model. A worker that takes much longer is killed.

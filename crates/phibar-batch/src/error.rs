@@ -35,6 +35,12 @@ pub(crate) enum Cause {
     LaterFormat(String),
     #[error(transparent)]
     Settings(#[from] SettingsError),
+    #[error(transparent)]
+    Population(phibar_sheet::SheetError),
+    #[error(
+        "each model reads the population anew, so it must be a file; save the table, and name that"
+    )]
+    PopulationIsNoFile,
     #[error("interrupted with {done} of {total} models done; the same command does the rest")]
     Interrupted { done: usize, total: usize },
     #[error(

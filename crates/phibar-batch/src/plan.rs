@@ -113,9 +113,7 @@ impl<'a> Plan<'a> {
 
 /// The hash of all that a model's result depends on.
 pub(crate) fn input_digest(batch: &Batch, own: &OwnSettings, documents: &[Document]) -> String {
-    let settings = Digest::default()
-        .and_settings(&batch.task)
-        .and_settings(own);
+    let settings = shared_digest(batch).and_settings(own);
     documents
         .iter()
         .fold(settings, |digest, Document { name, bytes }| {
@@ -126,7 +124,7 @@ pub(crate) fn input_digest(batch: &Batch, own: &OwnSettings, documents: &[Docume
 
 /// The hash of all that the shards of one batch must agree on.
 pub(crate) fn batch_digest(batch: &Batch, models: &[Model], own: &[OwnSettings]) -> String {
-    let settings = Digest::default().and_settings(&batch.task);
+    let settings = shared_digest(batch);
     models
         .iter()
         .zip(own)
@@ -134,6 +132,14 @@ pub(crate) fn batch_digest(batch: &Batch, models: &[Model], own: &[OwnSettings])
             digest.and(&model.name).and_settings(own)
         })
         .finish()
+}
+
+fn shared_digest(batch: &Batch) -> Digest {
+    let task = Digest::default().and_settings(&batch.task);
+    batch
+        .population
+        .iter()
+        .fold(task, |digest, table| digest.and(&table.digest))
 }
 
 fn weight(Document { bytes, .. }: &Document) -> u64 {

@@ -107,6 +107,9 @@ pub(crate) struct Figures {
     /// `holds`, `incomplete`, or the trials that fail.
     #[serde(default)]
     pub audit: Option<String>,
+    /// Of the population, the share within the tolerance.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub share: Option<f64>,
 }
 
 impl Row {
@@ -184,6 +187,7 @@ impl Row {
             stopped,
             fidelity: fidelity.to_owned(),
             audit,
+            share: summary.population.and_then(|population| population.share),
         };
         Self {
             model: model.to_owned(),

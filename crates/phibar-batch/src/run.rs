@@ -9,6 +9,7 @@ use crate::batch::Batch;
 use crate::error::{Cause, Context, Error};
 use crate::input::Inputs;
 use crate::plan::{Job, Plan, batch_digest};
+use crate::population::PopulationTable;
 use crate::store::{ShardTable, Store};
 use crate::worker::Supervisor;
 use crate::{Row, Tally, input, settings, tables};
@@ -50,10 +51,11 @@ impl Batch {
         let store = Store::create(&self.output)?;
         let claim = store.claim(self.shard, &warn)?;
 
-        if let Some(settings) = &self.settings {
-            store.lock_tables()?.spare(settings)?;
+        let population = self.population.as_ref().map(PopulationTable::path);
+        for table in self.settings.as_deref().into_iter().chain(population) {
+            store.lock_tables()?.spare(table)?;
         }
-        let inputs = Inputs::new(models.iter().map(|model| &model.source));
+        let inputs = Inputs::new(models.iter().map(|model| &model.source)).and(population);
 
         let fidelity = store.fidelity(self.fidelity.as_deref())?;
         let plan = Plan::new(self, &store, &models, &own, stop);

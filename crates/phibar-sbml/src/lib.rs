@@ -28,5 +28,7 @@ pub use input::{
 };
 pub use limits::Limit;
 pub use portable::{Hazard, Portability, Usage, fractional_bases, make_portable};
-pub use sedml::{Condition, Curve, Experiment, Simulation, Variant, restore_clock, write_archive};
+pub use sedml::{
+    Condition, Curve, Experiment, Simulation, Sweep, Variant, restore_clock, write_archive,
+};
 pub use write::{Linked, Provenance, make_writable, write};

@@ -1,7 +1,7 @@
 //! Where results go, and why they cannot. [`disk`] sees to it that nothing is lost there.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use phibar_report::disk::{self, ResultFolder};
 
@@ -61,15 +61,14 @@ pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
 
 pub(crate) struct Folder<'a> {
     path: &'a Path,
-    input: &'a Path,
+    inputs: Vec<&'a Path>,
 }
 
 impl<'a> Folder<'a> {
-    pub fn new(path: &'a Path, input: &'a str) -> Self {
-        Self {
-            path,
-            input: Path::new(input),
-        }
+    /// No result may replace the `model`, or the `table` of a population.
+    pub fn new(path: &'a Path, model: &'a str, table: Option<&'a Path>) -> Self {
+        let inputs = [Path::new(model)].into_iter().chain(table).collect();
+        Self { path, inputs }
     }
 
     /// Whether files of these names may be written. It leaves no trace.
@@ -82,7 +81,8 @@ impl<'a> Folder<'a> {
         let mut taken = disk::listed(self.path);
         taken.extend(names.into_iter().map(str::to_owned));
         let mut paths = taken.iter().map(|name| self.path.join(name));
-        if let Some(input) = paths.find(|path| is_same_file(path, self.input)) {
+        let is_input = |path: &PathBuf| self.inputs.iter().any(|input| is_same_file(path, input));
+        if let Some(input) = paths.find(is_input) {
             return Err(at(&input, OutputError::IsInput));
         }
         disk::probe(self.path).map_err(|error| at(self.path, error))

@@ -116,6 +116,11 @@ impl<'a> Names<'a> {
         }
     }
 
+    /// Whether something has just this id or name. It is quick also where nothing has.
+    pub fn has(&self, name: &str) -> bool {
+        self.by_id.contains_key(name) || self.by_name.contains_key(name)
+    }
+
     pub fn find(&self, name: &str) -> Result<Named, NameError> {
         let name = name.trim();
         match (
@@ -167,10 +172,7 @@ impl<'a> Names<'a> {
         const MOST_PIECES_OF_A_NAME: usize = 8;
         let mut found = Vec::new();
         while let [first, ..] = pieces {
-            let is_known = |length: &usize| {
-                let name = pieces[..*length].join(",");
-                self.by_id.contains_key(name.trim()) || self.by_name.contains_key(name.trim())
-            };
+            let is_known = |length: &usize| self.has(pieces[..*length].join(",").trim());
             let length = (1..=pieces.len().min(MOST_PIECES_OF_A_NAME))
                 .find(is_known)
                 .unwrap_or(1);

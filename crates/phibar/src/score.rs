@@ -80,11 +80,15 @@ impl Model {
             let inputs = [&self.origin, &original.origin]
                 .into_iter()
                 .chain(task.source.iter().map(|source| &source.path));
+            let table = task
+                .population
+                .iter()
+                .map(|path| path.display().to_string());
             Ok(Score {
                 value,
                 time: plan.settings.time,
                 chart,
-                inputs: inputs.cloned().collect(),
+                inputs: inputs.cloned().chain(table).collect(),
             })
         })
     }

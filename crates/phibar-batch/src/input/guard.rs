@@ -7,12 +7,18 @@ use phibar_report::disk;
 
 use super::source::Source;
 
-/// The real paths of all model files.
+/// The real paths of all model files, and of a population's table.
 pub(crate) struct Inputs(HashSet<PathBuf>);
 
 impl Inputs {
     pub fn new<'a>(sources: impl IntoIterator<Item = &'a Source>) -> Self {
         Self(sources.into_iter().filter_map(Source::real_path).collect())
+    }
+
+    pub fn and(mut self, table: Option<&Path>) -> Self {
+        self.0
+            .extend(table.and_then(|path| path.canonicalize().ok()));
+        self
     }
 
     pub(super) fn paths(&self) -> impl Iterator<Item = &PathBuf> {

@@ -2,10 +2,8 @@
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SettingsError {
-    #[error("this is too large for a table of settings; give a CSV file with a row a model")]
-    TooLarge,
-    #[error("this is a workbook; save it as CSV")]
-    Workbook,
+    #[error(transparent)]
+    Sheet(#[from] phibar_sheet::SheetError),
     #[error("no row names the columns; add one that reads model,time,observe")]
     NoHeader,
     #[error(
@@ -14,16 +12,7 @@ pub(crate) enum SettingsError {
     Empty,
     #[error("line {line}: there are two columns `{column}`; remove one")]
     RepeatedColumn { line: usize, column: &'static str },
-    #[error(
-        "line {line}: `{cell}` is in no column; put quotes around a list or a number that has `{delimiter}` in it"
-    )]
-    StrayCell {
-        line: usize,
-        cell: String,
-        delimiter: char,
-    },
-    #[error("line {line}: a quote is opened and never closed; close or remove it")]
-    OpenQuote { line: usize },
+
     #[error(
         "line {line}: the time `{text}` is not a positive number; write one such as 120 or 1e4, without a unit"
     )]

@@ -5,8 +5,6 @@ mod error;
 mod number;
 mod sheet;
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -14,10 +12,8 @@ use serde::{Deserialize, Serialize};
 use self::directory::Directory;
 pub(crate) use self::error::SettingsError;
 use self::sheet::{Line, Sheet};
-use crate::error::{Cause, Context, Error};
+use crate::error::{Cause, Error};
 use crate::input::Model;
-
-const LARGEST_FILE: u64 = 50_000_000;
 
 /// What the table says about one model. It overrides the flags and the task file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -33,20 +29,10 @@ pub(crate) fn read(
     models: &[Model],
     warn: &dyn Fn(String),
 ) -> Result<Vec<OwnSettings>, Error> {
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
-        .reading(path)?;
     let warn = |warning: String| warn(format!("{}: {warning}", path.display()));
-    let sheet = match bytes[..] {
-        _ if bytes.len() as u64 > LARGEST_FILE => Err(SettingsError::TooLarge),
-        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => Err(SettingsError::Workbook),
-        _ => match phibar_sbml::decode_text(&bytes) {
-            text if text.trim().is_empty() => Err(SettingsError::Empty),
-            text => Sheet::parse(&text, &warn),
-        },
-    };
-    sheet
+    phibar_sheet::read_text(path)
+        .map_err(SettingsError::from)
+        .and_then(|text| Sheet::parse(&text, &warn))
         .and_then(|sheet| assign(&sheet, models, &warn))
         .map_err(|error| Cause::from(error).at(path))
 }

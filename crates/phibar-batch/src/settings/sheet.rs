@@ -1,12 +1,13 @@
-//! CSV as spreadsheets and people save it: any delimiter, a title, empty rows, columns in any order.
+//! The columns of a table of settings, in any order.
+
+use phibar_sheet::DELIMITERS;
 
 use super::error::SettingsError;
 
-const DELIMITERS: [u8; 4] = *b",;\t|";
 const COLUMNS: [&str; 3] = ["model", "time", "observe"];
 
 pub(super) struct Sheet {
-    pub delimiter: char,
+    pub delimiter: Option<char>,
     pub lines: Vec<Line>,
 }
 
@@ -20,66 +21,30 @@ pub(super) struct Line {
 
 impl Sheet {
     pub fn parse(text: &str, warn: &dyn Fn(String)) -> Result<Self, SettingsError> {
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        let mut start = 0;
-        for (line, number) in text.split_inclusive('\n').zip(1..) {
-            let is_header = |delimiter: &u8| {
-                let cells = rows(line, *delimiter, number)
-                    .next()
-                    .map(|(_, cells)| cells)
-                    .unwrap_or_default();
-                let has = |column| cells.iter().any(|cell| is_heading(cell, column));
-                has("model") && (has("time") || has("observe"))
-            };
-            if let Some(delimiter) = DELIMITERS.into_iter().find(is_header) {
-                return Self::from_header(&text[start..], delimiter, number, warn);
-            }
-            start += line.len();
+        if text.trim().is_empty() {
+            return Err(SettingsError::Empty);
         }
-        Err(SettingsError::NoHeader)
-    }
-
-    fn from_header(
-        text: &str,
-        delimiter: u8,
-        line: usize,
-        warn: &dyn Fn(String),
-    ) -> Result<Self, SettingsError> {
-        let mut rows = rows(text, delimiter, line).peekable();
-        let delimiter = char::from(delimiter);
-        let (_, header) = rows.next().ok_or(SettingsError::NoHeader)?;
-        let positions = find_columns(&header, line, warn)?;
-        let width = header
-            .iter()
-            .rposition(|heading| !heading.is_empty())
-            .map_or(0, |last| last + 1);
-        let mut lines = Vec::new();
-        while let Some((line, cells)) = rows.next() {
-            // An open quote takes in the rest of the file, and with it the settings of other models.
-            let runs_on = cells.last().is_some_and(|cell| cell.contains('\n'));
-            if runs_on && rows.peek().is_none() && text.matches('"').count() % 2 == 1 {
-                return Err(SettingsError::OpenQuote { line });
-            }
-            if let Some(cell) = cells.iter().skip(width).find(|cell| !cell.is_empty()) {
-                return Err(SettingsError::StrayCell {
-                    line,
-                    cell: cell.clone(),
-                    delimiter,
-                });
-            }
-            let [model, time, observe] =
-                positions.map(|at| at.and_then(|at| cells.get(at)).cloned().unwrap_or_default());
-            let is_blank = model.is_empty() && time.is_empty() && observe.is_empty();
-            if cells != header && !is_blank {
-                lines.push(Line {
-                    number: line,
-                    model,
-                    time,
-                    observe,
-                });
-            }
-        }
-        Ok(Self { delimiter, lines })
+        let as_header = |cells: &[String]| {
+            let has = |column| cells.iter().any(|cell| is_heading(cell, column));
+            (has("model") && (has("time") || has("observe"))).then_some(())
+        };
+        let sheet = phibar_sheet::Sheet::parse(text, DELIMITERS, as_header)?;
+        let sheet = sheet.ok_or(SettingsError::NoHeader)?;
+        let positions = find_columns(&sheet.header.cells, sheet.header.line, warn)?;
+        let lines = sheet.rows.iter().filter_map(|row| {
+            let cells = positions.map(|at| at.map_or("", |at| row.cell(at)));
+            let [model, time, observe] = cells.map(str::to_owned);
+            (cells != [""; 3]).then_some(Line {
+                number: row.line,
+                model,
+                time,
+                observe,
+            })
+        });
+        Ok(Self {
+            delimiter: sheet.delimiter,
+            lines: lines.collect(),
+        })
     }
 }
 
@@ -111,49 +76,4 @@ fn find_columns(
 fn is_heading(cell: &str, column: &str) -> bool {
     cell.trim_start_matches(['#', ' '])
         .eq_ignore_ascii_case(column)
-}
-
-/// The trimmed cells of each row, with the number of the line on which it starts.
-fn rows(
-    text: &str,
-    delimiter: u8,
-    first_line: usize,
-) -> impl Iterator<Item = (usize, Vec<String>)> {
-    let tidied = std::io::Cursor::new(without_space_before_quotes(text, delimiter.into()));
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(tidied);
-    std::iter::from_fn(move || {
-        let mut record = csv::StringRecord::new();
-        reader
-            .read_record(&mut record)
-            .ok()
-            .filter(|is_read| *is_read)?;
-        // The position of a record is that of the empty lines before it, so count back from its end.
-        let text = reader.get_ref().get_ref().as_bytes();
-        let last_byte = reader.position().byte() as usize - 1;
-        let ends_line = text.get(last_byte) == Some(&b'\n');
-        let breaks = record.as_slice().matches('\n').count() + usize::from(ends_line);
-        let line = (first_line + reader.position().line() as usize - 1).saturating_sub(breaks);
-        let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}');
-        let trimmed = |cell: &str| cell.trim_matches(is_blank).to_owned();
-        Some((line, record.iter().map(trimmed).collect()))
-    })
-}
-
-/// People type `a, "b,c"`, where CSV would take the quotes for part of the cell.
-fn without_space_before_quotes(text: &str, delimiter: char) -> String {
-    let mut tidied = String::with_capacity(text.len());
-    for (index, piece) in text.split('"').enumerate() {
-        let trimmed = piece.trim_end_matches(' ');
-        let opens_cell = index % 2 == 0
-            && (trimmed.ends_with([delimiter, '\n']) || (index == 0 && trimmed.is_empty()));
-        tidied.extend([
-            if index == 0 { "" } else { "\"" },
-            if opens_cell { trimmed } else { piece },
-        ]);
-    }
-    tidied
 }

@@ -13,10 +13,10 @@ use crate::store::{ShardTable, Store, TABLE, TableLock};
 use crate::{Error, Row, Shard};
 
 #[rustfmt::skip]
-const HEADER: [&str; 19] = [
+const HEADER: [&str; 20] = [
     "model", "status", "parameters_before", "parameters_after", "odes_before", "odes_after", "reactions_before",
     "reactions_after", "error", "seconds", "message", "cause", "time", "fitness_before", "fitness_after", "stopped",
-    "folder", "fidelity", "audit",
+    "folder", "fidelity", "audit", "population_share",
 ];
 
 /// Records a finished shard, and writes the tables of all shards of its batch that have finished here.
@@ -117,5 +117,6 @@ fn cells(row: &Row) -> [Cell<'_>; HEADER.len()] {
             .map(|result| result.fidelity.as_str())
             .into(),
         result.and_then(|result| result.audit.as_deref()).into(),
+        result.and_then(|result| result.share).into(),
     ]
 }

@@ -65,7 +65,13 @@ pub fn serve<T: DeserializeOwned>(
             }
         });
     }
-    report(&reduce(Path::new(model), Path::new(folder), order));
+    let table = order.population.clone();
+    let verdict = reduce(Path::new(model), Path::new(folder), order);
+    report(
+        &table
+            .map_or(Ok(()), |table| table.check_unchanged())
+            .and(verdict),
+    );
     Some(ExitCode::SUCCESS)
 }
 

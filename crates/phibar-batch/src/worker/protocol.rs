@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::population::PopulationTable;
 use crate::row::Setback;
 use crate::settings::OwnSettings;
 
@@ -18,6 +19,7 @@ pub struct Order<T> {
     pub own: OwnSettings,
     /// The model to take from an archive.
     pub entry: Option<String>,
+    pub population: Option<PopulationTable>,
     pub threads: usize,
     pub fidelity: String,
     pub(crate) memory_limit: Option<u64>,

@@ -96,7 +96,11 @@ pub enum Shape {
 
 impl Series {
     pub fn line(points: Vec<(f64, f64)>, style: ShapeStyle) -> Self {
-        Self { shape: Shape::Line, points, style }
+        Self {
+            shape: Shape::Line,
+            points,
+            style,
+        }
     }
 }
 
@@ -110,12 +114,20 @@ pub enum Scale {
 
 impl Scale {
     pub fn logarithmic_if(is_logarithmic: bool) -> Self {
-        if is_logarithmic { Scale::Decades } else { Scale::Linear }
+        if is_logarithmic {
+            Scale::Decades
+        } else {
+            Scale::Linear
+        }
     }
 
     /// Where a value lies along such an axis.
     pub fn place(self, value: f64) -> f64 {
-        if self == Scale::Decades { value.log10() } else { value }
+        if self == Scale::Decades {
+            value.log10()
+        } else {
+            value
+        }
     }
 
     /// A range that holds `values`, and that is never too narrow or too wide to put ticks on.
@@ -145,6 +157,9 @@ impl Scale {
     fn tick(self, value: f64, range: &Range<f64>) -> String {
         let is_whole = (value - value.round()).abs() < 1e-6;
         match self {
+            Scale::Decades if !is_whole && range.end - range.start < 1.5 && value.abs() < 4.5 => {
+                rounded(10f64.powf(value), 3)
+            }
             Scale::Counts | Scale::Decades if !is_whole => String::new(),
             Scale::Decades if value.abs() > 4.5 => format!("1e{}", value.round()),
             Scale::Decades => rounded(10f64.powf(value.round()), 1),
@@ -226,7 +241,12 @@ impl Plot<'_> {
             .y_label_formatter(&|value| up.tick(*value, &ys))
             .draw()?;
         let is_drawable = |(x, y): &(f64, f64)| x.is_finite() && y.abs() <= 1e100;
-        for Series { shape, points, style } in &self.series {
+        for Series {
+            shape,
+            points,
+            style,
+        } in &self.series
+        {
             let drawable = points.iter().copied().filter(is_drawable);
             match shape {
                 Shape::Line => {
@@ -234,10 +254,11 @@ impl Plot<'_> {
                     let line = |stretch| thinned(stretch, (ys.end - ys.start) / 1000.0);
                     chart.draw_series(stretches.map(|each| PathElement::new(line(each), *style)))?
                 }
-                Shape::Dots => {
-                    chart.draw_series(drawable.map(|point| Circle::new(point, 2 * PIXEL, *style)))?
+                Shape::Dots => chart
+                    .draw_series(drawable.map(|point| Circle::new(point, 2 * PIXEL, *style)))?,
+                Shape::Area => {
+                    chart.draw_series([Polygon::new(Vec::from_iter(drawable), *style)])?
                 }
-                Shape::Area => chart.draw_series([Polygon::new(Vec::from_iter(drawable), *style)])?,
                 Shape::Uprights => {
                     let upright = |(x, _): &(f64, f64)| [(*x, ys.start), (*x, ys.end)];
                     let uprights = points.iter().map(upright);

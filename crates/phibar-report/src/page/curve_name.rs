@@ -20,8 +20,14 @@ impl<'a> CurveName<'a> {
             }
             None => (id, None, rest),
         };
-        let bare = condition.strip_prefix('(').and_then(|text| text.strip_suffix(')'));
-        Self { id, way, condition: bare.unwrap_or(condition) }
+        let bare = condition
+            .strip_prefix('(')
+            .and_then(|text| text.strip_suffix(')'));
+        Self {
+            id,
+            way,
+            condition: bare.unwrap_or(condition),
+        }
     }
 }
 
@@ -32,7 +38,13 @@ fn a_condition_may_have_any_name() {
         (id, way, condition)
     };
     assert_eq!(parts("C"), ("C", None, ""));
-    assert_eq!(parts("C (oral, 5 mg (fed))"), ("C", None, "oral, 5 mg (fed)"));
+    assert_eq!(
+        parts("C (oral, 5 mg (fed))"),
+        ("C", None, "oral, 5 mg (fed)")
+    );
     assert_eq!(parts("x, rising dose"), ("x", Some("rising dose"), ""));
-    assert_eq!(parts("x, falling dose (k=2)"), ("x", Some("falling dose"), "k=2"));
+    assert_eq!(
+        parts("x, falling dose (k=2)"),
+        ("x", Some("falling dose"), "k=2")
+    );
 }

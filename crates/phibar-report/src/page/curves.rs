@@ -56,7 +56,10 @@ pub fn observed(charts: [&Chart; 2], model: &Model, regimens: &[&str]) -> Panels
         panel.pairs.iter().map(error).fold(0.0, f64::max)
     });
     Panels {
-        plots: panels.iter().filter_map(|panel| panel.draw(model)).collect(),
+        plots: panels
+            .iter()
+            .filter_map(|panel| panel.draw(model))
+            .collect(),
         shown: count(&panels),
         all,
         are_responses: charts[0].logarithmic,
@@ -111,8 +114,12 @@ pub fn survivors(survivors: &Survivors, model: &Model) -> SurvivorPanels {
             condition: "",
             curves: survivor.curves.each_ref().map(Vec::as_slice),
         };
-        let panel = Panel { pairs: vec![pair], ..Panel::new(&model[survivor.symbol].id, axis) };
-        Some(SurvivorPanel { svg: panel.draw(model)?,
+        let panel = Panel {
+            pairs: vec![pair],
+            ..Panel::new(&model[survivor.symbol].id, axis)
+        };
+        Some(SurvivorPanel {
+            svg: panel.draw(model)?,
             condition: survivor.condition.clone(),
             difference: Some(survivor.difference).filter(|share| share.is_finite()),
         })

@@ -116,7 +116,10 @@ impl Report<'_> {
     fn context(&self) -> Value {
         let Self {
             summary,
-            ref verdict, ref coverage, census, ref regimens,
+            ref verdict,
+            ref coverage,
+            census,
+            ref regimens,
             ref purpose,
             steps,
             original,
@@ -132,7 +135,9 @@ impl Report<'_> {
         let observed = settings.observe.iter().map(|id| in_full(id));
         let suggestions = suggestions.iter().map(|each| (each.title(), &each.command));
         let header = &original.header;
-        let population = census.zip(charts).map(|(census, [chart, _])| population::pictures(census, chart, original));
+        let population = census
+            .zip(charts)
+            .map(|(census, [chart, _])| population::pictures(census, chart, original));
         let validity = summary
             .validity
             .chunk_by(|a, b| a.id == b.id)

@@ -30,7 +30,11 @@ pub struct Axis<'a> {
 
 impl<'a> Axis<'a> {
     pub fn of(chart: &'a Chart) -> Self {
-        Self { name: &chart.axis, points: &chart.points, is_logarithmic: chart.logarithmic }
+        Self {
+            name: &chart.axis,
+            points: &chart.points,
+            is_logarithmic: chart.logarithmic,
+        }
     }
 
     pub fn scale(self) -> Scale {
@@ -65,7 +69,14 @@ pub struct Panel<'a> {
 
 impl<'a> Panel<'a> {
     pub fn new(id: &'a str, axis: Axis<'a>) -> Self {
-        Self { id, under: "", axis, pairs: Vec::new(), is_sweep: false, landmarks: None }
+        Self {
+            id,
+            under: "",
+            axis,
+            pairs: Vec::new(),
+            is_sweep: false,
+            landmarks: None,
+        }
     }
 
     pub fn draw(&self, model: &Model) -> Option<String> {
@@ -76,7 +87,8 @@ impl<'a> Panel<'a> {
             Some(floor) if !y.is_nan() => y.max(floor).log10(),
             _ => *y,
         };
-        let line = |(curve, style): (&[f64], _)| Series::line(axis.points(curve.iter().map(up)), style);
+        let line =
+            |(curve, style): (&[f64], _)| Series::line(axis.points(curve.iter().map(up)), style);
         let styled = (pairs.iter().zip(COLOURS))
             .flat_map(|(pair, colour)| pair.curves.into_iter().zip(styles(colour)));
         let (mut series, mut legend) = (Vec::from_iter(styled.map(line)), legend(pairs));

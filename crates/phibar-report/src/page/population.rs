@@ -24,11 +24,16 @@ pub struct Pictures {
 
 /// `chart` is the original's, along whose axis the bands lie.
 pub fn pictures(census: &Census, chart: &Chart, model: &Model) -> Pictures {
-    let axis = Axis { points: &census.bands.points, ..Axis::of(chart) };
+    let axis = Axis {
+        points: &census.bands.points,
+        ..Axis::of(chart)
+    };
     let (bands, marks) = (census.bands.curves.iter(), census.marks.iter());
     Pictures {
         bands: bands.filter_map(|each| band(each, axis, model)).collect(),
-        marks: marks.filter_map(|each| mark(each, census.tolerance, model)).collect(),
+        marks: marks
+            .filter_map(|each| mark(each, census.tolerance, model))
+            .collect(),
     }
 }
 
@@ -43,7 +48,12 @@ fn band(band: &Band, axis: Axis, model: &Model) -> Option<String> {
         points: low.into_iter().chain(high.into_iter().rev()).collect(),
         style: shade.filled(),
     };
-    let lines = [(median, pale), (own_low, edge), (own_high, edge), (own_median, solid)];
+    let lines = [
+        (median, pale),
+        (own_low, edge),
+        (own_high, edge),
+        (own_median, solid),
+    ];
     let lines = lines.map(|(points, style)| Series::line(points, style));
     let legend = [
         ("original: median", pale),
@@ -53,7 +63,10 @@ fn band(band: &Band, axis: Axis, model: &Model) -> Option<String> {
     ];
 
     let CurveName { id, way, condition } = CurveName::parse(&band.name);
-    let under = way.into_iter().chain([condition]).filter(|part| !part.is_empty());
+    let under = way
+        .into_iter()
+        .chain([condition])
+        .filter(|part| !part.is_empty());
     let (name, units) = describe(model, id);
     Plot {
         title: &title(&name, &Vec::from_iter(under).join(", ")),
@@ -70,10 +83,16 @@ fn mark(mark: &Mark, tolerance: f64, model: &Model) -> Option<String> {
     let across = Scale::logarithmic_if(low > 0.0 && high > WIDE * low);
     let [least, most] = ERRORS.map(|factor| factor * tolerance);
     let place = |&(value, error): &(f64, f64)| {
-        (across.place(value), (100.0 * error.max(least).min(most)).log10())
+        (
+            across.place(value),
+            (100.0 * error.max(least).min(most)).log10(),
+        )
     };
     let dots = |holds: bool| {
-        let points = mark.points.iter().filter(|point| (point.1 <= tolerance) == holds);
+        let points = mark
+            .points
+            .iter()
+            .filter(|point| (point.1 <= tolerance) == holds);
         Series {
             shape: Shape::Dots,
             points: points.map(place).collect(),

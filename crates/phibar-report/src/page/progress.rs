@@ -58,7 +58,9 @@ pub fn plots(summary: &Summary, steps: &[StepRecord]) -> Vec<String> {
 fn plot(title: &str, scale: Scale, series: Vec<(&str, Vec<f64>)>) -> Option<String> {
     let style = |colour: RGBColor| colour.stroke_width(2 * PIXEL as u32);
     let coloured = || series.iter().zip(COLOURS.map(style));
-    let line = |values: &[f64], style| Series::line((0..).map(f64::from).zip(values.to_vec()).collect(), style);
+    let line = |values: &[f64], style| {
+        Series::line((0..).map(f64::from).zip(values.to_vec()).collect(), style)
+    };
     let lines = coloured()
         .map(|((_, values), style)| line(values, style))
         .collect();
@@ -68,7 +70,8 @@ fn plot(title: &str, scale: Scale, series: Vec<(&str, Vec<f64>)>) -> Option<Stri
     Plot {
         title,
         axes: ["step", ""],
-        scales: [Scale::Counts, scale], series: lines,
+        scales: [Scale::Counts, scale],
+        series: lines,
         legend,
     }
     .svg()

@@ -16,4 +16,4 @@ pub use clock::restore_clock;
 pub use curves::Curve;
 pub use omex::write_archive;
 pub use read::{Experiment, experiment};
-pub use simulation::{Condition, Simulation, Variant};
+pub use simulation::{Condition, Simulation, Sweep, Variant};

@@ -20,6 +20,15 @@ pub struct Simulation<'a> {
 pub struct Condition {
     pub name: String,
     pub variant: Variant,
+    pub sweep: Option<Sweep>,
+}
+
+/// A run in which a dose changes by itself. It has a length of its own, and reports the dose too.
+#[derive(Clone, Copy, Debug)]
+pub struct Sweep {
+    pub dose: Symbol,
+    pub time: f64,
+    pub intervals: u32,
 }
 
 /// The model that a condition runs.

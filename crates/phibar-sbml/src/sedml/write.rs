@@ -6,7 +6,7 @@ use phibar_expr::format_number;
 use phibar_model::{Expr, Model, Symbol};
 
 use super::quantity::{AMOUNT, CONCENTRATION, TIME};
-use super::simulation::{Condition, Simulation, Variant, value_attribute};
+use super::simulation::{Condition, Simulation, Sweep, Variant, value_attribute};
 use super::target::path_to;
 use crate::write::{make_writable, sbml_namespace};
 use crate::xml::namespace::MATHML;
@@ -19,6 +19,7 @@ const ALGORITHM: &str = "KISAO:0000560";
 const LONGEST_STEP: &str = "KISAO:0000467";
 const ABSOLUTE_TOLERANCE: &str = "KISAO:0000211";
 const INTERVALS: u32 = 1000;
+const TIME_COURSE: &str = "time_course";
 
 /// The archive's file for a condition that has one of its own.
 pub fn file_of_condition(index: usize) -> String {
@@ -35,6 +36,7 @@ struct Run<'a> {
     changes: &'a [(Symbol, f64)],
     /// With the ids that its file has.
     model: Cow<'a, Model>,
+    sweep: Option<Sweep>,
 }
 
 /// A quantity to show.
@@ -54,6 +56,7 @@ impl<'a> Run<'a> {
             source: MODEL_FILE.to_owned(),
             changes: &[],
             model: Cow::Borrowed(model),
+            sweep: None,
         }
     }
 
@@ -72,11 +75,17 @@ impl<'a> Run<'a> {
             source,
             changes,
             model,
+            sweep: condition.sweep,
         }
     }
 
     fn id(&self, part: &str) -> String {
         [part, &self.suffix].concat()
+    }
+
+    fn time_course_id(&self) -> String {
+        self.sweep
+            .map_or(TIME_COURSE.to_owned(), |_| self.id(TIME_COURSE))
     }
 
     fn identity(&self, part: &str) -> Attributes {
@@ -104,7 +113,8 @@ impl<'a> Run<'a> {
                 symbol: variable.species().map(|species| measure(species.is_amount)),
             })
         };
-        let curves = observed.iter().zip(1..).filter_map(curve);
+        let dose = self.sweep.iter().map(|sweep| &sweep.dose);
+        let curves = observed.iter().chain(dose).zip(1..).filter_map(curve);
         [clock].into_iter().chain(curves).collect()
     }
 }
@@ -133,7 +143,12 @@ pub fn sedml(model: &Model, simulation: Simulation) -> String {
         xml.element("sedML", root, |xml| {
             xml.list("listOfModels", &runs, model_element);
             xml.element("listOfSimulations", [], |xml| {
-                time_course(xml, &runs, simulation)
+                let (sweeps, others): (Vec<&Run>, _) =
+                    runs.iter().partition(|run| run.sweep.is_some());
+                time_course(xml, &others, simulation);
+                for run in sweeps {
+                    time_course(xml, &[run], simulation);
+                }
             });
             xml.list("listOfTasks", &runs, task);
             xml.list("listOfDataGenerators", curves.iter().flatten(), generator);
@@ -172,12 +187,10 @@ fn model_element(xml: &mut Xml, run: &Run) {
 }
 
 /// The settings of the solver that must differ from COPASI's own.
-fn solver_settings(runs: &[Run], simulation: Simulation) -> Vec<(&'static str, f64)> {
+fn solver_settings(runs: &[&Run], time: f64, least_peak: f64) -> Vec<(&'static str, f64)> {
     /// COPASI's absolute tolerance, 10⁻¹², is too coarse for a curve below this.
     const TINY: f64 = 1e-6;
-    let Simulation {
-        time, least_peak, ..
-    } = simulation;
+
     let tolerance = (least_peak < TINY).then_some((ABSOLUTE_TOLERANCE, 1e-6 * least_peak));
     // COPASI steps over whole pulses while the curves are smooth.
     let has_time = runs
@@ -187,22 +200,22 @@ fn solver_settings(runs: &[Run], simulation: Simulation) -> Vec<(&'static str, f
     tolerance.into_iter().chain(step).collect()
 }
 
-fn time_course(xml: &mut Xml, runs: &[Run], simulation: Simulation) {
+/// The one that `runs` share.
+fn time_course(xml: &mut Xml, runs: &[&Run], simulation: Simulation) {
+    let of_sweep = runs[0].sweep.map(|sweep| (sweep.time, sweep.intervals));
+    let (time, intervals) = of_sweep.unwrap_or((simulation.time, INTERVALS));
     let parameter = |xml: &mut Xml, (setting, value)| {
         let attributes = [("kisaoID", setting), ("value", &*format_number(value))];
         xml.empty("algorithmParameter", attributes);
     };
-    let attributes = Attributes::from([("id", "time_course")])
+    let attributes = Attributes::from([("id", &*runs[0].time_course_id())])
         .with("initialTime", format_number(simulation.start))
         .with("outputStartTime", format_number(simulation.start))
-        .with(
-            "outputEndTime",
-            format_number(simulation.start + simulation.time),
-        )
-        .with("numberOfSteps", INTERVALS);
+        .with("outputEndTime", format_number(simulation.start + time))
+        .with("numberOfSteps", intervals);
     xml.element("uniformTimeCourse", attributes, |xml| {
         xml.element("algorithm", [("kisaoID", ALGORITHM)], |xml| {
-            let settings = solver_settings(runs, simulation);
+            let settings = solver_settings(runs, time, simulation.least_peak);
             xml.list("listOfAlgorithmParameters", settings, parameter);
         });
     });
@@ -212,7 +225,7 @@ fn task(xml: &mut Xml, run: &Run) {
     let attributes = run.identity("task").with("modelReference", run.id("model"));
     xml.empty(
         "task",
-        attributes.with("simulationReference", "time_course"),
+        attributes.with("simulationReference", run.time_course_id()),
     );
 }
 

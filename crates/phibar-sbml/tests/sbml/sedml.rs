@@ -298,6 +298,7 @@ fn a_written_archive_reads_back_and_is_the_same_every_time() {
         observed: &["B", "p"].map(|id| symbol(&model, id)),
         least_peak: 1e-9,
         conditions: &variants.map(|variant| Condition {
+            sweep: None,
             name: name.clone(),
             variant,
         }),

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::Args;
 
-use phibar_batch::{Shard, Tally};
+use phibar_batch::{PopulationTable, Shard, Tally};
 
 use super::batch_progress::Progress;
 use super::flags::{Searching, count};
@@ -54,7 +54,7 @@ impl Batch {
         let (file, text) = self.flags.read_file()?;
         let overrides = self.flags.overrides;
         let instructions = Instructions::new(text, &file, &overrides);
-        // The instructions leave out --threads and --fidelity.
+        // The instructions leave out --threads, --fidelity and --population.
         let task = overrides.over(file)?;
         let batch = phibar_batch::Batch {
             paths: self.paths,
@@ -63,6 +63,11 @@ impl Batch {
             task: serde_json::to_value(instructions).expect("all keys are strings"),
             fidelity: task.fidelity.map(|fidelity| fidelity.to_string()),
             settings: self.settings,
+            population: task
+                .population
+                .as_deref()
+                .map(PopulationTable::read)
+                .transpose()?,
             chooses_model: task.model.is_some(),
             time_limit: task.time_limit,
             memory_limit: self.memory_limit,

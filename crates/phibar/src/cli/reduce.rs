@@ -42,7 +42,7 @@ impl Reduce {
             .output
             .or(task.output.clone())
             .unwrap_or_else(|| default_folder(&self.input.path));
-        model.check_output(&folder)?;
+        model.check_output_for(&task, &folder)?;
 
         keep_above(&bar);
         bar.enable_steady_tick(Duration::from_millis(120));

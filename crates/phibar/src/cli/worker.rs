@@ -53,8 +53,9 @@ fn reduce(path: &Path, folder: &Path, order: Order<Instructions>) -> Result<Opti
         task.observe = order.own.observe;
     }
     task.model = order.entry.or(task.model);
+    task.population = order.population.map(|table| table.path().to_owned());
     let model = read(path, task.model.as_deref())?;
-    model.check_output(folder)?;
+    model.check_output_for(&task, folder)?;
     model
         .reduce_with(&task, &control)?
         .write_with_notice(folder)

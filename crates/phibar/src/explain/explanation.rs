@@ -11,6 +11,8 @@ use crate::{Error, Model, Task};
 
 /// Each output costs a symbolic elimination.
 const MOST_OUTPUTS: usize = 8;
+pub(super) const UNDOSED: &str =
+    "This is the model without a dose: no regimen is part of its equations or its steady state.";
 pub(super) const NO_VERDICT: &str = "The mechanism cannot be told: the output is flat by none of the known ones, too few \
     doses have a steady state, or the dose is not in its equations. If a reduction cancelled it, explain its folder.";
 
@@ -126,7 +128,11 @@ impl Model {
     /// mechanism if the task has a dose. A model without a steady state is no error.
     pub fn explain(&self, task: &Task) -> Result<Explanation, Error> {
         let model = task.changed(self)?;
-        Explanation::new(&model, &Question::new(&model, task)?)
+        let mut explanation = Explanation::new(&model, &Question::new(&model, task)?)?;
+        explanation
+            .notes
+            .extend((!task.regimens.is_empty()).then(|| UNDOSED.to_owned()));
+        Ok(explanation)
     }
 }
 

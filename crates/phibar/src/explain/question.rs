@@ -34,7 +34,7 @@ impl Question {
             Some((quality, values)) => Some(input(resolver, quality, values.to_vec())?),
             None => None,
         };
-        let output = resolver.variable(subject.output.key, subject.output.name)?;
+        let output = resolver.curve(subject.output.key, subject.output.name)?;
         Ok(Self {
             outputs: vec![output],
             experiment: Experiment { dose, quality },
@@ -54,11 +54,7 @@ impl Question {
         let outputs = if task.observe.is_empty() {
             resolver.model.observed_by_default()
         } else {
-            let variable = |name: &String| resolver.variable("observe", name);
-            task.observe
-                .iter()
-                .map(variable)
-                .collect::<Result<_, _>>()?
+            resolver.observed()?
         };
         let quality = None;
         Ok(Self {

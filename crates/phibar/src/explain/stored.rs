@@ -7,7 +7,7 @@ use phibar_report::summary::FORMAT;
 use phibar_report::{StepRow, Summary};
 
 use super::approach::Approach;
-use super::explanation::{Explanation, NO_VERDICT, Statement};
+use super::explanation::{Explanation, NO_VERDICT, Statement, UNDOSED};
 use super::question::Question;
 use crate::error::{Error, ErrorKind, Fault};
 use crate::fitness::Fitness;
@@ -75,12 +75,13 @@ impl Stored {
     pub fn read(path: &Path) -> Result<Self, Error> {
         let (summary, task) = read(&path.join("summary.json"), parse_summary)?;
         let steps = read(&path.join("steps.csv"), |text| Ok(StepRow::read(text)?))?;
+        let model = task.changed(&Model::read(path.join("reduced.xml"))?)?;
         Ok(Self {
             path: path.to_owned(),
             summary,
             task,
             steps,
-            model: Model::read(path.join("reduced.xml"))?,
+            model,
         })
     }
 
@@ -105,13 +106,22 @@ impl Stored {
                 step.saturating_add(1)
             ));
         }
+        let regimens = self.summary.settings.others.get("regimens");
+        if regimens
+            .and_then(|each| each.as_object())
+            .is_some_and(|each| !each.is_empty())
+        {
+            explanation.notes.push(UNDOSED.to_owned());
+        }
         self.add_definitions(&mut explanation);
         Ok(explanation)
     }
 
     /// One step may both create the adaptation and cancel the dose. The adaptation then shows on the way to its limit.
     fn before_cancelling(&self, step: usize) -> Result<Option<Approach>, Error> {
-        let model = Model::read(self.path.join(WITH_DOSE))?;
+        let model = self
+            .task
+            .changed(&Model::read(self.path.join(WITH_DOSE))?)?;
         let question = Question::new(&model, &self.task)?;
         let limits = self
             .steps

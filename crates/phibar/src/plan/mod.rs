@@ -2,6 +2,7 @@
 
 mod cautions;
 mod conditions;
+mod headings;
 mod moves;
 mod population;
 mod table;

@@ -1,5 +1,7 @@
 //! The population of a task: drawn, or read from a table.
 
+use std::path::PathBuf;
+
 use phibar_model::{Initial, Symbol};
 use phibar_reduce::Network;
 use phibar_reduce::experiment::drawn;
@@ -41,6 +43,7 @@ pub(crate) struct Cohort {
     pub population: Population,
     /// From the table, if it has them. Otherwise individuals are numbered.
     pub ids: Option<Vec<String>>,
+    pub table: Option<PathBuf>,
 }
 
 /// The individuals that a task names value by value. `None` also where it draws all values.
@@ -114,6 +117,7 @@ impl Named {
             _ => Ok(Some(Cohort {
                 population: Population { members, share },
                 ids,
+                table: task.population.clone(),
             })),
         }
     }

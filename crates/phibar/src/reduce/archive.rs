@@ -3,15 +3,16 @@
 use phibar_model::{Expr, Model};
 use phibar_reduce::curve::peak;
 use phibar_reduce::experiment::{Experiment, started_at};
-use phibar_reduce::fitness::Chart;
+
 use phibar_sbml::{Condition, Simulation, Variant};
 
+use super::figures::Figures;
 use super::outcome::Outcome;
+use super::sweep::swept;
 use super::written::Written;
 use crate::plan::Plan;
 
-/// `original` has the original's curves.
-pub(super) fn bytes(plan: &Plan, outcome: &Outcome, original: &Chart) -> Vec<u8> {
+pub(super) fn bytes(plan: &Plan, outcome: &Outcome, figures: &Figures) -> Vec<u8> {
     let (start, observed) = (plan.model.start_time(), plan.objective.observed());
     // A steady-state fitness has no horizon, and gets the time that its steady states take.
     let time = plan.settings.time.unwrap_or_else(|| {
@@ -19,7 +20,7 @@ pub(super) fn bytes(plan: &Plan, outcome: &Outcome, original: &Chart) -> Vec<u8>
         let abandon = &plan.protocol.abandon;
         phibar_reduce::choose_horizon(&outcome.written.model, &curves, &[], abandon).unwrap_or(1.0)
     });
-    let peaks = original.curves.iter().map(|(_, curve)| peak(curve));
+    let peaks = figures.original.curves.iter().map(|(_, curve)| peak(curve));
     let least_peak = peaks
         .filter(|peak| peak.is_normal())
         .fold(f64::INFINITY, f64::min);
@@ -31,14 +32,25 @@ pub(super) fn bytes(plan: &Plan, outcome: &Outcome, original: &Chart) -> Vec<u8>
     let model = &outcome.result.model;
     let rewritten = (start != 0.0).then(|| written(model.clone()));
     let main = rewritten.as_ref().unwrap_or(&outcome.written);
+    let file = |model: Model| {
+        let Written { sbml, model, .. } = written(model);
+        Variant::File { sbml, model }
+    };
     let condition = |experiment: &Experiment| Condition {
         name: experiment.name.clone(),
-        variant: as_changes(experiment, &main.model).unwrap_or_else(|| {
-            let Written { sbml, model, .. } = written(under(experiment, model));
-            Variant::File { sbml, model }
-        }),
+        variant: as_changes(experiment, &main.model)
+            .unwrap_or_else(|| file(under(experiment, model))),
+        sweep: None,
     };
-    let conditions: Vec<Condition> = plan.protocol.conditions.iter().map(condition).collect();
+    let mut conditions: Vec<Condition> = plan.protocol.conditions.iter().map(condition).collect();
+    let chart = figures.reduced.as_ref();
+    if let Some((model, sweep)) = chart.and_then(|chart| swept(plan, model, chart, time)) {
+        conditions.push(Condition {
+            name: "dose sweep".to_owned(),
+            variant: file(model),
+            sweep: Some(sweep),
+        });
+    }
     let simulation = Simulation {
         start,
         time,

@@ -12,7 +12,7 @@ use super::written::Written;
 use super::{Reduction, archive, linked, population};
 use crate::explain::WITH_DOSE;
 use crate::folder::{Files, Folder};
-use crate::{Error, Model};
+use crate::{Error, Model, Task};
 
 const MODEL: &str = "reduced.xml";
 const LINKED: &str = "linked.xml";
@@ -25,7 +25,12 @@ pub(crate) const SUMMARY: &str = "summary.json";
 impl Model {
     /// Says at once whether [`Reduction::write`] would refuse this folder, before a long search.
     pub fn check_output(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        Folder::new(folder.as_ref(), &self.origin).check([
+        self.check_output_for(&Task::default(), folder)
+    }
+
+    /// Like [`check_output`](Self::check_output), and also minds the table that the task reads.
+    pub fn check_output_for(&self, task: &Task, folder: impl AsRef<Path>) -> Result<(), Error> {
+        Folder::new(folder.as_ref(), &self.origin, task.population.as_deref()).check([
             MODEL, LINKED, STEPS, ARCHIVE, REPORT, POPULATION, WITH_DOSE, SUMMARY,
         ])
     }
@@ -57,11 +62,16 @@ impl Reduction {
         }
         let linked = linked::sbml(&self.plan, self.outcome());
         files.push((LINKED.into(), linked.into_bytes()));
-        let archive = archive::bytes(&self.plan, self.outcome(), &self.figures.original);
+        let archive = archive::bytes(&self.plan, self.outcome(), &self.figures);
         files.push((ARCHIVE.into(), archive));
         files.push((REPORT.into(), self.report().to_html()));
         files.extend(self.files_of(self.outcome(), &self.summary));
-        Folder::new(folder.as_ref(), &self.plan.model.origin).replace(&files)
+        let table = self
+            .plan
+            .cohort
+            .as_ref()
+            .and_then(|cohort| cohort.table.as_deref());
+        Folder::new(folder.as_ref(), &self.plan.model.origin, table).replace(&files)
     }
 
     fn report(&self) -> Report<'_> {
@@ -87,8 +97,15 @@ impl Reduction {
             }),
             coverage: census.and_then(coverage),
             census,
-            regimens: self.plan.settings.regimens.keys().map(String::as_str).collect(),
-            steps: &outcome.steps, original: self.plan.network.original(),
+            regimens: self
+                .plan
+                .settings
+                .regimens
+                .keys()
+                .map(String::as_str)
+                .collect(),
+            steps: &outcome.steps,
+            original: self.plan.network.original(),
             reduced: &outcome.written.model,
             charts: figures
                 .reduced

@@ -14,6 +14,7 @@ mod remarks;
 mod size;
 mod suggestions;
 mod summary;
+mod sweep;
 mod text;
 mod watch;
 mod written;

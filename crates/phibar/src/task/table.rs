@@ -207,7 +207,8 @@ settings! {
         form: Location,
         flag: Flag::new(Searching, "FILE",
             "Hold the tolerance for the individuals of a CSV table, which has a column for each \
-            value that differs"),
+            value that differs")
+            .outside_the_record(),
         used: Option<String>,
     }
 
