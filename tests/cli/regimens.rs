@@ -95,6 +95,19 @@ fn a_fast_peripheral_compartment_merges_under_any_regimen() {
     }
 }
 
+/// Deleting the exchange gives the same rates as merging, in another volume.
+#[test]
+fn a_merged_volume_is_not_mistaken_for_the_central_one() {
+    let folder = with_task(
+        "C -> T; Q * C\n T -> C; Q * T\n C -> ; Vm * C / (Km + C)\n C = 0, T = 0, Q = 200, Vm = 4, Km = 5",
+        "observe = 'C'\ntime = 72\nregimens.drip = { to = 'C', amount = 20, every = 12, over = 2 }",
+    );
+    folder
+        .run("reduce model.xml --task task.toml -o out")
+        .success();
+    assert_eq!(folder.json("out/summary.json")["odes"]["after"], 1);
+}
+
 #[test]
 fn a_chosen_horizon_covers_the_last_dose() {
     let folder = with_task(

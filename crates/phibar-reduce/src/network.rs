@@ -351,6 +351,8 @@ impl Network {
                     symbol,
                     variable.assignment().is_some(),
                     values[symbol].to_bits(),
+                    // The same rates move a concentration less in a larger volume.
+                    by_value(&variable.amount_factor()),
                 )
             })
             .collect();
