@@ -72,6 +72,32 @@ fn copasi_meets_every_pulse_of_a_train() {
 }
 
 #[test]
+fn copasi_meets_a_pulse_that_a_clock_times() {
+    for is_on in [
+        "clock > 64 && clock < 64.5",
+        "clock - 64 * floor(clock / 64) < 0.5",
+    ] {
+        let model = format!("x' = piecewise(4, {is_on}, 0) \n clock' = 1 \n x = 0, clock = 3");
+        assert_runs_right(&Folder::with_notation(&model), 90.0, 2.0);
+    }
+}
+
+#[test]
+fn copasi_meets_a_pulse_that_only_a_condition_opens() {
+    let folder = Folder::with_notation(
+        "x' = piecewise(8, time > 61 && time < 61 + width, 0) \n x = 0, width = 0",
+    );
+    reduce(&folder, "--observe x --time 90 --vary width=0.25");
+    assert!(folder.read("out/reduced.xml").contains("<event"));
+    assert_close(&[end_in_first_condition(&folder)], &[2.0], 1e-5);
+}
+
+/// Of `x`, in COPASI.
+fn end_in_first_condition(folder: &Folder) -> f64 {
+    peers::open_condition(&folder.path("out/reduced.omex"), 1).curves["x"][1000]
+}
+
+#[test]
 fn a_single_step_gets_no_event() {
     let folder = Folder::with_notation("x' = piecewise(1, time > 80, 0) \n x = 0");
     assert_runs_right(&folder, 90.0, 10.0);
@@ -83,6 +109,14 @@ fn an_input_that_no_event_can_mark_gets_a_warning() {
     for (model, flags) in [
         ("x' = exp(-(time - 5)^2) \n x = 0", ""),
         ("x' = piecewise(1, sin(time) > 0.9, 0) \n x = 0", ""),
+        (
+            "x' = exp(-(clock - 5)^2) \n clock' = 1 \n x = 0, clock = 0",
+            "",
+        ),
+        (
+            "x' = piecewise(1, time > onset + 1 && time < onset + 1.1, 0) \n at time > 4: onset = time \n x = 0, onset = 99",
+            "",
+        ),
         ("x' = -x \n at rem(time, 2) > 1: x = x + 1 \n x = 0", ""),
         (
             "x' = u - x \n u := piecewise(1, time > 1 && time < 2, 0) \n at time > 2: x = x + u \n x = 0",
@@ -110,6 +144,15 @@ fn copasi_runs_past_the_end_of_a_species_under_a_root() {
     let folder =
         Folder::with_notation("fuel -> x; k * fuel^order \n fuel = 2, k = 0.7, order = 0.4");
     assert_runs_right(&folder, 20.0, 2.0);
+}
+
+#[test]
+fn copasi_runs_past_the_end_of_a_species_that_only_a_condition_exhausts() {
+    let folder = Folder::with_notation(
+        "-> fuel; supply \n fuel -> x; 0.7 * fuel^0.4 \n fuel = 2, x = 0, supply = 1",
+    );
+    reduce(&folder, "--observe x --time 20 --vary supply=0");
+    assert_close(&[end_in_first_condition(&folder)], &[2.0], 1e-5);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::{Expr, Model, Rule, Symbol};
+use crate::{Expr, Kind, Model, Rule, Symbol};
 
 impl Model {
     /// For each species that reactions change: the index of each such reaction, and the species'
@@ -17,6 +17,21 @@ impl Model {
             }
         }
         rows
+    }
+
+    /// Whether the variable is a clock: its rate rule is 1, which some tools write in the place of time.
+    pub fn is_clock(&self, symbol: Symbol) -> bool {
+        let variable = &self[symbol];
+        let is_compartment = matches!(variable.kind, Kind::Compartment { .. });
+        !is_compartment && variable.rate_rule().and_then(Expr::as_number) == Some(1.0)
+    }
+
+    /// Whether a formula reads time, or [a clock](Self::is_clock).
+    pub fn reads_time(&self) -> bool {
+        let reads = |formula: &Expr| {
+            formula.has_time() || formula.any_symbol(&mut |used| self.is_clock(used))
+        };
+        self.formulas().any(reads)
     }
 
     /// The variables that some event assigns.

@@ -1,6 +1,6 @@
 //! SBML identifiers: their syntax, and how to keep them distinct.
 
-use phibar_model::Label;
+use phibar_model::{Label, Model};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 fn is_id_character(character: char) -> bool {
@@ -43,6 +43,18 @@ pub struct Namespace {
 }
 
 impl Namespace {
+    /// With the ids of the model's variables, reactions and events taken.
+    pub fn of(model: &Model) -> Self {
+        let variables = model.variables.iter().map(|(_, variable)| &variable.id);
+        let reactions = model.reactions.iter().map(|reaction| &reaction.id);
+        let events = model.events.iter().filter_map(|event| event.id.as_ref());
+        let mut names = Self::default();
+        for id in variables.chain(reactions).chain(events) {
+            names.claim(id);
+        }
+        names
+    }
+
     /// Takes `id`, and says whether it was free.
     pub fn claim(&mut self, id: &str) -> bool {
         self.taken.insert(id.to_owned())

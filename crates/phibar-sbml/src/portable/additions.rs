@@ -13,13 +13,6 @@ pub struct Additions<'a> {
 
 impl<'a> Additions<'a> {
     pub fn to(model: &Model, settable: &'a [Symbol]) -> Self {
-        let variables = model.variables.iter().map(|(_, variable)| &variable.id);
-        let reactions = model.reactions.iter().map(|reaction| &reaction.id);
-        let events = model.events.iter().filter_map(|event| event.id.as_ref());
-        let mut ids = Namespace::default();
-        for id in variables.chain(reactions).chain(events) {
-            ids.claim(id);
-        }
         let is_local = |symbol: &Symbol| {
             model
                 .variables
@@ -29,7 +22,7 @@ impl<'a> Additions<'a> {
         };
         let pinned = settable.iter().copied().filter(is_local).collect();
         Self {
-            ids,
+            ids: Namespace::of(model),
             settable,
             pinned,
         }

@@ -55,10 +55,25 @@ impl Clock {
         };
         let symbols = (0..model.variables.bound()).map(phibar_model::Symbol::from_index);
         let mut clock = Self {
-            courses: varies.into_iter().enumerate().map(course).collect(),
+            courses: varies.iter().copied().enumerate().map(course).collect(),
             later: symbols.map(|symbol| start[symbol]).collect(),
             start,
         };
+        let resets = model.event_targets();
+        for symbol in model
+            .variables
+            .symbols()
+            .filter(|symbol| model.is_clock(*symbol))
+        {
+            let species = model[symbol].species();
+            let is_diluted = species.is_some_and(|species| varies[species.compartment.index()]);
+            clock.courses[symbol.index()] = Course {
+                shape: Shape::Straight,
+                jumps: false,
+                has_state: is_diluted || resets.contains(&symbol),
+            };
+            clock.later[symbol.index()] += 1.0;
+        }
         for symbol in model.assignment_order().unwrap_or_default() {
             if let Some(rule) = model[symbol].assignment() {
                 clock.courses[symbol.index()] = clock.course(rule);

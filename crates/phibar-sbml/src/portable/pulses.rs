@@ -26,7 +26,7 @@ pub struct Pulses {
 pub fn mark_with_events(model: &mut Model, additions: &mut Additions) -> Pulses {
     let (timed, events) = (model.variables.bound(), model.events.len());
     let (mut is_needed, mut are_marked) = (false, false);
-    if model.formulas().any(Expr::has_time) {
+    if model.reads_time() {
         let mut marked = model.clone();
         Marker::rewrite(&mut marked, timed, additions, Marker::counter);
         is_needed = marked.events.len() > events || has_several_thresholds(model);
@@ -49,6 +49,7 @@ pub fn mark_with_events(model: &mut Model, additions: &mut Additions) -> Pulses 
     Pulses {
         are_marked,
         may_be_missed: (is_needed && !are_marked)
+            || has_several_thresholds(model)
             || rate_rules.chain(rates).chain(triggers).any(is_shaped),
     }
 }
@@ -60,26 +61,21 @@ fn threshold<'a>(clock: &Clock, part: &'a Expr) -> Option<&'a [Expr; 2]> {
         return None;
     };
     let shapes = sides.iter().map(|side| clock.course(side).shape);
-    (shapes.max() == Some(Shape::Straight) && !clock.course(part).has_state).then_some(sides)
+    (shapes.max() == Some(Shape::Straight)).then_some(sides)
 }
 
-/// A single step is no pulse: a solver that passes it sees the difference, and goes back.
+/// A single step is no pulse: a solver that passes it sees the difference, and goes back. Thresholds
+/// differ by their formulas, since a condition or an event can part two that coincide at the start.
 fn has_several_thresholds(model: &Model) -> bool {
-    let (clock, mut times) = (Clock::of(model, model.variables.bound()), Vec::new());
+    let (clock, mut found) = (Clock::of(model, model.variables.bound()), Vec::new());
     let rules = model
         .variables
         .iter()
         .filter_map(|(_, each)| each.assignment().or(each.rate_rule()));
     for formula in rules.chain(model.reactions.iter().map(|reaction| &reaction.rate)) {
-        formula.walk(&mut |part| {
-            if let Some([left, right]) = threshold(&clock, part) {
-                let gap = left - right;
-                times.push(-clock.at_start(&gap) / clock.slope(&gap));
-            }
-        });
+        formula.walk(&mut |part| found.extend(threshold(&clock, part).cloned()));
     }
-    times.retain(|time| *time >= 0.0 && time.is_finite());
-    times.iter().any(|time| *time != times[0])
+    found.iter().flatten().any(|side| !found[0].contains(side))
 }
 
 /// The model's own events must not see the new ones, since the order at one instant would then

@@ -175,7 +175,7 @@ fn level(model: &Model, (target, quantity): Shown) -> Expr {
 
 /// A variable for each curve, added to the model where it has none.
 pub fn observe(shown: &[Shown], model: &mut Model, remarks: &mut Remarks) -> Vec<Curve> {
-    let (mut extended, mut names) = (model.clone(), namespace(model));
+    let (mut extended, mut names) = (model.clone(), Namespace::of(model));
     let curves = shown
         .iter()
         .map(|each| curve(*each, &mut extended, &mut names));
@@ -192,17 +192,6 @@ pub fn observe(shown: &[Shown], model: &mut Model, remarks: &mut Remarks) -> Vec
     }
     *model = extended;
     curves
-}
-
-fn namespace(model: &Model) -> Namespace {
-    let variables = model.variables.iter().map(|(_, variable)| &variable.id);
-    let reactions = model.reactions.iter().map(|reaction| &reaction.id);
-    let events = model.events.iter().filter_map(|event| event.id.as_ref());
-    let mut names = Namespace::default();
-    for id in variables.chain(reactions).chain(events) {
-        names.claim(id);
-    }
-    names
 }
 
 fn curve(shown: Shown, model: &mut Model, names: &mut Namespace) -> Curve {

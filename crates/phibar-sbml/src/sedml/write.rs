@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use phibar_expr::format_number;
-use phibar_model::{Expr, Model, Symbol};
+use phibar_model::{Model, Symbol};
 
 use super::quantity::{AMOUNT, CONCENTRATION, TIME};
 use super::simulation::{Condition, Simulation, Sweep, Variant, value_attribute};
@@ -193,9 +193,7 @@ fn solver_settings(runs: &[&Run], time: f64, least_peak: f64) -> Vec<(&'static s
 
     let tolerance = (least_peak < TINY).then_some((ABSOLUTE_TOLERANCE, 1e-6 * least_peak));
     // COPASI steps over whole pulses while the curves are smooth.
-    let has_time = runs
-        .iter()
-        .any(|run| run.model.formulas().any(Expr::has_time));
+    let has_time = runs.iter().any(|run| run.model.reads_time());
     let step = has_time.then_some((LONGEST_STEP, time / f64::from(INTERVALS)));
     tolerance.into_iter().chain(step).collect()
 }

@@ -3,8 +3,10 @@
 use super::{Node, NodeExt};
 
 #[rustfmt::skip]
-const ELEMENTS: [&str; 12] = [
+const ELEMENTS: [&str; 14] = [
     "script", "handler", "iframe", "frame", "frameset", "object", "embed", "applet", "base", "link", "meta", "portal",
+    // In SVG, these give an element any attribute, such as an event handler.
+    "set", "animate",
 ];
 
 pub fn is_active_element(element: Node) -> bool {

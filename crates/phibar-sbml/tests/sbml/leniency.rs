@@ -52,7 +52,8 @@ fn notes_lose_all_that_a_browser_would_run_and_keep_the_rest() {
         <p OnClick='evil()' class='lead'>Good <a href=' Java&#9;Script:evil()'>text</a>
         <a href='https://example.org/paper'>paper</a><a href='data:text/html,evil'/></p>
         <svg xmlns='http://www.w3.org/2000/svg' xmlns:x='http://www.w3.org/1999/xlink'>
-          <script>evil()</script><a x:href='javascript:evil()'><set to='javascript:evil()'/></a></svg>
+          <script>evil()</script><a x:href='javascript:evil()'><set to='javascript:evil()'/></a>
+          <set attributeName='onclick' to='evil()'/><animate attributeName='onclick' values='evil()'/></svg>
         </body></notes>";
     let text = decay("").replace("<listOfReactants>", &format!("{notes}<listOfReactants>"));
     let sbml = write(&read(&text), None);

@@ -18,14 +18,14 @@ pub(super) fn make_portable(plan: &Plan, model: &mut Model) -> Portability {
 }
 
 /// The bases of fractional powers that come close to zero, as far ahead as the audit looks.
-/// Where there is no telling, all of them.
+/// Where there is no telling from one run, as under conditions, all of them.
 fn exhausted(plan: &Plan, model: &Model) -> Vec<Expr> {
     const SAMPLES: u32 = 200;
     /// A share of a curve's peak, and a level, at which a solver's error can change its sign.
     const TRACE: (f64, f64) = (1e-4, 1e-9);
 
     let bases = phibar_sbml::fractional_bases(model);
-    if bases.is_empty() {
+    if bases.is_empty() || !plan.protocol.conditions.is_empty() {
         return bases;
     }
     let curves = || {
