@@ -139,7 +139,15 @@ impl Expr {
     }
 
     pub fn number(value: f64) -> Self {
-        Self::new(Node::Number(value))
+        thread_local! {
+          /// Most numbers that rewriting makes. Each thread has its own, so that no count is contended.
+          static COMMON: [Expr; 3] = [-1.0, 0.0, 1.0].map(|value| Expr::new(Node::Number(value)));
+        }
+        let place = [-1f64, 0.0, 1.0]
+            .iter()
+            .position(|common| common.to_bits() == value.to_bits());
+        let common = place.and_then(|place| COMMON.try_with(|common| common[place].clone()).ok());
+        common.unwrap_or_else(|| Self::new(Node::Number(value)))
     }
 
     /// A number with units, which its model lists at the index `units`. They only describe it:

@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::{Expr, Kind, Model, Rule, Symbol};
+use rustc_hash::FxHashMap;
+
+use crate::{Expr, Kind, Model, Reaction, Rule, Symbol};
 
 impl Model {
     /// For each species that reactions change: the index of each such reaction, and the species'
@@ -34,6 +36,12 @@ impl Model {
         self.formulas().any(reads)
     }
 
+    /// The species that reactions change, each at least once.
+    pub fn reacting(&self) -> impl Iterator<Item = Symbol> {
+        let changed = self.reactions.iter().flat_map(Reaction::changed);
+        changed.filter(|species| self[*species].reacts())
+    }
+
     /// The variables that some event assigns.
     pub fn event_targets(&self) -> BTreeSet<Symbol> {
         self.events
@@ -46,29 +54,29 @@ impl Model {
     /// Whether each symbol's value can change over time, by [`Symbol::index`].
     pub fn varying(&self) -> Vec<bool> {
         let mut varies = vec![false; self.variables.bound()];
-        let mut users = vec![Vec::new(); self.variables.bound()];
-        let mut changing: Vec<Symbol> = self
-            .stoichiometry()
-            .into_keys()
-            .chain(self.event_targets())
-            .collect();
+        let mut users: FxHashMap<Symbol, Vec<Symbol>> = FxHashMap::default();
+        let assigned = self.event_targets();
+        let mut changing: Vec<Symbol> = self.reacting().chain(assigned.iter().copied()).collect();
         for (symbol, variable) in self.variables.iter() {
             match (&variable.rule, variable.species()) {
                 (Rule::Rate(_), _) => changing.push(symbol),
                 (Rule::Assignment(formula), _) if formula.has_time() => changing.push(symbol),
                 (Rule::Assignment(formula), _) => {
-                    formula.for_each_symbol(|used| users[used.index()].push(symbol))
+                    formula.for_each_symbol(|used| users.entry(used).or_default().push(symbol))
                 }
                 // Its amount stays when its compartment changes size.
                 (Rule::None, Some(species)) if !species.is_amount && !species.constant => {
-                    users[species.compartment.index()].push(symbol);
+                    let size = &self[species.compartment];
+                    if size.rule != Rule::None || assigned.contains(&species.compartment) {
+                        users.entry(species.compartment).or_default().push(symbol);
+                    }
                 }
                 (Rule::None, _) => {}
             }
         }
         while let Some(symbol) = changing.pop() {
             if !std::mem::replace(&mut varies[symbol.index()], true) {
-                changing.append(&mut users[symbol.index()]);
+                changing.extend(users.remove(&symbol).into_iter().flatten());
             }
         }
         varies

@@ -9,6 +9,7 @@ mod laws;
 mod linear;
 mod list;
 mod model;
+mod modular;
 mod order;
 mod reaction;
 mod renumber;

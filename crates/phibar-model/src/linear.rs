@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use dashu_ratio::RBig;
 
+use crate::modular;
+
 /// The entries of a vector that are not zero, by ascending index.
 pub(crate) type Sparse = Vec<(usize, RBig)>;
 
@@ -96,7 +98,12 @@ impl Echelon {
 
     /// One vector for each column in which no row leads. That column is the vector's last entry,
     /// and is 1; no other vector has it.
-    pub(crate) fn null_space(mut self, columns: usize) -> Vec<Sparse> {
+    pub(crate) fn null_space(self, columns: usize) -> Vec<Sparse> {
+        self.null_space_without(&vec![false; columns])
+    }
+
+    /// The same, where some columns are known to be zero, and are in no row.
+    fn null_space_without(mut self, is_zero: &[bool]) -> Vec<Sparse> {
         let mut reduced: BTreeMap<usize, Sparse> = BTreeMap::new();
         while let Some((column, row)) = self.rows.pop_last() {
             let later = row
@@ -107,7 +114,7 @@ impl Echelon {
             });
             reduced.insert(column, cleared);
         }
-        let mut basis: Vec<Sparse> = vec![Vec::new(); columns];
+        let mut basis: Vec<Sparse> = vec![Vec::new(); is_zero.len()];
         for (column, row) in &reduced {
             for (free, value) in &row[1..] {
                 basis[*free].push((*column, -value));
@@ -116,7 +123,7 @@ impl Echelon {
         let free = basis
             .into_iter()
             .enumerate()
-            .filter(|(column, _)| !reduced.contains_key(column));
+            .filter(|(column, _)| !is_zero[*column] && !reduced.contains_key(column));
         free.map(|(column, vector)| vector.into_iter().chain([(column, RBig::ONE)]).collect())
             .collect()
     }
@@ -124,7 +131,35 @@ impl Echelon {
 
 /// The rank of a matrix whose rows list `(column, value)`. Repeated columns add up.
 pub fn rank(rows: &[Vec<(usize, f64)>]) -> usize {
-    Echelon::of(rows.iter().map(|row| sparse(row))).rows.len()
+    modular::rank(rows)
+        .unwrap_or_else(|| Echelon::of(rows.iter().map(|row| sparse(row))).rows.len())
+}
+
+/// The rows without the columns that they force to zero, one by one. That leaves most systems empty.
+fn peeled(rows: &[Vec<(usize, f64)>], columns: usize) -> (Vec<Sparse>, Vec<bool>) {
+    let mut is_zero = vec![false; columns];
+    let mut rows: Vec<&Vec<(usize, f64)>> = rows.iter().collect();
+    loop {
+        let before = rows.len();
+        rows.retain(|row| {
+            let mut open = row.iter().filter(|(column, _)| !is_zero[*column]);
+            match (open.next(), open.next()) {
+                (Some(&(column, value)), None) => is_zero[column] = value.is_normal(),
+                (None, _) => {}
+                _ => return true,
+            }
+            false
+        });
+        if rows.len() == before {
+            break;
+        }
+    }
+    let open = |row: &Vec<(usize, f64)>| {
+        sparse(&Vec::from_iter(
+            row.iter().copied().filter(|(column, _)| !is_zero[*column]),
+        ))
+    };
+    (rows.into_iter().map(open).collect(), is_zero)
 }
 
 /// A basis of the vectors that every row annihilates, as `(column, value)` by ascending column.
@@ -132,7 +167,8 @@ pub fn rank(rows: &[Vec<(usize, f64)>]) -> usize {
 /// Each vector ends in a 1, in a column that no other vector has. Those columns are as high as
 /// they can be, so a caller states its preference by how it numbers them.
 pub fn null_space(rows: &[Vec<(usize, f64)>], columns: usize) -> Vec<Vec<(usize, f64)>> {
-    let basis = Echelon::of(rows.iter().map(|row| sparse(row))).null_space(columns);
+    let (rows, is_zero) = peeled(rows, columns);
+    let basis = Echelon::of(rows).null_space_without(&is_zero);
     basis
         .iter()
         .map(|vector| {

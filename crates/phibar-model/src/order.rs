@@ -2,7 +2,7 @@
 
 use std::ops::Index;
 
-use crate::{Expr, Model, Symbol, Variable};
+use crate::{Expr, Initial, Model, Symbol, Variable};
 
 /// Variables that are defined in terms of each other.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -51,7 +51,7 @@ impl Model {
     pub fn initial_order(&self) -> Result<Vec<Symbol>, Cycle> {
         self.dependency_order(
             |variable| match (&variable.initial, variable.assignment()) {
-                (crate::Initial::Value(_), None) => Vec::new(),
+                (Initial::Value(_), None) => Vec::new(),
                 _ => variable
                     .initial_formula()
                     .map(|formula| formula.symbols())
@@ -64,7 +64,11 @@ impl Model {
     pub fn initial_values(&self) -> Result<Values, Cycle> {
         let mut values = Values(vec![f64::NAN; self.variables.bound()]);
         for symbol in self.initial_order()? {
-            if let Some(formula) = self[symbol].initial_formula() {
+            if let (Initial::Value(value), None) =
+                (&self[symbol].initial, self[symbol].assignment())
+            {
+                values.0[symbol.index()] = *value;
+            } else if let Some(formula) = self[symbol].initial_formula() {
                 values.0[symbol.index()] = values.evaluate(&formula);
             }
         }

@@ -41,6 +41,23 @@ impl Reaction {
             .chain(self.products.iter().map(|product| (product, 1.0)))
     }
 
+    /// The participants whose net stoichiometry is not zero. One that is listed twice comes twice.
+    pub fn changed(&self) -> impl Iterator<Item = Symbol> {
+        let is_changed = |species: &Symbol| {
+            let is_on = |side: &[Participant]| {
+                side.iter()
+                    .any(|each| each.species == *species && !each.count.is_zero())
+            };
+            match [is_on(&self.reactants), is_on(&self.products)] {
+                [true, true] => self.changes().iter().any(|(other, _)| other == species),
+                [consumed, produced] => consumed || produced,
+            }
+        };
+        self.participants()
+            .map(|(each, _)| each.species)
+            .filter(is_changed)
+    }
+
     /// The net stoichiometry of each participant for which it is not zero, in order of appearance.
     pub fn changes(&self) -> Vec<(Symbol, Expr)> {
         let mut changes: Vec<(Symbol, Expr)> = Vec::new();

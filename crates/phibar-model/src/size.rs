@@ -68,8 +68,7 @@ impl Model {
         let mut used = vec![false; self.variables.bound()];
         self.formulas()
             .for_each(|formula| formula.for_each_symbol(|symbol| used[symbol.index()] = true));
-        self.stoichiometry()
-            .into_keys()
+        self.reacting()
             .for_each(|species| used[species.index()] = false);
         let constants = self.variables.iter().filter(|(symbol, variable)| {
             used[symbol.index()]

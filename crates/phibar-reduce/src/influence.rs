@@ -20,10 +20,16 @@ pub(crate) fn drivers(model: &Model) -> Vec<Vec<Symbol>> {
             }
         }
     }
-    for (species, row) in model.stoichiometry() {
-        for (reaction, change) in row {
-            add(species, &change);
-            add(species, &model.reactions[reaction].rate);
+    for reaction in &model.reactions {
+        for species in reaction
+            .changed()
+            .filter(|species| model[*species].reacts())
+        {
+            let own = reaction
+                .participants()
+                .filter(|(each, _)| each.species == species);
+            own.for_each(|(each, _)| add(species, &each.count));
+            add(species, &reaction.rate);
         }
     }
     for event in &model.events {
@@ -83,6 +89,9 @@ impl Paths {
         let Some(row) = self.upstream.get(target.index()) else {
             return false;
         };
+        if source == target || self.drivers[target.index()].binary_search(&source).is_ok() {
+            return true;
+        }
         let upstream = row.get_or_init(|| reached(&self.drivers, vec![target]));
         upstream.get(source.index()) == Some(&true)
     }

@@ -13,6 +13,7 @@
 //! ```
 
 mod accuracy;
+mod adjoint;
 mod compile;
 mod cvode;
 mod engine;
@@ -31,6 +32,7 @@ mod tolerances;
 mod vector;
 
 pub use accuracy::{Absolute, Accuracy, Peaks};
+pub use adjoint::{Sensing, Sensitivity};
 pub use engine::Engine;
 pub use failure::{CompileError, Failure, SteadyFailure, SteadyStage, Suspect};
 pub use record::{Comparison, Deviation, Envelope, Recording, Reference, TimeCourse};

@@ -18,7 +18,11 @@ pub(crate) struct Readout {
 impl Readout {
     /// That of the first `count` outputs, of which the program has at least so many.
     pub fn leading(program: &Program, count: usize) -> Self {
-        let outputs = &program.outputs[..count];
+        Self::of(program, &program.outputs[..count])
+    }
+
+    /// That of these registers: outputs, states, or variables that only events change.
+    pub fn of(program: &Program, outputs: &[Slot]) -> Self {
         let (tape, reads) = program.tapes.outputs.slice(outputs);
         let mut readout = Self {
             outputs: outputs.to_vec(),

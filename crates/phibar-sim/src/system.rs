@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use phibar_model::{Expr, Initial, Model, Symbol};
 
 use crate::accuracy::Accuracy;
+use crate::adjoint::{Sensing, Sensitivity, sensitivities};
 use crate::compile::compile;
 use crate::engine::Engine;
 use crate::failure::{CompileError, Failure, SteadyFailure};
@@ -179,6 +180,16 @@ impl System {
             .map(|(_, reference)| fits(reference).then(|| results.next()).flatten())
             .map(|result| result.unwrap_or(Err(Failure::BadShape)))
             .collect()
+    }
+
+    /// A rough one for each of the constants, all for the price of about one batch of probes.
+    pub fn sensitivities(
+        &self,
+        inputs: &[f64],
+        sensing: &Sensing,
+        accuracy: &Accuracy,
+    ) -> Result<Vec<Sensitivity>, Failure> {
+        sensitivities(&self.program, inputs, sensing, accuracy)
     }
 
     /// The steady state that integration from the initial values reaches at each point, polished by

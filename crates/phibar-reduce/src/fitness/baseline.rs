@@ -3,18 +3,19 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use phibar_model::Model;
-use phibar_sim::{Absolute, Accuracy, Engine, Peaks};
+use phibar_model::{Model, Symbol};
+use phibar_sim::{Absolute, Accuracy, Engine, Envelope, Peaks};
+use rayon::prelude::*;
 
 use super::between::Between;
 use super::objective::{Loss, Objective, Yardstick};
 use super::precision::{Precision, Rigour};
-use super::runs::{Compiled, Outcome, Study};
+use super::runs::{Compiled, LANES, Outcome, Study};
 use super::score::{Goal, Score, Unfit};
 use super::signs::Signs;
 use super::steady::Settling;
 use crate::curve::largest_peak;
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, Setting};
 use crate::network::Network;
 
 /// The share of the tolerance that the integration error of a probe may take.
@@ -32,8 +33,7 @@ pub struct Protocol {
     pub conditions: Vec<Experiment>,
     /// Whether every experiment starts from the steady state.
     pub rests: bool,
-    /// How exactly the original is simulated.
-    pub rigour: Rigour,
+
     /// Interrupts all scoring but verdicts.
     pub stop: Arc<AtomicBool>,
     /// Interrupts verdicts, and the simulation of the original, without which there is no result.
@@ -70,58 +70,156 @@ pub(super) struct Baseline {
     pub largest_peak: f64,
 }
 
+/// What is kept of the original's run in one experiment.
+struct Digest {
+    /// With the observed curves alone.
+    outcome: Outcome,
+    signs: Signs,
+    envelopes: Vec<Envelope>,
+}
+
+impl Digest {
+    fn of(
+        mut outcome: Outcome,
+        study: &Study,
+        compiled: &Compiled,
+        model: &Model,
+    ) -> Result<Self, Unfit> {
+        outcome.finite_observation(&study.readout, model)?;
+        let signs = Signs::of(model, &compiled.watched_curves(&outcome));
+        let mut envelopes = Vec::new();
+        if let Some(course) = &mut outcome.course {
+            course.curves.truncate(study.readout.observed.len());
+            envelopes = std::mem::take(&mut course.envelopes);
+        }
+        Ok(Self {
+            outcome,
+            signs,
+            envelopes,
+        })
+    }
+}
+
+impl Protocol {
+    /// That with which a search starts, until it is calibrated.
+    fn precision(&self) -> Precision {
+        let until = |signal: &Arc<AtomicBool>, accuracy| Accuracy {
+            stop: Some(signal.clone()),
+            ..accuracy
+        };
+        Precision {
+            accuracy: until(&self.stop, Accuracy::probe()),
+            tight: until(&self.abandon, Accuracy::tight()),
+            steps: Vec::new(),
+            is_faithful: false,
+        }
+    }
+}
+
 impl Baseline {
+    /// In CVODE, against which the lanes are then calibrated.
     pub fn measure(
         original: &Network,
         study: &Study,
         objective: &dyn Objective,
         protocol: &Protocol,
     ) -> Result<Self, Unfit> {
-        let model = &original.model;
+        let (model, precision) = (&original.model, protocol.precision());
         let compiled = study.compile(original, &[], &[], study.watched(model))?;
-        let quick = Accuracy {
-            stop: Some(protocol.stop.clone()),
-            ..Accuracy::probe()
-        };
-        let tight = Accuracy {
-            stop: Some(protocol.abandon.clone()),
-            ..Accuracy::tight()
-        };
-        let accuracy = match protocol.rigour {
-            Rigour::Verdict => tight.clone(),
-            Rigour::Search => Accuracy {
-                relative: 1e-5,
-                ..quick.clone()
-            },
-        };
-        let keep_observed = |_, mut outcome: Outcome| {
-            outcome.finite_observation(&study.readout, model)?;
-            let signs = Signs::of(model, &compiled.watched_curves(&outcome));
-            let mut envelopes = Vec::new();
-            if let Some(course) = &mut outcome.course {
-                course.curves.truncate(study.readout.observed.len());
-                envelopes = std::mem::take(&mut course.envelopes);
-            }
-            Ok((outcome, (signs, envelopes)))
-        };
-        let runs = compiled.run_all(
-            (protocol.rigour.engine(), &accuracy),
-            study.detail(),
-            keep_observed,
-        )?;
-        let (outcomes, checks): (Vec<Outcome>, Vec<_>) = runs.into_iter().unzip();
+        let digest = |_, outcome| Digest::of(outcome, study, &compiled, model);
+        let digests =
+            compiled.run_all((Engine::Cvode, &precision.tight), study.detail(), digest)?;
+        let mut baseline = Self::of(digests, model, study, objective, precision)?;
 
-        let courses = || {
+        // Tolerances that fit the smallest run are safe for all.
+        let courses = baseline
+            .outcomes
+            .iter()
+            .filter_map(|outcome| outcome.course.as_ref());
+        if let Some(peaks) = courses
+            .map(|course| course.peaks.clone())
+            .reduce(|a, b| Peaks::least(&a, &b))
+        {
+            baseline.precision.accuracy.absolute = Absolute::OfPeaks {
+                fraction: 1e-7,
+                peaks,
+            };
+            baseline.calibrate(study, &compiled, objective.goal(protocol.tolerance))?;
+        }
+        Ok(baseline)
+    }
+
+    /// One for each of `settings` of the original, all together in the lanes.
+    pub fn sketch_each(
+        original: &Network,
+        study: &Study,
+        objective: &dyn Objective,
+        protocol: &Protocol,
+        settings: &[Setting],
+    ) -> Vec<Option<Self>> {
+        let (model, mut precision) = (&original.model, protocol.precision());
+        precision.accuracy.relative /= 10.0;
+        let probed: Vec<Symbol> = settings
+            .iter()
+            .flatten()
+            .map(|(symbol, _)| *symbol)
+            .collect();
+        let Ok(compiled) = study.compile(original, &[], &probed, study.watched(model)) else {
+            return settings.iter().map(|_| None).collect();
+        };
+        let (subjects, solver) = (
+            study.nominal_subjects(),
+            (Engine::Lanes, &precision.accuracy),
+        );
+        let runs: Vec<_> = settings
+            .iter()
+            .flat_map(|setting| subjects.iter().map(move |subject| (setting, *subject)))
+            .collect();
+        let run = |batch: &[_]| {
+            let outcomes = compiled.run(
+                &compiled.apparatus.jobs(batch, solver),
+                &study.readout,
+                solver,
+                study.detail(),
+            );
             outcomes
+                .into_iter()
+                .map(|outcome| Digest::of(outcome?, study, &compiled, model))
+        };
+        let mut digests = Vec::from_par_iter(runs.par_chunks(LANES).flat_map_iter(run)).into_iter();
+        let baseline = |_| {
+            let own = Vec::from_iter(digests.by_ref().take(subjects.len()));
+            let own = own.into_iter().collect::<Result<_, _>>().ok()?;
+            Self::of(own, model, study, objective, precision.clone()).ok()
+        };
+        settings.iter().map(baseline).collect()
+    }
+
+    fn of(
+        digests: Vec<Digest>,
+        model: &Model,
+        study: &Study,
+        objective: &dyn Objective,
+        mut precision: Precision,
+    ) -> Result<Self, Unfit> {
+        let courses = || {
+            digests
                 .iter()
-                .filter_map(|outcome| outcome.course.as_ref())
+                .filter_map(|digest| digest.outcome.course.as_ref())
         };
         let largest_peak = courses()
             .map(|course| largest_peak(&course.curves))
             .fold(0.0, f64::max);
-        let mut expected = Vec::new();
-        for ((outcome, (signs, envelopes)), experiment) in
-            outcomes.iter().zip(checks).zip(&study.experiments)
+        precision.steps = courses().map(|course| course.steps).collect();
+        let (mut expected, mut outcomes) = (Vec::new(), Vec::new());
+        for (
+            Digest {
+                outcome,
+                signs,
+                envelopes,
+            },
+            experiment,
+        ) in digests.into_iter().zip(&study.experiments)
         {
             let seen = outcome.observation(&study.readout);
             let loss = objective.loss(
@@ -141,39 +239,14 @@ impl Baseline {
                 settling: settling.unwrap_or_default(),
                 between: Between::of(envelopes, seen.curves, largest_peak),
             });
+            outcomes.push(outcome);
         }
-
-        // Tolerances that fit the smallest run are safe for all.
-        let peaks = courses()
-            .map(|course| course.peaks.clone())
-            .reduce(|a, b| Peaks::least(&a, &b));
-        let steps = courses().map(|course| course.steps).collect();
-        let (accuracy, needs_calibrating) = match (protocol.rigour, peaks) {
-            (Rigour::Search, _) => (accuracy, false),
-            (Rigour::Verdict, None) => (quick, false),
-            (Rigour::Verdict, Some(peaks)) => {
-                let absolute = Absolute::OfPeaks {
-                    fraction: 1e-7,
-                    peaks,
-                };
-                (Accuracy { absolute, ..quick }, true)
-            }
-        };
-        let precision = Precision {
-            accuracy,
-            tight,
-            steps,
-        };
-        let mut baseline = Self {
+        Ok(Self {
             expected,
             outcomes,
             precision,
             largest_peak,
-        };
-        if needs_calibrating {
-            baseline.calibrate(study, &compiled, objective.goal(protocol.tolerance))?;
-        }
-        Ok(baseline)
+        })
     }
 
     /// The original's, by experiment.
@@ -217,6 +290,7 @@ impl Baseline {
                 steps_and_fidelity,
             ) {
                 Ok(runs) if is_tightest || runs.iter().all(|(_, is_faithful)| *is_faithful) => {
+                    self.precision.is_faithful = runs.iter().all(|(_, is_faithful)| *is_faithful);
                     self.precision.steps = runs.into_iter().map(|(steps, _)| steps).collect();
                     return Ok(());
                 }

@@ -32,6 +32,8 @@ pub(super) struct Precision {
     pub tight: Accuracy,
     /// By experiment. Empty where only steady states are measured.
     pub steps: Vec<usize>,
+    /// Whether the lanes reproduce what CVODE makes of the original.
+    pub is_faithful: bool,
 }
 
 impl Precision {

@@ -12,6 +12,7 @@ use super::precision::Rigour;
 use super::prober::{ProbeLimits, Prober};
 use super::runs::{Compiled, Detail, Outcome, Study};
 use super::score::{Goal, Score, Unfit};
+use crate::curve::scale;
 use crate::experiment::{Individual, Readout, Samples, Setting, Subject};
 use crate::network::Network;
 
@@ -35,6 +36,15 @@ pub struct Tally {
     pub compilations: u64,
 }
 
+fn study(objective: &dyn Objective, protocol: &Protocol, looks_between: bool) -> Study {
+    Study {
+        experiments: protocol.experiments(objective),
+        readout: objective.readout(),
+        looks_between,
+        compilations: AtomicU64::new(0),
+    }
+}
+
 impl Fitness {
     /// Puts the original through every experiment.
     pub fn new(
@@ -42,12 +52,11 @@ impl Fitness {
         objective: Arc<dyn Objective>,
         protocol: &Protocol,
     ) -> Result<Self, Unfit> {
-        let study = Study {
-            experiments: protocol.experiments(objective.as_ref()),
-            readout: objective.readout(),
-            looks_between: objective.likeness() == Some(Likeness::Curves),
-            compilations: AtomicU64::new(0),
-        };
+        let study = study(
+            objective.as_ref(),
+            protocol,
+            objective.likeness() == Some(Likeness::Curves),
+        );
         let baseline = Baseline::measure(original, &study, objective.as_ref(), protocol)?;
         study.compilations.store(0, Ordering::Relaxed);
         Ok(Self {
@@ -57,6 +66,29 @@ impl Fitness {
             baseline,
             candidates: AtomicU64::new(0),
         })
+    }
+
+    /// A rough one for each of `settings` of the original, which compares only at the readout's times.
+    /// `None` where the original has no score.
+    pub(crate) fn sketch_each(
+        original: &Network,
+        objective: &Arc<dyn Objective>,
+        protocol: &Protocol,
+        settings: &[Setting],
+    ) -> Vec<Option<Self>> {
+        let study = || study(objective.as_ref(), protocol, false);
+        let fitness = |baseline: Option<Baseline>| {
+            Some(Self {
+                goal: objective.goal(protocol.tolerance),
+                objective: objective.clone(),
+                study: study(),
+                baseline: baseline?,
+                candidates: AtomicU64::new(0),
+            })
+        };
+        let baselines =
+            Baseline::sketch_each(original, &study(), objective.as_ref(), protocol, settings);
+        baselines.into_iter().map(fitness).collect()
     }
 
     pub fn goal(&self) -> Goal {
@@ -138,6 +170,26 @@ impl Fitness {
 
     pub(crate) fn accuracy(&self, rigour: Rigour) -> Accuracy {
         self.baseline.precision.accuracy_for(rigour)
+    }
+
+    /// For the many runs of the original behind a verdict: the lanes at ten times the accuracy of
+    /// the search, if they have reproduced CVODE's curves, and otherwise `exact`.
+    pub(crate) fn solver_for_draws(&self, exact: Accuracy) -> (Engine, Accuracy) {
+        let precision = &self.baseline.precision;
+        if !precision.is_faithful {
+            return (Engine::Cvode, exact);
+        }
+        let Accuracy {
+            relative, absolute, ..
+        } = precision.accuracy.clone();
+        (
+            Engine::Lanes,
+            Accuracy {
+                relative: relative / 10.0,
+                absolute,
+                ..exact
+            },
+        )
     }
 
     pub(crate) fn study(&self) -> &Study {
@@ -259,6 +311,15 @@ impl Fitness {
         let constants = network.model.initial_values().ok()?;
         let samples = |curves| Samples::new(times.to_vec(), &symbols, curves, constants.clone());
         Some(runs.into_iter().map(samples).collect())
+    }
+
+    /// The scale of each observed curve, in one experiment.
+    pub(crate) fn scales(&self, experiment: usize) -> Vec<f64> {
+        let seen = self.baseline.outcomes[experiment].observation(&self.study.readout);
+        seen.curves
+            .iter()
+            .map(|curve| scale(curve, self.baseline.largest_peak))
+            .collect()
     }
 
     /// The last time of the curves, where the fitness rests on time courses.

@@ -2,10 +2,10 @@
 //!
 //! A gate is a parameter that is 1 unless a probe sets it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use phibar_expr::Node;
-use phibar_model::{Expr, Model, Symbol, Values, Variable};
+use phibar_model::{Expr, Initial, Model, Symbol, Values, Variable};
 use rustc_hash::FxHashMap;
 
 use crate::experiment::Setting;
@@ -85,7 +85,21 @@ impl<'a> Gates<'a> {
     pub fn pin(&mut self, part: &Expr, value: f64) -> Setting {
         let new = || (add_gate(&mut self.model), add_gate(&mut self.model));
         let (gate, level) = *self.blends.entry(part.clone()).or_insert_with(new);
+        self.model[level].initial = Initial::Value(value);
         vec![(gate, 0.0), (level, value)]
+    }
+
+    /// All gates so far.
+    pub fn symbols(&self) -> Vec<Symbol> {
+        let terms = self.terms.values().flat_map(FxHashMap::values);
+        let blends = self.blends.values().map(|(gate, _)| gate);
+        let all = self
+            .rates
+            .values()
+            .chain(self.balances.values())
+            .chain(terms)
+            .chain(blends);
+        Vec::from_iter(BTreeSet::from_iter(all.copied()))
     }
 
     fn gated(&self, formula: &Expr) -> Expr {

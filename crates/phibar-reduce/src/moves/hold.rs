@@ -159,6 +159,18 @@ impl Rewrite for Hold {
         Vec::from_iter(evidence.constancy("it", &self.part, (level, "that value")))
     }
 
+    /// Slowing a fast variable a little changes nothing, however much holding it would.
+    fn sensing_gate(&self, gates: &mut Gates) -> Option<Setting> {
+        let is_observed = self
+            .part
+            .as_symbol()
+            .is_some_and(|symbol| gates.network.is_protected(symbol));
+        let level = self
+            .level
+            .map_or_else(|| gates.values.evaluate(&self.part), Number::get);
+        (!is_observed && level.is_finite()).then(|| gates.pin(&self.part, level))
+    }
+
     fn gate(&self, gates: &mut Gates) -> Option<Setting> {
         match self
             .part

@@ -69,6 +69,10 @@ macro_rules! moves {
             pub fn gate(&self, gates: &mut Gates) -> Option<Setting> {
                 match self { $(Move::$name(inner) => inner.gate(gates)),* }
             }
+
+            pub fn sensing_gate(&self, gates: &mut Gates) -> Option<Setting> {
+                match self { $(Move::$name(inner) => inner.sensing_gate(gates)),* }
+            }
         }
 
         $(impl From<$module::$name> for Move {

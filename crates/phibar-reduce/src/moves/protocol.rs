@@ -3,12 +3,19 @@
 use std::collections::BTreeSet;
 
 use phibar_expr::Node;
-use phibar_model::{Event, EventAssignment, Expr, Model, Symbol};
+use phibar_model::{Event, EventAssignment, Expr, Model, Symbol, Variable};
 
 use crate::forms::{expose, linear_in};
 
 /// `after` is `before` rewritten by one move, and not yet tidied, so that equal formulas look equal.
 pub(super) fn is_kept(before: &Model, after: &Model) -> bool {
+    let is_ticking = |(_, variable): (Symbol, &Variable)| variable.rate_rule().is_some();
+    if before.events.is_empty()
+        && !before.formulas().any(Expr::has_time)
+        && !before.variables.iter().any(is_ticking)
+    {
+        return true;
+    }
     let clocks = Clocks::of(before);
     // A move that deletes events rewrites none.
     let is_deletion = after.events.len() < before.events.len();

@@ -38,6 +38,11 @@ pub(super) trait Rewrite: Sized {
     fn gate(&self, _gates: &mut Gates) -> Option<Setting> {
         None
     }
+
+    /// Gates whose slopes, where they are open, tell how much the move changes.
+    fn sensing_gate(&self, gates: &mut Gates) -> Option<Setting> {
+        self.gate(gates)
+    }
 }
 
 /// What the enumeration of moves may draw on.

@@ -12,7 +12,7 @@ use super::bands::{Bands, Sketch, Sketcher};
 use super::marks::{Mark, marks};
 use super::members::{Members, Population, listed};
 use crate::experiment::{Individual, Lineage, Subject};
-use crate::fitness::{Compiled, Detail, Fitness, Outcome, Rigour, Unfit};
+use crate::fitness::{Compiled, Detail, Fitness, Outcome, Unfit};
 use crate::network::Network;
 use crate::trial::{Sitting, exact};
 
@@ -87,6 +87,7 @@ struct Enumerator<'a> {
     networks: [&'a Network; 2],
     lineage: Lineage,
     columns: Vec<Symbol>,
+    engine: Engine,
     accuracy: Accuracy,
     sketcher: Sketcher,
     /// Every so many individuals go into the bands.
@@ -102,7 +103,7 @@ impl Population {
         }
     }
 
-    /// Runs in the lanes, at ten times the accuracy of the search, and at all times of the readout.
+    /// Compares at all times of the readout, and at ten times the accuracy of the search.
     pub fn census(
         &self,
         fitness: &Fitness,
@@ -111,17 +112,15 @@ impl Population {
         Sitting { seed, stop }: Sitting,
     ) -> Result<Census, Unfit> {
         let original = reduced.with_original();
-        let searching = fitness.accuracy(Rigour::Search);
+        let (engine, accuracy) = fitness.solver_for_draws(exact(fitness, stop));
+        let reference = reduced.reference();
         let enumerator = Enumerator {
             fitness,
-            networks: [&original, reduced],
+            networks: [&reference, reduced],
             lineage: Lineage::of(reduced),
             columns: self.members.columns(),
-            accuracy: Accuracy {
-                relative: searching.relative / 10.0,
-                absolute: searching.absolute,
-                ..exact(fitness, stop)
-            },
+            engine,
+            accuracy,
             sketcher: Sketcher::new(&fitness.original_chart(&original.model)),
             stride: self.size().div_ceil(MOST_SKETCHED),
         };
@@ -168,7 +167,7 @@ impl Enumerator<'_> {
         let mut rests = match self.fitness.study().experiments[0].rests {
             true => compiled[1]
                 .apparatus
-                .resting_states((Engine::Lanes, &self.accuracy)),
+                .resting_states((self.engine, &self.accuracy)),
             false => Vec::new(),
         }
         .into_iter();
@@ -216,7 +215,7 @@ impl Enumerator<'_> {
     /// For each individual, its outcome in every experiment, if all are finite.
     fn run(&self, compiled: &Compiled, individuals: usize) -> Vec<Option<Vec<Outcome>>> {
         let study = self.fitness.study();
-        let (experiments, solver) = (study.experiments.len(), (Engine::Lanes, &self.accuracy));
+        let (experiments, solver) = (study.experiments.len(), (self.engine, &self.accuracy));
         let jobs = compiled
             .apparatus
             .plain_jobs(Subject::all(individuals, experiments), solver);

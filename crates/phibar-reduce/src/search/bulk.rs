@@ -2,10 +2,13 @@
 
 use std::slice;
 
+use phibar_model::Size;
+
 use super::context::Search;
 use super::path::{Path, State};
 use super::probing::inputs;
 use super::rejection::Rejection;
+use super::screen::estimates;
 use crate::experiment::Setting;
 use crate::fitness::ProbeLimits;
 use crate::moves::{Gates, Hints, Move, MoveKind, apply_all};
@@ -19,10 +22,17 @@ const PASSES: [(f64, f64); 5] = [
     (0.4, 3.75),
     (0.7, 7.5),
 ];
-/// The cheapest kinds to probe, in the order in which they shrink a model fastest.
+/// In the order in which they shrink a model fastest, and do least to its formulas.
 const KINDS: [MoveKind; 3] = [MoveKind::DELETE, MoveKind::CONSTANT, MoveKind::TERM];
+/// These are better chosen one by one, and join only while a model has very many ODEs.
+const FOR_MANY_ODES: [MoveKind; 2] = [MoveKind::QUASI_STEADY, MoveKind::EQUILIBRIUM];
 /// A rewritten model may exceed what its pass may spend by this factor, since probes only imitate it.
 const OVERSHOOT: f64 = 1.1;
+
+/// About as many parameters as a model with so many candidate moves usually has.
+fn bulkiness(size: Size) -> f64 {
+    size.parameters.max(size.odes).max(size.reactions / 2) as f64
+}
 
 pub(super) fn cut(search: &Search, path: &mut Path, tolerance: f64) {
     let mut kinds: Vec<MoveKind> = KINDS
@@ -39,13 +49,19 @@ pub(super) fn cut(search: &Search, path: &mut Path, tolerance: f64) {
             residuals: true,
             patience: search.heuristics.bulk_patience,
         };
-        for &kind in &kinds {
-            let is_large = path.last().size.parameters as f64
-                > least_size * search.heuristics.bulk_from as f64;
-            if !is_large || search.is_stopped() {
+        for &kind in FOR_MANY_ODES[..1]
+            .iter()
+            .chain(&kinds)
+            .chain(&FOR_MANY_ODES[1..])
+        {
+            let (size, from) = (path.last().size, search.heuristics.bulk_from);
+            if bulkiness(size) <= least_size * from as f64 || search.is_stopped() {
                 return;
             }
-            let harmless = screen(search, path.last(), kind, limits);
+            if FOR_MANY_ODES.contains(&kind) && (size.odes <= from || !search.uses(kind)) {
+                continue;
+            }
+            let harmless = harmless(search, path.last(), kind, limits);
             let moves = jointly_harmless(search, path.last(), harmless, limits);
             take_what_holds(search, path, &moves, OVERSHOOT * limits.give_up);
         }
@@ -53,13 +69,35 @@ pub(super) fn cut(search: &Search, path: &mut Path, tolerance: f64) {
 }
 
 /// The moves of one kind that barely shift the curves, the most harmless first.
-fn screen(search: &Search, now: &State, kind: MoveKind, limits: ProbeLimits) -> Vec<Move> {
+fn harmless(search: &Search, now: &State, kind: MoveKind, limits: ProbeLimits) -> Vec<Move> {
     /// Residuals are dropped after each block, since they are most of a probe's memory.
     const BLOCK: usize = 512;
     let moves = Move::candidates(&now.network, &[kind], Hints::default());
     let largest_shift = search.heuristics.bulk_shift * limits.give_up;
-    let mut shifts: Vec<(f64, &Move)> = Vec::new();
-    for block in moves.chunks(BLOCK) {
+    let (mut shifts, mut doubtful): (Vec<(f64, &Move)>, Vec<(f64, &Move)>) = Default::default();
+    for (candidate, estimate) in moves.iter().zip(estimates(search, &now.network, &moves)) {
+        match estimate {
+            Some(estimate) if estimate.most <= search.heuristics.screen_trusted * largest_shift => {
+                shifts.push((estimate.most, candidate))
+            }
+            Some(estimate) if estimate.least > largest_shift => {
+                let rejection = Err::<(), _>(Rejection::Screened(estimate.least));
+                search.noted(slice::from_ref(candidate), &now.network, rejection);
+            }
+            _ => doubtful.push((
+                estimate.map_or(f64::MAX, |estimate| estimate.most),
+                candidate,
+            )),
+        }
+    }
+    doubtful.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let affordable = search.heuristics.bulk_effort / search.effort_of(&now.network, 1).max(1);
+    let doubtful: Vec<Move> = doubtful
+        .into_iter()
+        .take(affordable as usize)
+        .map(|(_, candidate)| candidate.clone())
+        .collect();
+    for block in doubtful.chunks(BLOCK) {
         for (candidate, score) in block
             .iter()
             .zip(search.probe_moves(&now.network, block, limits))

@@ -99,10 +99,16 @@ impl<'a> Search<'a> {
     /// Meters one call to a prober. A lone probe leaves most lanes empty, and costs as much as several.
     pub fn charge(&self, network: &Network, probes: usize) {
         const OVERHEAD_PROBES: usize = 4;
+        self.effort.fetch_add(
+            self.effort_of(network, probes + OVERHEAD_PROBES),
+            Ordering::Relaxed,
+        );
+    }
+
+    pub fn effort_of(&self, network: &Network, probes: usize) -> u64 {
         const OVERHEAD_NODES: usize = 40;
         let nodes = network.model.formulas().map(Expr::size).sum::<usize>() + OVERHEAD_NODES;
-        let effort = (probes + OVERHEAD_PROBES) * nodes * self.fitness.effort();
-        self.effort.fetch_add(effort as u64, Ordering::Relaxed);
+        (probes * nodes * self.fitness.effort()) as u64
     }
 
     pub fn score(&self, network: &Network) -> Result<Score, Unfit> {

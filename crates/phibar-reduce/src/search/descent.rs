@@ -2,8 +2,9 @@
 
 use std::slice;
 
+use phibar_model::Size;
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::Search;
 use super::pairs;
@@ -29,6 +30,25 @@ struct Nominee {
     outcome: Option<(usize, State)>,
 }
 
+/// What a move did to the model on which it was first applied.
+#[derive(Clone, Copy)]
+struct Saving {
+    before: Size,
+    after: Size,
+    /// The fingerprint of the model that it led to.
+    result: u64,
+}
+
+impl Saving {
+    fn of(before: &State, after: &Network) -> Self {
+        Self {
+            before: before.size,
+            after: after.size(),
+            result: after.fingerprint(),
+        }
+    }
+}
+
 pub(super) struct Descent<'a> {
     pub search: &'a Search<'a>,
     pub path: Path,
@@ -44,11 +64,12 @@ impl Descent<'_> {
     pub fn descend(mut self) -> Path {
         // Moves that were far off are not probed again until nothing else is left.
         let mut shelved = FxHashSet::default();
+        let mut savings = FxHashMap::default();
         let mut unshelved_at = self.path.len();
         while !self.is_over() {
             let steps = self.path.len();
             let probed = self.probe_round(&mut shelved);
-            let nominees = self.nominate(&probed);
+            let nominees = self.nominate(&probed, &mut savings);
             self.take_cheapest(nominees, &mut shelved);
             if self.path.len() > steps {
                 continue;
@@ -57,6 +78,7 @@ impl Descent<'_> {
                 break;
             }
             shelved.clear();
+            savings.clear();
             unshelved_at = self.path.len();
         }
         self.path
@@ -150,33 +172,49 @@ impl Descent<'_> {
     }
 
     /// The moves worth scoring properly, the dearest first.
-    fn nominate(&self, probed: &[Probed]) -> Vec<Nominee> {
+    ///
+    /// To learn what a move saves, it has to be applied and tidied. That seldom changes with other
+    /// steps, so it is done once. A nominee gets its true price before it is taken.
+    fn nominate(
+        &self,
+        probed: &[Probed],
+        savings: &mut FxHashMap<Move, Result<Saving, Flaw>>,
+    ) -> Vec<Nominee> {
         let now = self.path.last();
         let forecast = self
             .refits
             .then(|| Forecast::new(self.search, &now.network))
             .flatten();
-        let appraise = |probed @ (candidate, _): &Probed| {
-            let cost = self.expected_cost(probed, forecast.as_ref())?;
-            self.search.go_on()?;
-            let network = candidate.apply(&now.network)?;
-            let price = self.pricing.price(candidate, now, cost, network.size())?;
-            Ok((network.fingerprint(), price))
+        let costs: Vec<Result<f64, Rejection>> = probed
+            .par_iter()
+            .map(|probed| self.expected_cost(probed, forecast.as_ref()))
+            .collect();
+        let affordable = probed.iter().zip(&costs).filter(|(_, cost)| cost.is_ok());
+        let unknown: Vec<&Move> = affordable
+            .map(|((candidate, _), _)| candidate)
+            .filter(|candidate| !savings.contains_key(candidate))
+            .collect();
+        let learn = |candidate: &&Move| {
+            self.search.go_on().ok()?;
+            let saving = candidate
+                .apply(&now.network)
+                .map(|network| Saving::of(now, &network));
+            Some(((*candidate).clone(), saving))
         };
-        let appraisals: Vec<Result<(u64, f64), Rejection>> =
-            probed.par_iter().map(appraise).collect();
-        let mut seen = FxHashSet::default();
-        let mut nominees = Vec::new();
-        for ((candidate, _), appraisal) in probed.iter().zip(appraisals) {
-            let first_of_its_model = |(model, price)| {
-                seen.insert(model)
+        savings.extend(unknown.par_iter().filter_map(learn).collect::<Vec<_>>());
+
+        let (mut seen, mut nominees) = (FxHashSet::default(), Vec::new());
+        for ((candidate, _), cost) in probed.iter().zip(costs) {
+            let price = cost.and_then(|cost| {
+                let saving = (*savings.get(candidate).ok_or(Rejection::Stopped)?)?;
+                let price = self
+                    .pricing
+                    .price(candidate, saving.before, cost, saving.after)?;
+                seen.insert(saving.result)
                     .then_some(price)
                     .ok_or(Rejection::Duplicate)
-            };
-            if let Some(price) = self.noted(
-                slice::from_ref(candidate),
-                appraisal.and_then(first_of_its_model),
-            ) {
+            });
+            if let Some(price) = self.noted(slice::from_ref(candidate), price) {
                 nominees.push(Nominee {
                     candidate: candidate.clone(),
                     price,
@@ -203,7 +241,7 @@ impl Descent<'_> {
         }
         let state = self.admitted(network)?;
         let cost = self.pricing.full_cost(now, &state);
-        let price = self.pricing.price(&moves[0], now, cost, state.size)?;
+        let price = self.pricing.price(&moves[0], now.size, cost, state.size)?;
         Ok((state, price))
     }
 

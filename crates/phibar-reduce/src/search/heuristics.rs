@@ -34,6 +34,10 @@ heuristics! {
     /// A move joins a bulk step if it shifts the curves by less than this share of what the pass
     /// may spend, so that many fit.
     bulk_shift: f64 = 0.15, off = 1.0;
+    /// A move needs no probe of its own if the screen puts it at this share of that shift.
+    screen_trusted: f64 = 1.0, off = 0.0;
+    /// The effort for probing the moves of one kind that the screen leaves in doubt.
+    bulk_effort: u64 = 500_000_000;
     /// A harmless move leaves the solver about as many steps as before, so a probe may take only
     /// this many times as many.
     bulk_patience: f64 = 1.5, off = 8.0;

@@ -19,6 +19,7 @@ mod record;
 mod refit;
 mod rejection;
 mod request;
+mod screen;
 mod settings;
 mod settle;
 

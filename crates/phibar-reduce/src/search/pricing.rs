@@ -76,18 +76,18 @@ impl Pricing<'_> {
     pub fn price(
         &self,
         candidate: &Move,
-        now: &State,
+        now: Size,
         cost: f64,
         size: Size,
     ) -> Result<f64, Rejection> {
-        let (after, before) = (rank(size), now.rank());
+        let (after, before) = (rank(size), rank(now));
         if after >= before {
             return Err(Rejection::NotSmaller);
         }
         if after[0] == before[0] && cost >= self.heuristics.next_to_nothing * self.tolerance {
             return Err(Rejection::NotWorthIt);
         }
-        Ok(cost * self.jitter(candidate) / self.gain(now.size, size))
+        Ok(cost * self.jitter(candidate) / self.gain(now, size))
     }
 
     fn gain(&self, before: Size, after: Size) -> f64 {

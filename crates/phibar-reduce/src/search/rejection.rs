@@ -20,6 +20,8 @@ pub enum Rejection {
     ProbeTooFar(f64),
     #[error("with an error of at least {0:.4} it changes too much to be taken in bulk")]
     TooFarForBulk(f64),
+    #[error("to first order it shifts the curves by {0:.4}, which is too much to be taken in bulk")]
+    Screened(f64),
     #[error("a refit is forecast to leave an error of {0:.4}")]
     ForecastTooFar(f64),
     #[error("the model would have no score: {0}")]

@@ -26,6 +26,14 @@ impl Network {
         network
     }
 
+    /// The original, less all that cannot act on what is observed or kept. For any values it has
+    /// the same curves, and is often much quicker to simulate.
+    pub(crate) fn reference(&self) -> Network {
+        let mut network = self.with_original();
+        relevance::remove_unobservable(&mut network);
+        network
+    }
+
     /// Removes what has no effect, without renaming or rewriting anything else.
     pub(crate) fn prune(&mut self) {
         zeros::remove(self);

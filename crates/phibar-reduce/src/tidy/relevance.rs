@@ -65,11 +65,17 @@ pub(super) fn remove_unobservable(network: &mut Network) {
 
 /// Which symbols, and which reactions, the observed and kept ones depend on.
 fn dependencies(network: &Network) -> (Vec<bool>, Vec<bool>) {
-    let (model, roles, rows) = (
-        &network.model,
-        network.roles(),
-        network.model.stoichiometry(),
-    );
+    let (model, roles) = (&network.model, network.roles());
+    let mut changes: Vec<(Symbol, usize)> = Vec::new();
+    for (index, reaction) in model.reactions.iter().enumerate() {
+        changes.extend(
+            reaction
+                .changed()
+                .filter(|species| model[*species].reacts())
+                .map(|species| (species, index)),
+        );
+    }
+    changes.sort_unstable();
     let mut needed = vec![false; model.variables.bound()];
     let mut reactions = vec![false; model.reactions.len()];
     let mut pending: Vec<Symbol> = [&roles.observed, &roles.kept, &roles.dosed]
@@ -121,10 +127,10 @@ fn dependencies(network: &Network) -> (Vec<bool>, Vec<bool>) {
                 .flat_map(|s| [Some(s.compartment), s.conversion_factor])
                 .flatten(),
         );
-        rows.get(&symbol)
-            .into_iter()
-            .flatten()
-            .for_each(|(index, _)| need_reaction(*index, &mut pending));
+        let own = &changes[changes.partition_point(|(species, _)| *species < symbol)..];
+        for (_, index) in own.iter().take_while(|(species, _)| *species == symbol) {
+            need_reaction(*index, &mut pending);
+        }
         for event in &model.events {
             for assignment in event
                 .assignments

@@ -218,6 +218,9 @@ pub(super) fn merge(network: &mut Network) -> bool {
     // Only a positive factor passes through `abs`, `max` and roots unchanged.
     let (absorbed, ones) = weights.solve(|formula| values.evaluate(formula) > 0.0);
 
+    if ones.is_empty() && weights.quantities.iter().all(|quantity| !quantity.pays) {
+        return false;
+    }
     let mut merged = network.clone();
     let mut replacements: FxHashMap<&Expr, Expr> = ones
         .iter()

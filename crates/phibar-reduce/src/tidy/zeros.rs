@@ -9,7 +9,7 @@ use crate::network::Network;
 struct Zeros<'a> {
     zero: Vec<bool>,
     network: &'a Network,
-    varies: Vec<bool>,
+    varies: std::cell::OnceCell<Vec<bool>>,
     values: std::cell::OnceCell<Values>,
 }
 
@@ -32,8 +32,9 @@ impl Zeros<'_> {
     fn is_positive(&self, exponent: &Expr) -> bool {
         exponent.as_number().map_or_else(
             || {
+                let varies = self.varies.get_or_init(|| self.network.model.varying());
                 let is_fixed = !exponent.has_time()
-                    && !exponent.any_symbol(&mut |symbol| self.varies[symbol.index()])
+                    && !exponent.any_symbol(&mut |symbol| varies[symbol.index()])
                     && !self.network.starts_from_settable(exponent);
                 is_fixed
                     && self
@@ -58,11 +59,11 @@ impl Zeros<'_> {
                     .map(|formula| (symbol, formula)),
             );
         }
-        for (species, row) in model.stoichiometry() {
-            drivers.extend(
-                row.iter()
-                    .map(|(reaction, _)| (species, &model.reactions[*reaction].rate)),
-            );
+        for reaction in &model.reactions {
+            let changed = reaction
+                .changed()
+                .filter(|species| model[*species].reacts());
+            drivers.extend(changed.map(|species| (species, &reaction.rate)));
         }
         drivers.extend(
             model
@@ -110,10 +111,12 @@ pub(super) fn remove(network: &mut Network) {
     let mut zeros = Zeros {
         zero,
         network,
-        varies: network.model.varying(),
+        varies: Default::default(),
         values: Default::default(),
     };
-    zeros.settle();
+    if zeros.zero.contains(&true) {
+        zeros.settle();
+    }
 
     let mut model = network.model.clone();
     model.map_formulas(|formula| {

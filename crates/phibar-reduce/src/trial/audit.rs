@@ -6,24 +6,26 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use fastrand::Rng;
 use phibar_sim::{Accuracy, Engine};
 
-use super::findings::Findings;
+use super::findings::{Findings, LEAST_SHARE};
 use super::panel::{LIMIT, Panel, Procedure, SPREAD};
 use super::trials::{Trials, exact};
 use crate::experiment::draws;
-use crate::fitness::{Fitness, Rigour, Score, Unfit};
+use crate::fitness::{Fitness, LANES, Rigour, Score, Unfit};
 use crate::network::Network;
 
 /// Draws are made in rounds of this many, so that a time limit costs only the last of them.
-const ROUND: usize = 4;
-/// So many draws settle the trial if all of them hold, or at most `HOPELESS` of them. Either is rare
-/// for a model whose true share is near the limit.
-const FEWEST: usize = 20;
-const HOPELESS: usize = 6;
-const MOST: usize = 60;
+const ROUND: usize = LANES;
+/// Fewer draws settle nothing.
+const FEWEST: usize = 16;
+/// The draws settle the trial once their share is this many standard errors from the limit.
+const CLEAR: f64 = 2.5;
+const MOST: usize = 64;
 /// With fewer draws than this, a share says nothing.
 const TOO_FEW: usize = 8;
 /// A model may take this many steps for a draw, however few the original took.
 const LEAST_STEPS: usize = 10_000;
+/// A draw may be off by two tolerances, so this is plenty.
+const RELATIVE: f64 = 1e-6;
 /// Keeps the audit's draws apart from those of any search.
 const STREAM: u64 = 0x9e37_79b9_7f4a_7c15;
 
@@ -34,6 +36,11 @@ pub struct Sitting<'a> {
     pub seed: u64,
     /// What is not done when this is set has no finding.
     pub stop: &'a Arc<AtomicBool>,
+}
+
+fn is_settled(holding: usize, drawn: usize) -> bool {
+    let error = (LEAST_SHARE * (1.0 - LEAST_SHARE) / drawn as f64).sqrt();
+    (holding as f64 / drawn as f64 - LEAST_SHARE).abs() >= CLEAR * error
 }
 
 impl Trials {
@@ -81,12 +88,15 @@ impl Trials {
         for _ in 0..MOST / ROUND {
             let procedure = Procedure {
                 readout: fitness.study().readout.clone(),
-                engine: Engine::Cvode,
-                for_original: exact(fitness, stop),
-                for_candidates: Accuracy {
-                    max_steps: LEAST_STEPS,
-                    ..exact(fitness, stop)
-                },
+                for_original: fitness.solver_for_draws(exact(fitness, stop)),
+                for_candidates: (
+                    Engine::Cvode,
+                    Accuracy {
+                        relative: RELATIVE,
+                        max_steps: LEAST_STEPS,
+                        ..exact(fitness, stop)
+                    },
+                ),
                 limit: LIMIT * self.tolerance,
             };
             let individuals = draws(&self.original, SPREAD, ROUND, &mut random);
@@ -106,7 +116,7 @@ impl Trials {
             found.lost_draws += ROUND - strains.len();
             found.draws.extend(strains);
             let (drawn, holding) = (found.draws.len(), found.holding_draws());
-            if drawn >= FEWEST && (holding == drawn || holding <= HOPELESS) {
+            if drawn >= FEWEST && is_settled(holding, drawn) {
                 break;
             }
         }

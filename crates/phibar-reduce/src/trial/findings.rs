@@ -3,7 +3,7 @@
 use phibar_model::Symbol;
 
 /// The least share of draws that must hold.
-const LEAST_SHARE: f64 = 0.7;
+pub(super) const LEAST_SHARE: f64 = 0.7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Trial {

@@ -40,9 +40,8 @@ pub(crate) struct Panel {
 /// How the original and its candidates are run.
 pub(super) struct Procedure {
     pub readout: Readout,
-    pub engine: Engine,
-    pub for_original: Accuracy,
-    pub for_candidates: Accuracy,
+    pub for_original: (Engine, Accuracy),
+    pub for_candidates: (Engine, Accuracy),
     pub limit: f64,
 }
 
@@ -84,9 +83,8 @@ impl Panel {
         };
         let procedure = Procedure {
             readout: search_readout(fitness),
-            engine: Engine::Lanes,
-            for_original,
-            for_candidates,
+            for_original: (Engine::Lanes, for_original),
+            for_candidates: (Engine::Lanes, for_candidates),
             limit,
         };
         Self::measure(fitness, original, individuals, procedure)
@@ -109,13 +107,15 @@ impl Panel {
     ) -> Result<Self, Unfit> {
         let Procedure {
             readout,
-            engine,
             for_original,
-            for_candidates,
+            for_candidates: (engine, for_candidates),
             limit,
         } = procedure;
         let experiments = fitness.study().experiments.len();
-        let compiled = fitness.compile(original, &individuals, &[])?;
+        let compiled =
+            fitness
+                .study()
+                .compile(&original.reference(), &individuals, &[], Vec::new())?;
         let loss = |subject: Subject, outcome: Result<Outcome, Unfit>| {
             let outcome = outcome.ok()?;
             let seen = outcome.finite_observation(&readout, &original.model).ok()?;
@@ -128,7 +128,7 @@ impl Panel {
         let runs = compiled.run_each(
             &subjects,
             &readout,
-            (engine, &for_original),
+            (for_original.0, &for_original.1),
             Detail::Observed,
             loss,
         );

@@ -79,7 +79,7 @@ impl Trials {
             ),
             false => study.readout.clone(),
         };
-        let compiled = fitness.compile(&self.original, &[], &[])?;
+        let compiled = fitness.compile(&self.original.reference(), &[], &[])?;
         let digest = |subject: Subject, outcome: Result<Outcome, Unfit>| {
             let blame = |cause: Unfit| cause.under(&study.experiments[subject.experiment]);
             let outcome = outcome.map_err(blame)?;
@@ -98,7 +98,8 @@ impl Trials {
                 outcome.steps(),
             ))
         };
-        let solver = (Engine::Cvode, accuracy);
+        let (engine, accuracy) = fitness.solver_for_draws(accuracy.clone());
+        let solver = (engine, &accuracy);
         let runs = compiled.run_each(
             &study.nominal_subjects(),
             &readout,

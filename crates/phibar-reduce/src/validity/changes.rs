@@ -12,8 +12,8 @@ use crate::network::{Network, Roles};
 const FACTORS: [f64; 4] = [0.1, 0.5, 2.0, 10.0];
 /// Other quantities are changed until there are this many, with the inputs.
 const MOST_QUANTITIES: usize = 6;
-/// Their effects are probed in three batches of the widest lanes.
-const MOST_CANDIDATES: usize = 23;
+/// Their effects are probed in two batches of the widest lanes.
+const MOST_CANDIDATES: usize = 15;
 /// A value matters if the extreme factors together move the original by this share of the tolerance.
 const LEAST_EFFECT: f64 = 0.2;
 
@@ -97,7 +97,7 @@ fn unseen(input: Symbol, own: f64, protocol: &Protocol) -> Vec<f64> {
 
 /// How far the original's own score moves with each value: up to 1 for either extreme factor.
 fn effects(network: &Network, fitness: &Fitness, symbols: &[Symbol]) -> Option<Vec<f64>> {
-    let original = network.with_original();
+    let original = network.reference();
     let limits = ProbeLimits {
         give_up: 1.0,
         residuals: false,

@@ -6,11 +6,11 @@ mod doses;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use phibar_model::Symbol;
+use phibar_model::{Initial, Symbol};
 use rayon::prelude::*;
 
 use self::changes::changes;
-use crate::experiment::{Experiment, Individual, started_at};
+use crate::experiment::{Experiment, Individual, Setting, started_at};
 use crate::fitness::{Fitness, Goal, Objective, Protocol, Rigour};
 use crate::network::Network;
 
@@ -35,67 +35,115 @@ pub struct Trials {
 
 /// Leaves out the changes under which the original has no score. `protocol.stop` ends the trials.
 pub fn perturb(network: &Network, objective: &Arc<dyn Objective>, protocol: &Protocol) -> Trials {
-    let nominal = network.original().initial_values().unwrap_or_default();
-    let quick = Protocol {
-        conditions: protocol
-            .conditions
-            .iter()
-            .filter(|each| each.regimen.is_some())
-            .cloned()
-            .collect(),
-        rigour: Rigour::Search,
-        ..protocol.clone()
+    let regimens = protocol
+        .conditions
+        .iter()
+        .filter(|each| each.regimen.is_some());
+    let tester = Tester {
+        network,
+        reference: network.reference(),
+        objective,
+        protocol: Protocol {
+            conditions: regimens.cloned().collect(),
+            ..protocol.clone()
+        },
     };
-    let test = |(symbol, value): (Symbol, f64)| {
-        let (mut quick, mut change) = (quick.clone(), vec![(symbol, value)]);
-        // An input is changed after the model has come to rest.
-        if protocol.rests && network.roles().inputs.contains(&symbol) {
-            let start = std::mem::take(&mut change);
-            quick.conditions = vec![Experiment {
-                start,
-                ..Experiment::default()
-            }];
+    let as_given = tester.sketch(&tester.reference, &tester.protocol);
+    let changes = changes(network, objective.as_ref(), protocol, as_given.as_ref());
+    let is_plain = |(symbol, _): &(Symbol, f64)| tester.is_plain(*symbol);
+    let plain: Vec<Setting> = changes
+        .iter()
+        .copied()
+        .filter(is_plain)
+        .map(|change| vec![change])
+        .collect();
+    let mut sketches =
+        Fitness::sketch_each(&tester.reference, objective, &tester.protocol, &plain).into_iter();
+    let with_sketch = |change| (change, is_plain(&change).then(|| sketches.next().flatten()));
+    let changes: Vec<_> = changes.into_iter().map(with_sketch).collect();
+
+    // A run that was cut off would pass for a failure.
+    let has_time = || !protocol.stop.load(Ordering::Relaxed);
+    let in_time = |(change, sketch): (_, Option<Option<Fitness>>)| {
+        let test = || {
+            tester.test(
+                change,
+                &sketch.unwrap_or_else(|| tester.sketch_alone(change))?,
+            )
+        };
+        has_time().then(test).filter(|_| has_time())
+    };
+    let results: Vec<_> = changes.into_par_iter().map(in_time).collect();
+    Trials {
+        skipped: results.iter().filter(|result| result.is_none()).count(),
+        done: results.into_iter().flatten().flatten().collect(),
+    }
+}
+
+struct Tester<'a> {
+    network: &'a Network,
+    reference: Network,
+    objective: &'a Arc<dyn Objective>,
+    protocol: Protocol,
+}
+
+impl Tester<'_> {
+    /// An input is changed after the model has come to rest.
+    fn comes_after_rest(&self, symbol: Symbol) -> bool {
+        self.protocol.rests && self.network.roles().inputs.contains(&symbol)
+    }
+
+    /// Whether its changes can be probes of one compiled system.
+    fn is_plain(&self, symbol: Symbol) -> bool {
+        let variable = self.reference.model.variables.get(symbol);
+        variable.is_some_and(|variable| !matches!(variable.initial, Initial::Formula(_)))
+            && !self.comes_after_rest(symbol)
+    }
+
+    fn sketch(&self, original: &Network, protocol: &Protocol) -> Option<Fitness> {
+        Fitness::sketch_each(original, self.objective, protocol, &[Setting::new()]).pop()?
+    }
+
+    fn sketch_alone(&self, change: (Symbol, f64)) -> Option<Fitness> {
+        let (original, mut protocol) = (self.network.with_original(), self.protocol.clone());
+        if !self.comes_after_rest(change.0) {
+            return self.sketch(
+                &original.with_model(started_at(&original.model, &[change])),
+                &protocol,
+            );
         }
-        let original = Network::new(
-            started_at(network.original(), &change),
-            network.roles().clone(),
-        );
-        let fitness = Fitness::new(&original, objective.clone(), &quick).ok()?;
+        protocol.conditions = vec![Experiment {
+            start: vec![change],
+            ..Experiment::default()
+        }];
+        self.sketch(&original, &protocol)
+    }
+
+    /// `fitness` is that of the original with this change.
+    fn test(&self, (symbol, value): (Symbol, f64), fitness: &Fitness) -> Option<Perturbation> {
+        let network = self.network;
+        let mut change =
+            Vec::from_iter((!self.comes_after_rest(symbol)).then_some((symbol, value)));
         let reduced = network.model_of(&Individual::new(network.original(), &change));
         change.retain(|_| network.is_settable(symbol));
-        let reduced = started_at(&reduced, &change);
-        let reduced = fitness
-            .score(&network.with_model(reduced), Rigour::Search)
-            .ok();
+        let reduced = network.with_model(started_at(&reduced, &change));
+        let reduced = fitness.score(&reduced, Rigour::Search).ok();
         let loss = match fitness.goal() {
             Goal::Within(_) => reduced.map(|score| score.error()),
             Goal::Highest { .. } => {
-                let wanted = fitness.score(&original, Rigour::Search).ok()?.value;
+                let wanted = fitness.original_score().ok()?.value;
                 reduced.map(|score| {
                     ((wanted - score.value) / wanted.abs().max(f64::MIN_POSITIVE)).max(0.0)
                 })
             }
         };
+        let factor =
+            Some(value / network.original_values()[symbol]).filter(|factor| factor.is_finite());
         Some(Perturbation {
             symbol,
             value,
-            factor: Some(value / nominal[symbol]).filter(|f| f.is_finite()),
+            factor,
             loss,
         })
-    };
-    // A run that was cut off would pass for a failure.
-    let has_time = || !protocol.stop.load(Ordering::Relaxed);
-    let in_time = |change| has_time().then(|| test(change)).filter(|_| has_time());
-    let original = network.with_original();
-    let as_given = has_time().then(|| Fitness::new(&original, objective.clone(), &quick));
-    let as_given = as_given.and_then(Result::ok);
-    let results: Vec<_> = changes(network, objective.as_ref(), protocol, as_given.as_ref())
-        .into_par_iter()
-        .map(in_time)
-        .collect();
-    let skipped = results.iter().filter(|result| result.is_none()).count();
-    Trials {
-        done: results.into_iter().flatten().flatten().collect(),
-        skipped,
     }
 }

@@ -38,7 +38,6 @@ impl Case {
             tolerance: 0.05,
             conditions: Vec::new(),
             rests: false,
-            rigour: Rigour::Verdict,
             stop,
             abandon,
         };

@@ -14,7 +14,7 @@ use indexmap::IndexMap;
 use phibar_expr::format_number;
 use phibar_model::Symbol;
 use phibar_reduce::experiment::{Experiment, resting_state};
-use phibar_reduce::fitness::{Protocol, Rigour, Unfit};
+use phibar_reduce::fitness::{Protocol, Unfit};
 use phibar_reduce::{Fitness, Network, Objective, Roles};
 use phibar_report::percent;
 
@@ -100,7 +100,7 @@ impl Plan {
             tolerance: settings.tolerance,
             conditions: besides_the_model(conditions, &model, task.rest),
             rests: task.rest,
-            rigour: Rigour::Verdict,
+
             stop: signals.stop.clone(),
             abandon: signals.abandon.clone(),
         };

@@ -38,6 +38,13 @@ impl Overrides {
 
     /// The task with these settings laid over its own.
     pub fn over(&self, mut task: Task) -> Result<Task, Error> {
+        // These are two ways to give one thing.
+        if self
+            .names()
+            .any(|name| ["spread", "population"].contains(&name))
+        {
+            (task.spread, task.population) = (None, None);
+        }
         for (setting, value) in &self.0 {
             let key = setting.key.as_str();
             let overlaid = setting.overlay(&mut task, value.clone());

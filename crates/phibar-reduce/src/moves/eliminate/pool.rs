@@ -99,15 +99,17 @@ impl Network {
             return false;
         };
         let (values, growth) = (self.values(), ratio + 1.0);
+        // A start would have to be diluted, and would no longer be what a user sets.
+        if values[species] != 0.0 || self.starts_from_settable(&species.into()) {
+            return false;
+        }
         let volume = self.add_variable(
             &format!("{}_volume", self.id(species)),
             self.model[own.compartment].kind,
         );
         self.copy_units(own.compartment, volume);
-        self.start_at(volume, &(&growth * own.compartment), &values);
-        if values[species] != 0.0 || self.starts_from_settable(&species.into()) {
-            self.start_at(species, &(Expr::symbol(species) / growth), &values);
-        }
+        self.start_at(volume, &(growth * own.compartment), &values);
+
         self.model[species].kind = Kind::Species(Species {
             compartment: volume,
             ..own

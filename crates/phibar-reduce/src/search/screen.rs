@@ -1,0 +1,120 @@
+//! What many moves would change, to first order and without a probe of any.
+
+use phibar_model::{Rule, Symbol, Variable};
+use phibar_sim::{Accuracy, Engine, Sensing, Sensitivity};
+use rayon::prelude::*;
+
+use super::context::Search;
+use crate::experiment::{Setting, Subject};
+use crate::fitness::{LANES, Rigour};
+use crate::moves::{Gates, Move};
+use crate::network::Network;
+
+/// Of more experiments, this many are looked at, from the first to the last.
+const MOST_EXPERIMENTS: usize = 4;
+
+/// How far a move shifts the observed curves, on the scale of the error.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Estimate {
+    /// If this is large, the move is harmful.
+    pub least: f64,
+    /// If this is small, it is harmless. In between lie, say, a fast step whose rate does not matter
+    /// though its loss would, and a route that another can stand in for.
+    pub most: f64,
+}
+
+/// `None` for a move of which nothing can be said, and for all where the fitness has no time courses.
+pub(super) fn estimates(
+    search: &Search,
+    network: &Network,
+    moves: &[Move],
+) -> Vec<Option<Estimate>> {
+    let values = network.values();
+    let mut gates = Gates::new(network, &values, &[]);
+    let settings: Vec<Option<Setting>> = moves
+        .iter()
+        .map(|each| each.sensing_gate(&mut gates))
+        .collect();
+    let symbols = gates.symbols();
+    search.charge(network, LANES);
+    let Some(slopes) = slopes(search, gates.into_network(), &symbols) else {
+        return vec![None; moves.len()];
+    };
+    let estimate = |setting: Option<Setting>| {
+        let slope = |(gate, value): &(Symbol, f64)| {
+            Some((slopes[symbols.binary_search(gate).ok()?], *value))
+        };
+        let parts: Vec<(Sensitivity, f64)> = setting?.iter().filter_map(slope).collect();
+        // A process that is made infinitely fast leaves an effect of the first order in its slowness.
+        let most = |(slope, value): &(Sensitivity, f64)| {
+            if *value > 1.0 { slope.net } else { slope.gross }
+        };
+        let least = if let [(only, _)] = parts[..] {
+            only.net
+        } else {
+            0.0
+        };
+        let most: f64 = parts.iter().map(most).sum();
+        (!parts.is_empty() && most.is_finite()).then_some(Estimate { least, most })
+    };
+    settings.into_iter().map(estimate).collect()
+}
+
+/// Those of the observed curves by each of `gates`, in the experiment where they are largest.
+fn slopes(search: &Search, mut gated: Network, gates: &[Symbol]) -> Option<Vec<Sensitivity>> {
+    let (fitness, model) = (search.fitness, &mut gated.model);
+    let (study, horizon) = (fitness.study(), fitness.horizon()?);
+    for &gate in gates {
+        model[gate].rule = Rule::Rate(0.0.into());
+    }
+    let mut integral = |observed: &Symbol| {
+        // No SBML id has a space.
+        let variable = Variable::parameter(&format!("integral {}", observed.index()), 0.0);
+        model.variables.add(Variable {
+            rule: Rule::Rate((*observed).into()),
+            ..variable
+        })
+    };
+    let integrals: Vec<Symbol> = study.readout.observed.iter().map(&mut integral).collect();
+    let compiled = study.compile(&gated, &[], &[], Vec::new()).ok()?;
+    let searching = fitness.accuracy(Rigour::Search);
+    // The rate of a fast variable is a small difference of large fluxes.
+    let accuracy = Accuracy {
+        relative: searching.relative / 10.0,
+        ..searching
+    };
+
+    let count = study.experiments.len().min(MOST_EXPERIMENTS);
+    let of_experiment = |index: usize| {
+        let experiment = index * (study.experiments.len() - 1) / (count - 1).max(1);
+        let job = compiled
+            .apparatus
+            .plain_jobs([Subject::nominal(experiment)], (Engine::Lanes, &accuracy))
+            .pop()?;
+        let integrals: Vec<(Symbol, f64)> = integrals
+            .iter()
+            .copied()
+            .zip(fitness.scales(experiment))
+            .collect();
+        let sensing = Sensing {
+            horizon,
+            integrals: &integrals,
+            constants: gates,
+        };
+        compiled
+            .apparatus
+            .system
+            .sensitivities(&job, &sensing, &accuracy)
+            .ok()
+    };
+    let larger = |(a, b): (Sensitivity, Sensitivity)| {
+        let max = |a: f64, b: f64| std::cmp::max_by(a, b, f64::total_cmp);
+        Sensitivity {
+            net: max(a.net, b.net),
+            gross: max(a.gross, b.gross),
+        }
+    };
+    let all: Option<Vec<_>> = (0..count).into_par_iter().map(of_experiment).collect();
+    all?.into_iter()
+        .reduce(|a, b| a.into_iter().zip(b).map(larger).collect())
+}
