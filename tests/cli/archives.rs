@@ -249,3 +249,17 @@ fn a_batch_gives_each_of_several_models_a_row() {
         .success();
     assert_eq!(folder.cells("one", &["model", "time"]), ["both.omex 1"]);
 }
+
+#[test]
+fn an_entry_that_matches_in_letter_case_is_preferred() {
+    let folder = Folder::new();
+    let (slow, fast) = (decay(1), decay(2));
+    let entries = [("b/m.xml", slow.as_bytes()), ("a/M.xml", fast.as_bytes())];
+    folder.write("both.omex", zipped(&entries));
+    for (wanted, rate) in [("M.xml", 2.0), ("m.xml", 1.0), ("A/m.xml", 2.0)] {
+        let run = folder.run(&format!(
+            "simulate both.omex --model {wanted} --time 1 --steps 1"
+        ));
+        assert_close(&run.column("A"), &[4.0, 4.0 * f64::exp(-rate)], 1e-7);
+    }
+}

@@ -64,8 +64,12 @@ pub fn models_to_choose_from(source: impl Read + Seek) -> Option<Vec<String>> {
 
 /// Whether `wanted` is how a user may write the entry at `path`: in full, or from any folder on.
 pub fn means_entry(wanted: &str, path: &str) -> bool {
+    ends_in(&path.to_lowercase(), &wanted.to_lowercase())
+}
+
+fn ends_in(path: &str, wanted: &str) -> bool {
     let [wanted, path] = [wanted.trim(), path].map(|each| format!("/{}", path_of(each)));
-    path.to_lowercase().ends_with(&wanted.to_lowercase())
+    path.ends_with(&wanted)
 }
 
 fn names(entries: &[Entry]) -> Vec<String> {
@@ -155,11 +159,10 @@ impl<R: Read + Seek> Archive<R> {
 
     fn named(&self, wanted: &str) -> Result<Entry> {
         let exact = self.among(|name| name == path_of(wanted));
-        match (
-            &exact[..],
-            &self.among(|name| means_entry(wanted, name))[..],
-        ) {
-            ([entry, ..], _) | (_, [entry]) => Ok(entry.clone()),
+        let in_same_case = self.among(|name| ends_in(name, wanted));
+        let in_any_case = self.among(|name| means_entry(wanted, name));
+        match (&exact[..], &in_same_case[..], &in_any_case[..]) {
+            ([entry, ..], ..) | (_, [entry], _) | (.., [entry]) => Ok(entry.clone()),
             _ if self.models.is_empty() => Err(Problem::NoModelInArchive.into()),
             _ => Err(Problem::NoSuchEntry {
                 wanted: wanted.to_owned(),
