@@ -16,6 +16,7 @@ mod explain;
 mod export;
 mod files;
 mod flags;
+mod front;
 mod help;
 mod inspect;
 mod library;

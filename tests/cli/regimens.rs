@@ -143,3 +143,12 @@ fn a_regimen_that_cannot_be_given_is_refused_with_its_line() {
         .run("simulate model.xml --task task.toml --condition dialy")
         .assert_refused(&["`dialy`", "daily"]);
 }
+
+#[test]
+fn repeated_doses_make_no_oscillator() {
+    let task = "time = 40\nregimens.daily = { to = 'A', amount = 2, every = 4 }";
+    let folder = with_task("A -> B; k * A\n B -> ; q * B\n A = 0, k = 2, q = 0.7", task);
+    let run = folder.run("reduce model.xml --task task.toml --observe B");
+    assert!(run.success().contains("unchanged"));
+    assert!(!run.stderr.contains("oscillates"), "{}", run.stderr);
+}

@@ -13,4 +13,4 @@ pub use page::{FitnessMap, Named, Purpose, Report, Suggestion, Verdict};
 pub use steps::StepRow;
 pub use summary::Summary;
 pub use table::{Cell, Table, csv};
-pub use tables::{chart_csv, runs_csv, steps_csv};
+pub use tables::{chart_csv, front_csv, runs_csv, steps_csv};

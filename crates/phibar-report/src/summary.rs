@@ -40,6 +40,13 @@ pub struct Summary {
     /// Under the response fitness.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub response: Option<Response>,
+    /// Under a size limit, the error up to which a trial of `validity` holds: the tolerance, or the
+    /// error rounded up where that is more.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub validity_tolerance: Option<f64>,
+    /// From the least error to the most.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub front: Vec<FrontRow>,
     /// Each observed formula, by its id.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub formulas: IndexMap<String, String>,
@@ -232,4 +239,16 @@ pub struct RunSummary {
     /// Those that still change over time.
     pub variables: Vec<String>,
     pub folder: String,
+}
+
+/// A model that no other was found to beat in both size and error.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FrontRow {
+    pub error: f64,
+    pub parameters: usize,
+    pub odes: usize,
+    pub reactions: usize,
+    /// Inside the folder of the result.
+    pub file: String,
+    pub knee: bool,
 }

@@ -3,7 +3,7 @@
 use phibar_reduce::fitness::Chart;
 use phibar_reduce::search::StepRecord;
 
-use crate::summary::RunSummary;
+use crate::summary::{FrontRow, RunSummary};
 use crate::table::{Cell, csv};
 
 /// The search scores more coarsely than further digits would suggest.
@@ -68,6 +68,20 @@ pub fn runs_csv(runs: &[RunSummary]) -> Vec<u8> {
             if run.best { "yes" } else { "no" }.into(),
             run.variables.join(", ").into(),
             run.folder.as_str().into(),
+        ]
+    });
+    csv(&header, rows)
+}
+
+pub fn front_csv(front: &[FrontRow]) -> Vec<u8> {
+    let header = ["error", "parameters", "odes", "reactions", "file"];
+    let rows = front.iter().map(|row| {
+        vec![
+            row.error.into(),
+            row.parameters.into(),
+            row.odes.into(),
+            row.reactions.into(),
+            row.file.as_str().into(),
         ]
     });
     csv(&header, rows)

@@ -45,7 +45,7 @@ pub use error::{Error, ErrorKind};
 pub use explain::{Comparison, Explanation, Mechanism};
 pub use fitness::{Fitness, Phenotype};
 pub use model::Model;
-pub use reduce::{Audit, Control, Coverage, Progress, Reduction, Size, Step};
+pub use reduce::{Audit, Control, Coverage, FrontModel, Progress, Reduction, Size, Step};
 pub use score::Score;
 pub use simulate::Simulation;
 pub use task::{Fidelity, Regimen, Spread, Task};

@@ -40,6 +40,11 @@ impl NameError {
     }
 }
 
+/// As in `1 ODE` and `2 ODEs`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// Ids for a sentence: the first few, and how many more there are.
 pub(crate) fn listed(items: &[String]) -> String {
     phibar_model::abridged(items, 8, ", ")

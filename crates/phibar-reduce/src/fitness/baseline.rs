@@ -61,11 +61,12 @@ pub(super) struct Expectation {
     between: Between,
 }
 
+#[derive(Clone)]
 pub(super) struct Baseline {
     /// By experiment.
-    pub expected: Vec<Expectation>,
+    pub expected: Arc<[Expectation]>,
     /// The original's outcomes, by experiment, with the observed curves alone.
-    pub outcomes: Vec<Outcome>,
+    pub outcomes: Arc<[Outcome]>,
     pub precision: Precision,
     pub largest_peak: f64,
 }
@@ -242,8 +243,8 @@ impl Baseline {
             outcomes.push(outcome);
         }
         Ok(Self {
-            expected,
-            outcomes,
+            expected: expected.into(),
+            outcomes: outcomes.into(),
             precision,
             largest_peak,
         })
@@ -256,14 +257,19 @@ impl Baseline {
         };
         self.expected
             .iter()
-            .zip(&self.outcomes)
+            .zip(self.outcomes.iter())
             .map(score)
             .collect()
     }
 
     /// Tightens the accuracy of probes until they reproduce the original well enough. Oscillators
     /// and nearly flat curves need more than most.
-    fn calibrate(&mut self, study: &Study, original: &Compiled, goal: Goal) -> Result<(), Unfit> {
+    pub fn calibrate(
+        &mut self,
+        study: &Study,
+        original: &Compiled,
+        goal: Goal,
+    ) -> Result<(), Unfit> {
         let exact: Vec<f64> = self
             .own_scores(study)?
             .iter()

@@ -23,6 +23,8 @@ const SAMPLES: usize = 50;
 pub struct Fitness {
     objective: Arc<dyn Objective>,
     goal: Goal,
+    /// The one that was asked for. On the rungs of a front, the goal is another.
+    tolerance: f64,
     study: Study,
     baseline: Baseline,
     candidates: AtomicU64,
@@ -61,6 +63,7 @@ impl Fitness {
         study.compilations.store(0, Ordering::Relaxed);
         Ok(Self {
             goal: objective.goal(protocol.tolerance),
+            tolerance: protocol.tolerance,
             objective,
             study,
             baseline,
@@ -80,6 +83,7 @@ impl Fitness {
         let fitness = |baseline: Option<Baseline>| {
             Some(Self {
                 goal: objective.goal(protocol.tolerance),
+                tolerance: protocol.tolerance,
                 objective: objective.clone(),
                 study: study(),
                 baseline: baseline?,
@@ -89,6 +93,52 @@ impl Fitness {
         let baselines =
             Baseline::sketch_each(original, &study(), objective.as_ref(), protocol, settings);
         baselines.into_iter().map(fitness).collect()
+    }
+
+    /// This fitness with another tolerance for its goal. The two share the original's curves. A tighter
+    /// one runs `original` in the lanes again, to see how accurate they must be.
+    pub fn within(&self, tolerance: f64, original: &Network) -> Self {
+        let study = Study {
+            experiments: self.study.experiments.clone(),
+            readout: self.study.readout.clone(),
+            looks_between: self.study.looks_between,
+            compilations: AtomicU64::new(0),
+        };
+        let (goal, mut baseline) = (self.objective.goal(tolerance), self.baseline.clone());
+        let is_tighter = matches!(self.goal, Goal::Within(own) if tolerance < own);
+        if is_tighter
+            && !baseline.precision.steps.is_empty()
+            && let Ok(compiled) = study.compile(original, &[], &[], Vec::new())
+        {
+            // All that can fail here has been done once already.
+            _ = baseline.calibrate(&study, &compiled, goal);
+        }
+        Self {
+            objective: self.objective.clone(),
+            goal,
+            tolerance: self.tolerance,
+            study,
+            baseline,
+            candidates: AtomicU64::new(0),
+        }
+    }
+
+    /// What the trials and the population of a model take for the tolerance: the one that was asked
+    /// for, or its error where that is more and the goal allows it.
+    pub fn tolerance_for(&self, score: &Score) -> f64 {
+        match self.goal {
+            Goal::Within(most) => score.error().min(most).max(self.tolerance),
+            Goal::Highest { .. } => self.tolerance,
+        }
+    }
+
+    /// Whether the curves are further apart between two samples than the goal allows, or than a
+    /// model that is measured by its own error lets on.
+    pub fn hides_between(&self, score: &Score) -> bool {
+        /// A peak seldom lies on a sample.
+        const ROOM: f64 = 1.05;
+        let allowed = self.tolerance.max(ROOM * score.error());
+        matches!(self.goal, Goal::Within(most) if score.between_samples > allowed.min(most))
     }
 
     pub fn goal(&self) -> Goal {

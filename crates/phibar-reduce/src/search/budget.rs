@@ -30,6 +30,22 @@ pub(super) fn spend(search: &mut Search, mut path: Path, tolerance: f64) -> (Pat
     (path, ending)
 }
 
+/// One rung of a front: no second thoughts, and at most `refit_effort` for refitting.
+pub(super) fn spend_quickly(
+    search: &Search,
+    mut path: Path,
+    tolerance: f64,
+    refit_effort: u64,
+) -> Path {
+    bulk::cut(search, &mut path, tolerance);
+    let budget = Budget { search, tolerance };
+    let path = budget.descent(path).descend();
+    if search.settings.refit {
+        return budget.descend_refitting(path, search.effort() + refit_effort);
+    }
+    path
+}
+
 /// Gives the search its many draws in place of its few, and says whether it did.
 fn widen_guard(search: &mut Search, path: &Path) -> bool {
     let Some(narrow) = search.guard.as_ref().filter(|_| path.len() > path.fixed) else {
@@ -143,20 +159,24 @@ impl<'a> Budget<'a> {
         Some((step, path.steps[step].moves[0].clone()))
     }
 
-    fn refit(&self, mut path: Path) -> (Path, Ending) {
+    fn refit(&self, path: Path) -> (Path, Ending) {
         let search = self.search;
         let effort_limit = search.effort() + search.heuristics.refit_effort;
-        self.refit_last(&mut path);
-        let path = Descent {
-            refits: true,
-            effort_limit,
-            ..self.descent(path)
-        }
-        .descend();
+        let path = self.descend_refitting(path, effort_limit);
         if search.effort() > effort_limit {
             return (path, Ending::OutOfEffort);
         }
         (self.reconsider(path, true), Ending::Exhausted)
+    }
+
+    fn descend_refitting(&self, mut path: Path, effort_limit: u64) -> Path {
+        self.refit_last(&mut path);
+        Descent {
+            refits: true,
+            effort_limit,
+            ..self.descent(path)
+        }
+        .descend()
     }
 
     /// Refits the last model as a step of its own, if that lowers its error.

@@ -70,6 +70,22 @@ impl<'a> Search<'a> {
         .ok()
     }
 
+    /// From here on, moves must meet the demands. What the steps so far have strained, at the user's
+    /// request or by the solver's noise, may stay so.
+    pub fn stand_guard(&mut self, demands: Demands<'a>, path: &mut Path) {
+        if demands.trials.is_none() && demands.population.is_none() {
+            return;
+        }
+        let Some(mut guard) = self.new_guard(demands, &path.after(0).network, Breadth::Narrow)
+        else {
+            return;
+        };
+        if let Ok(state) = guard.tolerate(self.fitness, path.last().network.clone()) {
+            path.restate(state);
+        }
+        self.guard = Some(guard);
+    }
+
     pub fn is_stopped(&self) -> bool {
         self.settings.stop.load(Ordering::Relaxed)
     }

@@ -162,15 +162,19 @@ impl Guard<'_> {
             survivors,
             ..Findings::default()
         };
+        let tolerance = fitness.tolerance_for(&score);
         let is_alive = |findings: &Findings| {
-            score.error() <= self.tolerance && findings.failed(allowance).next().is_none()
+            score.error() <= tolerance && findings.failed(allowance).next().is_none()
         };
         if let Some(trials) = self.demands.trials.filter(|_| is_alive(&findings)) {
             let accuracy = trials.late_accuracy(fitness);
-            findings.afterwards = trials.afterwards(fitness, &compiled, (Engine::Lanes, &accuracy));
+            findings.afterwards =
+                trials.afterwards(fitness, &compiled, (Engine::Lanes, &accuracy), tolerance);
         }
         if is_alive(&findings) {
-            findings.draws = self.panel.strains(&network.model, &compiled);
+            findings.draws =
+                self.panel
+                    .strains(&network.model, &compiled, tolerance / self.tolerance);
             findings.individuals = findings.draws.split_off(self.draws);
         }
         Ok(State {

@@ -28,14 +28,15 @@ impl Path {
 
 /// Names what has changed its meaning, and gives each step its record. That takes one probe run a
 /// step. Once the search is stopped there are none, and the records claim nothing about the curves.
-pub(super) fn write(search: &Search, path: &mut Path) {
-    rename_species(search, path);
-    let records: Vec<Option<StepRecord>> = (0..path.len())
+/// The first `done` steps have theirs.
+pub(super) fn write(search: &Search, path: &mut Path, done: usize) {
+    rename_species(search, path, done);
+    let records: Vec<Option<StepRecord>> = (done..path.len())
         .into_par_iter()
         .map(|index| record(search, path, index))
         .collect();
-    let mut fitness = path.after(0).score.value;
-    for (step, mut record) in path.steps.iter_mut().zip(records) {
+    let mut fitness = path.after(done).score.value;
+    for (step, mut record) in path.steps[done..].iter_mut().zip(records) {
         if let Some(record) = &mut record {
             record.fitness_before = std::mem::replace(&mut fitness, record.fitness_after);
         }
@@ -63,15 +64,15 @@ fn hosts(network: &Network) -> Vec<Symbol> {
 }
 
 /// A species keeps its name only if the original's curves show that all it took in is a trace.
-fn rename_species(search: &Search, path: &mut Path) {
-    if (path.steps.iter()).all(|step| hosts(&step.state.network).is_empty()) {
+fn rename_species(search: &Search, path: &mut Path, done: usize) {
+    if (path.steps[done..].iter()).all(|step| hosts(&step.state.network).is_empty()) {
         return;
     }
     let original = path.after(0).network.clone();
     let courses = courses(search, &original);
     let evidence = courses.as_ref().map(|c| Evidence::new(&original, c));
     let mut verdicts = rustc_hash::FxHashMap::default();
-    for step in &mut path.steps {
+    for step in &mut path.steps[done..] {
         let network = &mut Arc::make_mut(step).state.network;
         for host in hosts(network) {
             let content = network.content(host).formula();
@@ -95,7 +96,7 @@ fn record(search: &Search, path: &Path, index: usize) -> Option<StepRecord> {
 
     let mut kinds: Vec<&str> = step.moves.iter().map(|taken| taken.kind().name()).collect();
     kinds.dedup();
-    let mut sentences = tell(&accounts, search.fitness.goal());
+    let mut sentences = tell(&accounts, search.fitness.goal(), after.score.error());
     if kinds.is_empty() && index == 0 {
         if consequences.is_empty() && before.size == after.size {
             return None;
@@ -161,7 +162,7 @@ fn accounts(search: &Search, moves: &[Move], before: &Network) -> Vec<Account> {
 }
 
 /// A sentence for each move. In a bulk step they are numbered, and those that hold come first.
-fn tell(accounts: &[Account], goal: Goal) -> Vec<String> {
+fn tell(accounts: &[Account], goal: Goal, error: f64) -> Vec<String> {
     let mut sentences = Vec::new();
     if accounts.len() > 2 {
         sentences.push(format!("{} moves are taken together.", accounts.len()));
@@ -173,9 +174,10 @@ fn tell(accounts: &[Account], goal: Goal) -> Vec<String> {
     } else {
         sentences.extend(accounts.iter().map(Account::sentence));
     }
-    if !accounts.iter().all(Account::holds) {
+    let is_beyond = matches!(goal, Goal::Within(tolerance) if error > tolerance);
+    if !is_beyond && !accounts.iter().all(Account::holds) {
         sentences.push(String::from(match goal {
-            Goal::Within(_) => "Even so, the error stays within the tolerance.",
+            Goal::Within(_) => "Even so, the error after this step is within the tolerance.",
             Goal::Highest { .. } => "Even so, the fitness is kept.",
         }));
     }

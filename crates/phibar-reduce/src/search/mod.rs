@@ -7,6 +7,7 @@ mod climb;
 mod consequences;
 mod context;
 mod descent;
+mod front;
 mod groups;
 mod guard;
 mod heuristics;
@@ -24,7 +25,8 @@ mod settings;
 mod settle;
 
 use self::context::Search;
-use self::guard::Breadth;
+
+pub use self::front::{Archive, RUNGS, explore};
 pub use self::guard::Demands;
 pub use self::heuristics::Heuristics;
 pub use self::path::{Ending, Path, State};
@@ -68,15 +70,14 @@ pub fn run(
         seed,
         path: Path::new(State::new(original.clone(), score)),
         ending: Ending::Exhausted,
+        effort: 0,
         obstacle: None,
     };
     match tidied {
         Ok(state) => {
             search.take(&mut run.path, Vec::new(), state);
             request::fulfil(&search, &mut run.path)?;
-            if demands.trials.is_some() || demands.population.is_some() {
-                stand_guard(&mut search, demands, &mut run.path);
-            }
+            search.stand_guard(demands, &mut run.path);
             if settings.kinds.iter().any(|kind| *kind != MoveKind::EXACT) {
                 match fitness.goal() {
                     Goal::Within(tolerance) => {
@@ -92,7 +93,8 @@ pub fn run(
         run.ending = Ending::Stopped;
         run.obstacle = None;
     }
-    history::write(&search, &mut run.path);
+    run.effort = search.effort();
+    history::write(&search, &mut run.path, 0);
     let tally = fitness.tally();
     tracing::debug!(
         "{} candidates took {} compilations",
@@ -100,17 +102,4 @@ pub fn run(
         tally.compilations
     );
     Ok(run)
-}
-
-/// From here on, moves must meet the demands. What the steps so far have strained, at the user's
-/// request or by the solver's noise, may stay so.
-fn stand_guard<'a>(search: &mut Search<'a>, demands: Demands<'a>, path: &mut Path) {
-    let fitness = search.fitness;
-    let Some(mut guard) = search.new_guard(demands, &path.after(0).network, Breadth::Narrow) else {
-        return;
-    };
-    if let Ok(state) = guard.tolerate(fitness, path.last().network.clone()) {
-        path.restate(state);
-    }
-    search.guard = Some(guard);
 }

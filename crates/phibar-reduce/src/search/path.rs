@@ -34,6 +34,11 @@ impl State {
         }
     }
 
+    /// Parameters and ODEs together.
+    pub fn extent(&self) -> usize {
+        self.size.parameters + self.size.odes
+    }
+
     /// Lower is smaller: parameters and ODEs together, then reactions, then formulas.
     pub(super) fn rank(&self) -> [usize; 3] {
         rank(self.size)
@@ -118,6 +123,15 @@ impl Path {
 
     pub fn last(&self) -> &State {
         self.after(self.len())
+    }
+
+    /// That of the last model. The first step is exact, so what the search measures there is noise.
+    pub fn error(&self) -> f64 {
+        if self.len() > 1 {
+            self.last().score.error()
+        } else {
+            0.0
+        }
     }
 
     /// Lets the search probe every parameter of the last model again.

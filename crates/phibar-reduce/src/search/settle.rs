@@ -9,6 +9,8 @@ pub struct Run {
     pub seed: u64,
     pub path: Path,
     pub ending: Ending,
+    /// The work that the search took, by its own meter.
+    pub(super) effort: u64,
     /// Why no move was tried, where even the tidied original failed the accept test.
     pub obstacle: Option<Rejection>,
 }
@@ -21,6 +23,14 @@ pub struct Settled<T, E> {
 }
 
 impl Run {
+    /// As if this run had ended with another path.
+    pub fn ending_with(&self, path: Path) -> Run {
+        Run {
+            path,
+            ..self.clone()
+        }
+    }
+
     /// Steps back until `verdict` passes the last model. The error is the original's, if not even
     /// that passes.
     pub fn settle<T, E>(

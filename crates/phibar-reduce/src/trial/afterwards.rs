@@ -17,7 +17,6 @@ const OTHERS_LIMIT: f64 = 1.0;
 /// Where the original ends up, in one experiment.
 pub(super) struct Afterwards {
     variables: BTreeMap<Symbol, Ending>,
-    tolerance: f64,
 }
 
 struct Ending {
@@ -31,7 +30,7 @@ struct Ending {
 
 impl Afterwards {
     /// The curves span all horizons at evenly spaced times.
-    pub fn of(observed: &[(Symbol, &[f64])], others: &[(Symbol, &[f64])], tolerance: f64) -> Self {
+    pub fn of(observed: &[(Symbol, &[f64])], others: &[(Symbol, &[f64])]) -> Self {
         let largest = observed
             .iter()
             .map(|(_, curve)| peak(curve))
@@ -48,14 +47,11 @@ impl Afterwards {
         for (symbol, curve) in observed {
             variables.insert(*symbol, ending(curve, Some(scale(curve, largest))));
         }
-        Self {
-            variables,
-            tolerance,
-        }
+        Self { variables }
     }
 
     /// The gap of each of `curves` that is observed or a survivor. They span the last horizon.
-    pub fn gaps(&self, curves: &[(Symbol, &[f64])]) -> Vec<Gap> {
+    pub fn gaps(&self, curves: &[(Symbol, &[f64])], tolerance: f64) -> Vec<Gap> {
         let known = || {
             curves
                 .iter()
@@ -72,7 +68,7 @@ impl Afterwards {
                 f64::INFINITY
             };
             let (unit, limit) = match ending.scale {
-                Some(scale) => (scale, OBSERVED_LIMIT * self.tolerance),
+                Some(scale) => (scale, OBSERVED_LIMIT * tolerance),
                 None => (ending.peak.max(LEAST_PEAK * largest), OTHERS_LIMIT),
             };
             Gap::new(symbol, distance / unit.max(f64::MIN_POSITIVE), limit)

@@ -60,13 +60,18 @@ impl Trials {
             ..Findings::default()
         };
         if is_worth(&score) {
+            let tolerance = fitness.tolerance_for(&score);
             let afterwards = || {
-                let gap =
-                    self.afterwards(fitness, &compiled, (Engine::Cvode, &exact(fitness, stop)));
+                let gap = self.afterwards(
+                    fitness,
+                    &compiled,
+                    (Engine::Cvode, &exact(fitness, stop)),
+                    tolerance,
+                );
                 // A run that was cut off would pass for a failure.
                 gap.filter(|gap| gap.strain.is_finite() || !stop.load(Ordering::Relaxed))
             };
-            let nearby = || self.audit_nearby(fitness, network, sitting);
+            let nearby = || self.audit_nearby(fitness, network, sitting, tolerance);
             let (afterwards, nearby) = rayon::join(afterwards, nearby);
             findings = Findings {
                 survivors,
@@ -82,6 +87,7 @@ impl Trials {
         fitness: &Fitness,
         network: &Network,
         Sitting { seed, stop }: Sitting,
+        tolerance: f64,
     ) -> Result<Findings, Unfit> {
         let mut random = Rng::with_seed(seed ^ STREAM);
         let mut found = Findings::default();
@@ -97,13 +103,14 @@ impl Trials {
                         ..exact(fitness, stop)
                     },
                 ),
-                limit: LIMIT * self.tolerance,
+                limit: LIMIT * tolerance,
             };
             let individuals = draws(&self.original, SPREAD, ROUND, &mut random);
             let panel = Panel::measure(fitness, &self.original, individuals, procedure)?;
             let strains = panel.strains(
                 &network.model,
                 &fitness.compile(network, &panel.individuals, &[])?,
+                1.0,
             );
             if stop.load(Ordering::Relaxed) {
                 let has_enough = found.draws.len() >= FEWEST;

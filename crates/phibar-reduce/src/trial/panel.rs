@@ -166,13 +166,14 @@ impl Panel {
     }
 
     /// The error of each individual over its limit, in its worst experiment. `compiled` has this panel's individuals.
-    pub fn strains(&self, model: &Model, compiled: &Compiled) -> Vec<f64> {
+    /// All limits count as `leeway` times what they are.
+    pub fn strains(&self, model: &Model, compiled: &Compiled, leeway: f64) -> Vec<f64> {
         let Some(experiments) = self.losses.first().map(Vec::len) else {
             return Vec::new();
         };
 
         let comparing = Comparing {
-            give_up: FOLLOWED_TO * self.limits.iter().copied().fold(0.0, f64::max),
+            give_up: FOLLOWED_TO * leeway * self.limits.iter().copied().fold(0.0, f64::max),
             residuals: false,
         };
         let score_batch = |batch: &[Subject]| {
@@ -196,7 +197,7 @@ impl Panel {
             .map(|scores| scores.iter().map(error).fold(0.0, f64::max));
         worst
             .zip(&self.limits)
-            .map(|(error, limit)| error / limit)
+            .map(|(error, limit)| error / (leeway * limit))
             .collect()
     }
 

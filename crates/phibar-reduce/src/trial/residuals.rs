@@ -149,9 +149,9 @@ impl<'a> TrialProber<'a> {
             .iter()
             .map(|(symbol, curve)| (*symbol, &curve[EARLY + 1..]))
             .collect();
-        let mut gaps = trials.survivors[experiment].gaps(&early);
+        let mut gaps = trials.survivors[experiment].gaps(&early, self.tolerance);
         if let Ok(afterwards) = &trials.afterwards {
-            gaps.extend(afterwards[experiment].gaps(&late));
+            gaps.extend(afterwards[experiment].gaps(&late, self.tolerance));
         }
         let pull = |gap: &Gap| (gap.strain - SLACK).max(0.0) / (1.0 - SLACK) * self.tolerance;
         let worst = gaps.iter().map(pull).fold(0.0, f64::max);

@@ -17,8 +17,6 @@ pub(super) const LEAST_PEAK: f64 = 1e-9;
 pub(super) struct Survivors {
     species: BTreeMap<Symbol, Track>,
     likeness: Likeness,
-    limit: f64,
-    tolerance: f64,
 }
 
 struct Track {
@@ -44,11 +42,7 @@ fn shifted_distance(own: &[f64], original: &[f64], shift: usize) -> f64 {
 
 impl Survivors {
     /// A species that is not finite in the original has nothing to be compared with.
-    pub fn of<'a>(
-        species: impl Iterator<Item = (Symbol, &'a [f64])>,
-        likeness: Likeness,
-        tolerance: f64,
-    ) -> Self {
+    pub fn of<'a>(species: impl Iterator<Item = (Symbol, &'a [f64])>, likeness: Likeness) -> Self {
         let track = |(symbol, curve): (Symbol, &[f64])| {
             let peak = peak(curve);
             let shape = curve
@@ -68,14 +62,12 @@ impl Survivors {
                 .map(track)
                 .collect(),
             likeness,
-            limit: LIMIT.max(tolerance),
-            tolerance,
         }
     }
 
     /// The gap of each of `curves` that is a survivor. They span the horizon at evenly spaced times:
     /// where curves are compared, at the original's times or at every n-th of them.
-    pub fn gaps(&self, curves: &[(Symbol, &[f64])]) -> Vec<Gap> {
+    pub fn gaps(&self, curves: &[(Symbol, &[f64])], tolerance: f64) -> Vec<Gap> {
         let survivors = || {
             curves
                 .iter()
@@ -86,12 +78,16 @@ impl Survivors {
             .fold(0.0, f64::max);
         let gap = |(symbol, curve, track): (Symbol, &[f64], &Track)| {
             let unit = track.peak.max(LEAST_PEAK * largest).max(f64::MIN_POSITIVE);
-            Gap::new(symbol, self.distance(curve, track) / unit, self.limit)
+            Gap::new(
+                symbol,
+                self.distance(curve, track, tolerance) / unit,
+                LIMIT.max(tolerance),
+            )
         };
         survivors().map(gap).collect()
     }
 
-    fn distance(&self, curve: &[f64], track: &Track) -> f64 {
+    fn distance(&self, curve: &[f64], track: &Track, tolerance: f64) -> f64 {
         if !is_finite(curve) {
             return f64::INFINITY;
         }
@@ -103,7 +99,7 @@ impl Survivors {
             .map(|share| f64::from(*share) * track.peak);
         let original: Vec<f64> = values.collect();
         if let Likeness::Responses { spacing } = self.likeness {
-            let shift = (self.tolerance.ln_1p() / spacing).ceil() as usize;
+            let shift = (tolerance.ln_1p() / spacing).ceil() as usize;
             return shifted_distance(curve, &original, shift);
         }
         let (own, original) = (after_start(curve), after_start(&original));

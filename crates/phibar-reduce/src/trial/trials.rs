@@ -27,7 +27,7 @@ const SPARE_STEPS: usize = 100_000;
 pub struct Trials {
     pub(super) original: Network,
     likeness: Likeness,
-    pub(super) tolerance: f64,
+    tolerance: f64,
     pub(super) horizon: f64,
     /// By experiment.
     pub(super) survivors: Vec<Survivors>,
@@ -92,9 +92,9 @@ impl Trials {
             let first_horizon = others
                 .iter()
                 .map(|(symbol, curve)| (*symbol, &curve[..=(curve.len() - 1) / horizons]));
-            let survivors = Survivors::of(first_horizon, self.likeness, self.tolerance);
+            let survivors = Survivors::of(first_horizon, self.likeness);
             Ok((
-                (survivors, Afterwards::of(&curves, &others, self.tolerance)),
+                (survivors, Afterwards::of(&curves, &others)),
                 outcome.steps(),
             ))
         };
@@ -133,11 +133,30 @@ impl Trials {
         compiled: &Compiled,
         rigour: Rigour,
     ) -> Result<(Score, Option<Gap>), Unfit> {
+        let (score, gap) =
+            self.survivors_within(self.tolerance, fitness, network, compiled, rigour)?;
+        let own = fitness.tolerance_for(&score);
+        // The tolerance is known only after the run, and says how far a dose response may shift.
+        let may_shift = matches!(self.likeness, Likeness::Responses { .. });
+        if own > self.tolerance && may_shift {
+            return self.survivors_within(own, fitness, network, compiled, rigour);
+        }
+        Ok((score, gap))
+    }
+
+    fn survivors_within(
+        &self,
+        tolerance: f64,
+        fitness: &Fitness,
+        network: &Network,
+        compiled: &Compiled,
+        rigour: Rigour,
+    ) -> Result<(Score, Option<Gap>), Unfit> {
         let gap = |experiment: usize, outcome: &Outcome| {
             let gaps = self
                 .survivors
                 .get(experiment)?
-                .gaps(&compiled.watched_curves(outcome));
+                .gaps(&compiled.watched_curves(outcome), tolerance);
             Some(Gap::worst(gaps))
         };
         let (score, gaps) = fitness.score_and(&network.model, compiled, rigour, gap)?;
@@ -166,6 +185,7 @@ impl Trials {
         fitness: &Fitness,
         compiled: &Compiled,
         solver: (Engine, &Accuracy),
+        tolerance: f64,
     ) -> Option<Gap> {
         self.applies(Trial::Afterwards).then_some(())?;
         let (study, references) = (fitness.study(), self.afterwards.as_ref().ok()?);
@@ -175,9 +195,9 @@ impl Trials {
             ..Readout::default()
         };
         let gap = |subject: Subject, outcome: Result<Outcome, Unfit>| match outcome {
-            Ok(outcome) => {
-                Gap::worst(references[subject.experiment].gaps(&compiled.curves(&outcome)))
-            }
+            Ok(outcome) => Gap::worst(
+                references[subject.experiment].gaps(&compiled.curves(&outcome), tolerance),
+            ),
             Err(_) => Gap::FAILURE,
         };
         Some(Gap::worst(compiled.run_each(

@@ -4,6 +4,7 @@ mod canvas;
 mod curve_name;
 mod curves;
 mod equations;
+mod front;
 mod heat_map;
 mod layout;
 mod naming;
@@ -161,6 +162,7 @@ impl Report<'_> {
             curves => Serde(charts.map(|charts| curves::observed(charts, original, regimens))),
             networks => Serde(Networks::new(original, reduced, &settings.observe)),
             progress => progress::plots(summary, steps),
+            front => front::plot(&summary.front),
             equations => Serde(equations::of(reduced)),
             parameters => Serde(equations::parameters(reduced, summary)),
             definitions => Serde(equations::definitions(summary)),

@@ -31,14 +31,12 @@ pub fn plots(summary: &Summary, steps: &[StepRecord]) -> Vec<String> {
     let quality = if summary.error.is_some() {
         let tolerance = 100.0 * summary.settings.tolerance;
         let errors = series(0.0, &|step| 100.0 * (1.0 - step.fitness_after));
-        plot(
-            "Error, in %",
-            Scale::Linear,
-            vec![
-                ("error", errors),
-                ("tolerance", series(tolerance, &|_| tolerance)),
-            ],
-        )
+        let mut lines = vec![("error", errors)];
+        // A size limit takes the place of the tolerance.
+        if summary.validity_tolerance.is_none() {
+            lines.push(("tolerance", series(tolerance, &|_| tolerance)));
+        }
+        plot("Error, in %", Scale::Linear, lines)
     } else {
         plot(
             "Fitness",

@@ -10,7 +10,7 @@ use phibar_reduce::fitness::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::kind::{Kind, Schema, Terms};
+use super::kind::{Kind, Note, Schema};
 use crate::error::{Error, Fault};
 use crate::names::{listed, nearest};
 use crate::resolver::Resolver;
@@ -72,15 +72,17 @@ impl Kind for Features {
         self.features.iter().map(String::as_str).collect()
     }
 
-    fn note(&self, terms: &Terms, resolver: &Resolver) -> Result<String, Error> {
+    fn note(&self, resolver: &Resolver) -> Result<Note, Error> {
         let by_id = |feature: &Feature| feature.text(resolver.model.inner());
         let features: Vec<String> = self.resolve(resolver)?.iter().map(by_id).collect();
-        Ok(format!(
-            "It keeps {} within {} of the original's, up to time {}.",
-            listed(&features),
-            terms.tolerance,
-            terms.horizon
-        ))
+        Ok(Box::new(move |terms| {
+            format!(
+                "It keeps {} within {} of the original's, up to time {}.",
+                listed(&features),
+                terms.tolerance,
+                terms.horizon
+            )
+        }))
     }
 
     fn kept(&self) -> Option<String> {

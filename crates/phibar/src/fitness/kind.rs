@@ -84,11 +84,11 @@ pub(crate) trait Kind: Stored + Debug + Send + Sync {
     }
 
     /// The sentence in the reduced model's notes that says what it was made for.
-    fn note(&self, terms: &Terms, _: &Resolver) -> Result<String, Error> {
-        let (name, observed) = (self.name(), &terms.observed);
-        Ok(format!(
-            "It keeps the {name} fitness of {observed}, not the original's curves."
-        ))
+    fn note(&self, _: &Resolver) -> Result<Note, Error> {
+        let name = self.name();
+        Ok(Box::new(move |Terms { observed, .. }| {
+            format!("It keeps the {name} fitness of {observed}, not the original's curves.")
+        }))
     }
 
     /// For the report: what a reduced model keeps, unless that is the original's curves.
@@ -102,10 +102,19 @@ pub(crate) trait Kind: Stored + Debug + Send + Sync {
     }
 
     /// Warnings that follow from the original's curves, and from how many parameters went.
-    fn warnings(&self, _original: &Chart, _parameters: Change<usize>) -> Vec<String> {
+    /// `dosed` says of each curve whether repeated doses drive it.
+    fn warnings(
+        &self,
+        _original: &Chart,
+        _dosed: &[bool],
+        _parameters: Change<usize>,
+    ) -> Vec<String> {
         Vec::new()
     }
 }
+
+/// Each model of a front has terms of its own.
+pub(crate) type Note = Box<dyn Fn(&Terms) -> String + Send + Sync>;
 
 /// The settings that were used, as a sentence would give them.
 pub(crate) struct Terms {

@@ -17,7 +17,7 @@ use std::sync::Arc;
 use serde_json::Value;
 
 pub use self::custom::Phenotype;
-pub(crate) use self::kind::{Kind, Mention, Subject, Terms};
+pub(crate) use self::kind::{Kind, Mention, Note, Subject, Terms};
 use self::listing::Listing;
 use crate::task_file::{Entry, TaskError};
 

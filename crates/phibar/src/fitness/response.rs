@@ -10,7 +10,7 @@ use phibar_report::summary::Change;
 use serde::{Deserialize, Serialize};
 
 use super::doses::Doses;
-use super::kind::{Kind, Mention, Schema, Subject, Terms, range_fact};
+use super::kind::{Kind, Mention, Note, Schema, Subject, range_fact};
 use crate::error::{Error, Fault};
 use crate::resolver::Resolver;
 use crate::task_file::{Keys, TaskError};
@@ -99,12 +99,14 @@ impl Kind for Response {
         })
     }
 
-    fn note(&self, terms: &Terms, _: &Resolver) -> Result<String, Error> {
+    fn note(&self, _: &Resolver) -> Result<Note, Error> {
         let (dose, range) = range_fact(&self.dose.id, self.dose.from, self.dose.to);
-        Ok(format!(
-            "It keeps the steady response of {} to {dose} {range}, rising and falling, within {}. Its time courses were not compared.",
-            terms.observed, terms.tolerance
-        ))
+        Ok(Box::new(move |terms| {
+            format!(
+                "It keeps the steady response of {} to {dose} {range}, rising and falling, within {}. Its time courses were not compared.",
+                terms.observed, terms.tolerance
+            )
+        }))
     }
 
     fn kept(&self) -> Option<String> {
@@ -118,7 +120,7 @@ impl Kind for Response {
         vec![range_fact(&self.dose.id, self.dose.from, self.dose.to)]
     }
 
-    fn warnings(&self, original: &Chart, _: Change<usize>) -> Vec<String> {
+    fn warnings(&self, original: &Chart, _: &[bool], _: Change<usize>) -> Vec<String> {
         let is_flat = |(_, curve): &(String, Vec<f64>)| range(curve) <= 1e-6 * peak(curve);
         let warning = || {
             format!(

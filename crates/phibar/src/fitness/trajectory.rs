@@ -8,7 +8,7 @@ use phibar_reduce::rhythm::oscillates;
 use phibar_report::summary::Change;
 use serde::{Deserialize, Serialize};
 
-use super::kind::{Kind, Schema, Terms};
+use super::kind::{Kind, Note, Schema};
 use crate::error::Error;
 use crate::names::listed;
 use crate::resolver::Resolver;
@@ -52,21 +52,23 @@ impl Kind for Trajectory {
         can_do_without.then_some(Arc::new(fitness::Trajectory { observed, time }))
     }
 
-    fn note(&self, terms: &Terms, _: &Resolver) -> Result<String, Error> {
-        Ok(format!(
-            "It follows the original's {} within {}, up to time {}.",
-            terms.observed, terms.tolerance, terms.horizon
-        ))
+    fn note(&self, _: &Resolver) -> Result<Note, Error> {
+        Ok(Box::new(|terms| {
+            format!(
+                "It follows the original's {} within {}, up to time {}.",
+                terms.observed, terms.tolerance, terms.horizon
+            )
+        }))
     }
 
     fn kept(&self) -> Option<String> {
         None
     }
 
-    fn warnings(&self, original: &Chart, parameters: Change<usize>) -> Vec<String> {
+    fn warnings(&self, original: &Chart, dosed: &[bool], parameters: Change<usize>) -> Vec<String> {
         let warnings = [
             about_curves(original),
-            about_oscillation(original, parameters),
+            about_oscillation(original, dosed, parameters),
         ];
         warnings.into_iter().flatten().collect()
     }
@@ -105,16 +107,18 @@ fn about_curves(original: &Chart) -> Option<String> {
     ))
 }
 
-/// Names the likely cause where little was removed from an oscillator.
-fn about_oscillation(original: &Chart, parameters: Change<usize>) -> Option<String> {
+/// Names the likely cause where little was removed from an oscillator. Repeated doses keep their own time.
+fn about_oscillation(
+    original: &Chart,
+    dosed: &[bool],
+    parameters: Change<usize>,
+) -> Option<String> {
     let has_lost_a_quarter = 4 * parameters.after <= 3 * parameters.before;
     if has_lost_a_quarter {
         return None;
     }
-    let (id, _) = original
-        .curves
-        .iter()
-        .find(|(_, curve)| oscillates(curve))?;
+    let mut curves = original.curves.iter().zip(dosed);
+    let ((id, _), _) = curves.find(|((_, curve), is_dosed)| !**is_dosed && oscillates(curve))?;
     Some(format!(
         "{id} oscillates, and the slightest change puts such a curve out of phase; \
          a task file with the features fitness, which can keep just its period and amplitude, \

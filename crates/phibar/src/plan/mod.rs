@@ -3,6 +3,7 @@
 mod cautions;
 mod conditions;
 mod headings;
+mod limit;
 mod moves;
 mod population;
 mod table;
@@ -14,15 +15,16 @@ use indexmap::IndexMap;
 use phibar_expr::format_number;
 use phibar_model::Symbol;
 use phibar_reduce::experiment::{Experiment, resting_state};
-use phibar_reduce::fitness::{Protocol, Unfit};
+use phibar_reduce::fitness::{Chart, Protocol, Unfit};
 use phibar_reduce::{Fitness, Network, Objective, Roles};
 use phibar_report::percent;
 
 use self::conditions::Conditions;
+pub(crate) use self::limit::SizeLimit;
 use self::moves::Moves;
 pub(crate) use self::population::Cohort;
 use crate::error::Error;
-use crate::fitness::{Kind, Terms};
+use crate::fitness::{Kind, Note, Terms};
 use crate::model::Model;
 use crate::names::{Named, listed};
 use crate::observables;
@@ -44,8 +46,8 @@ pub(crate) struct Plan {
     pub search: phibar_reduce::search::Settings,
     /// What the summary records.
     pub settings: Settings,
-    /// What a reduced model is made for, in a sentence.
-    pub note: String,
+    pub limit: Option<SizeLimit>,
+    note: Note,
     pub warnings: Vec<String>,
 }
 
@@ -139,7 +141,8 @@ impl Plan {
                 "the {name} fitness changes values on purpose, so `fidelity` has no effect"
             ));
         }
-        let note = kind.note(&terms(&settings), &resolver)?;
+        let note = kind.note(&resolver)?;
+        let limit = SizeLimit::of(&settings, fitness.goal()).map_err(|error| model.error(error))?;
         tracing::debug!(
             "the fitness is {}, of {}",
             kind.name(),
@@ -161,6 +164,7 @@ impl Plan {
             fitness,
             search,
             settings,
+            limit,
             note,
             warnings,
         })
@@ -173,6 +177,26 @@ impl Plan {
         }
         let state = resting_state(&network.model, &network.roles().observed, &Arc::default())?;
         Ok(network.starting_at(&state))
+    }
+
+    /// What a reduced model is made for, in a sentence that claims this tolerance.
+    pub fn note(&self, tolerance: f64) -> String {
+        (self.note)(&Terms {
+            observed: listed(&self.settings.observe),
+            tolerance: percent(tolerance),
+            horizon: self.settings.time.map(format_number).unwrap_or_default(),
+        })
+    }
+
+    /// For each curve of a chart, whether repeated doses drive it.
+    pub fn dosed(&self, chart: &Chart) -> Vec<bool> {
+        let experiments = self.protocol.experiments(self.objective.as_ref());
+        let curves = chart.curves.len() / experiments.len();
+        let repeats = |each: &Experiment| each.regimen.is_some_and(|regimen| regimen.times > 1);
+        experiments
+            .iter()
+            .flat_map(|each| vec![repeats(each); curves])
+            .collect()
     }
 
     pub fn kind(&self) -> &dyn Kind {
@@ -251,12 +275,4 @@ fn roles(model: &Model, observed: Vec<Symbol>, inputs: Vec<Symbol>, kept: &[Name
         }
     }
     roles
-}
-
-fn terms(settings: &Settings) -> Terms {
-    Terms {
-        observed: listed(&settings.observe),
-        tolerance: percent(settings.tolerance),
-        horizon: settings.time.map(format_number).unwrap_or_default(),
-    }
 }

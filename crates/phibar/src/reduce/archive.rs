@@ -65,7 +65,7 @@ pub(super) fn bytes(plan: &Plan, outcome: &Outcome, figures: &Figures) -> Vec<u8
 fn written(plan: &Plan, outcome: &Outcome, model: Model) -> Written {
     let network = outcome.result.with_model(model);
     let verdict = outcome.audit.as_ref().map(|audit| audit.verdict.as_str());
-    Written::audited(plan, &network, &outcome.steps, verdict)
+    Written::new(plan, &network, &outcome.steps, outcome.claim, verdict)
 }
 
 /// The experiment as changes to the written model, unless it needs a file of its own.

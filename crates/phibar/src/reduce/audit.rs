@@ -48,6 +48,8 @@ pub(super) struct Auditor<'a> {
     pub plan: &'a Plan,
     pub trials: &'a Trials,
     pub findings: &'a Findings,
+    /// That of the trials.
+    pub tolerance: f64,
     /// Whether a time limit or an interruption may have kept trials from being made.
     pub was_cut_short: bool,
 }
@@ -153,6 +155,9 @@ impl Auditor<'_> {
         let mut sentences = vec![match (self.passes(), self.with(Some(false)).next()) {
             (true, _) => "It passes the audit.".to_owned(),
             (false, None) => "The audit was cut short.".to_owned(),
+            (false, Some(_)) if self.plan.limit.is_some() => {
+                "It fails the audit, and is no mechanism.".to_owned()
+            }
             (false, Some(_)) => {
                 "It fails the audit: it is within the tolerance, but is no mechanism.".to_owned()
             }
@@ -197,7 +202,7 @@ impl Auditor<'_> {
 
     fn draws(&self) -> String {
         let (holding, all) = (self.findings.holding_draws(), self.findings.draws.len());
-        let limit = percent(2.0 * self.plan.settings.tolerance);
+        let limit = percent(2.0 * self.tolerance);
         format!("{holding} of {all} random draws stay within {limit}")
     }
 

@@ -2,14 +2,13 @@
 
 use std::path::Path;
 
-use phibar_reduce::Network;
 use phibar_reduce::population::Census;
-use phibar_reduce::search::StepRecord;
-use phibar_report::{Purpose, Report, Summary, Verdict, runs_csv, steps_csv};
+use phibar_reduce::search::{State, StepRecord};
+use phibar_report::{Purpose, Report, Summary, Verdict, front_csv, runs_csv, steps_csv};
 
 use super::outcome::Outcome;
 use super::written::Written;
-use super::{Reduction, archive, linked, population};
+use super::{Reduction, archive, front, linked, population, remarks};
 use crate::explain::WITH_DOSE;
 use crate::folder::{Files, Folder};
 use crate::{Error, Model, Task};
@@ -18,6 +17,7 @@ const MODEL: &str = "reduced.xml";
 const LINKED: &str = "linked.xml";
 const STEPS: &str = "steps.csv";
 const POPULATION: &str = "population.csv";
+const FRONT: &str = "front.csv";
 const REPORT: &str = "report.html";
 const ARCHIVE: &str = "reduced.omex";
 pub(crate) const SUMMARY: &str = "summary.json";
@@ -30,9 +30,13 @@ impl Model {
 
     /// Like [`check_output`](Self::check_output), and also minds the table that the task reads.
     pub fn check_output_for(&self, task: &Task, folder: impl AsRef<Path>) -> Result<(), Error> {
-        Folder::new(folder.as_ref(), &self.origin, task.population.as_deref()).check([
+        let names = [
             MODEL, LINKED, STEPS, ARCHIVE, REPORT, POPULATION, WITH_DOSE, SUMMARY,
-        ])
+        ];
+        let of_front = [FRONT.to_owned()].into_iter().chain(front::file_names());
+        let of_front = Vec::from_iter(of_front.filter(|_| task.front));
+        let names = names.into_iter().chain(of_front.iter().map(String::as_str));
+        Folder::new(folder.as_ref(), &self.origin, task.population.as_deref()).check(names)
     }
 }
 
@@ -59,6 +63,12 @@ impl Reduction {
         }
         if !self.summary.runs.is_empty() {
             files.push(("runs.csv".into(), runs_csv(&self.summary.runs)));
+        }
+        for (row, model) in self.summary.front.iter().zip(&self.front) {
+            files.push((row.file.clone(), model.sbml.clone().into_bytes()));
+        }
+        if self.plan.settings.front {
+            files.push((FRONT.into(), front_csv(&self.summary.front)));
         }
         let linked = linked::sbml(&self.plan, self.outcome());
         files.push((LINKED.into(), linked.into_bytes()));
@@ -118,9 +128,21 @@ impl Reduction {
     }
 
     /// A model on the way to the result.
-    fn sbml_of(&self, network: &Network, steps: &[StepRecord]) -> String {
-        let at_start = self.plan.at_start(network).ok();
-        Written::new(&self.plan, at_start.as_ref().unwrap_or(network), steps).sbml
+    fn sbml_of(&self, state: &State, steps: &[StepRecord]) -> String {
+        let (plan, error) = (&self.plan, state.score.error());
+        let at_start = plan.at_start(&state.network).ok();
+        let within = match plan.settings.tolerance {
+            tolerance if error <= tolerance => tolerance,
+            _ => remarks::rounded_up(error),
+        };
+        Written::new(
+            plan,
+            at_start.as_ref().unwrap_or(&state.network),
+            steps,
+            within,
+            None,
+        )
+        .sbml
     }
 
     /// The summary comes last: a folder that has one is complete.
@@ -131,17 +153,17 @@ impl Reduction {
                 // The last is the result, and has the audit's verdict too.
                 let sbml = match &outcome.steps[..number] {
                     all if all.len() == outcome.steps.len() => outcome.written.sbml.clone(),
-                    steps => self.sbml_of(&state.network, steps),
+                    steps => self.sbml_of(state, steps),
                 };
                 files.push((format!("steps/{number:03}.xml"), sbml.into_bytes()));
             }
         }
         if let Some(step) = summary.last_step_with_dose {
             let records = outcome.run.path.records();
-            let network = step
+            let state = step
                 .checked_sub(1)
-                .map_or(&self.plan.network, |index| &records[index].1.network);
-            let sbml = self.sbml_of(network, &outcome.steps[..step]);
+                .map_or(outcome.run.path.after(0), |index| records[index].1);
+            let sbml = self.sbml_of(state, &outcome.steps[..step]);
             files.push((WITH_DOSE.into(), sbml.into_bytes()));
         }
         if let Some(census) = &outcome.census {

@@ -17,7 +17,7 @@ pub(super) fn sbml(plan: &Plan, outcome: &Outcome) -> String {
     let mut linked = Linked::new(&network.model, original, |symbol| {
         network.origin(&symbol.into())
     });
-    let mut remarks = remarks::for_notes(plan);
+    let mut remarks = remarks::for_notes(plan, outcome.claim);
     remarks.extend(outcome.audit.iter().map(|audit| audit.verdict.clone()));
     remarks.push(USE.to_owned());
     if plan.protocol.rests {

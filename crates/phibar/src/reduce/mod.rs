@@ -5,6 +5,8 @@ mod audit;
 mod control;
 mod figures;
 mod files;
+mod front;
+mod ladder;
 mod linked;
 mod outcome;
 mod population;
@@ -21,11 +23,13 @@ mod written;
 
 use std::time::Instant;
 
-use phibar_reduce::search::{self, Demands};
+use phibar_reduce::search;
 use phibar_reduce::trial::{HORIZONS, Trials};
 
 pub use self::audit::Audit;
 pub use self::control::{Control, Progress};
+pub use self::front::FrontModel;
+use self::ladder::Ladder;
 use self::outcome::{Outcome, Verifier};
 pub use self::population::Coverage;
 pub use self::reduction::{Reduction, Step};
@@ -40,6 +44,9 @@ use crate::{Error, Model, Task};
 const RESERVE: u32 = 3;
 /// And the audit about this many of one horizon, which threads share.
 const RESERVE_FOR_AUDIT: u32 = 45;
+
+/// The models of a front take about as long to verify as this many results.
+const RESERVE_FOR_FRONT: u32 = 4;
 
 /// In the lanes, both models run for about this many individuals in the time of one such simulation.
 const INDIVIDUALS_PER_HORIZON: usize = 2;
@@ -57,7 +64,7 @@ impl Model {
     pub fn reduce_with(&self, task: &Task, control: &Control) -> Result<Reduction, Error> {
         let reduce = |watch: &Watch| {
             let started = Instant::now();
-            let plan = Plan::new(self, task, &watch.signals)
+            let mut plan = Plan::new(self, task, &watch.signals)
                 .map_err(|error| watch.explain(self, error))?;
             let planning = started.elapsed();
             watch.reserve(RESERVE * planning);
@@ -69,9 +76,11 @@ impl Model {
                 .as_ref()
                 .map_or(0, |cohort| cohort.population.size());
             let horizons = RESERVE_FOR_AUDIT + (individuals / INDIVIDUALS_PER_HORIZON) as u32;
-            watch.reserve(RESERVE * planning + horizons * one_horizon / threads);
+            let verifying = RESERVE * planning + horizons * one_horizon / threads;
+            watch.reserve(verifying);
             let verifier = Verifier {
                 plan: &plan,
+                fitness: &plan.fitness,
                 trials: trials.as_ref(),
                 out_of_time: &watch.end_trials,
             };
@@ -82,7 +91,20 @@ impl Model {
                     break;
                 }
             }
-            Reduction::new(plan, outcomes, watch, task)
+            let mut front = Vec::new();
+            if plan.settings.front || plan.limit.is_some() {
+                // The searches so far were the same as without a front, even under a time limit.
+                watch.reserve(RESERVE_FOR_FRONT * verifying);
+                let ladder = Ladder {
+                    verifier,
+                    watch,
+                    control,
+                };
+                let warning;
+                (front, warning) = ladder.climb(&mut outcomes)?;
+                plan.warnings.extend(warning);
+            }
+            Reduction::new(plan, outcomes, front, watch, task)
         };
         on_threads(self, task, || {
             Watch::during(control, task.time_limit, reduce)
@@ -92,17 +114,14 @@ impl Model {
 
 fn run(verifier: &Verifier, number: usize, control: &Control) -> Result<Outcome, Error> {
     let plan = verifier.plan;
-    let demands = Demands {
-        trials: verifier.binding_trials(),
-        population: plan.cohort.as_ref().map(|cohort| &cohort.population),
-    };
+
     let seed = plan.settings.seed.wrapping_add(number as u64);
     let progress =
         |reached: search::Progress| control.report(Progress::new(number + 1, plan, reached));
     let run = search::run(
         &plan.network,
         &plan.fitness,
-        demands,
+        verifier.demands(),
         &plan.search,
         seed,
         &progress,

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use phibar_reduce::Network;
 use phibar_reduce::fitness::{Goal, Rigour, Score, Unfit};
 use phibar_reduce::population::Census;
-use phibar_reduce::search::{Path, Run, Settled, State, StepRecord};
+use phibar_reduce::search::{Demands, Path, Run, Settled, State, StepRecord};
 use phibar_reduce::trial::{Allowance, Findings, Sitting, Trial, Trials};
+use phibar_reduce::{Fitness, Network};
 use phibar_report::percent;
 use phibar_report::summary::Audit;
 
@@ -60,27 +60,60 @@ pub(crate) struct Outcome {
     pub written: Written,
     /// The file as it reads back, with its score and size.
     pub verified: State,
+
+    /// What its notes say that it is within.
+    pub claim: f64,
     /// How many steps the search took and the verdict did not confirm, and why the first failed.
     pub given_up: Option<(usize, Refuted)>,
     pub audit: Option<Audit>,
     pub census: Option<Census>,
+    /// Whether its trials or its census may have lacked time.
+    pub was_cut_short: bool,
     /// About trials that were left out, or that requested moves fail.
     pub warnings: Vec<String>,
 }
 
 impl Outcome {
+    /// The error that it may have at other values.
+    pub fn validity_tolerance(&self, plan: &Plan) -> f64 {
+        self.claim.max(plan.settings.tolerance)
+    }
+
+    /// The place of the best of `outcomes`. The first of equals wins.
+    pub fn best(outcomes: &[Outcome], plan: &Plan) -> usize {
+        let better = |best: usize, next: usize| {
+            if outcomes[next].beats(&outcomes[best], plan) {
+                next
+            } else {
+                best
+            }
+        };
+        (0..outcomes.len()).fold(0, better)
+    }
+
     /// Whether this is the better result. Where the trials bind, one that passed its audit comes first.
-    pub fn beats(&self, other: &Outcome, plan: &Plan) -> bool {
+    /// Under a size limit, the error counts in place of the size.
+    fn beats(&self, other: &Outcome, plan: &Plan) -> bool {
+        let fits = |outcome: &Outcome| {
+            plan.limit
+                .is_some_and(|limit| limit.admits(outcome.verified.size))
+        };
+        if fits(self) != fits(other) {
+            return fits(self);
+        }
         let holds = |outcome: &Outcome| outcome.audit.as_ref().is_some_and(|audit| audit.holds);
         if plan.settings.fidelity == Some(Fidelity::Mechanism) && holds(self) != holds(other) {
             return holds(self);
+        }
+        if fits(self) {
+            return self.verified.score.error() < other.verified.score.error();
         }
         self.verified.beats(&other.verified, plan.fitness.goal())
     }
 }
 
 /// A model's file, as the verdict found it.
-struct Examined {
+pub(super) struct Examined {
     state: State,
     census: Option<Census>,
 }
@@ -92,8 +125,11 @@ impl Examined {
 }
 
 /// What the results of a plan's searches are held to.
+#[derive(Clone, Copy)]
 pub(super) struct Verifier<'a> {
     pub plan: &'a Plan,
+    /// The plan's, or for the models of a front one that allows any of their errors.
+    pub fitness: &'a Fitness,
     pub trials: Option<&'a Trials>,
     /// Ends the audit's trials, but not the verdict on the score.
     pub out_of_time: &'a Arc<AtomicBool>,
@@ -106,23 +142,58 @@ impl Verifier<'_> {
             .filter(|_| self.plan.settings.fidelity == Some(Fidelity::Mechanism))
     }
 
+    pub fn is_out_of_time(&self) -> bool {
+        self.out_of_time.load(Ordering::Relaxed)
+    }
+
+    /// All that a search must see to, beyond the tolerance.
+    pub fn demands(&self) -> Demands<'_> {
+        Demands {
+            trials: self.binding_trials(),
+            population: self.plan.cohort.as_ref().map(|cohort| &cohort.population),
+        }
+    }
+
     /// Steps back until the file holds. It is an error if not even the original's does.
     pub fn settle(&self, mut run: Run) -> Result<Outcome, Refuted> {
-        let plan = self.plan;
         let seed = run.seed;
         let requested = self.requested(&run);
         let logged = |path: &Path| {
             let verdict = self.verify(path, seed, requested.as_ref());
             verdict.inspect_err(|cause| tracing::debug!("the result is refuted: {cause}"))
         };
-        let Settled {
-            verdict:
-                Examined {
-                    state: verified,
-                    census,
-                },
+        let Settled { verdict, given_up } = run.settle(self.fitness.goal(), logged)?;
+        let outcome = self.conclude(run, verdict, requested.as_ref(), self.plan.limit.is_none())?;
+        Ok(Outcome {
             given_up,
-        } = run.settle(plan.fitness.goal(), logged)?;
+            ..outcome
+        })
+    }
+
+    /// The last model of `run` or none, whose notes claim its own error rather than the tolerance.
+    pub fn certify(&self, run: Run, requested: Option<&Examined>) -> Result<Outcome, Refuted> {
+        let examined = self.verify(&run.path, run.seed, requested)?;
+        self.conclude(run, examined, requested, false)
+    }
+
+    fn conclude(
+        &self,
+        run: Run,
+        examined: Examined,
+        requested: Option<&Examined>,
+        claims_tolerance: bool,
+    ) -> Result<Outcome, Refuted> {
+        let plan = self.plan;
+        let Examined {
+            state: verified,
+            census,
+        } = examined;
+        let tolerance = self.fitness.tolerance_for(&verified.score);
+        let claim = if claims_tolerance {
+            tolerance
+        } else {
+            remarks::rounded_up(verified.score.error())
+        };
         let mut steps: Vec<StepRecord> = run
             .path
             .records()
@@ -137,7 +208,7 @@ impl Verifier<'_> {
             last.fitness_after = verified.score.value;
             last.size = verified.size;
         }
-        let (audit, mut warnings) = self.audit(&verified.findings, steps.is_empty());
+        let (audit, mut warnings) = self.audit(&verified.findings, tolerance, steps.is_empty());
         let failed = requested
             .iter()
             .flat_map(|requested| requested.state.findings.failed(&Allowance::PASSING));
@@ -156,10 +227,11 @@ impl Verifier<'_> {
             .collect::<Vec<_>>()
             .join(" ");
         let result = plan.at_start(&run.path.last().network)?;
-        let written = Written::audited(
+        let written = Written::new(
             plan,
             &result,
             &steps,
+            claim,
             Some(verdict.as_str()).filter(|text| !text.is_empty()),
         );
         Ok(Outcome {
@@ -169,14 +241,16 @@ impl Verifier<'_> {
             steps,
             written,
             verified,
-            given_up,
+            claim,
+            given_up: None,
+            was_cut_short: self.is_out_of_time(),
             audit,
             warnings,
         })
     }
 
     /// The model after the moves that the user asked for, where more is asked of it than the tolerance.
-    fn requested(&self, run: &Run) -> Option<Examined> {
+    pub fn requested(&self, run: &Run) -> Option<Examined> {
         (self.binding_trials().is_some() || self.plan.cohort.is_some()).then_some(())?;
         self.examine(&run.path.requested()?, run.seed).ok()
     }
@@ -236,12 +310,11 @@ impl Verifier<'_> {
     }
 
     fn examine_file(&self, path: &Path, seed: u64) -> Result<Examined, Refuted> {
-        let (fitness, searched) = (&self.plan.fitness, path.last());
-        let read_back =
-            |network: &Network| Written::new(self.plan, network, &[]).read_back(network);
+        let (fitness, searched) = (self.fitness, path.last());
+        let read_back = |network: &Network| Written::bare(self.plan, network).read_back(network);
         // An individual comes to its own rest, so this still has the start that its totals follow from.
         let network = read_back(&searched.network)?;
-        let confirm = |score: &Score| confirm(fitness.goal(), score, &searched.score);
+        let confirm = |score: &Score| confirm(fitness, score, &searched.score);
         let sitting = Sitting {
             seed,
             stop: self.out_of_time,
@@ -261,7 +334,7 @@ impl Verifier<'_> {
         let count = |cohort: &Cohort| {
             cohort
                 .population
-                .census(fitness, &network, self.plan.settings.tolerance, sitting)
+                .census(fitness, &network, fitness.tolerance_for(&score), sitting)
         };
         let census = self.plan.cohort.as_ref().map(count).transpose()?;
         let mut state = State {
@@ -278,16 +351,22 @@ impl Verifier<'_> {
         Ok(Examined { state, census })
     }
 
-    fn audit(&self, findings: &Findings, is_original: bool) -> (Option<Audit>, Vec<String>) {
+    fn audit(
+        &self,
+        findings: &Findings,
+        tolerance: f64,
+        is_original: bool,
+    ) -> (Option<Audit>, Vec<String>) {
         match self.trials {
             None => (None, Vec::new()),
             Some(_) if is_original => (Some(Auditor::of_original()), Vec::new()),
             Some(trials) => {
-                let was_cut_short = self.out_of_time.load(Ordering::Relaxed);
+                let was_cut_short = self.is_out_of_time();
                 let auditor = Auditor {
                     plan: self.plan,
                     trials,
                     findings,
+                    tolerance,
                     was_cut_short,
                 };
                 (Some(auditor.record()), auditor.warnings())
@@ -296,13 +375,13 @@ impl Verifier<'_> {
     }
 }
 
-fn confirm(goal: Goal, verdict: &Score, searched: &Score) -> Result<(), Refuted> {
+fn confirm(fitness: &Fitness, verdict: &Score, searched: &Score) -> Result<(), Refuted> {
     let least_merit = searched.merit - SOLVER_DIFFERENCE * searched.merit.abs();
-    match goal {
+    match fitness.goal() {
         Goal::Within(tolerance) if verdict.error() > tolerance => {
             Err(Refuted::TooFar(verdict.error()))
         }
-        Goal::Within(tolerance) if verdict.between_samples > tolerance => {
+        Goal::Within(_) if fitness.hides_between(verdict) => {
             Err(Refuted::HidesBetween(verdict.between_samples))
         }
         Goal::Within(_) => Ok(()),

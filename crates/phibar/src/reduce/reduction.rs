@@ -9,6 +9,7 @@ use phibar_report::summary::{Change, Status};
 
 use super::audit::Audit;
 use super::figures::Figures;
+use super::front::{self, FrontModel};
 use super::outcome::Outcome;
 use super::population::Coverage;
 use super::size::Size;
@@ -65,6 +66,8 @@ pub struct Reduction {
     pub(crate) best: usize,
     /// That of the best run, with the list of runs and the tests of validity.
     pub(crate) summary: Summary,
+    /// The models of the summary's front.
+    pub(super) front: Vec<FrontModel>,
     pub(super) figures: Figures,
     pub(super) save_steps: bool,
 }
@@ -73,6 +76,7 @@ impl Reduction {
     pub(super) fn new(
         mut plan: Plan,
         outcomes: Vec<Outcome>,
+        front: Vec<FrontModel>,
         watch: &Watch,
         task: &Task,
     ) -> Result<Self, Error> {
@@ -88,14 +92,7 @@ impl Reduction {
                     .value
             }
         };
-        let better = |best: usize, next: usize| {
-            if outcomes[next].beats(&outcomes[best], &plan) {
-                next
-            } else {
-                best
-            }
-        };
-        let best = (0..outcomes.len()).fold(0, better);
+        let best = Outcome::best(&outcomes, &plan);
         let chosen = &outcomes[best];
         let protocol = Protocol {
             stop: watch.end_trials.clone(),
@@ -113,7 +110,11 @@ impl Reduction {
             before: plan.network.original_size().parameters,
             after: chosen.verified.size.parameters,
         };
-        let warnings = plan.kind().warnings(&figures.original, parameters);
+        let warnings = plan.kind().warnings(
+            &figures.original,
+            &plan.dosed(&figures.original),
+            parameters,
+        );
         plan.warnings.extend(warnings);
 
         let summaries: Vec<Summary> = outcomes
@@ -125,15 +126,16 @@ impl Reduction {
         summary.validity = trials
             .done
             .into_iter()
-            .map(|trial| summary::trial(&plan, trial))
+            .map(|trial| summary::trial(&plan, chosen.validity_tolerance(&plan), trial))
             .collect();
+        summary.front = front::rows(&front);
         if plan.settings.runs > 1 {
             summary.runs = summary::list_runs(&outcomes, best);
             if outcomes.len() < plan.settings.runs
                 || summaries.iter().any(|run| run.stopped == reason)
             {
                 summary.stopped = reason;
-                summary.conclusion = remarks::conclusion(&summary, goal);
+                summary.conclusion = remarks::conclusion(&summary, goal, plan.limit);
             }
         }
         Ok(Self {
@@ -141,6 +143,7 @@ impl Reduction {
             outcomes: outcomes.into_iter().zip(summaries).collect(),
             best,
             summary,
+            front,
             figures,
             save_steps: task.save_steps,
         })
@@ -193,6 +196,12 @@ impl Reduction {
     /// How much of the population it holds for, where the task has one.
     pub fn coverage(&self) -> Option<Coverage> {
         self.summary.population.as_ref().and_then(Coverage::of)
+    }
+
+    /// The smallest model found at each error, from the least error to the most. Empty unless
+    /// the task has [`front`](Task::front).
+    pub fn front(&self) -> &[FrontModel] {
+        &self.front
     }
 
     /// The horizon that was used, under a fitness that has one.

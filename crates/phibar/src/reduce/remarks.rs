@@ -9,12 +9,12 @@ use phibar_reduce::trial::Trial;
 use phibar_report::percent;
 use phibar_report::summary::{Change, Status, Stopped, Summary};
 
-use crate::names::listed;
-use crate::plan::Plan;
+use crate::names::{counted, listed};
+use crate::plan::{Plan, SizeLimit};
 
-/// What the reduced file's notes say that it was made for.
-pub(super) fn for_notes(plan: &Plan) -> Vec<String> {
-    let mut remarks = vec![plan.note.clone()];
+/// What the reduced file's notes say that it was made for. It is `within` this of the original.
+pub(super) fn for_notes(plan: &Plan, within: f64) -> Vec<String> {
+    let mut remarks = vec![plan.note(within)];
     if !plan.settings.set.is_empty() {
         let change = |(id, value): (&String, &f64)| format!("{id} = {}", format_number(*value));
         let changes: Vec<String> = plan.settings.set.iter().map(change).collect();
@@ -36,6 +36,15 @@ pub(super) fn for_notes(plan: &Plan) -> Vec<String> {
         remarks.push(format!("Values may have been refitted, {caveat}."));
     }
     remarks
+}
+
+/// The least tolerance of two digits that an error is within.
+pub(super) fn rounded_up(error: f64) -> f64 {
+    /// Less than this is the solver's noise.
+    const LEAST: f64 = 1e-5;
+    let error = error.max(LEAST);
+    let scale = 10f64.powf(1.0 - error.log10().floor());
+    (error * scale).ceil() / scale
 }
 
 pub(super) fn about_late_start(start: f64) -> Option<String> {
@@ -82,13 +91,10 @@ pub(super) fn about_skipped(trials: usize) -> Option<String> {
     })
 }
 
-pub(super) fn conclusion(summary: &Summary, goal: Goal) -> String {
+pub(super) fn conclusion(summary: &Summary, goal: Goal, limit: Option<SizeLimit>) -> String {
     let (parameters, odes, fitness) = (summary.parameters, summary.odes, summary.fitness);
     let change = |Change { before, after }: Change<usize>, noun: &str| {
-        format!(
-            "from {before} to {after} {noun}{}",
-            if after == 1 { "" } else { "s" }
-        )
+        format!("from {before} to {}", counted(after, noun))
     };
     let sizes = format!(
         "{} and {}",
@@ -96,7 +102,7 @@ pub(super) fn conclusion(summary: &Summary, goal: Goal) -> String {
         change(odes, "ODE")
     );
     let mut text = match (summary.status, summary.error, summary.stopped) {
-        (Status::Unchanged, _, Stopped::NoMoveLeft) => {
+        (Status::Unchanged, _, Stopped::NoMoveLeft) if limit.is_none() => {
             "No smaller model was found that still does what was asked, so the model is unchanged."
                 .into()
         }
@@ -112,6 +118,9 @@ pub(super) fn conclusion(summary: &Summary, goal: Goal) -> String {
             )
         }
     };
+    text.extend(
+        limit.map(|limit| format!(" No model with {limit} was found that has less error.")),
+    );
     if let Goal::Highest {
         ceiling: Some(ceiling),
         ..

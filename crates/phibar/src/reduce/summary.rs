@@ -19,6 +19,10 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
     let original = plan.network.original();
     let model = &outcome.written.model;
     let goal = plan.fitness.goal();
+    // One of several runs may have missed it.
+    let limit = plan
+        .limit
+        .filter(|limit| limit.admits(outcome.verified.size));
     let varies = model.varying();
     let mut definitions = IndexMap::new();
     let mut initial_values = IndexMap::new();
@@ -76,6 +80,8 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
             IndexMap::new()
         },
         audit: outcome.audit.clone(),
+        validity_tolerance: plan.limit.map(|_| outcome.validity_tolerance(plan)),
+        front: Vec::new(),
         population: population::record(plan, outcome.census.as_ref()),
         response: None,
         formulas: plan.formulas.clone(),
@@ -111,7 +117,7 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
     }
     if summary
         .error
-        .is_some_and(|error| error > plan.settings.tolerance)
+        .is_some_and(|error| error > outcome.validity_tolerance(plan))
     {
         summary.warnings.push("the model is so sensitive that rounding alone changes its curves, as in chaos; use a shorter --time, or the features fitness".into());
     }
@@ -119,7 +125,7 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
     for warning in &mut summary.warnings[plan.model.warnings().len()..] {
         *warning = aliases.apply(warning);
     }
-    summary.conclusion = remarks::conclusion(&summary, goal);
+    summary.conclusion = remarks::conclusion(&summary, goal, limit);
     summary
 }
 
@@ -186,6 +192,7 @@ pub(super) fn response(before: &Chart, after: Option<&Chart>) -> Option<Response
 
 pub(super) fn trial(
     plan: &Plan,
+    tolerance: f64,
     Perturbation {
         symbol,
         value,
@@ -193,7 +200,7 @@ pub(super) fn trial(
         loss,
     }: Perturbation,
 ) -> Trial {
-    let holds = loss.is_some_and(|loss| loss <= plan.settings.tolerance);
+    let holds = loss.is_some_and(|loss| loss <= tolerance);
     Trial {
         id: plan.network.original()[symbol].id.to_string(),
         value,

@@ -3,12 +3,12 @@
 use std::fmt;
 
 use phibar_expr::format_number;
-use phibar_report::summary::{Change, Population};
+use phibar_report::summary::{Change, FrontRow, Population};
 use phibar_report::{Summary, percent, rounded};
 
 use super::population;
 use super::reduction::Reduction;
-use crate::names::listed;
+use crate::names::{counted, listed};
 
 impl fmt::Display for Reduction {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -17,6 +17,10 @@ impl fmt::Display for Reduction {
         let aliases = self.plan.model.aliases();
         let sizes = |size: Change<usize>| Some(format!("{} -> {}", size.before, size.after));
         let score = match summary.error {
+            Some(error) if let Some(limit) = self.plan.limit => (
+                "error",
+                Some(format!("{} (the least found with {limit})", percent(error))),
+            ),
             Some(error) => {
                 let (error, tolerance) = (percent(error), percent(settings.tolerance));
                 ("error", Some(format!("{error} (tolerance {tolerance})")))
@@ -64,6 +68,7 @@ impl fmt::Display for Reduction {
             ("fails for", summary.population.as_ref().and_then(marks)),
             ("runs", runs(summary)),
             ("validity", validity(summary)),
+            ("front", front(summary)),
         ];
         writeln!(formatter, "{}", summary.conclusion)?;
         if let Some(audit) = &summary.audit {
@@ -112,6 +117,23 @@ fn runs(summary: &Summary) -> Option<String> {
     Some(format!(
         "run {best} is the best; {alike} of {all} ended like it"
     ))
+}
+
+/// A line for each model. `None` without any.
+fn front(summary: &Summary) -> Option<String> {
+    let line = |row: &FrontRow| {
+        let (parameters, odes) = (
+            counted(row.parameters, "parameter"),
+            counted(row.odes, "ODE"),
+        );
+        let (error, knee) = (
+            percent(row.error),
+            if row.knee { " (the knee)" } else { "" },
+        );
+        format!("{}: {parameters}, {odes}, error {error}{knee}", row.file)
+    };
+    let lines = Vec::from_iter(summary.front.iter().map(line));
+    (!lines.is_empty()).then(|| lines.join(&format!("\n{:14}", "")))
 }
 
 /// Where the reduced model stops holding. `None` if nothing was tried.

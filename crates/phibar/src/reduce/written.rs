@@ -32,15 +32,17 @@ pub(crate) enum Garbled {
 }
 
 impl Written {
-    pub fn new(plan: &Plan, network: &Network, steps: &[StepRecord]) -> Self {
-        Self::audited(plan, network, steps, None)
+    /// For reading back.
+    pub fn bare(plan: &Plan, network: &Network) -> Self {
+        Self::new(plan, network, &[], plan.settings.tolerance, None)
     }
 
-    /// With the audit's verdict in the notes.
-    pub fn audited(
+    /// The notes say that it is `within` this of the original, and have the audit's verdict.
+    pub fn new(
         plan: &Plan,
         network: &Network,
         steps: &[StepRecord],
+        within: f64,
         verdict: Option<&str>,
     ) -> Self {
         let mut model = network.model.clone();
@@ -52,7 +54,7 @@ impl Written {
         .concat();
         let origins = origins(&network.with_stand_ins(model.clone(), &stand_ins));
         let steps: Vec<String> = steps.iter().map(|step| step.description.clone()).collect();
-        let mut remarks = remarks::for_notes(plan);
+        let mut remarks = remarks::for_notes(plan, within);
         remarks.extend(verdict.map(str::to_owned));
         remarks.extend(portability.remarks.into_iter().map(str::to_owned));
         let provenance = Provenance {

@@ -188,6 +188,22 @@ impl Scalar for Whole {
     }
 }
 
+/// A number of things, which may be 0.
+#[derive(Clone, Copy)]
+pub(super) struct Tally;
+
+impl Scalar for Tally {
+    type Value = usize;
+
+    fn of_entry(self, entry: Entry) -> Result<usize, TaskError> {
+        Ok(Whole.of_entry(entry)?.try_into().unwrap_or(usize::MAX))
+    }
+
+    fn of_text(self, text: &str) -> Result<usize, String> {
+        Ok(Whole.of_text(text)?.try_into().unwrap_or(usize::MAX))
+    }
+}
+
 pub(super) fn finite(text: &str) -> Result<f64, String> {
     match text.trim().parse::<f64>() {
         Ok(number) if number.is_finite() => Ok(number),

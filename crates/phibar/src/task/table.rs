@@ -21,7 +21,7 @@ use super::forms::{
     Assignments, Conditions, FitnessTable, Location, Switch, Text, Variations, Words,
 };
 use super::regimen::{Regimen, Regimens};
-use super::scalars::{ABOVE_ONE, Count, POSITIVE, SHARE, Scalar, Whole};
+use super::scalars::{ABOVE_ONE, Count, POSITIVE, SHARE, Scalar, Tally, Whole};
 use super::setting::Stage::{Observing, Probing, Reading, Scoring, Searching};
 use super::setting::{Flag, Key, Setting, settings};
 use super::spread::{Spread, Spreads};
@@ -217,6 +217,30 @@ settings! {
         form: SHARE.or(0.9),
         flag: Flag::new(Searching, "P", "The share of a population for which the tolerance must hold"),
         used: f64,
+    }
+
+    /// Whether to also find the smallest model at each error from 0.1% to 50%.
+    front: bool {
+        form: Switch,
+        flag: Flag::switch(Searching,
+            "Also write the smallest model found at each error from 0.1% to 50%"),
+        used: bool,
+    }
+
+    /// Makes the result the model of least error with at most so many ODEs, whatever the tolerance.
+    max_odes: Option<usize> {
+        form: Tally,
+        flag: Flag::new(Searching, "N",
+            "Give the model of least error with at most N ODEs, whatever the tolerance"),
+        used: Option<usize>,
+    }
+
+    /// The same for parameters. If both are set, both hold.
+    max_parameters: Option<usize> {
+        form: Tally,
+        flag: Flag::new(Searching, "N",
+            "Give the model of least error with at most N parameters, whatever the tolerance"),
+        used: Option<usize>,
     }
 
     /// Whether to also write the model after each step.
