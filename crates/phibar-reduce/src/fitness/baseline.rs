@@ -157,9 +157,11 @@ impl Baseline {
         objective: &dyn Objective,
         protocol: &Protocol,
         settings: &[Setting],
+        max_steps: usize,
     ) -> Vec<Option<Self>> {
         let (model, mut precision) = (&original.model, protocol.precision());
         precision.accuracy.relative /= 10.0;
+        precision.accuracy.max_steps = precision.accuracy.max_steps.min(max_steps);
         let probed: Vec<Symbol> = settings
             .iter()
             .flatten()

@@ -78,6 +78,7 @@ impl Fitness {
         objective: &Arc<dyn Objective>,
         protocol: &Protocol,
         settings: &[Setting],
+        max_steps: usize,
     ) -> Vec<Option<Self>> {
         let study = || study(objective.as_ref(), protocol, false);
         let fitness = |baseline: Option<Baseline>| {
@@ -90,8 +91,14 @@ impl Fitness {
                 candidates: AtomicU64::new(0),
             })
         };
-        let baselines =
-            Baseline::sketch_each(original, &study(), objective.as_ref(), protocol, settings);
+        let baselines = Baseline::sketch_each(
+            original,
+            &study(),
+            objective.as_ref(),
+            protocol,
+            settings,
+            max_steps,
+        );
         baselines.into_iter().map(fitness).collect()
     }
 

@@ -77,6 +77,7 @@ impl<'a> Budget<'a> {
             refits: false,
             barred: None,
             effort_limit: u64::MAX,
+            rival: None,
         }
     }
 
@@ -133,6 +134,7 @@ impl<'a> Budget<'a> {
                 barred: Some(candidate),
                 refits,
                 effort_limit: 2 * limit,
+                rival: Some(&best),
                 ..self.descent(best.truncated(step))
             };
             let other = descent.descend();

@@ -15,12 +15,13 @@ use crate::moves::{Gates, Hints, Move, MoveKind, apply_all};
 
 /// The share of the tolerance that each pass may fill, and how large a model must still be to get
 /// that pass, in multiples of the size from which bulk steps are taken at all.
-const PASSES: [(f64, f64); 5] = [
+const PASSES: [(f64, f64); 6] = [
     (0.02, 1.0),
     (0.06, 1.0),
     (0.2, 1.0),
-    (0.4, 3.75),
-    (0.7, 7.5),
+    (0.4, 2.0),
+    (0.7, 2.5),
+    (0.85, 3.0),
 ];
 /// In the order in which they shrink a model fastest, and do least to its formulas.
 const KINDS: [MoveKind; 3] = [MoveKind::DELETE, MoveKind::CONSTANT, MoveKind::TERM];
@@ -80,7 +81,7 @@ fn harmless(search: &Search, now: &State, kind: MoveKind, limits: ProbeLimits) -
             Some(estimate) if estimate.most <= search.heuristics.screen_trusted * largest_shift => {
                 shifts.push((estimate.most, candidate))
             }
-            Some(estimate) if estimate.least > largest_shift => {
+            Some(estimate) if estimate.least > search.heuristics.screen_refused * largest_shift => {
                 let rejection = Err::<(), _>(Rejection::Screened(estimate.least));
                 search.noted(slice::from_ref(candidate), &now.network, rejection);
             }

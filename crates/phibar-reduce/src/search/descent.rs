@@ -58,6 +58,8 @@ pub(super) struct Descent<'a> {
     pub barred: Option<Move>,
     /// The effort at which the descent ends, whatever is left to try.
     pub effort_limit: u64,
+    /// The best of the earlier descents, which this one is to beat.
+    pub rival: Option<&'a Path>,
 }
 
 impl Descent<'_> {
@@ -65,14 +67,25 @@ impl Descent<'_> {
         // Moves that were far off are not probed again until nothing else is left.
         let mut shelved = FxHashSet::default();
         let mut savings = FxHashMap::default();
+        let later = self
+            .rival
+            .iter()
+            .flat_map(|rival| (self.path.len() + 1..=rival.len()).map(|steps| rival.after(steps)));
+        let rivals: Vec<&State> = later.collect();
         let mut unshelved_at = self.path.len();
         while !self.is_over() {
             let steps = self.path.len();
             let probed = self.probe_round(&mut shelved);
             let nominees = self.nominate(&probed, &mut savings);
             self.take_cheapest(nominees, &mut shelved);
+            if self.has_joined_rival(&rivals) {
+                break;
+            }
             if self.path.len() > steps {
                 continue;
+            }
+            if self.trails_rival() {
+                break;
             }
             if unshelved_at == steps && !self.take_pair(&probed) {
                 break;
@@ -82,6 +95,21 @@ impl Descent<'_> {
             unshelved_at = self.path.len();
         }
         self.path
+    }
+
+    /// From a model that the rival went through, it would only follow that.
+    fn has_joined_rival(&self, rivals: &[&State]) -> bool {
+        let now = self.path.last();
+        let mut alike = rivals.iter().filter(|other| other.size == now.size);
+        alike.any(|other| other.network.fingerprint() == now.network.fingerprint())
+    }
+
+    /// What is left once the single moves have run out seldom makes up for much.
+    fn trails_rival(&self) -> bool {
+        let behind =
+            |rival: &Path| self.path.last().rank()[0].saturating_sub(rival.last().rank()[0]);
+        self.rival
+            .is_some_and(|rival| behind(rival) > self.search.heuristics.doubt_trailing)
     }
 
     fn is_over(&self) -> bool {

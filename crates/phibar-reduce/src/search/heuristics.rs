@@ -38,6 +38,8 @@ heuristics! {
     screen_trusted: f64 = 1.0, off = 0.0;
     /// The effort for probing the moves of one kind that the screen leaves in doubt.
     bulk_effort: u64 = 500_000_000;
+    /// Nor does one that the screen puts at this many times that shift, or more.
+    screen_refused: f64 = 1.0, off = 1e9;
     /// A harmless move leaves the solver about as many steps as before, so a probe may take only
     /// this many times as many.
     bulk_patience: f64 = 1.5, off = 8.0;
@@ -95,6 +97,8 @@ heuristics! {
     doubted_steps: usize = 4, off = 0;
     /// Only a step that spent this much is doubted.
     doubted_from: f64 = 0.1;
+    /// A second descent is given up where it stalls with this many more parameters and ODEs than the best.
+    doubt_trailing: usize = 6, off = 1000;
     /// The effort allowed for that. A core does about 10⁹ in a second or two.
     doubt_effort: u64 = 100_000_000;
 

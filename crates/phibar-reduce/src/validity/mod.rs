@@ -14,6 +14,10 @@ use crate::experiment::{Experiment, Individual, Setting, started_at};
 use crate::fitness::{Fitness, Goal, Objective, Protocol, Rigour};
 use crate::network::Network;
 
+/// A change is left out if the original takes more than so many times its own steps, and some more.
+const PATIENCE: usize = 10;
+const SPARE_STEPS: usize = 1000;
+
 /// One quantity of the original, changed by a factor.
 #[derive(Clone, Debug)]
 pub struct Perturbation {
@@ -57,8 +61,17 @@ pub fn perturb(network: &Network, objective: &Arc<dyn Objective>, protocol: &Pro
         .filter(is_plain)
         .map(|change| vec![change])
         .collect();
-    let mut sketches =
-        Fitness::sketch_each(&tester.reference, objective, &tester.protocol, &plain).into_iter();
+    let max_steps = as_given
+        .as_ref()
+        .map_or(usize::MAX, |own| PATIENCE * own.effort() + SPARE_STEPS);
+    let mut sketches = Fitness::sketch_each(
+        &tester.reference,
+        objective,
+        &tester.protocol,
+        &plain,
+        max_steps,
+    )
+    .into_iter();
     let with_sketch = |change| (change, is_plain(&change).then(|| sketches.next().flatten()));
     let changes: Vec<_> = changes.into_iter().map(with_sketch).collect();
 
@@ -101,7 +114,14 @@ impl Tester<'_> {
     }
 
     fn sketch(&self, original: &Network, protocol: &Protocol) -> Option<Fitness> {
-        Fitness::sketch_each(original, self.objective, protocol, &[Setting::new()]).pop()?
+        Fitness::sketch_each(
+            original,
+            self.objective,
+            protocol,
+            &[Setting::new()],
+            usize::MAX,
+        )
+        .pop()?
     }
 
     fn sketch_alone(&self, change: (Symbol, f64)) -> Option<Fitness> {

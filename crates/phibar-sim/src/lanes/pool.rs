@@ -1,5 +1,7 @@
 //! Keeps the lanes of one kernel busy: each follows its own run, and takes the next job when it ends.
 
+use std::ops::Range;
+
 use super::control::StepControl;
 use super::interpolant::Interpolant;
 use super::rodas::Rodas;
@@ -9,7 +11,7 @@ use crate::program::Program;
 use crate::record::{Recorder, Task};
 use crate::run::Run;
 use crate::tolerances::Tolerances;
-use crate::vector::{Instructions, Kernel, Lanes, Width};
+use crate::vector::{Instructions, Kernel, Lanes};
 
 /// The least number of steps over the horizon, where a long step could miss something.
 const SHORT_STEPS: f64 = 100.0;
@@ -27,11 +29,22 @@ pub(crate) fn run<R: Recorder>(
     recorder: impl Fn(usize) -> R,
 ) -> Vec<Outcome<R>> {
     let instructions = kernel.instructions;
-    match kernel.width {
-        Width::One => Pool::<_, 1>::new(program, task, recorder, instructions).run(jobs),
-        Width::Four => Pool::<_, 4>::new(program, task, recorder, instructions).run(jobs),
-        Width::Sixteen => Pool::<_, 16>::new(program, task, recorder, instructions).run(jobs),
+    let mut results: Vec<_> = jobs.iter().map(|_| None).collect();
+    let (mut queue, mut lanes) = (0..jobs.len(), Vec::new());
+    // The last few runs go on in narrower vectors, which are quicker and give the same bits.
+    macro_rules! work {
+        ($width:literal, $fewest:literal) => {
+            if kernel.width as usize >= $width && queue.len() + lanes.len() > $fewest {
+                let pool = Pool::<_, $width>::new(program, task, &recorder, instructions);
+                lanes = pool.run(lanes, (jobs, &mut queue), $fewest, &mut results);
+            }
+        };
     }
+    work!(16, 4);
+    work!(4, 1);
+    work!(1, 0);
+    debug_assert!(lanes.is_empty());
+    results
 }
 
 /// Why a lane stops working on its job.
@@ -62,6 +75,8 @@ struct Lane<'a, R> {
     end: f64,
     stop: f64,
     max_steps: usize,
+    /// That of each root, while the lane is between two pools.
+    lowest: Vec<f64>,
 }
 
 impl<R: Recorder> Lane<'_, R> {
@@ -130,17 +145,29 @@ impl<'a, R: Recorder, F: Fn(usize) -> R, const W: usize> Pool<'a, F, W> {
         }
     }
 
-    fn run(mut self, jobs: &[&[f64]]) -> Vec<Outcome<R>> {
-        let mut results: Vec<_> = jobs.iter().map(|_| None).collect();
-        let mut queue = 0..jobs.len();
-        let mut lanes: Vec<Lane<R>> = (0..W.min(jobs.len()))
-            .map(|index| self.lane(index))
-            .collect();
-        lanes.retain_mut(|lane| self.refill(lane, None, jobs, &mut queue, &mut results));
+    /// Takes over `lanes` and then the queue, and hands back the lanes that are left once they are only `fewest`.
+    fn run(
+        mut self,
+        mut lanes: Vec<Lane<'a, R>>,
+        (jobs, queue): (&[&[f64]], &mut Range<usize>),
+        fewest: usize,
+        results: &mut [Outcome<R>],
+    ) -> Vec<Lane<'a, R>> {
+        for (index, lane) in lanes.iter_mut().enumerate() {
+            lane.index = index;
+            self.rodas.load(index, &lane.run, &lane.tolerances);
+            self.rodas.set_lowest(index, &lane.lowest);
+        }
+        for index in lanes.len()..W.min(lanes.len() + queue.len()) {
+            let mut lane = self.lane(index);
+            if self.refill(&mut lane, None, jobs, queue, results) {
+                lanes.push(lane);
+            }
+        }
         let (mut times, mut sizes) = (Lanes::ZERO, Lanes::splat(1.0));
-        while !lanes.is_empty() {
+        while lanes.len() > fewest {
             if self.task.accuracy.is_stopped() {
-                for job in lanes.iter().map(|lane| lane.job).chain(queue) {
+                for job in lanes.drain(..).map(|lane| lane.job).chain(queue) {
                     results[job] = Some(Err(Failure::Stopped));
                 }
                 break;
@@ -158,10 +185,16 @@ impl<'a, R: Recorder, F: Fn(usize) -> R, const W: usize> Pool<'a, F, W> {
             let excess = self.rodas.step(times, sizes);
             lanes.retain_mut(|lane| match self.follow(lane, excess.0[lane.index]) {
                 Ok(()) => true,
-                Err(ending) => self.refill(lane, Some(ending), jobs, &mut queue, &mut results),
+                Err(ending) => self.refill(lane, Some(ending), jobs, queue, results),
             });
         }
-        results
+        for lane in &mut lanes {
+            self.rodas.store(lane.index, &mut lane.run);
+            lane.lowest = (0..self.program.roots.len())
+                .map(|root| self.rodas.lowest(lane.index, root))
+                .collect();
+        }
+        lanes
     }
 
     fn lane(&self, index: usize) -> Lane<'a, R> {
@@ -177,6 +210,7 @@ impl<'a, R: Recorder, F: Fn(usize) -> R, const W: usize> Pool<'a, F, W> {
             end: 0.0,
             stop: 0.0,
             max_steps: 0,
+            lowest: Vec::new(),
         }
     }
 

@@ -81,6 +81,10 @@ impl<'a, const W: usize> Rodas<'a, W> {
         read_lane(&self.peaks, lane, &mut run.peaks);
     }
 
+    pub fn set_lowest(&mut self, lane: usize, lowest: &[f64]) {
+        write_lane(lowest, &mut self.lowest, lane);
+    }
+
     pub fn lowest(&self, lane: usize, root: usize) -> f64 {
         self.lowest[root].0[lane]
     }

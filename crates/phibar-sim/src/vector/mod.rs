@@ -7,6 +7,6 @@ mod math;
 mod number;
 
 pub(crate) use self::buffer::Buffer;
+pub(crate) use self::kernel::Instructions;
 pub use self::kernel::Kernel;
-pub(crate) use self::kernel::{Instructions, Width};
 pub(crate) use self::lanes::{CHUNK, Lanes};
