@@ -1,4 +1,4 @@
-"""Single reductions of BioModels' files, from a small one to one of the largest."""
+"""Single reductions of BioModels' files, a small one and a mid-sized one."""
 
 from pathlib import Path
 
@@ -8,7 +8,6 @@ CASES = [
     ("BIOMD0000000033", "--observe ErkActive --time 120"),
     ("BIOMD0000000033", "--observe ErkActive --time 120 --refit"),
     ("BIOMD0000000205", "--observe species_35 --time 1e4 --time-limit 60"),
-    ("BIOMD0000000496", "--observe s_0963 --time 3e6 --time-limit 120"),
 ]
 
 

@@ -23,6 +23,9 @@ const STEPS_PER_WINDOW: usize = 6;
 /// The first step is halved this often, for what is over soon after the start.
 const HALVINGS: i32 = 16;
 
+/// What has died away would end as subnormal numbers, which are very slow.
+const NOTHING: f64 = 1e-100;
+
 /// What to take the slopes of, and by what. Both are states of the system.
 pub struct Sensing<'a> {
     pub horizon: f64,
@@ -166,9 +169,10 @@ impl<'a> Backwards<'a> {
                 let shift = Lanes::splat(1.0 / size);
                 self.factors
                     .factor(shift, |slot| Lanes::splat(registers[slot]));
-                self.adjoint
-                    .iter_mut()
-                    .for_each(|each| *each = *each * shift);
+                for each in self.adjoint.iter_mut() {
+                    *each =
+                        each.map(|value| if value.abs() < NOTHING { 0.0 } else { value }) * shift;
+                }
                 self.factors.solve_transposed(&mut self.adjoint);
                 for &(row, column, slot) in &self.slopes {
                     let effect =

@@ -229,26 +229,24 @@ impl<'a, const W: usize> Factors<'a, W> {
     /// The same for the transposed matrix.
     #[inline(always)]
     pub fn solve_transposed(&self, vector: &mut [Lanes<W>]) {
-        let Pattern {
-            order,
-            rows,
-            entries,
-        } = self.pattern;
-        let spread = |vector: &mut [Lanes<W>], from: u32, part: std::ops::Range<u32>| {
-            let known = vector[from as usize];
-            for position in part.start as usize..part.end as usize {
-                let target = &mut vector[entries[position].column as usize];
-                *target = *target - self.values[position] * known;
-            }
-        };
+        let Pattern { order, rows, .. } = self.pattern;
         for &index in order {
             let Row { pivot, end, .. } = rows[index as usize];
             vector[index as usize] = vector[index as usize] * self.values[pivot as usize];
-            spread(vector, index, pivot + 1..end);
+            self.spread(vector, index, pivot + 1..end);
         }
         for &index in order.iter().rev() {
             let Row { start, pivot, .. } = rows[index as usize];
-            spread(vector, index, start..pivot);
+            self.spread(vector, index, start..pivot);
+        }
+    }
+
+    #[inline(always)]
+    fn spread(&self, vector: &mut [Lanes<W>], from: u32, part: std::ops::Range<u32>) {
+        let known = vector[from as usize];
+        for position in part.start as usize..part.end as usize {
+            let target = &mut vector[self.pattern.entries[position].column as usize];
+            *target = *target - self.values[position] * known;
         }
     }
 

@@ -3,14 +3,15 @@
 use std::slice;
 
 use phibar_model::Size;
+use rustc_hash::FxHashSet;
 
 use super::context::Search;
 use super::path::{Path, State};
 use super::probing::inputs;
 use super::rejection::Rejection;
-use super::screen::estimates;
+use super::screen::{Estimate, estimates};
 use crate::experiment::Setting;
-use crate::fitness::ProbeLimits;
+use crate::fitness::{ProbeLimits, Score};
 use crate::moves::{Gates, Hints, Move, MoveKind, apply_all};
 
 /// The share of the tolerance that each pass may fill, and how large a model must still be to get
@@ -19,14 +20,26 @@ const PASSES: [(f64, f64); 6] = [
     (0.02, 1.0),
     (0.06, 1.0),
     (0.2, 1.0),
-    (0.4, 2.0),
+    (0.4, 2.5),
     (0.7, 2.5),
     (0.85, 3.0),
 ];
 /// In the order in which they shrink a model fastest, and do least to its formulas.
-const KINDS: [MoveKind; 3] = [MoveKind::DELETE, MoveKind::CONSTANT, MoveKind::TERM];
+const KINDS: [MoveKind; 5] = [
+    MoveKind::QUASI_STEADY,
+    MoveKind::DELETE,
+    MoveKind::CONSTANT,
+    MoveKind::TERM,
+    MoveKind::EQUILIBRIUM,
+];
+const STAND_IN_FOR_LIMITS: [MoveKind; 3] = [MoveKind::DELETE, MoveKind::CONSTANT, MoveKind::TERM];
 /// These are better chosen one by one, and join only while a model has very many ODEs.
 const FOR_MANY_ODES: [MoveKind; 2] = [MoveKind::QUASI_STEADY, MoveKind::EQUILIBRIUM];
+/// Where probes are dear, the first passes are left out, and a kind that removes less than this share of a model sits out a pass.
+const LEAST_SHARE_IF_DEAR: f64 = 0.2;
+const LEAST_YIELD: f64 = 0.02;
+/// The shift of an unobserved species, as a share of its peak, from which several may fail a trial together.
+const DISTURBING: f64 = 0.1;
 /// A rewritten model may exceed what its pass may spend by this factor, since probes only imitate it.
 const OVERSHOOT: f64 = 1.1;
 
@@ -35,89 +48,142 @@ fn bulkiness(size: Size) -> f64 {
     size.parameters.max(size.odes).max(size.reactions / 2) as f64
 }
 
-pub(super) fn cut(search: &Search, path: &mut Path, tolerance: f64) {
-    let mut kinds: Vec<MoveKind> = KINDS
-        .into_iter()
-        .filter(|kind| search.uses(*kind))
-        .collect();
+fn kinds(search: &Search) -> Vec<MoveKind> {
+    let mut kinds = KINDS.to_vec();
+    kinds.retain(|kind| search.uses(*kind));
     // What single limits remove from a large model, the other kinds together remove too.
-    if kinds.len() < KINDS.len() && search.uses(MoveKind::LIMIT) {
+    if !STAND_IN_FOR_LIMITS.iter().all(|kind| kinds.contains(kind)) && search.uses(MoveKind::LIMIT)
+    {
         kinds.push(MoveKind::LIMIT);
     }
+    kinds
+}
+
+pub(super) fn cut(search: &Search, path: &mut Path, tolerance: f64) {
+    let (heuristics, kinds) = (search.heuristics, kinds(search));
+    let mut resting = Vec::new();
     for (share, least_size) in PASSES {
+        let is_dear = bulkiness(path.last().size) > heuristics.bulk_dear_from as f64;
+        if is_dear && share < LEAST_SHARE_IF_DEAR {
+            continue;
+        }
         let limits = ProbeLimits {
             give_up: share * tolerance,
             residuals: true,
-            patience: search.heuristics.bulk_patience,
+            patience: heuristics.bulk_patience,
         };
-        for &kind in FOR_MANY_ODES[..1]
-            .iter()
-            .chain(&kinds)
-            .chain(&FOR_MANY_ODES[1..])
-        {
-            let (size, from) = (path.last().size, search.heuristics.bulk_from);
-            if bulkiness(size) <= least_size * from as f64 || search.is_stopped() {
+        let sitting_out = std::mem::take(&mut resting);
+        for &kind in kinds.iter().filter(|kind| !sitting_out.contains(*kind)) {
+            let before = path.last().size;
+            if bulkiness(before) <= least_size * heuristics.bulk_from as f64 || search.is_stopped()
+            {
                 return;
             }
-            if FOR_MANY_ODES.contains(&kind) && (size.odes <= from || !search.uses(kind)) {
+            if FOR_MANY_ODES.contains(&kind) && before.odes <= heuristics.bulk_eliminations_from {
                 continue;
             }
-            let harmless = harmless(search, path.last(), kind, limits);
-            let moves = jointly_harmless(search, path.last(), harmless, limits);
-            take_what_holds(search, path, &moves, OVERSHOOT * limits.give_up);
+            take_all_of(search, path, kind, limits);
+            if is_dear && bulkiness(path.last().size) > (1.0 - LEAST_YIELD) * bulkiness(before) {
+                resting.push(kind);
+            }
         }
     }
 }
 
-/// The moves of one kind that barely shift the curves, the most harmless first.
-fn harmless(search: &Search, now: &State, kind: MoveKind, limits: ProbeLimits) -> Vec<Move> {
+fn take_all_of(search: &Search, path: &mut Path, kind: MoveKind, limits: ProbeLimits) {
+    let mut harmless = harmless(search, path.last(), kind, limits);
+    // Those that may fail a trial come last, and in a step of their own, so that they spoil no others.
+    harmless.sort_by_key(|each| each.disturbs);
+    let calm: FxHashSet<Move> = harmless
+        .iter()
+        .filter(|each| !each.disturbs)
+        .map(|each| each.candidate.clone())
+        .collect();
+    let moves = harmless.into_iter().map(|each| each.candidate).collect();
+    let moves = jointly_harmless(search, path.last(), moves, limits);
+    for group in moves.chunk_by(|a, b| calm.contains(a) == calm.contains(b)) {
+        take_what_holds(search, path, group, OVERSHOOT * limits.give_up);
+    }
+}
+
+/// A move that barely shifts the observed curves.
+struct Harmless {
+    candidate: Move,
+    shift: f64,
+    /// Whether it shifts some other species far.
+    disturbs: bool,
+}
+
+/// The moves of one kind that barely shift the curves, the most harmless first. The screen decides
+/// where it can, and probes do for as many of the rest as the effort allows.
+fn harmless(search: &Search, now: &State, kind: MoveKind, limits: ProbeLimits) -> Vec<Harmless> {
+    let (network, heuristics) = (&now.network, search.heuristics);
+    let (values, knobs) = (network.values(), network.knobs());
+    let mut scratch = Gates::new(network, &values, &knobs);
+    let mut moves = Move::candidates(network, &[kind], Hints::default());
+    moves.retain(|candidate| candidate.gate(&mut scratch).is_some());
+
+    let largest_shift = heuristics.bulk_shift * limits.give_up;
+    let (mut harmless, mut doubtful) = (Vec::new(), Vec::new());
+    for (estimate, candidate) in estimates(search, network, &moves).into_iter().zip(moves) {
+        let Estimate {
+            least,
+            most,
+            of_others,
+        } = estimate.unwrap_or(Estimate::UNKNOWN);
+        if least > heuristics.screen_refused * largest_shift {
+            search.noted::<()>(
+                slice::from_ref(&candidate),
+                network,
+                Err(Rejection::Screened(least)),
+            );
+            continue;
+        }
+        let list = if most <= heuristics.screen_trusted * largest_shift {
+            &mut harmless
+        } else {
+            &mut doubtful
+        };
+        list.push(Harmless {
+            candidate,
+            shift: most,
+            disturbs: of_others > DISTURBING,
+        });
+    }
+    doubtful.sort_by(|a, b| a.shift.total_cmp(&b.shift));
+    doubtful.truncate((heuristics.bulk_effort / search.effort_of(network, 1).max(1)) as usize);
+    harmless.extend(confirmed(search, now, doubtful, limits));
+    harmless.sort_by(|a, b| a.shift.total_cmp(&b.shift));
+    harmless
+}
+
+/// Those that a probe finds harmless, with the shift that it finds.
+fn confirmed(
+    search: &Search,
+    now: &State,
+    doubtful: Vec<Harmless>,
+    limits: ProbeLimits,
+) -> Vec<Harmless> {
     /// Residuals are dropped after each block, since they are most of a probe's memory.
     const BLOCK: usize = 512;
-    let moves = Move::candidates(&now.network, &[kind], Hints::default());
     let largest_shift = search.heuristics.bulk_shift * limits.give_up;
-    let (mut shifts, mut doubtful): (Vec<(f64, &Move)>, Vec<(f64, &Move)>) = Default::default();
-    for (candidate, estimate) in moves.iter().zip(estimates(search, &now.network, &moves)) {
-        match estimate {
-            Some(estimate) if estimate.most <= search.heuristics.screen_trusted * largest_shift => {
-                shifts.push((estimate.most, candidate))
-            }
-            Some(estimate) if estimate.least > search.heuristics.screen_refused * largest_shift => {
-                let rejection = Err::<(), _>(Rejection::Screened(estimate.least));
-                search.noted(slice::from_ref(candidate), &now.network, rejection);
-            }
-            _ => doubtful.push((
-                estimate.map_or(f64::MAX, |estimate| estimate.most),
-                candidate,
-            )),
-        }
-    }
-    doubtful.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let affordable = search.heuristics.bulk_effort / search.effort_of(&now.network, 1).max(1);
-    let doubtful: Vec<Move> = doubtful
+    let moves: Vec<Move> = doubtful.iter().map(|each| each.candidate.clone()).collect();
+    let scores = moves
+        .chunks(BLOCK)
+        .flat_map(|block| search.probe_moves(&now.network, block, limits));
+    let confirm = |(each, score): (Harmless, Option<Score>)| {
+        let outcome = match score.map(|score| (score.error(), score.shift_from(&now.score))) {
+            Some((error, shift)) if error <= limits.give_up && shift <= largest_shift => Ok(shift),
+            Some((error, _)) => Err(Rejection::TooFarForBulk(error)),
+            None => search.go_on().and(Err(Rejection::ProbeFailed)),
+        };
+        let shift = search.noted(slice::from_ref(&each.candidate), &now.network, outcome)?;
+        Some(Harmless { shift, ..each })
+    };
+    doubtful
         .into_iter()
-        .take(affordable as usize)
-        .map(|(_, candidate)| candidate.clone())
-        .collect();
-    for block in doubtful.chunks(BLOCK) {
-        for (candidate, score) in block
-            .iter()
-            .zip(search.probe_moves(&now.network, block, limits))
-        {
-            let outcome = match score.map(|score| (score.error(), score.shift_from(&now.score))) {
-                Some((error, shift)) if error <= limits.give_up && shift <= largest_shift => {
-                    Ok(shift)
-                }
-                Some((error, _)) => Err(Rejection::TooFarForBulk(error)),
-                None => search.go_on().and(Err(Rejection::ProbeFailed)),
-            };
-            let shift = search.noted(slice::from_ref(candidate), &now.network, outcome);
-            shifts.extend(shift.map(|shift| (shift, candidate)));
-        }
-    }
-    shifts.sort_by(|a, b| a.0.total_cmp(&b.0));
-    shifts
-        .into_iter()
-        .map(|(_, candidate)| candidate.clone())
+        .zip(scores)
+        .filter_map(confirm)
         .collect()
 }
 

@@ -37,7 +37,11 @@ heuristics! {
     /// A move needs no probe of its own if the screen puts it at this share of that shift.
     screen_trusted: f64 = 1.0, off = 0.0;
     /// The effort for probing the moves of one kind that the screen leaves in doubt.
-    bulk_effort: u64 = 500_000_000;
+    bulk_effort: u64 = 300_000_000;
+    /// Probes are dear in a model with more parameters than this.
+    bulk_dear_from: usize = 320, off = 1000000;
+    /// With more ODEs than this, fast variables are eliminated in bulk too.
+    bulk_eliminations_from: usize = 120, off = 1000000;
     /// Nor does one that the screen puts at this many times that shift, or more.
     screen_refused: f64 = 1.0, off = 1e9;
     /// A harmless move leaves the solver about as many steps as before, so a probe may take only

@@ -5,6 +5,7 @@ use phibar_sim::{Accuracy, Engine, Sensing, Sensitivity};
 use rayon::prelude::*;
 
 use super::context::Search;
+use crate::curve::peak;
 use crate::experiment::{Setting, Subject};
 use crate::fitness::{LANES, Rigour};
 use crate::moves::{Gates, Move};
@@ -21,6 +22,17 @@ pub(super) struct Estimate {
     /// If this is small, it is harmless. In between lie, say, a fast step whose rate does not matter
     /// though its loss would, and a route that another can stand in for.
     pub most: f64,
+    /// The largest shift of the other species, as a share of their peaks, where the trials bind. A move
+    /// that shifts one far may still be taken if that species goes with it.
+    pub of_others: f64,
+}
+
+impl Estimate {
+    pub const UNKNOWN: Self = Self {
+        least: 0.0,
+        most: f64::MAX,
+        of_others: 0.0,
+    };
 }
 
 /// `None` for a move of which nothing can be said, and for all where the fitness has no time courses.
@@ -37,14 +49,27 @@ pub(super) fn estimates(
         .collect();
     let symbols = gates.symbols();
     search.charge(network, LANES);
-    let Some(slopes) = slopes(search, gates.into_network(), &symbols) else {
+    let Some([slopes, of_others]) = slopes(
+        search,
+        gates.into_network(),
+        &peaks(search, network),
+        &symbols,
+    ) else {
         return vec![None; moves.len()];
     };
     let estimate = |setting: Option<Setting>| {
-        let slope = |(gate, value): &(Symbol, f64)| {
-            Some((slopes[symbols.binary_search(gate).ok()?], *value))
-        };
-        let parts: Vec<(Sensitivity, f64)> = setting?.iter().filter_map(slope).collect();
+        let place =
+            |(gate, value): &(Symbol, f64)| Some((symbols.binary_search(gate).ok()?, *value));
+        let places: Vec<(usize, f64)> = setting?.iter().filter_map(place).collect();
+        let parts: Vec<(Sensitivity, f64)> = places
+            .iter()
+            .map(|&(place, value)| (slopes[place], value))
+            .collect();
+        let of_others = places
+            .iter()
+            .filter_map(|(place, _)| of_others.get(*place))
+            .map(|slope| slope.net)
+            .sum();
         // A process that is made infinitely fast leaves an effect of the first order in its slowness.
         let most = |(slope, value): &(Sensitivity, f64)| {
             if *value > 1.0 { slope.net } else { slope.gross }
@@ -55,13 +80,38 @@ pub(super) fn estimates(
             0.0
         };
         let most: f64 = parts.iter().map(most).sum();
-        (!parts.is_empty() && most.is_finite()).then_some(Estimate { least, most })
+        (!parts.is_empty() && most.is_finite()).then_some(Estimate {
+            least,
+            most,
+            of_others,
+        })
     };
     settings.into_iter().map(estimate).collect()
 }
 
-/// Those of the observed curves by each of `gates`, in the experiment where they are largest.
-fn slopes(search: &Search, mut gated: Network, gates: &[Symbol]) -> Option<Vec<Sensitivity>> {
+/// That of each unobserved species that changes, where the trials bind.
+fn peaks(search: &Search, network: &Network) -> Vec<(Symbol, f64)> {
+    let Some(samples) = search
+        .has_trials()
+        .then(|| search.fitness.samples(network))
+        .flatten()
+    else {
+        return Vec::new();
+    };
+    let variables = network.model.variables.iter();
+    let species = variables
+        .filter(|(symbol, variable)| variable.species().is_some() && !network.is_new(*symbol));
+    let peaks = species.filter_map(|(symbol, _)| Some((symbol, peak(samples.curve(symbol)?))));
+    peaks.filter(|(_, peak)| peak.is_normal()).collect()
+}
+
+/// Those of the observed curves and of `others`, by each of `gates`, in the experiment where they are largest.
+fn slopes(
+    search: &Search,
+    mut gated: Network,
+    others: &[(Symbol, f64)],
+    gates: &[Symbol],
+) -> Option<[Vec<Sensitivity>; 2]> {
     let (fitness, model) = (search.fitness, &mut gated.model);
     let (study, horizon) = (fitness.study(), fitness.horizon()?);
     for &gate in gates {
@@ -69,13 +119,17 @@ fn slopes(search: &Search, mut gated: Network, gates: &[Symbol]) -> Option<Vec<S
     }
     let mut integral = |observed: &Symbol| {
         // No SBML id has a space.
-        let variable = Variable::parameter(&format!("integral {}", observed.index()), 0.0);
+        let variable = Variable::parameter(&format!("integral {}", model.variables.bound()), 0.0);
         model.variables.add(Variable {
             rule: Rule::Rate((*observed).into()),
             ..variable
         })
     };
     let integrals: Vec<Symbol> = study.readout.observed.iter().map(&mut integral).collect();
+    let others: Vec<(Symbol, f64)> = others
+        .iter()
+        .map(|(symbol, peak)| (integral(symbol), *peak))
+        .collect();
     let compiled = study.compile(&gated, &[], &[], Vec::new()).ok()?;
     let searching = fitness.accuracy(Rigour::Search);
     // The rate of a fast variable is a small difference of large fluxes.
@@ -96,16 +150,24 @@ fn slopes(search: &Search, mut gated: Network, gates: &[Symbol]) -> Option<Vec<S
             .copied()
             .zip(fitness.scales(experiment))
             .collect();
-        let sensing = Sensing {
-            horizon,
-            integrals: &integrals,
-            constants: gates,
+        let slopes = |integrals: &[(Symbol, f64)]| match integrals {
+            [] => Some(Vec::new()),
+            _ => compiled
+                .apparatus
+                .system
+                .sensitivities(
+                    &job,
+                    &Sensing {
+                        horizon,
+                        integrals,
+                        constants: gates,
+                    },
+                    &accuracy,
+                )
+                .ok(),
         };
-        compiled
-            .apparatus
-            .system
-            .sensitivities(&job, &sensing, &accuracy)
-            .ok()
+        let (observed, others) = rayon::join(|| slopes(&integrals), || slopes(&others));
+        Some([observed?, others?])
     };
     let larger = |(a, b): (Sensitivity, Sensitivity)| {
         let max = |a: f64, b: f64| std::cmp::max_by(a, b, f64::total_cmp);
@@ -115,6 +177,7 @@ fn slopes(search: &Search, mut gated: Network, gates: &[Symbol]) -> Option<Vec<S
         }
     };
     let all: Option<Vec<_>> = (0..count).into_par_iter().map(of_experiment).collect();
+    let both = |a: Vec<_>, b: Vec<_>| a.into_iter().zip(b).map(larger).collect();
     all?.into_iter()
-        .reduce(|a, b| a.into_iter().zip(b).map(larger).collect())
+        .reduce(|[a, b], [c, d]| [both(a, c), both(b, d)])
 }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use phibar_model::Model;
+use phibar_model::{Expr, Model};
 use phibar_sim::{Accuracy, Engine};
 use rayon::prelude::*;
 
@@ -43,6 +43,18 @@ pub(super) struct Procedure {
     pub for_original: (Engine, Accuracy),
     pub for_candidates: (Engine, Accuracy),
     pub limit: f64,
+}
+
+/// A large model that crawls for some draws would take most of the time of a whole reduction.
+fn affordable(accuracy: Accuracy, fitness: &Fitness, model: &Model) -> Accuracy {
+    /// Solver steps times formula nodes, for one run.
+    const MOST_WORK: usize = 50_000_000;
+    let nodes = model.formulas().map(Expr::size).sum::<usize>().max(1);
+    let most = (MOST_WORK / nodes).max(fitness.accuracy(Rigour::Search).max_steps);
+    Accuracy {
+        max_steps: accuracy.max_steps.min(most),
+        ..accuracy
+    }
 }
 
 fn search_readout(fitness: &Fitness) -> Readout {
@@ -112,10 +124,14 @@ impl Panel {
             limit,
         } = procedure;
         let experiments = fitness.study().experiments.len();
-        let compiled =
-            fitness
-                .study()
-                .compile(&original.reference(), &individuals, &[], Vec::new())?;
+        let reference = original.reference();
+        let for_original = (
+            for_original.0,
+            affordable(for_original.1, fitness, &reference.model),
+        );
+        let compiled = fitness
+            .study()
+            .compile(&reference, &individuals, &[], Vec::new())?;
         let loss = |subject: Subject, outcome: Result<Outcome, Unfit>| {
             let outcome = outcome.ok()?;
             let seen = outcome.finite_observation(&readout, &original.model).ok()?;

@@ -98,7 +98,6 @@ fn tapes(schedule: &Schedule) -> Tapes {
 fn jacobian(states: &[State], gradients: &Gradients) -> (Pattern, Vec<(usize, Slot)>) {
     let mut entries = Vec::new();
     let mut time_slopes = Vec::new();
-    let mut turns = Vec::with_capacity(states.len());
     for (row, state) in states.iter().enumerate() {
         let gradient = gradients.of(state.rate);
         for &(variable, slope) in gradient {
@@ -107,14 +106,22 @@ fn jacobian(states: &[State], gradients: &Gradients) -> (Pattern, Vec<(usize, Sl
                 None => time_slopes.push((row, slope)),
             }
         }
-        let has_diagonal = gradient.iter().any(|&(by, _)| by == Slot::state(row));
-        turns.push(if state.is_dependent {
-            Turn::Law
-        } else if has_diagonal {
-            Turn::Ordinary
-        } else {
-            Turn::EmptyDiagonal
-        });
     }
+    let (mut has_row, mut has_column, mut has_diagonal) = (
+        vec![false; states.len()],
+        vec![false; states.len()],
+        vec![false; states.len()],
+    );
+    for &(row, column, _) in &entries {
+        (has_row[row], has_column[column]) = (true, true);
+        has_diagonal[row] |= row == column;
+    }
+    let turn = |(index, state): (usize, &State)| match () {
+        _ if state.is_dependent => Turn::Law,
+        // No elimination gives a pivot to a source or a sink, and waiting would only cause fill.
+        _ if has_diagonal[index] || !has_row[index] || !has_column[index] => Turn::Ordinary,
+        _ => Turn::EmptyDiagonal,
+    };
+    let turns: Vec<Turn> = states.iter().enumerate().map(turn).collect();
     (Pattern::new(&entries, &turns), time_slopes)
 }

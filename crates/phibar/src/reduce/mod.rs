@@ -24,7 +24,7 @@ mod written;
 use std::time::Instant;
 
 use phibar_reduce::search;
-use phibar_reduce::trial::{HORIZONS, Trials};
+use phibar_reduce::trial::Trials;
 
 pub use self::audit::Audit;
 pub use self::control::{Control, Progress};
@@ -42,14 +42,14 @@ use crate::{Error, Model, Task};
 
 /// Verifying and testing the result takes about this many simulations of the original.
 const RESERVE: u32 = 3;
-/// And the audit about this many of one horizon, which threads share.
-const RESERVE_FOR_AUDIT: u32 = 45;
+/// And the audit about this many, which threads share.
+const RESERVE_FOR_AUDIT: u32 = 16;
 
 /// The models of a front take about as long to verify as this many results.
 const RESERVE_FOR_FRONT: u32 = 4;
 
 /// In the lanes, both models run for about this many individuals in the time of one such simulation.
-const INDIVIDUALS_PER_HORIZON: usize = 2;
+const INDIVIDUALS_PER_SIMULATION: usize = 10;
 
 impl Model {
     /// Finds a smaller model that still does what the task asks.
@@ -69,14 +69,14 @@ impl Model {
             let planning = started.elapsed();
             watch.reserve(RESERVE * planning);
             let trials = Trials::new(&plan.fitness, &plan.network, &watch.signals.stop);
-            let one_horizon = (started.elapsed() - planning) / HORIZONS as u32;
+
             let threads = rayon::current_num_threads().min(4) as u32;
             let individuals = plan
                 .cohort
                 .as_ref()
                 .map_or(0, |cohort| cohort.population.size());
-            let horizons = RESERVE_FOR_AUDIT + (individuals / INDIVIDUALS_PER_HORIZON) as u32;
-            let verifying = RESERVE * planning + horizons * one_horizon / threads;
+            let shared = RESERVE_FOR_AUDIT + (individuals / INDIVIDUALS_PER_SIMULATION) as u32;
+            let verifying = RESERVE * planning + shared * planning / threads;
             watch.reserve(verifying);
             let verifier = Verifier {
                 plan: &plan,
