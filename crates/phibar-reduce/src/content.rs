@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use phibar_model::{Expr, Symbol};
 
 /// A weighted sum of the original's variables. A weight converts between compartments, and is
@@ -25,6 +26,24 @@ impl Content {
         }
         terms.retain(|(_, weight)| !weight.is_zero());
         Self(terms.into())
+    }
+
+    /// The sum of these multiples of contents.
+    pub fn sum(parts: impl IntoIterator<Item = (Content, f64)>) -> Self {
+        let mut terms: IndexMap<Symbol, Expr> = IndexMap::new();
+        for (content, multiple) in parts {
+            for (member, weight) in content.0.iter() {
+                let total = terms.entry(*member).or_insert_with(Expr::zero);
+                *total = &*total + weight * multiple;
+            }
+        }
+        terms.retain(|_, weight| !weight.is_zero());
+        Self(terms.into_iter().collect())
+    }
+
+    /// No more than the first `count` terms.
+    pub fn first(&self, count: usize) -> Self {
+        Self(self.0.iter().take(count).cloned().collect())
     }
 
     pub fn members(&self) -> impl Iterator<Item = Symbol> {

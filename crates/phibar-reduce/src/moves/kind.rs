@@ -20,7 +20,7 @@ pub(super) enum Suits {
 }
 
 impl MoveKind {
-    /// Tidying, which changes no observed curve. It is always done.
+    /// Tidying and exact lumping, which change no observed curve. They are always done.
     pub const EXACT: Self = Self::new("exact", Suits::Any);
     /// Send one parameter or two to zero or infinity, or a Hill coefficient to 1.
     pub const LIMIT: Self = Self::new("limit", Suits::Any);

@@ -1,5 +1,6 @@
 //! Moves: ways to make a network smaller. Each has a file, and a line in the list below.
 
+mod aggregate;
 mod branch;
 mod delete;
 mod eliminate;
@@ -19,6 +20,7 @@ mod soundness;
 mod symmetry;
 mod term;
 
+pub(crate) use self::aggregate::Aggregate;
 pub(crate) use self::evidence::{Courses, Evidence, Finding, sentence};
 pub(crate) use self::freeze::Freeze;
 pub(crate) use self::gates::Gates;
@@ -86,6 +88,7 @@ macro_rules! moves {
 // Ties between moves go to the earlier line.
 moves! {
     rest::StartAtRest,
+    aggregate::Aggregate,
     limit::Limit,
     hill::DropCooperativity,
     freeze::Freeze,

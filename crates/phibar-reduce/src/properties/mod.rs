@@ -1,6 +1,7 @@
 //! What must hold for every network, tested on seeded random ones. A fault here would be silent.
 
 mod generate;
+mod multisite;
 
 use std::collections::BTreeSet;
 
@@ -8,9 +9,12 @@ use fastrand::Rng;
 use phibar_model::{Expr, Initial, Model, Symbol};
 use phibar_sim::{Accuracy, System};
 
+use self::multisite::Likeness;
 use crate::curve::{even_times, largest_peak};
 use crate::experiment::{Individual, Setting};
-use crate::moves::{BreakSymmetry, Flaw, Gates, Hints, JoinCopies, Move, MoveKind, move_kinds};
+use crate::moves::{
+    Aggregate, BreakSymmetry, Flaw, Gates, Hints, JoinCopies, Move, MoveKind, move_kinds,
+};
 use crate::network::Network;
 
 type Curves = Vec<Vec<f64>>;
@@ -113,6 +117,41 @@ fn breaking_symmetry_and_joining_the_copies_change_no_curve() {
         }
     }
     assert!(joined > 10);
+}
+
+#[test]
+fn lumping_changes_no_curve_at_any_values() {
+    let (mut disjoint, mut overlapping) = (0, 0);
+    let multisite = (0..300).map(|seed| (seed, multisite::network(seed, Likeness::BySymbol)));
+    for (seed, original) in multisite.chain((0..200).map(|seed| (seed, generate::network(seed)))) {
+        let lumped = match Move::from(Aggregate).apply(&original.tidied()) {
+            Err(Flaw::Inapplicable) => continue,
+            outcome => outcome.unwrap_or_else(|flaw| panic!("seed {seed}: {flaw}")),
+        };
+        assert_same_curves(&original, &lumped, seed);
+        let members = Vec::from_iter(lumped.contents.values().flat_map(|sum| sum.members()));
+        if BTreeSet::from_iter(&members).len() == members.len() {
+            disjoint += 1;
+        } else {
+            overlapping += 1;
+        }
+    }
+    assert!(
+        disjoint > 100 && overlapping > 10,
+        "{disjoint} and {overlapping}"
+    );
+}
+
+#[test]
+fn lumping_leaves_alone_what_is_alike_only_by_value() {
+    for seed in 0..300 {
+        let [shared, apart] = [Likeness::BySymbol, Likeness::ByValue]
+            .map(|likeness| multisite::network(seed, likeness));
+        let as_given = |network: &Network| curves(network, &network.model, &[]).unwrap();
+        assert!(distance(&as_given(&shared), &as_given(&apart)) < 1e-6);
+        let outcome = Move::from(Aggregate).apply(&apart.tidied());
+        assert_eq!(outcome.err(), Some(Flaw::Inapplicable), "seed {seed}");
+    }
 }
 
 /// An equilibrium is exactly a fast reaction only if the pool holds all that the reaction changes.

@@ -36,7 +36,7 @@ pub use self::request::RequestError;
 pub use self::settings::{Progress, Request, Settings};
 pub use self::settle::{Run, Settled};
 use crate::fitness::{Fitness, Goal, Score, Unfit};
-use crate::moves::MoveKind;
+use crate::moves::{Aggregate, Flaw, Move, MoveKind};
 use crate::network::Network;
 
 #[derive(Debug, thiserror::Error)]
@@ -77,6 +77,7 @@ pub fn run(
         Ok(state) => {
             search.take(&mut run.path, Vec::new(), state);
             request::fulfil(&search, &mut run.path)?;
+            lump_exactly(&search, &mut run.path);
             search.stand_guard(demands, &mut run.path);
             if settings.kinds.iter().any(|kind| *kind != MoveKind::EXACT) {
                 match fitness.goal() {
@@ -102,4 +103,19 @@ pub fn run(
         tally.compilations
     );
     Ok(run)
+}
+
+/// This comes after the user's requests, which may name species that it would merge.
+fn lump_exactly(search: &Search, path: &mut Path) {
+    let (now, moves) = (path.last(), vec![Move::from(Aggregate)]);
+    let outcome = match search.go_on().map(|()| moves[0].apply(&now.network)) {
+        Err(_) | Ok(Err(Flaw::Inapplicable)) => return,
+        Ok(Err(flaw)) => Err(flaw.into()),
+        Ok(Ok(lumped)) if path::rank(lumped.size()) >= now.rank() => Err(Rejection::NotSmaller),
+        Ok(Ok(lumped)) => search.admit(lumped, now.score.merit),
+    };
+    if let Some(state) = search.noted(&moves, &now.network, outcome) {
+        search.take(path, moves, state);
+        path.fixed = path.len();
+    }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use phibar_expr::Node;
 use phibar_model::{Expr, Symbol};
 
+use crate::content::Content;
 use crate::figures::about;
 use crate::network::Network;
 
@@ -127,7 +128,11 @@ pub(super) fn name_totals(network: &mut Network) {
 impl Network {
     /// What `symbol` stands for, such as `A + 0.04·B`, with `member` naming each species.
     pub(crate) fn content_text(&self, symbol: Symbol, member: impl Fn(Symbol) -> String) -> String {
-        self.content(symbol).text(member, |weight| {
+        self.text_of(&self.content(symbol), member)
+    }
+
+    pub(crate) fn text_of(&self, content: &Content, member: impl Fn(Symbol) -> String) -> String {
+        content.text(member, |weight| {
             if self.starts_from_settable(weight) {
                 format!("({})", self.original().infix(weight))
             } else {

@@ -5,6 +5,7 @@ mod support;
 
 mod conditions;
 mod horizon;
+mod lumping;
 mod meaning;
 mod moves;
 mod overview;
