@@ -104,7 +104,10 @@ fn side_in_sums(side: &[Participant], places: &Places) -> Vec<Participant> {
 /// The first of some reactions that are the same, with the rate of them all.
 fn joined(mut same: Vec<(usize, Reaction)>) -> (usize, Reaction) {
     if same.len() > 1 {
-        same[0].1.rate = factored_sum(same.iter().map(|(_, reaction)| reaction.rate.clone()));
+        let mut rates = Vec::from_iter(same.iter().map(|(_, reaction)| reaction.rate.clone()));
+        // Of a reversible law, only the way back may be left. The way forth is written first.
+        rates.sort_by_key(Expr::is_negated);
+        same[0].1.rate = factored_sum(rates);
         same[0].1.reversible = same.iter().any(|(_, reaction)| reaction.reversible);
     }
     same.swap_remove(0)
