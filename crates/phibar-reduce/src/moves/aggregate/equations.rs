@@ -223,6 +223,17 @@ impl Equations {
         inner
     }
 
+    /// Whether any need can have two species. In most models none has, since each reaction has
+    /// parameters of its own.
+    pub fn may_need_sums(&self) -> bool {
+        let inner = self.rates.iter().flat_map(|rate| &rate.inner);
+        let mut owners = FxHashMap::default();
+        let mut entries = self.rates.iter().flat_map(|rate| &rate.entries);
+        self.outputs.iter().chain(inner).any(|need| need.len() > 1)
+            || entries
+                .any(|entry| *owners.entry(entry.slot).or_insert(entry.species) != entry.species)
+    }
+
     /// How many entries the gradients have.
     pub fn size(&self) -> usize {
         let of_rates = self.rates.iter().map(|rate| rate.entries.len());

@@ -37,6 +37,7 @@ impl Lumpings {
         let sorts = Sorts::of(network);
         sorts.species().nth(1)?;
         let equations = Equations::of(&network.model, sorts);
+        equations.may_need_sums().then_some(())?;
         let blocks = partition::coarsest(&equations);
         let has_sum = |sums: &Vec<Sum>| sums.iter().any(|sum| sum.len() > 1);
         let are_few = |sums: &Vec<Sum>| sums.len() as f64 <= MOST_FRAGMENTS * blocks.len() as f64;
