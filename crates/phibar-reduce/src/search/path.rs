@@ -158,8 +158,10 @@ impl Path {
 
     /// The path up to the last move that the user asked for, if they asked for any.
     pub fn requested(&self) -> Option<Path> {
-        // The first step is the tidying.
-        (self.fixed > 1).then(|| self.truncated(self.fixed))
+        // Tidying and exact lumping are fixed too, but excuse no failed trial.
+        let mut moves = self.steps[..self.fixed].iter().flat_map(|step| &step.moves);
+        let has_request = moves.any(|taken| !matches!(taken, Move::Aggregate(_)));
+        has_request.then(|| self.truncated(self.fixed))
     }
 
     pub(super) fn best_merit(&self) -> f64 {
