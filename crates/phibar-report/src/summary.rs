@@ -103,7 +103,7 @@ impl Stopped {
         match self {
             Stopped::NoMoveLeft => None,
             Stopped::WorkLimit => {
-                Some("Refitting used up its allowance of work, so a smaller model may exist.")
+                Some("The search used up its allowance of work, so a smaller model may exist.")
             }
             Stopped::TimeLimit => {
                 Some("The time limit ended the search, so a smaller model may exist.")

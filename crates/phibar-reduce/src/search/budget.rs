@@ -22,6 +22,9 @@ pub(super) fn spend(search: &mut Search, mut path: Path, tolerance: f64) -> (Pat
     if search.settings.refit {
         (path, ending) = budget.refit(path);
     }
+    if search.has_spent_its_effort() {
+        ending = Ending::OutOfEffort;
+    }
     if widen_guard(search, &path) {
         let budget = Budget { search, tolerance };
         let refits = search.settings.refit && ending == Ending::Exhausted;
@@ -124,6 +127,7 @@ impl<'a> Budget<'a> {
         let limit = search.effort() + effort;
         let mut doubted = Vec::new();
         while search.effort() < limit
+            && !search.has_spent_its_effort()
             && !search.is_stopped()
             && doubted.len() < heuristics.doubted_steps
             && let Some((step, candidate)) = self.dearest_step(&best, &doubted)

@@ -72,10 +72,14 @@ pub(super) fn cut(search: &Search, path: &mut Path, tolerance: f64) {
             residuals: true,
             patience: heuristics.bulk_patience,
         };
-        let sitting_out = std::mem::take(&mut resting);
+        let sitting_out = resting.clone();
+        // Eliminations that do not pay at once seldom do later.
+        resting.retain(|kind| FOR_MANY_ODES.contains(kind));
         for &kind in kinds.iter().filter(|kind| !sitting_out.contains(*kind)) {
             let before = path.last().size;
-            if bulkiness(before) <= least_size * heuristics.bulk_from as f64 || search.is_stopped()
+            if bulkiness(before) <= least_size * heuristics.bulk_from as f64
+                || search.is_stopped()
+                || search.has_spent_its_effort()
             {
                 return;
             }

@@ -112,6 +112,10 @@ impl<'a> Search<'a> {
         self.effort.load(Ordering::Relaxed)
     }
 
+    pub fn has_spent_its_effort(&self) -> bool {
+        !self.settings.is_timed && self.effort() > self.heuristics.most_effort
+    }
+
     /// Meters one call to a prober. A lone probe leaves most lanes empty, and costs as much as several.
     pub fn charge(&self, network: &Network, probes: usize) {
         const OVERHEAD_PROBES: usize = 4;

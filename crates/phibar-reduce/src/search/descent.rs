@@ -113,7 +113,8 @@ impl Descent<'_> {
     }
 
     fn is_over(&self) -> bool {
-        self.search.is_stopped() || self.search.effort() > self.effort_limit
+        let search = self.search;
+        search.is_stopped() || search.has_spent_its_effort() || search.effort() > self.effort_limit
     }
 
     fn tolerances(&self, count: f64) -> f64 {

@@ -98,9 +98,10 @@ pub fn run(
     history::write(&search, &mut run.path, 0);
     let tally = fitness.tally();
     tracing::debug!(
-        "{} candidates took {} compilations",
+        "{} candidates took {} compilations, and an effort of {}",
         tally.candidates,
-        tally.compilations
+        tally.compilations,
+        run.effort
     );
     Ok(run)
 }

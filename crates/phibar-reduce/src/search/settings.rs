@@ -18,6 +18,8 @@ pub struct Settings {
     /// The paper's f.
     pub factor: f64,
     pub refit: bool,
+    /// Whether the user has said how long it may take. If not, it has an allowance of work.
+    pub is_timed: bool,
     pub heuristics: Heuristics,
     /// Ends the search, with the best model so far.
     pub stop: Arc<AtomicBool>,

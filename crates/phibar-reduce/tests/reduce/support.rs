@@ -98,6 +98,7 @@ impl Case {
                 .unwrap_or_else(|| Settings::default_kinds(fitness.goal())),
             first: self.first.clone(),
             factor: 10.0,
+            is_timed: false,
             refit: self.refit,
             heuristics: Heuristics::default(),
             stop: self.protocol.stop.clone(),

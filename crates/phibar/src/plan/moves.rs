@@ -80,6 +80,7 @@ impl Moves {
             first,
             factor: settings.factor,
             refit: settings.refit,
+            is_timed: settings.time_limit.is_some(),
             heuristics: Heuristics::default(),
             stop: protocol.stop.clone(),
         }
