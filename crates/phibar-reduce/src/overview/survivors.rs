@@ -39,7 +39,7 @@ pub fn survivors(
     if symbols.is_empty() {
         return Some(Survivors::default());
     }
-    let original = network.reference();
+    let original = network.with_original();
     let runs = courses
         .of(&original, &symbols)?
         .zip(courses.of(network, &symbols)?);

@@ -113,7 +113,8 @@ impl<'a> Search<'a> {
     }
 
     pub fn has_spent_its_effort(&self) -> bool {
-        !self.settings.is_timed && self.effort() > self.heuristics.most_effort
+        let for_refitting = u64::from(self.settings.refit) * self.heuristics.refit_effort;
+        !self.settings.is_timed && self.effort() > self.heuristics.most_effort + for_refitting
     }
 
     /// Meters one call to a prober. A lone probe leaves most lanes empty, and costs as much as several.

@@ -27,7 +27,7 @@ macro_rules! heuristics {
 
 heuristics! {
     /// The effort that a search without a time limit may take, which only the largest models need.
-    most_effort: u64 = 20_000_000_000, off = 1000000000000000;
+    most_effort: u64 = 10_000_000_000, off = 1000000000000000;
 
     // The bulk steps of a large model.
 

@@ -198,7 +198,7 @@ impl Path {
 pub enum Ending {
     /// No acceptable move was left.
     Exhausted,
-    /// Refitting used up its allowance of work.
+    /// The search or its refitting used up its allowance of work.
     OutOfEffort,
     /// The search was told to stop.
     Stopped,

@@ -234,3 +234,15 @@ fn a_large_model_is_cut_in_bulk() {
     let (state, steps) = Case::new(&text, "A", 5.0).try_reduce().unwrap();
     assert_eq!((size(&state.network), steps.len()), ((1, 1), 1));
 }
+
+#[test]
+fn the_fast_steps_of_a_long_chain_go_in_bulk_and_the_slow_ones_stay() {
+    let step = |index: usize| {
+        let (next, rate) = (index + 1, if index.is_multiple_of(50) { 1.0 } else { 1e5 });
+        format!("S{index} -> S{next}; k{index} * S{index}\n k{index} = {rate}\n")
+    };
+    let text = (0..200).map(step).collect::<String>() + "S0 = 1";
+    let (state, steps) = Case::new(&text, "S200", 10.0).try_reduce().unwrap();
+    assert_eq!(state.size.odes, 4);
+    assert!(steps.len() <= 3, "{} steps", steps.len());
+}
