@@ -54,8 +54,7 @@ fn widen_guard(search: &mut Search, path: &Path) -> bool {
     let Some(narrow) = search.guard.as_ref().filter(|_| path.len() > path.fixed) else {
         return false;
     };
-    let Some(mut wide) = search.new_guard(narrow.demands, &path.after(0).network, Breadth::Wide)
-    else {
+    let Some(mut wide) = search.new_guard(narrow.demands, path.exact_form(), Breadth::Wide) else {
         return false;
     };
     _ = wide.tolerate(search.fitness, path.after(path.fixed).network.clone());

@@ -76,8 +76,7 @@ impl<'a> Search<'a> {
         if demands.trials.is_none() && demands.population.is_none() {
             return;
         }
-        let Some(mut guard) = self.new_guard(demands, &path.after(0).network, Breadth::Narrow)
-        else {
+        let Some(mut guard) = self.new_guard(demands, path.exact_form(), Breadth::Narrow) else {
             return;
         };
         if let Ok(state) = guard.tolerate(self.fitness, path.last().network.clone()) {

@@ -46,6 +46,7 @@ pub(super) struct Guard<'a> {
 pub(super) struct Post<'a, 'b> {
     pub demands: Demands<'a>,
     pub fitness: &'b Fitness,
+    /// In any exact form.
     pub original: &'b Network,
     pub settings: &'b Settings,
     pub tolerance: f64,

@@ -164,6 +164,18 @@ impl Path {
         has_request.then(|| self.truncated(self.fixed))
     }
 
+    /// The smallest form of the original, which has its curves at any values and is the quickest to run.
+    pub(super) fn exact_form(&self) -> &Network {
+        let is_exact = |step: &&Arc<Step>| {
+            step.moves
+                .iter()
+                .all(|taken| matches!(taken, Move::Aggregate(_)))
+        };
+        &self
+            .after(self.steps[..self.fixed].iter().take_while(is_exact).count())
+            .network
+    }
+
     pub(super) fn best_merit(&self) -> f64 {
         (self.fixed..=self.len())
             .map(|steps| self.after(steps).score.merit)

@@ -91,6 +91,7 @@ impl Trials {
     ) -> Result<Findings, Unfit> {
         let mut random = Rng::with_seed(seed ^ STREAM);
         let mut found = Findings::default();
+        let reference = self.original.reference();
         for _ in 0..MOST / ROUND {
             let procedure = Procedure {
                 readout: fitness.study().readout.clone(),
@@ -106,7 +107,7 @@ impl Trials {
                 limit: LIMIT * tolerance,
             };
             let individuals = draws(&self.original, SPREAD, ROUND, &mut random);
-            let panel = Panel::measure(fitness, &self.original, individuals, procedure)?;
+            let panel = Panel::measure(fitness, &reference, individuals, procedure)?;
             let strains = panel.strains(
                 &network.model,
                 &fitness.compile(network, &panel.individuals, &[])?,

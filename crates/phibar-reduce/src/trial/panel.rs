@@ -124,14 +124,14 @@ impl Panel {
             limit,
         } = procedure;
         let experiments = fitness.study().experiments.len();
-        let reference = original.reference();
+
         let for_original = (
             for_original.0,
-            affordable(for_original.1, fitness, &reference.model),
+            affordable(for_original.1, fitness, &original.model),
         );
         let compiled = fitness
             .study()
-            .compile(&reference, &individuals, &[], Vec::new())?;
+            .compile(original, &individuals, &[], Vec::new())?;
         let loss = |subject: Subject, outcome: Result<Outcome, Unfit>| {
             let outcome = outcome.ok()?;
             let seen = outcome.finite_observation(&readout, &original.model).ok()?;
