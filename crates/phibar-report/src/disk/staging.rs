@@ -35,9 +35,10 @@ pub fn write_whole(path: &Path, bytes: &[u8], staging: &Path) -> io::Result<()> 
 /// Finds out by trying whether files can be written in `folder`, or whether it can be made.
 pub fn probe(folder: &Path) -> io::Result<()> {
     for place in std::path::absolute(folder)?.ancestors() {
-        match unfinished(place, b"?") {
+        // It has no name, so that not even a kill leaves it behind.
+        match tempfile::tempfile_in(place).and_then(|mut file| file.write_all(b"?")) {
             Err(error) if error.kind() == NotFound && place.symlink_metadata().is_err() => {}
-            tried => return tried.map(drop),
+            tried => return tried,
         }
     }
     Ok(())
