@@ -61,7 +61,7 @@ def main() -> None:
         for length in (1_000, 10_000):
             model = Path(scratch, f"chain-{length}.xml")
             model.write_text(chain(length))
-            report(model, f"--observe S{length - 1} --time {length * 0.11:g} --time-limit 600")
+            report(model, f"--observe S{length - 1} --time {length * 0.11:g}")
 
 
 if __name__ == "__main__":

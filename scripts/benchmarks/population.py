@@ -32,7 +32,7 @@ def listed() -> None:
     print("| Individuals | Share | CPU time | Peak memory |\n|--:|--:|--:|--:|")
     for count in (1_000, 10_000):
         draw = random.Random(1).gauss
-        rows = (f"{10 * math.exp(draw(0, 1))},{100 * math.exp(draw(0, 0.3))}\n" for _ in range(count))
+        rows = (f"{20 * math.exp(draw(0, 1))},{600 * math.exp(draw(0, 0.3))}\n" for _ in range(count))
         with tempfile.TemporaryDirectory() as folder:
             table = Path(folder, "cells.csv")
             table.write_text("EGF,ERK\n" + "".join(rows))

@@ -130,3 +130,24 @@ fn a_population_that_makes_no_sense_is_refused() {
     refusal("--spread z=0.2", "`z` is 0");
     refusal("--spread kk=0.2", "did you mean `k`");
 }
+
+#[test]
+fn a_doubtful_table_is_warned_about_and_an_undefined_value_is_left_empty() {
+    let folder = Folder::with_notation("C -> ; k * C / V\n C = 1, k = 1, V = 10");
+    folder.write("people.csv", "id,V\na,5\na,-99\nb,0\n");
+    let run = folder.run(&format!("{REDUCE} --population people.csv --share 0.5"));
+    run.success();
+    for phrase in ["negative for individual 2", "several rows for `a`"] {
+        assert!(run.stderr.contains(phrase), "{}", run.stderr);
+    }
+    let rows = folder.rows("out/population.csv");
+    let merged = |row: usize| {
+        rows[row]
+            .iter()
+            .find(|(id, _)| id.starts_with('k'))
+            .unwrap()
+            .1
+            .clone()
+    };
+    assert_eq!([merged(0), merged(2)], ["0.2", ""]);
+}

@@ -61,6 +61,17 @@ impl Lineage {
         Self(traced.collect())
     }
 
+    /// The values whose definitions give no number for this individual, and which therefore do not shift.
+    pub fn undefined(&self, individual: &Individual) -> impl Iterator<Item = Symbol> {
+        let is_undefined = |(_, origin, nominal): &&(Symbol, Expr, f64)| {
+            nominal.is_finite() && !individual.values.evaluate(origin).is_finite()
+        };
+        self.0
+            .iter()
+            .filter(is_undefined)
+            .map(|(symbol, ..)| *symbol)
+    }
+
     /// Each value changes by the factor by which its definition does, so a fitted one stays fitted.
     pub fn shifts(&self, individual: &Individual) -> Vec<(Symbol, Shift)> {
         let shift = |(symbol, origin, nominal): &(Symbol, Expr, f64)| {

@@ -38,7 +38,7 @@ pub enum Verdict {
 #[derive(Clone, Debug)]
 pub struct Person {
     pub verdict: Verdict,
-    /// Its values in the reduced model, where they differ from that model's own.
+    /// Its values in the reduced model, where they differ from that model's own. NaN where a definition gives none.
     pub values: Vec<(Symbol, f64)>,
 }
 
@@ -176,8 +176,14 @@ impl Enumerator<'_> {
         for ((individual, original), reduced) in individuals.iter().zip(originals).zip(reduced) {
             let shifts = self.lineage.shifts(individual).into_iter();
             let shifted = shifts.map(|(symbol, shift)| (symbol, shift.applied_to(own[symbol])));
-            let values: BTreeMap<Symbol, f64> =
-                shifted.chain(rests.next().unwrap_or_default()).collect();
+            let undefined = self
+                .lineage
+                .undefined(individual)
+                .map(|symbol| (symbol, f64::NAN));
+            let values: BTreeMap<Symbol, f64> = shifted
+                .chain(rests.next().unwrap_or_default())
+                .chain(undefined)
+                .collect();
             let verdict = original.as_ref().map_or(Verdict::Lost, |original| {
                 self.verdict(original, reduced.as_deref())
             });

@@ -64,6 +64,7 @@ impl Plan {
         let mut model = task.changed(model)?;
         let named = population::Named::of(task, &task.resolver(&model))?;
         let mut warnings = named.release(&mut model);
+        warnings.extend(named.doubts(&model));
         let mut resolver = task.resolver(&model);
         resolver.abandon = signals.abandon.clone();
         let kind = task.fitness.kind();

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use std::collections::BTreeSet;
+
 use phibar_model::{Initial, Symbol};
 use phibar_reduce::Network;
 use phibar_reduce::experiment::drawn;
@@ -74,6 +76,35 @@ impl Named {
         self.0
             .as_ref()
             .map_or_else(Vec::new, |(members, _)| members.columns())
+    }
+
+    /// About what a table may hold by mistake: codes for missing values, and several rows for one individual.
+    pub fn doubts(&self, model: &Model) -> Vec<String> {
+        let Some((Members::Listed { columns, rows }, ids)) = &self.0 else {
+            return Vec::new();
+        };
+        let values = model.inner().initial_values().unwrap_or_default();
+        let negative = |(column, &symbol): (usize, &Symbol)| {
+            let first = rows
+                .iter()
+                .position(|row| values[symbol] > 0.0 && row[column] < 0.0)?;
+            let id = &model.inner()[symbol].id;
+            Some(format!(
+                "`{id}` is positive in the model, and negative for individual {} of the table; if that stands for a missing value, leave the row out",
+                first + 1
+            ))
+        };
+        let mut seen = BTreeSet::new();
+        let repeated = ids.iter().flatten().find(|id| !seen.insert(*id));
+        let repeated = repeated.map(|id| {
+            format!("the table has several rows for `{id}`, and each counts as an individual")
+        });
+        columns
+            .iter()
+            .enumerate()
+            .filter_map(negative)
+            .chain(repeated)
+            .collect()
     }
 
     /// An individual's own value takes the place of an initial assignment, so the model must not have one.

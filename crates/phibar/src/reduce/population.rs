@@ -126,7 +126,9 @@ pub(super) fn table(plan: &Plan, census: &Census, model: &phibar_model::Model) -
         };
         let value =
             |symbol: &Symbol| match person.values.binary_search_by_key(symbol, |(own, _)| *own) {
-                Ok(place) => person.values[place].1.into(),
+                Ok(place) => Some(person.values[place].1)
+                    .filter(|value| !value.is_nan())
+                    .into(),
                 Err(_) => own[*symbol].into(),
             };
         [id, error]
