@@ -14,6 +14,7 @@ mod order;
 mod reaction;
 mod renumber;
 mod size;
+pub mod study;
 mod text;
 mod variable;
 
@@ -29,5 +30,6 @@ pub use order::{Cycle, Values};
 pub use phibar_expr::{Expr, Symbol};
 pub use reaction::{Participant, Reaction};
 pub use size::{Literals, Size};
+pub use study::Study;
 pub use text::TextError;
 pub use variable::{Initial, Kind, Rule, Species, Variable, Variables};
