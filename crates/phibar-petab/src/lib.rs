@@ -1,0 +1,26 @@
+//! PEtab problems of versions 1 and 2, to a model with its study and back.
+//!
+//! [`Problem::read`] understands all that bears on the likelihood, or refuses it with an [`Error`]
+//! that names the file, the row and the column.
+
+#![allow(
+    dead_code,
+    unused_imports,
+    reason = "the writer, which uses the rest, is still to come"
+)]
+
+mod columns;
+mod contents;
+mod error;
+mod manifest;
+pub mod math;
+mod problem;
+mod read;
+mod source;
+mod table;
+
+pub use contents::Tables;
+pub use error::{Error, Fault};
+pub use manifest::Version;
+pub use problem::Problem;
+pub use table::Table;
