@@ -5,6 +5,7 @@
 
 mod content;
 pub mod curve;
+pub mod data;
 pub mod experiment;
 pub mod feature;
 mod figures;

@@ -25,6 +25,8 @@ pub struct Roles {
     pub dosed: Vec<Symbol>,
     /// What differs between the individuals of a population. It may be 0 in the model, and not in them.
     pub individual: Vec<Symbol>,
+    /// What is fitted to data. What is derived from it keeps its formula, so that it follows a fit.
+    pub fitted: Vec<Symbol>,
 }
 
 /// What all networks of one reduction share.
@@ -262,6 +264,20 @@ impl Network {
         may_be_set && self.starts_from(formula, |symbol| self.is_settable(symbol))
     }
 
+    /// Whether it depends on something that is fitted, or that was made from such a thing.
+    pub(crate) fn starts_from_fitted(&self, formula: &Expr) -> bool {
+        !self.roles().fitted.is_empty()
+            && self.starts_from(formula, |symbol| self.is_fitted(symbol))
+    }
+
+    pub(crate) fn is_fitted(&self, symbol: Symbol) -> bool {
+        let mut was_fitted = |symbol| self.roles().fitted.contains(&symbol);
+        match self.origins.get(&symbol) {
+            Some(origin) => origin.any_symbol(&mut was_fitted),
+            None => was_fitted(symbol),
+        }
+    }
+
     /// Whether the value of `formula` at time 0 depends on a symbol that passes `test`.
     pub(crate) fn starts_from(&self, formula: &Expr, test: impl Fn(Symbol) -> bool) -> bool {
         let (mut seen, mut pending) = (FxHashSet::default(), formula.symbols());
@@ -371,7 +387,7 @@ impl Network {
 
     /// Starts `symbol` at the value that `formula` has at time 0.
     pub(crate) fn start_at(&mut self, symbol: Symbol, formula: &Expr, values: &Values) {
-        if !self.starts_from_settable(formula) {
+        if !self.starts_from_settable(formula) && !self.starts_from_fitted(formula) {
             return self.define(symbol, values.evaluate(formula), self.origin(formula));
         }
         // The formula has to stay, and must not name species whose meaning is about to change.

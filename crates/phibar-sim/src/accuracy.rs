@@ -95,7 +95,7 @@ impl Accuracy {
         is_valid.then_some(()).ok_or(Failure::BadAccuracy)
     }
 
-    pub(crate) fn is_stopped(&self) -> bool {
+    pub fn is_stopped(&self) -> bool {
         self.stop
             .as_ref()
             .is_some_and(|stop| stop.load(Ordering::Relaxed))

@@ -11,11 +11,16 @@ use crate::vector::Kernel;
 pub enum Engine {
     /// Each job in a lane of a vector, and with CVODE if the lane gives up.
     Lanes,
+    /// The same for up to [`Engine::IN_STEP`] jobs that differ very little, which take the steps of
+    /// the first. Their differences are then as smooth as the model, whatever the tolerance.
+    LanesInStep,
     /// One job after another, on one solver's memory.
     Cvode,
 }
 
 impl Engine {
+    pub const IN_STEP: usize = 16;
+
     /// Runs each job, which is a list of inputs. `recorder` makes one for the job with that index.
     pub(crate) fn run<R: Recorder>(
         self,
@@ -29,9 +34,16 @@ impl Engine {
             return jobs.iter().map(|_| Err(failure.clone())).collect();
         }
         let from_lanes = match self {
-            Engine::Lanes => {
-                let kernel = kernel.unwrap_or_else(|| Kernel::fastest(jobs.len()));
-                lanes::run(program, kernel, task, jobs, &recorder)
+            Engine::Lanes | Engine::LanesInStep => {
+                let in_step = self == Engine::LanesInStep;
+                // In step, all must be in one vector.
+                let width = if in_step && jobs.len() > 4 {
+                    Self::IN_STEP
+                } else {
+                    jobs.len()
+                };
+                let kernel = kernel.unwrap_or_else(|| Kernel::fastest(width));
+                lanes::run(program, (kernel, in_step), task, jobs, &recorder)
             }
             Engine::Cvode => jobs.iter().map(|_| None).collect(),
         };

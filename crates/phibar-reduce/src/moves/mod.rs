@@ -124,7 +124,8 @@ impl Move {
         moves
     }
 
-    fn rewritten(&self, before: &Network) -> Result<Network, Flaw> {
+    /// The network after this move, with nothing removed yet.
+    pub fn rewritten(&self, before: &Network) -> Result<Network, Flaw> {
         let mut network = before.clone();
         self.rewrite(&mut network).ok_or(Flaw::Inapplicable)?;
         // Copies of a parameter have its value, so they change no schedule.

@@ -11,7 +11,7 @@ const MOST_LISTED: usize = 12;
 const LONGEST_DEFINITION: usize = 120;
 
 /// A sentence for each kind of change, which leaves out the `targets` of the step itself.
-pub(super) fn consequences(before: &Network, after: &Network, targets: &[String]) -> Vec<String> {
+pub(crate) fn consequences(before: &Network, after: &Network, targets: &[String]) -> Vec<String> {
     let (old, new) = (&before.model, &after.model);
     let (varied, varies) = (old.varying(), new.varying());
     let is_state = |model: &Model, symbol| model[symbol].assignment().is_none();

@@ -13,7 +13,7 @@ use crate::fitness::Goal;
 use crate::moves::{Courses, Evidence, Finding, Move, MoveKind, Wording, sentence};
 use crate::network::Network;
 
-const TIDYING: &str = "Exact tidying removes what is always zero or cannot affect what is \
+pub(crate) const TIDYING: &str = "Exact tidying removes what is always zero or cannot affect what is \
     observed, and merges parameters that act only together.";
 
 impl Path {
@@ -51,7 +51,7 @@ fn courses(search: &Search, network: &Network) -> Option<Courses> {
 
 /// The original species whose balance has taken in others. What is observed is held to its own
 /// curve, and a rule gives the species itself.
-fn hosts(network: &Network) -> Vec<Symbol> {
+pub(crate) fn hosts(network: &Network) -> Vec<Symbol> {
     let varies = network.model.varying();
     let is_host = |symbol: &Symbol| {
         !network.is_new(*symbol)

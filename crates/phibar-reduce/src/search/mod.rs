@@ -26,9 +26,11 @@ mod settle;
 
 use self::context::Search;
 
+pub(crate) use self::consequences::consequences;
 pub use self::front::{Archive, RUNGS, explore};
 pub use self::guard::Demands;
 pub use self::heuristics::Heuristics;
+pub(crate) use self::history::{TIDYING, hosts};
 pub use self::path::{Ending, Path, State};
 pub use self::record::StepRecord;
 pub use self::rejection::Rejection;

@@ -161,7 +161,27 @@ pub(super) enum Saving {
 }
 
 /// Judges each of `formulas`, given which parameters occur nowhere but in them.
-pub(super) fn savings(formulas: &[Expr], is_enclosed: impl Fn(Symbol) -> bool) -> Vec<Saving> {
+pub(super) fn savings(
+    network: &Network,
+    formulas: &[Expr],
+    is_enclosed: impl Fn(Symbol) -> bool,
+) -> Vec<Saving> {
+    let mut savings = savings_among(formulas, &is_enclosed);
+    if !network.roles().fitted.is_empty() {
+        // One fitted parameter must not become two, however many fixed ones that would absorb.
+        let of_fitted = savings_among(formulas, |symbol| {
+            is_enclosed(symbol) && network.is_fitted(symbol)
+        });
+        for ((saving, of_fitted), formula) in savings.iter_mut().zip(of_fitted).zip(formulas) {
+            if of_fitted == Saving::Negative && network.starts_from_fitted(formula) {
+                *saving = Saving::Negative;
+            }
+        }
+    }
+    savings
+}
+
+fn savings_among(formulas: &[Expr], is_enclosed: impl Fn(Symbol) -> bool) -> Vec<Saving> {
     let mut users: std::collections::BTreeMap<Symbol, Vec<usize>> = Default::default();
     for (index, formula) in formulas.iter().enumerate() {
         formula
@@ -206,7 +226,12 @@ pub(super) fn fold_named(network: &mut Network) -> bool {
         .filter(|(symbol, formula)| {
             let is_dosed = !network.roles().dosed.is_empty()
                 && network.starts_from(formula, |used| network.is_dosed(used));
-            !network.is_settable(*symbol) && !network.starts_from_settable(formula) && !is_dosed
+            // A constant noise is still a formula of its observable.
+            let is_measured = !network.roles().fitted.is_empty() && network.is_protected(*symbol);
+            !network.is_settable(*symbol)
+                && !network.starts_from_settable(formula)
+                && !is_dosed
+                && !is_measured
         })
         .collect();
     if named.is_empty() {
@@ -217,7 +242,7 @@ pub(super) fn fold_named(network: &mut Network) -> bool {
     formulas
         .iter()
         .for_each(|formula| formula.for_each_symbol(|symbol| elsewhere[symbol.index()] -= 1));
-    let savings = savings(&formulas, |symbol| {
+    let savings = savings(network, &formulas, |symbol| {
         free[symbol.index()] && elsewhere[symbol.index()] == 0
     });
 

@@ -120,14 +120,24 @@ impl Weights {
     }
 
     /// For each quantity, the product of those set to 1 that it absorbs; and those set to 1.
-    fn solve(&self, can_be_one: impl Fn(&Expr) -> bool) -> (Vec<Expr>, Vec<usize>) {
-        // Setting the most widespread quantity to 1 leaves the simplest formulas.
+    fn solve(
+        &self,
+        is_fitted: impl Fn(&Expr) -> bool,
+        can_be_one: impl Fn(&Expr) -> bool,
+    ) -> (Vec<Expr>, Vec<usize>) {
+        // Setting the most widespread quantity to 1 leaves the simplest formulas. But what is fitted
+        // may be absorbed only by what is fitted too, and the last in the order is set to 1.
         let mut order: Vec<usize> = (0..self.quantities.len())
             .filter(|&i| self.quantities[i].occurrences > 0)
             .collect();
-        order.sort_by_key(|&index| {
+        order.sort_by_cached_key(|&index| {
             let quantity = &self.quantities[index];
-            (quantity.occurrences, quantity.is_clutter, Reverse(index))
+            (
+                !is_fitted(&quantity.formula),
+                quantity.occurrences,
+                quantity.is_clutter,
+                Reverse(index),
+            )
         });
         let mut column = vec![0; self.quantities.len()];
         order
@@ -186,10 +196,9 @@ fn weigh(network: &Network, constants: &Constants) -> Weights {
 
     let compounds = Vec::from_iter(compounds);
     let mut weights = Weights::default();
-    for (compound, saving) in compounds
-        .iter()
-        .zip(savings(&compounds, |symbol| !outside[symbol.index()]))
-    {
+    for (compound, saving) in compounds.iter().zip(savings(network, &compounds, |symbol| {
+        !outside[symbol.index()]
+    })) {
         if saving != Saving::Negative {
             weights.add(compound.clone(), saving == Saving::Positive);
         }
@@ -216,7 +225,10 @@ pub(super) fn merge(network: &mut Network) -> bool {
         .map_formulas(|formula| constants.gather(formula));
     let (weights, values) = (weigh(&gathered, &constants), network.values());
     // Only a positive factor passes through `abs`, `max` and roots unchanged.
-    let (absorbed, ones) = weights.solve(|formula| values.evaluate(formula) > 0.0);
+    let (absorbed, ones) = weights.solve(
+        |formula| network.starts_from_fitted(formula),
+        |formula| values.evaluate(formula) > 0.0,
+    );
 
     if ones.is_empty() && weights.quantities.iter().all(|quantity| !quantity.pays) {
         return false;

@@ -23,6 +23,7 @@ pub(super) fn normalise(network: &mut Network) {
             !formula.has_time() && !formula.any_symbol(&mut |used| varies[used.index()]);
         match variable.initial {
             Initial::Value(_) | Initial::Missing => {}
+            _ if before.starts_from_fitted(&formula) => {}
             // Setting an input replaces its initial assignment.
             _ if before.roles().inputs.contains(&symbol)
                 && !before.starts_from_settable(&formula) =>

@@ -23,7 +23,7 @@ type Outcome<R> = Option<Result<<R as Recorder>::Record, Failure>>;
 
 pub(crate) fn run<R: Recorder>(
     program: &Program,
-    kernel: Kernel,
+    (kernel, in_step): (Kernel, bool),
     task: &Task,
     jobs: &[&[f64]],
     recorder: impl Fn(usize) -> R,
@@ -35,7 +35,7 @@ pub(crate) fn run<R: Recorder>(
     macro_rules! work {
         ($width:literal, $fewest:literal) => {
             if kernel.width as usize >= $width && queue.len() + lanes.len() > $fewest {
-                let pool = Pool::<_, $width>::new(program, task, &recorder, instructions);
+                let pool = Pool::<_, $width>::new(program, task, &recorder, instructions, in_step);
                 lanes = pool.run(lanes, (jobs, &mut queue), $fewest, &mut results);
             }
         };
@@ -45,6 +45,18 @@ pub(crate) fn run<R: Recorder>(
     work!(1, 0);
     debug_assert!(lanes.is_empty());
     results
+}
+
+/// Gives the first lane's verdict on its step to each lane that has tried the same, unless it is far off there.
+fn keep_in_step<R, const W: usize>(lanes: &[Lane<R>], sizes: &Lanes<W>, excess: &mut Lanes<W>) {
+    let leader = lanes[0].index;
+    let (size, verdict) = (sizes.0[leader], excess.0[leader]);
+    for index in lanes[1..].iter().map(|lane| lane.index) {
+        let is_alike = (sizes.0[index] / size - 1.0).abs() < 0.01;
+        if is_alike && excess.0[index] <= (1.2 * verdict).max(1.2) {
+            excess.0[index] = verdict;
+        }
+    }
 }
 
 /// Why a lane stops working on its job.
@@ -127,11 +139,20 @@ struct Pool<'a, F, const W: usize> {
     rodas: Rodas<'a, W>,
     sampler: Sampler<'a>,
     longest_step: f64,
+    /// Whether the lanes take the steps of the first.
+    in_step: bool,
 }
 
 impl<'a, R: Recorder, F: Fn(usize) -> R, const W: usize> Pool<'a, F, W> {
-    fn new(program: &'a Program, task: &'a Task, recorder: F, instructions: Instructions) -> Self {
+    fn new(
+        program: &'a Program,
+        task: &'a Task,
+        recorder: F,
+        instructions: Instructions,
+        in_step: bool,
+    ) -> Self {
         Self {
+            in_step,
             program,
             task,
             recorder,
@@ -182,7 +203,10 @@ impl<'a, R: Recorder, F: Fn(usize) -> R, const W: usize> Pool<'a, F, W> {
                 };
                 (times.0[lane.index], sizes.0[lane.index]) = (lane.time, lane.end - lane.time);
             }
-            let excess = self.rodas.step(times, sizes);
+            let mut excess = self.rodas.step(times, sizes);
+            if self.in_step {
+                keep_in_step(&lanes, &sizes, &mut excess);
+            }
             lanes.retain_mut(|lane| match self.follow(lane, excess.0[lane.index]) {
                 Ok(()) => true,
                 Err(ending) => self.refill(lane, Some(ending), jobs, queue, results),

@@ -19,7 +19,7 @@ const EARLY: f64 = 1e-6;
 /// An oscillation never settles, and would use up any allowance.
 fn most_steps(engine: Engine) -> usize {
     match engine {
-        Engine::Lanes => 4000,
+        Engine::Lanes | Engine::LanesInStep => 4000,
         Engine::Cvode => 100_000,
     }
 }
@@ -166,7 +166,7 @@ impl Steady<'_> {
             enveloped: Readout::default(),
         };
         let program = match engine {
-            Engine::Lanes => self.program,
+            Engine::Lanes | Engine::LanesInStep => self.program,
             Engine::Cvode => self.without_laws,
         };
         let jobs: Vec<&[f64]> = jobs.iter().map(Vec::as_slice).collect();

@@ -192,7 +192,12 @@ impl Rewrite for Limit {
                 };
                 format!("{a} goes to {} and {b} to {}{kept}", ends[0], ends[1])
             }
-            _ => format!("{} goes to {}", targets.join(", "), ends[0]),
+            ([only], _) => format!("{only} goes to {}", ends[0]),
+            _ => {
+                let fate = |(target, end)| format!("{target} to {end}");
+                let fates: Vec<String> = targets.iter().zip(&ends).map(fate).collect();
+                format!("These go to their limits at one pace: {}", fates.join(", "))
+            }
         };
         if let Manner::Finite(factor) = self.manner {
             deed += &format!(

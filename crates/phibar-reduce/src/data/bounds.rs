@@ -1,0 +1,76 @@
+//! Which values of a reduced model are estimated, and the bounds and scale that follow from their parts.
+
+use phibar_model::study::{Estimate, Scale};
+use phibar_model::{Expr, Symbol, Values};
+
+use crate::network::Network;
+
+/// Where the parts allow any value, a bound is this many times the present one: tools need finite bounds.
+const WIDEST: f64 = 1e12;
+
+/// The estimate for `symbol`, if it derives from any of the original's.
+pub(super) fn derive(
+    network: &Network,
+    originals: &[Estimate],
+    symbol: Symbol,
+    value: f64,
+) -> Option<Estimate> {
+    let origin = network.origin(&symbol.into());
+    let parts: Vec<&Estimate> = originals
+        .iter()
+        .filter(|part| origin.contains(part.symbol))
+        .collect();
+    match parts.as_slice() {
+        [] => return None,
+        [only] if origin.as_symbol().is_some() => {
+            let (lower, upper) = (only.lower.min(value), only.upper.max(value));
+            return Some(Estimate {
+                symbol,
+                lower,
+                upper,
+                scale: only.scale,
+            });
+        }
+        _ => {}
+    }
+    let extreme = |sign: f64| sign * highest(&(&origin * sign), &parts, network.original_values());
+    let reach = WIDEST * value.abs().max(f64::MIN_POSITIVE);
+    let (lower, upper) = (
+        extreme(-1.0).clamp(-reach, reach),
+        extreme(1.0).clamp(-reach, reach),
+    );
+    let scales = parts.iter().map(|part| part.scale);
+    let scale = scales
+        .filter(|_| lower > 0.0 && value > 0.0)
+        .find(|scale| *scale != Scale::Linear);
+    Some(Estimate {
+        symbol,
+        lower: lower.min(value),
+        upper: upper.max(value),
+        scale: scale.unwrap_or_default(),
+    })
+}
+
+/// The highest value at a corner of the bounds, found one part at a time. That is exact for a formula
+/// that rises or falls with each part, and is never more than the parts allow.
+fn highest(formula: &Expr, parts: &[&Estimate], values: &Values) -> f64 {
+    let mut corner: Vec<f64> = parts.iter().map(|part| values[part.symbol]).collect();
+    let at = |corner: &[f64]| {
+        let place = |symbol| parts.iter().position(|part| part.symbol == symbol);
+        formula.evaluate(0.0, &|symbol| {
+            place(symbol).map_or(values[symbol], |place| corner[place])
+        })
+    };
+    let mut best = at(&corner);
+    // The second round mends a choice that the first made before the others had moved.
+    for place in (0..parts.len()).chain(0..parts.len()) {
+        for bound in [parts[place].lower, parts[place].upper] {
+            let before = std::mem::replace(&mut corner[place], bound);
+            match at(&corner) {
+                value if value > best => best = value,
+                _ => corner[place] = before,
+            }
+        }
+    }
+    best
+}

@@ -1,0 +1,191 @@
+//! Maximum likelihood within bounds, by Levenberg–Marquardt on Fisher's information.
+
+use nalgebra::{DMatrix, DVector};
+use phibar_model::study::Estimate;
+use phibar_sim::{Accuracy, Engine};
+
+use super::axis::Axis;
+use super::bench::Bench;
+use super::runner::{Solver, StudyError};
+use super::slopes::Slopes;
+use crate::experiment::Setting;
+use crate::fit::damped_step;
+
+/// Each iteration tries these multiples of the last damping at once, which the lanes make cheap.
+const DAMPINGS: [f64; 4] = [0.03, 0.2, 1.5, 12.0];
+/// If none helps, it tries again this many times, each with the next four.
+const RETRIES: usize = 3;
+const FIRST_DAMPING: f64 = 1.0;
+/// Less would let the solver's noise walk a parameter along a flat valley.
+const LEAST_DAMPING: f64 = 1e-4;
+/// No parameter moves further along its axis in one iteration.
+const LONGEST_STEP: f64 = 2.5;
+/// A fit has ended after this many slow iterations in a row.
+const SLOW_IN_A_ROW: usize = 2;
+
+/// When a fit ends.
+#[derive(Clone, Copy)]
+pub(super) struct Patience {
+    pub iterations: usize,
+    /// An iteration that gains less is slow.
+    pub slow: f64,
+    /// It ends once the misfit is below this.
+    pub enough: f64,
+    /// It is given up where the misfit shows no sign of getting below this.
+    pub needed: f64,
+    /// How many more iterations like the last it may count on for that.
+    pub hope: f64,
+}
+
+impl Patience {
+    pub const THOROUGH: Self = Self {
+        iterations: 500,
+        slow: 5e-4,
+        enough: f64::NEG_INFINITY,
+        needed: f64::INFINITY,
+        hope: 0.0,
+    };
+}
+
+pub(super) struct Fit {
+    /// In the order of the estimates.
+    pub values: Vec<f64>,
+    /// The negative log-likelihood.
+    pub misfit: f64,
+    /// Whether it ended because nothing more was to be gained.
+    pub has_converged: bool,
+}
+
+pub(super) struct Fitter<'a> {
+    pub bench: &'a Bench<'a>,
+    pub accuracy: &'a Accuracy,
+}
+
+impl Fitter<'_> {
+    /// The best point found from `values`, which are within the bounds. It fails only if they do.
+    pub fn fit(&self, values: Vec<f64>, patience: Patience) -> Result<Fit, StudyError> {
+        let mut fit = Fit {
+            values,
+            misfit: f64::NAN,
+            has_converged: false,
+        };
+        let (mut damping, mut slow) = (FIRST_DAMPING, 0);
+        for iteration in 0..patience.iterations {
+            let axes = axes(&self.bench.study.estimates, &fit.values);
+            let slopes = match Slopes::new(self.bench, &axes, &fit.values, self.accuracy) {
+                Err(_) if iteration > 0 => break,
+                slopes => slopes?,
+            };
+            fit.misfit = slopes.misfit;
+            let Some((misfit, values)) = self.improve(&axes, &fit.values, &slopes, &mut damping)
+            else {
+                fit.has_converged = !self.accuracy.is_stopped();
+                break;
+            };
+            let gain = fit.misfit - misfit;
+            (fit.misfit, fit.values) = (misfit, values);
+            slow = if gain < patience.slow { slow + 1 } else { 0 };
+            fit.has_converged = slow == SLOW_IN_A_ROW;
+            let is_hopeless = iteration > 0 && misfit - patience.hope * gain > patience.needed;
+            if fit.has_converged || is_hopeless || misfit < patience.enough {
+                break;
+            }
+        }
+        Ok(fit)
+    }
+
+    /// The best of several damped steps, if any is an improvement. It leaves that one's damping.
+    fn improve(
+        &self,
+        axes: &[Axis],
+        values: &[f64],
+        slopes: &Slopes,
+        damping: &mut f64,
+    ) -> Option<(f64, Vec<f64>)> {
+        let (gram, gradient) = (slopes.gram(), slopes.matrix.tr_mul(&slopes.roots));
+        let room = |(axis, value): (&Axis, &f64)| {
+            let (down, up) = axis.room(*value);
+            (down.max(-LONGEST_STEP), up.min(LONGEST_STEP))
+        };
+        let room: Vec<(f64, f64)> = axes.iter().zip(values).map(room).collect();
+        let solver = Solver {
+            engine: Engine::Lanes,
+            accuracy: self.accuracy,
+        };
+        for _ in 0..=RETRIES {
+            let stepped = |factor: &f64| {
+                let damping = (factor * *damping).max(LEAST_DAMPING);
+                let step = bounded_step(&gram, &gradient, damping, &room)?;
+                let moved = axes.iter().zip(values).zip(&step);
+                let point =
+                    moved.map(|((axis, value), step)| (axis.symbol, axis.moved(*value, *step)));
+                Some((damping, point.collect()))
+            };
+            let (dampings, points): (Vec<f64>, Vec<Setting>) =
+                DAMPINGS.iter().filter_map(stepped).unzip();
+            let runs = self.bench.run(&points, solver).into_iter().enumerate();
+            let misfits = runs.filter_map(|(index, runs)| {
+                Some((index, self.bench.misfit(&self.bench.predict(&runs.ok()?))))
+            });
+            let better =
+                misfits.filter(|(_, misfit)| misfit.is_finite() && *misfit < slopes.misfit);
+            if let Some((index, misfit)) = better.min_by(|a, b| a.1.total_cmp(&b.1)) {
+                *damping = dampings[index];
+                return Some((
+                    misfit,
+                    points[index].iter().map(|(_, value)| *value).collect(),
+                ));
+            }
+            *damping *= 8.0 * DAMPINGS[3] / DAMPINGS[0];
+        }
+        None
+    }
+}
+
+pub(super) fn axes(estimates: &[Estimate], values: &[f64]) -> Vec<Axis> {
+    estimates
+        .iter()
+        .zip(values)
+        .map(|(estimate, value)| Axis::new(estimate, *value))
+        .collect()
+}
+
+/// The damped step in which each coordinate that would leave its room stops at the wall, and the
+/// others make up for that.
+fn bounded_step(
+    gram: &DMatrix<f64>,
+    gradient: &DVector<f64>,
+    damping: f64,
+    room: &[(f64, f64)],
+) -> Option<DVector<f64>> {
+    let is_pressed = |index: &usize| match gradient[*index] {
+        slope if slope > 0.0 => room[*index].0 > -1e-9,
+        _ => room[*index].1 < 1e-9,
+    };
+    let mut free: Vec<usize> = (0..room.len()).filter(|index| !is_pressed(index)).collect();
+    let mut step = DVector::zeros(room.len());
+    while !free.is_empty() {
+        let pull = (gradient + gram * &step).select_rows(&free);
+        let part = damped_step(
+            &gram.select_rows(&free).select_columns(&free),
+            &pull,
+            damping,
+        )?;
+        // Those that are not much less than the furthest outside stop in this round.
+        let outside = |(index, change): (&usize, &f64)| {
+            (change - change.clamp(room[*index].0, room[*index].1)).abs()
+        };
+        let furthest = free.iter().zip(&part).map(outside).fold(0.0, f64::max);
+        let mut still_free = Vec::new();
+        for (index, change) in free.iter().zip(&part) {
+            if outside((index, change)) >= 0.3 * furthest {
+                step[*index] = change.clamp(room[*index].0, room[*index].1);
+            } else {
+                still_free.push(*index);
+            }
+        }
+        (still_free.len() < free.len()).then_some(())?;
+        free = still_free;
+    }
+    step.iter().all(|change| change.is_finite()).then_some(step)
+}

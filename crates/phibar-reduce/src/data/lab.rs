@@ -1,0 +1,117 @@
+//! Where stages are simulated and fitted: at one accuracy, and with the work metered.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use phibar_sim::{Absolute, Accuracy, Engine};
+
+use super::bench::{Bench, simulate_with};
+use super::fitter::{Fitter, Patience};
+use super::noise::Prediction;
+use super::outlook::Outlook;
+use super::runner::{Solver, StudyError};
+use super::stage::Stage;
+
+/// The lanes use the first of these tolerances at which their log-likelihood is this near CVODE's.
+const TOLERANCES: [f64; 4] = [1e-5, 1e-6, 1e-7, 1e-8];
+const NEAR: f64 = 5e-3;
+/// Far from a fit, this share of the misfit is near enough.
+const NEAR_SHARE: f64 = 1e-6;
+/// A run may take this many times the steps of the original's longest.
+const MORE_STEPS: usize = 12;
+const LEAST_STEPS: usize = 4000;
+
+pub(super) struct Lab {
+    pub accuracy: Accuracy,
+    effort: AtomicU64,
+}
+
+impl Lab {
+    /// Also gives the stage its misfit, and returns the log-likelihood by CVODE.
+    pub fn calibrated(
+        stage: &mut Stage,
+        stop: &Arc<AtomicBool>,
+        abandon: &Arc<AtomicBool>,
+    ) -> Result<(Self, f64), StudyError> {
+        let mut accuracy = Accuracy {
+            stop: Some(abandon.clone()),
+            ..Accuracy::tight()
+        };
+        let exact = simulate_with(&stage.network.model, &stage.study, &accuracy)?.log_likelihood;
+        let bench = Bench::new(&stage.network.model, &stage.study)?;
+        for relative in TOLERANCES {
+            (accuracy.relative, accuracy.absolute) = (relative, Absolute::Automatic);
+            stage.misfit = bench.misfit(&predictions(&bench, &accuracy)?);
+            if !exact.is_finite() || (stage.misfit + exact).abs() < NEAR + NEAR_SHARE * exact.abs()
+            {
+                break;
+            }
+        }
+        accuracy.max_steps = LEAST_STEPS.max(MORE_STEPS * bench.runner.steps().1);
+        accuracy.stop = Some(stop.clone());
+        Ok((
+            Self {
+                accuracy,
+                effort: AtomicU64::new(0),
+            },
+            exact,
+        ))
+    }
+
+    /// Formula nodes times solver steps.
+    pub fn effort(&self) -> u64 {
+        self.effort.load(Relaxed)
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.accuracy.is_stopped()
+    }
+
+    fn with_bench<T>(&self, stage: &Stage, work: impl FnOnce(&Bench) -> Option<T>) -> Option<T> {
+        let model = &stage.network.model;
+        let bench = Bench::new(model, &stage.study).ok()?;
+        let result = work(&bench);
+        let nodes: usize = model.formulas().map(|formula| formula.size()).sum();
+        self.effort
+            .fetch_add(bench.runner.steps().0 * nodes as u64, Relaxed);
+        result
+    }
+
+    /// Gives the stage its misfit. `None` if it has none.
+    pub fn predict(&self, stage: &mut Stage) -> Option<Vec<Prediction>> {
+        let (misfit, predictions) = self.with_bench(stage, |bench| {
+            let predictions = predictions(bench, &self.accuracy).ok()?;
+            Some((bench.misfit(&predictions), predictions))
+        })?;
+        stage.misfit = misfit;
+        misfit.is_finite().then_some(predictions)
+    }
+
+    /// Leaves the stage at the best point found, and says whether that is an optimum.
+    pub fn fit(&self, stage: &mut Stage, patience: Patience) -> bool {
+        let accuracy = &self.accuracy;
+        let fit = self.with_bench(stage, |bench| {
+            Fitter { bench, accuracy }
+                .fit(stage.values(), patience)
+                .ok()
+        });
+        fit.is_some_and(|fit| {
+            if fit.misfit < stage.misfit {
+                stage.refit(&fit.values, fit.misfit);
+            }
+            fit.has_converged
+        })
+    }
+
+    pub fn outlook(&self, stage: &Stage) -> Option<Outlook> {
+        self.with_bench(stage, |bench| Outlook::new(stage, bench, &self.accuracy))
+    }
+}
+
+fn predictions(bench: &Bench, accuracy: &Accuracy) -> Result<Vec<Prediction>, StudyError> {
+    let solver = Solver {
+        engine: Engine::Lanes,
+        accuracy,
+    };
+    Ok(bench.predict(&bench.run(&[Vec::new()], solver).remove(0)?))
+}

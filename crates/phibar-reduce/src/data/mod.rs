@@ -1,0 +1,27 @@
+//! Measured data: simulating a study, its likelihood, fitting, and the search for a model that fits as well.
+
+mod axis;
+mod bench;
+mod bounds;
+mod certainty;
+mod clockwork;
+mod courses;
+mod cut;
+mod fitter;
+mod lab;
+mod noise;
+mod nominate;
+mod observer;
+mod outlook;
+mod reduction;
+mod runner;
+mod search;
+mod slopes;
+mod stage;
+mod start;
+
+pub use self::bench::{Simulation, simulate, simulate_with};
+pub use self::certainty::{Certainty, Determination};
+pub use self::reduction::{FitError, Fitted, Path, Settings};
+pub use self::runner::StudyError;
+pub use self::stage::Stage;

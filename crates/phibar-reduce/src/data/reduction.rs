@@ -1,0 +1,173 @@
+//! The whole job: fit the original, search, and tell the steps.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use phibar_model::{Initial, Model, Study};
+use phibar_sim::Accuracy;
+
+use super::certainty::{Certainty, assess};
+use super::cut::Cut;
+use super::fitter::Patience;
+use super::lab::Lab;
+use super::runner::StudyError;
+use super::search::{Search, Step};
+use super::stage::Stage;
+use crate::moves::MoveKind;
+use crate::network::Roles;
+use crate::search::{Ending, Progress, StepRecord, TIDYING, consequences, hosts};
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub kinds: Vec<MoveKind>,
+    /// How far the log-likelihood may fall.
+    pub max_loss: f64,
+    /// Whether the user has said how long it may take. If not, it has an allowance of work.
+    pub is_timed: bool,
+    /// Ends fitting and searching, with the best so far.
+    pub stop: Arc<AtomicBool>,
+    /// Ends even the simulations that a result needs.
+    pub abandon: Arc<AtomicBool>,
+}
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum FitError {
+    #[error(transparent)]
+    Study(#[from] StudyError),
+    #[error(
+        "the log-likelihood at the nominal values is not a finite number, so there is nothing to fit \
+         from; `phibar simulate` shows which simulation is 0 or less on a logarithmic scale, and every \
+         noise must be positive"
+    )]
+    NoLikelihood,
+}
+
+/// The original at its best values.
+pub struct Fitted {
+    pub stage: Stage,
+    /// The log-likelihood at the nominal values, once they are within their bounds.
+    pub nominal: f64,
+    pub log_likelihood: f64,
+    pub has_converged: bool,
+    lab: Lab,
+}
+
+pub struct Path {
+    /// Each with the stage that it led to. Its fitness is the log-likelihood, as the lanes give it.
+    pub steps: Vec<(StepRecord, Stage)>,
+    pub ending: Ending,
+}
+
+impl Fitted {
+    /// Fits from the model's values. `roles` says what is to be kept.
+    pub fn new(
+        mut model: Model,
+        study: &Study,
+        roles: Roles,
+        settings: &Settings,
+    ) -> Result<Self, FitError> {
+        for estimate in &study.estimates {
+            if let Initial::Value(value) = &mut model[estimate.symbol].initial {
+                *value = value.clamp(estimate.lower, estimate.upper);
+            }
+        }
+        let mut stage = Stage::original(model, study.clone(), roles.clone());
+        let (lab, nominal) = Lab::calibrated(&mut stage, &settings.stop, &settings.abandon)?;
+        if !nominal.is_finite() {
+            return Err(FitError::NoLikelihood);
+        }
+        let mut fitted = stage.clone();
+        let has_converged = lab.fit(&mut fitted, Patience::THOROUGH);
+        // Definitions start from the fitted values.
+        let mut fitted = Stage::original(fitted.network.model, study.clone(), roles);
+        Ok(
+            match Lab::calibrated(&mut fitted, &settings.stop, &settings.abandon) {
+                Ok((lab, log_likelihood)) if log_likelihood >= nominal => Self {
+                    stage: fitted,
+                    nominal,
+                    log_likelihood,
+                    has_converged,
+                    lab,
+                },
+                outcome => Self {
+                    stage,
+                    nominal,
+                    log_likelihood: nominal,
+                    has_converged: has_converged && outcome.is_ok(),
+                    lab,
+                },
+            },
+        )
+    }
+
+    pub fn reduce(&self, settings: &Settings, progress: &(dyn Fn(Progress) + Sync)) -> Path {
+        let report = |steps: usize, stage: &Stage| {
+            progress(Progress {
+                steps,
+                size: stage.size(),
+                fitness: -stage.misfit,
+            });
+        };
+        report(0, &self.stage);
+        let search = Search {
+            lab: &self.lab,
+            kinds: &settings.kinds,
+            budget: settings.max_loss,
+            is_timed: settings.is_timed,
+            report: &report,
+        };
+        let (mut steps, ending) = search.run(&self.stage);
+        if let Some(last) = steps.last_mut() {
+            self.lab.fit(&mut last.stage, Patience::THOROUGH);
+        }
+        let mut told: Vec<(StepRecord, Stage)> = Vec::new();
+        let mut before = self.stage.clone();
+        for mut step in steps {
+            // No curve of the original vouches for a hidden species, so it is named after all that it took in.
+            for host in hosts(&step.stage.network) {
+                step.stage.network.name_after_content(host);
+            }
+            told.extend(record(&before, &step).map(|record| (record, step.stage.clone())));
+            before = step.stage;
+        }
+        Path {
+            steps: told,
+            ending,
+        }
+    }
+
+    /// For each estimate of a stage. `None` if `stop` comes first.
+    pub fn certainty(&self, stage: &Stage, stop: &Arc<AtomicBool>) -> Option<Vec<Certainty>> {
+        assess(
+            stage,
+            &Accuracy {
+                stop: Some(stop.clone()),
+                ..self.lab.accuracy.clone()
+            },
+        )
+    }
+}
+
+/// `None` for tidying that changed nothing.
+fn record(before: &Stage, Step { cut, stage }: &Step) -> Option<StepRecord> {
+    let wording = cut.wording(&before.network);
+    let consequences = consequences(&before.network, &stage.network, &wording.targets);
+    let deed = match cut {
+        Cut::Tidy if consequences.is_empty() && before.size() == stage.size() => return None,
+        Cut::Tidy => TIDYING.to_owned(),
+        _ => format!("{}.", wording.deed),
+    };
+    let mut sentences = [vec![deed], consequences].concat();
+    if stage.network.has_other_fit_than(&before.network) {
+        sentences.push("The estimated parameters are refitted.".to_owned());
+    }
+    Some(StepRecord {
+        kind: cut.kind().name().to_owned(),
+        targets: wording.targets,
+        limit: wording.limit,
+        fitness_before: -before.misfit,
+        fitness_after: -stage.misfit,
+        size: stage.size(),
+        description: sentences.join(" "),
+    })
+}

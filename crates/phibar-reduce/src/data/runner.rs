@@ -1,0 +1,524 @@
+//! Takes a model through the experiments of a study, period by period, at many parameter values.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use phibar_model::study::{Period, Schedule};
+use phibar_model::{Expr, Model, Study, Symbol};
+use phibar_sim::{Accuracy, CompileError, Engine, Failure, Recording, System, TimeCourse};
+use rayon::prelude::*;
+
+use super::clockwork::Clockwork;
+use super::start::{Numbers, Starter, evaluate};
+use crate::experiment::Setting;
+
+/// A model is at rest once doubling the time changes no variable by more than this share,
+const AT_REST: f64 = 1e-7;
+/// or by more than this share of the largest. The first test is after 2¹⁰ units of time.
+const NEGLIGIBLE: f64 = 1e-11;
+/// The powers of two that each run towards rest looks at.
+const DOUBLINGS: [std::ops::RangeInclusive<i32>; 3] = [10..=16, 16..=27, 27..=40];
+/// A period ends this share early, so that an event at its end comes after the next condition.
+const JUST_BEFORE: f64 = 1e-12;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum StudyError {
+    #[error(transparent)]
+    Compile(#[from] CompileError),
+    #[error("in the experiment `{experiment}`, {failure}")]
+    Failed {
+        experiment: Arc<str>,
+        failure: Failure,
+    },
+    #[error(
+        "in the experiment `{experiment}`, the model does not come to rest: `{variable}` still \
+         changes after 10¹² units of time; check that the condition has a steady state"
+    )]
+    Restless {
+        experiment: Arc<str>,
+        variable: Arc<str>,
+    },
+}
+
+/// By time, then by output.
+pub(super) type Readings = Vec<Vec<f64>>;
+
+/// One experiment at one point, between two runs.
+#[derive(Clone)]
+struct Progress {
+    numbers: Numbers,
+    time: f64,
+    triggers: Vec<bool>,
+    readings: Readings,
+}
+
+type Outcome = Result<Progress, StudyError>;
+
+#[derive(Clone, Copy)]
+pub(super) struct Solver<'a> {
+    pub engine: Engine,
+    pub accuracy: &'a Accuracy,
+}
+
+pub(super) struct Runner<'a> {
+    study: &'a Study,
+    /// For each experiment, when it is read: ascending, and infinity for the steady state.
+    times: Vec<Vec<f64>>,
+    system: System,
+    starter: Starter,
+    clockwork: Option<Clockwork>,
+    inputs: Vec<Symbol>,
+    /// What changes and has no rule. They are the system's outputs after the first `outputs`.
+    states: Vec<Symbol>,
+    outputs: usize,
+    /// All that has no rule.
+    unruled: Vec<Symbol>,
+    steps: AtomicU64,
+    most_steps: AtomicUsize,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(
+        model: &Model,
+        study: &'a Study,
+        mut outputs: Vec<Expr>,
+        times: Vec<Vec<f64>>,
+    ) -> Result<Self, StudyError> {
+        let starter = Starter::new(model).map_err(CompileError::from)?;
+        let unruled = model
+            .variables
+            .iter()
+            .filter(|(_, v)| v.assignment().is_none());
+        let unruled: Vec<Symbol> = unruled.map(|(symbol, _)| symbol).collect();
+        let varies = model.varying();
+        let states = Vec::from_iter(unruled.iter().copied().filter(|s| varies[s.index()]));
+        let needed = needed_during_runs(model, &outputs);
+        let inputs = Vec::from_iter(unruled.iter().copied().filter(|s| needed[s.index()]));
+
+        let starts_late = |schedule: &Schedule| schedule.periods.iter().any(|p| p.start != 0.0);
+        let resumes = study.experiments.iter().any(starts_late)
+            || times.iter().flatten().any(|time| time.is_infinite());
+        let mut model = model.clone();
+        let clockwork = resumes.then(|| Clockwork::install(&mut model, &mut outputs));
+        let all_inputs = inputs
+            .iter()
+            .copied()
+            .chain(clockwork.iter().flat_map(Clockwork::inputs));
+        let count = outputs.len();
+        outputs.extend(states.iter().map(|&state| Expr::symbol(state)));
+        let system = System::compile(&model, &Vec::from_iter(all_inputs), &outputs)?;
+        Ok(Self {
+            study,
+            times,
+            system,
+            starter,
+            clockwork,
+            inputs,
+            states,
+            outputs: count,
+            unruled,
+            steps: AtomicU64::new(0),
+            most_steps: AtomicUsize::new(0),
+        })
+    }
+
+    /// The values at time 0, under no condition.
+    pub fn numbers(&self, point: &Setting) -> Numbers {
+        self.starter.numbers(0.0, point)
+    }
+
+    /// The solver's steps so far: in all, and in the longest run that ended well.
+    pub fn steps(&self) -> (u64, usize) {
+        (self.steps.load(Relaxed), self.most_steps.load(Relaxed))
+    }
+
+    /// By experiment, then by point.
+    pub fn run(
+        &self,
+        points: &[Setting],
+        solver: Solver,
+    ) -> Vec<Vec<Result<Readings, StudyError>>> {
+        let experiments = &self.study.experiments;
+        // Experiments that come to rest under the same conditions share that work.
+        let mut rests: Vec<&Schedule> = Vec::new();
+        for schedule in experiments
+            .iter()
+            .filter(|s| s.periods[0].start.is_infinite())
+        {
+            if rests
+                .iter()
+                .all(|known| known.periods[0] != schedule.periods[0])
+            {
+                rests.push(schedule);
+            }
+        }
+        let come_to_rest = |schedule: &&Schedule| {
+            let mut all = self.begin(&schedule.periods[0], points);
+            self.settle(schedule, &mut all, solver);
+            all
+        };
+        let rested: Vec<Vec<Outcome>> = rests.par_iter().map(come_to_rest).collect();
+
+        let run = |(schedule, times): (&Schedule, &Vec<f64>)| {
+            let first = &schedule.periods[0];
+            let mut all = match rests.iter().position(|rest| rest.periods[0] == *first) {
+                Some(rest) => rested[rest].clone(),
+                None => self.begin(first, points),
+            };
+            self.follow(schedule, times, points, &mut all, solver);
+            all.into_iter()
+                .map(|outcome| Ok(outcome?.readings))
+                .collect()
+        };
+        experiments.par_iter().zip(&self.times).map(run).collect()
+    }
+
+    fn changes(&self, period: &Period, time: f64, numbers: &[f64]) -> Setting {
+        let conditions = period
+            .conditions
+            .iter()
+            .map(|&index| &self.study.conditions[index]);
+        let changes = conditions.flat_map(|condition| &condition.changes);
+        changes
+            .map(|(target, value)| (*target, evaluate(value, time, numbers)))
+            .collect()
+    }
+
+    fn begin(&self, period: &Period, points: &[Setting]) -> Vec<Outcome> {
+        let time = if period.start.is_finite() {
+            period.start
+        } else {
+            0.0
+        };
+        let begin = |point: &Setting| {
+            let changes = self.changes(period, time, &self.starter.numbers(time, point));
+            Ok(Progress {
+                numbers: self
+                    .starter
+                    .numbers(time, &[point.as_slice(), &changes].concat()),
+                time,
+                triggers: self
+                    .clockwork
+                    .as_ref()
+                    .map(Clockwork::before_first_run)
+                    .unwrap_or_default(),
+                readings: Vec::new(),
+            })
+        };
+        points.iter().map(begin).collect()
+    }
+
+    fn enter(&self, period: &Period, point: &Setting, progress: &mut Progress) {
+        let (time, numbers) = (period.start, &progress.numbers);
+        let current = |symbol: &Symbol| (*symbol, numbers[symbol.index()]);
+        let set = if self.study.reinitialises {
+            let changes = self.changes(period, time, &self.starter.numbers(time, point));
+            [
+                point.clone(),
+                self.states.iter().map(current).collect(),
+                changes,
+            ]
+            .concat()
+        } else {
+            let carried: Setting = self.unruled.iter().map(current).collect();
+            let changes = self.changes(period, time, &self.starter.numbers(time, &carried));
+            [carried, changes].concat()
+        };
+        (progress.numbers, progress.time) = (self.starter.numbers(time, &set), time);
+    }
+
+    /// Goes through the periods that start at a finite time, as far as there is anything to read.
+    fn follow(
+        &self,
+        schedule: &Schedule,
+        mut times: &[f64],
+        points: &[Setting],
+        all: &mut [Outcome],
+        solver: Solver,
+    ) {
+        let periods = &schedule.periods;
+        for (index, period) in periods
+            .iter()
+            .enumerate()
+            .filter(|(_, p)| p.start.is_finite())
+        {
+            if times.is_empty() {
+                return;
+            }
+            for (point, outcome) in points.iter().zip(&mut *all).filter(|_| index > 0) {
+                outcome
+                    .iter_mut()
+                    .for_each(|progress| self.enter(period, point, progress));
+            }
+            let end = periods.get(index + 1).map(|next| next.start);
+            let due;
+            (due, times) =
+                times.split_at(times.partition_point(|time| *time < end.unwrap_or(f64::INFINITY)));
+            let mut elapsed: Vec<f64> = due.iter().map(|time| time - period.start).collect();
+            if let Some(end) = end.filter(|_| !times.is_empty()) {
+                let length = (end - period.start) - JUST_BEFORE * end.abs().max(period.start.abs());
+                elapsed.push(elapsed.last().map_or(0.0, |last| *last).max(length));
+            }
+            let Some(last) = elapsed.len().checked_sub(1) else {
+                continue;
+            };
+            let courses = self.advance(all, &elapsed, false, solver);
+            self.record(schedule, all, courses, |progress, course| {
+                progress
+                    .readings
+                    .extend((0..due.len()).map(|time| self.reading(course, time)));
+                self.move_on(progress, course, last, elapsed[last]);
+            });
+        }
+        if !times.is_empty() {
+            let readings = self.settle(schedule, all, solver);
+            for (outcome, reading) in all.iter_mut().zip(readings) {
+                outcome
+                    .iter_mut()
+                    .for_each(|progress| progress.readings.push(reading.clone()));
+            }
+        }
+    }
+
+    /// Runs each point until it is at rest, and gives its reading there.
+    fn settle(&self, schedule: &Schedule, all: &mut [Outcome], solver: Solver) -> Readings {
+        let mut readings = vec![Vec::new(); all.len()];
+        let mut pending = Vec::from_iter((0..all.len()).filter(|&point| all[point].is_ok()));
+        for (round, powers) in DOUBLINGS.into_iter().enumerate() {
+            let elapsed: Vec<f64> = powers.map(|power| 2f64.powi(power)).collect();
+            let mut some: Vec<Outcome> = pending.iter().map(|&point| all[point].clone()).collect();
+            let courses = self.advance(&some, &elapsed, true, solver);
+            let rest_of = |course: &Arc<TimeCourse>| {
+                (1..elapsed.len()).find(|&time| self.restless(course, time).is_none())
+            };
+            // Points that are in step also stop together.
+            let leader = courses.first().and_then(|course| course.as_ref().ok());
+            let shared = leader
+                .filter(|_| solver.engine == Engine::LanesInStep)
+                .map(rest_of);
+            let mut unsettled = Vec::new();
+            for ((point, outcome), course) in pending.into_iter().zip(some.drain(..)).zip(courses) {
+                all[point] = outcome.and_then(|mut progress| {
+                    let course = course.map_err(|failure| failed(schedule, failure))?;
+                    let rest = shared.unwrap_or_else(|| rest_of(&course));
+                    let time = rest.unwrap_or(elapsed.len() - 1);
+                    self.move_on(&mut progress, &course, time, elapsed[time]);
+                    readings[point] = self.reading(&course, time);
+                    match self.restless(&course, time).filter(|_| rest.is_none()) {
+                        Some(state) if round + 1 == DOUBLINGS.len() => Err(StudyError::Restless {
+                            experiment: schedule.name.clone(),
+                            variable: self.system.model()[state].id.clone(),
+                        }),
+                        _ => {
+                            unsettled.extend(rest.is_none().then_some(point));
+                            Ok(progress)
+                        }
+                    }
+                });
+            }
+            pending = unsettled;
+        }
+        readings
+    }
+
+    /// A state that has changed since the time before. A clock never rests, and does not count.
+    fn restless(&self, course: &TimeCourse, time: usize) -> Option<Symbol> {
+        let states = self.states.iter().zip(&course.curves[self.outputs..]);
+        let mut states = states.filter(|(state, _)| !self.system.model().is_clock(**state));
+        let largest = states
+            .clone()
+            .map(|(_, curve)| curve[time].abs())
+            .fold(0.0, f64::max);
+        let has_changed = |curve: &[f64]| {
+            (curve[time] - curve[time - 1]).abs()
+                > AT_REST * curve[time].abs() + NEGLIGIBLE * largest
+        };
+        states
+            .find(|(_, curve)| has_changed(curve))
+            .map(|(state, _)| *state)
+    }
+
+    fn reading(&self, course: &TimeCourse, time: usize) -> Vec<f64> {
+        course.curves[..self.outputs]
+            .iter()
+            .map(|curve| curve[time])
+            .collect()
+    }
+
+    fn move_on(&self, progress: &mut Progress, course: &TimeCourse, time: usize, elapsed: f64) {
+        progress.time += elapsed;
+        for (state, curve) in self.states.iter().zip(&course.curves[self.outputs..]) {
+            progress.numbers[state.index()] = curve[time];
+        }
+        if let Some(clockwork) = self
+            .clockwork
+            .as_ref()
+            .filter(|_| !progress.triggers.is_empty())
+        {
+            let carried = self
+                .unruled
+                .iter()
+                .map(|s| (*s, progress.numbers[s.index()]));
+            progress.numbers = self
+                .starter
+                .numbers(progress.time, &Vec::from_iter(carried));
+            progress.triggers = clockwork.triggers(progress.time, &progress.numbers);
+        }
+    }
+
+    fn record(
+        &self,
+        schedule: &Schedule,
+        all: &mut [Outcome],
+        courses: Vec<Result<Arc<TimeCourse>, Failure>>,
+        note: impl Fn(&mut Progress, &TimeCourse),
+    ) {
+        for (outcome, course) in all.iter_mut().zip(courses) {
+            match (outcome.as_mut(), course) {
+                (Ok(progress), Ok(course)) => note(progress, &course),
+                (Ok(_), Err(failure)) => *outcome = Err(failed(schedule, failure)),
+                (Err(_), _) => {}
+            }
+        }
+    }
+
+    /// One run for each point. Those that start like the first share its run.
+    fn advance(
+        &self,
+        all: &[Outcome],
+        elapsed: &[f64],
+        is_long: bool,
+        solver: Solver,
+    ) -> Vec<Result<Arc<TimeCourse>, Failure>> {
+        let mut jobs: Vec<Vec<f64>> = Vec::new();
+        let mut job_of = |outcome: &Outcome| {
+            let job = self.job(outcome.as_ref().ok()?);
+            let is_same = |(a, b): (&f64, &f64)| a.to_bits() == b.to_bits();
+            if jobs
+                .first()
+                .is_some_and(|first| first.iter().zip(&job).all(is_same))
+            {
+                return Some(0);
+            }
+            jobs.push(job);
+            Some(jobs.len() - 1)
+        };
+        let indices: Vec<Option<usize>> = all.iter().map(&mut job_of).collect();
+        let recording = Recording {
+            times: elapsed,
+            outputs: self.outputs + self.states.len(),
+            envelopes: 0,
+        };
+        let record = |jobs: &[Vec<f64>]| match is_long {
+            true => self
+                .system
+                .record_conserving(solver.engine, jobs, &recording, solver.accuracy),
+            false => self
+                .system
+                .record(solver.engine, jobs, &recording, solver.accuracy),
+        };
+        let courses = in_batches(&jobs, solver.engine, record);
+        for course in &courses {
+            let steps = course.as_ref().map(|course| course.steps);
+            self.most_steps.fetch_max(steps.unwrap_or(0), Relaxed);
+            self.steps.fetch_add(
+                steps.unwrap_or(solver.accuracy.max_steps / 4) as u64,
+                Relaxed,
+            );
+        }
+        let courses: Vec<_> = courses
+            .into_iter()
+            .map(|course| course.map(Arc::new))
+            .collect();
+        let course_of = |index: Option<usize>| {
+            index.map_or(Err(Failure::Stopped), |index| courses[index].clone())
+        };
+        indices.into_iter().map(course_of).collect()
+    }
+
+    fn job(
+        &self,
+        Progress {
+            numbers,
+            time,
+            triggers,
+            ..
+        }: &Progress,
+    ) -> Vec<f64> {
+        let own = self.inputs.iter().map(|input| numbers[input.index()]);
+        let clockwork = self.clockwork.iter();
+        own.chain(clockwork.flat_map(|c| c.values(*time, numbers, triggers)))
+            .collect()
+    }
+}
+
+fn failed(schedule: &Schedule, failure: Failure) -> StudyError {
+    StudyError::Failed {
+        experiment: schedule.name.clone(),
+        failure,
+    }
+}
+
+/// Batches have a fixed size, so that no result depends on the threads. In step, the first job leads each.
+fn in_batches<T: Send>(
+    jobs: &[Vec<f64>],
+    engine: Engine,
+    run: impl Fn(&[Vec<f64>]) -> Vec<T> + Sync,
+) -> Vec<T> {
+    if jobs.len() <= Engine::IN_STEP {
+        return run(jobs);
+    }
+    if engine != Engine::LanesInStep {
+        return jobs
+            .par_chunks(2 * Engine::IN_STEP)
+            .flat_map_iter(&run)
+            .collect();
+    }
+    let led = |(batch, followers): (usize, &[Vec<f64>])| {
+        let results = run(&[&jobs[..1], followers].concat());
+        results.into_iter().skip(usize::from(batch > 0))
+    };
+    jobs[1..]
+        .par_chunks(Engine::IN_STEP - 1)
+        .enumerate()
+        .flat_map_iter(led)
+        .collect()
+}
+
+/// Whether a run reads each symbol, once the initial values are known.
+fn needed_during_runs(model: &Model, outputs: &[Expr]) -> Vec<bool> {
+    let mut needed = model.varying();
+    let rules = model.variables.iter().filter_map(|(_, v)| v.rate_rule());
+    let reactions = model.reactions.iter().flat_map(|reaction| {
+        let counts = reaction
+            .participants()
+            .map(|(participant, _)| &participant.count);
+        counts.chain([&reaction.rate])
+    });
+    let events = model.events.iter().flat_map(|event| event.formulas());
+    let formulas = rules.chain(reactions).chain(events).chain(outputs);
+    let mut pending: Vec<Symbol> = formulas.flat_map(Expr::symbols).collect();
+    for (symbol, variable) in model.variables.iter() {
+        if variable.assignment().is_some() {
+            needed[symbol.index()] = false;
+        }
+        let species = variable.species();
+        pending.extend(
+            species
+                .iter()
+                .flat_map(|s| [Some(s.compartment), s.conversion_factor])
+                .flatten(),
+        );
+    }
+    while let Some(symbol) = pending.pop() {
+        if !std::mem::replace(&mut needed[symbol.index()], true) {
+            pending.extend(
+                model[symbol]
+                    .assignment()
+                    .iter()
+                    .flat_map(|rule| rule.symbols()),
+            );
+        }
+    }
+    needed
+}
