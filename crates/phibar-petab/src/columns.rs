@@ -26,12 +26,16 @@ pub const PETAB_ENTITY_ID: &str = "petabEntityId";
 pub const PLOT_ID: &str = "plotId";
 pub const PREEQUILIBRATION_ID: &str = "preequilibrationConditionId";
 pub const PRIOR_DISTRIBUTION: &str = "priorDistribution";
+pub const SIMULATION: &str = "simulation";
 pub const SIMULATION_ID: &str = "simulationConditionId";
 pub const TARGET_ID: &str = "targetId";
 pub const TARGET_VALUE: &str = "targetValue";
 pub const TIME: &str = "time";
 pub const TRANSFORMATION: &str = "observableTransformation";
 pub const UPPER_BOUND: &str = "upperBound";
+
+pub const X_VALUES: &str = "xValues";
+pub const Y_VALUES: &str = "yValues";
 
 type Headings = &'static [&'static str];
 

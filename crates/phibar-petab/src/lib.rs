@@ -3,12 +3,6 @@
 //! [`Problem::read`] understands all that bears on the likelihood, or refuses it with an [`Error`]
 //! that names the file, the row and the column.
 
-#![allow(
-    dead_code,
-    unused_imports,
-    reason = "the writer, which uses the rest, is still to come"
-)]
-
 mod columns;
 mod contents;
 mod error;
@@ -18,9 +12,11 @@ mod problem;
 mod read;
 mod source;
 mod table;
+mod write;
 
 pub use contents::Tables;
 pub use error::{Error, Fault};
 pub use manifest::Version;
 pub use problem::Problem;
 pub use table::Table;
+pub use write::Written;

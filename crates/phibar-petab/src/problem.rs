@@ -31,6 +31,8 @@ pub struct Problem {
     pub tables: Tables,
     /// The variable of each row of the parameter table.
     pub parameters: Vec<Symbol>,
+    /// What each further column of version 1's condition table sets, or each row of version 2's.
+    pub(crate) targets: Vec<Symbol>,
     pub(crate) manifest: Manifest,
     /// For each row of the observable table.
     pub(crate) observed: Vec<Observed>,
@@ -88,6 +90,7 @@ impl Problem {
             priors: priors(&tables, &parameters, &study),
             version: manifest.version,
             path: path.to_owned(),
+            targets: reader.targets,
             model,
             study,
             warnings,

@@ -6,9 +6,6 @@ use phibar_sbml::Document;
 
 use crate::error::{Error, Fault, Result};
 
-/// Files by their names in one folder.
-pub type Files = Vec<(String, Vec<u8>)>;
-
 #[derive(Clone, Copy)]
 pub enum Source<'a> {
     Disk,

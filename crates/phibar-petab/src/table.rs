@@ -274,8 +274,7 @@ impl<'a> Cell<'a> {
 
     /// What the text stands for, where a blank one means the first choice.
     pub fn choice<T: Copy>(self, choices: &[(&str, T)], expected: &'static str) -> Result<T> {
-        let is_meant =
-            |(word, _): &&(&str, T)| self.is_blank() || self.text.eq_ignore_ascii_case(word);
+        let is_meant = |(word, _): &&(&str, T)| self.is_blank() || self.text == *word;
         let found = choices.iter().find(is_meant).map(|(_, meaning)| *meaning);
         found.ok_or_else(|| self.unexpected(expected))
     }

@@ -23,6 +23,7 @@ mod xml;
 pub use dimensions::units_of;
 pub use document::{Document, read_bytes, read_entry, read_file, read_str, sha256_of};
 pub use error::{Position, Problem, ReadError};
+pub use ids::sanitized as sanitized_id;
 pub use input::{
     archive_on_disk, decode_text, external_models, means_entry, models_to_choose_from, root_element,
 };

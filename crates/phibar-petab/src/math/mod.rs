@@ -6,5 +6,6 @@ mod print;
 mod words;
 
 pub use parse::{MathError, MathProblem, names_in, parse};
+pub(crate) use print::is_printable;
 pub use print::{Unprintable, print, print_number};
 pub(crate) use words::{is_identifier, is_reserved};

@@ -6,8 +6,29 @@ use phibar_expr::{Binary, Expr, Node, Symbol, Unary, format_number};
 use super::words::{is_identifier, is_reserved};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("PEtab's formulas have no `{0}`")]
-pub struct Unprintable(pub String);
+pub enum Unprintable {
+    #[error("PEtab's formulas have no `{0}`")]
+    Word(String),
+    #[error("`{0}` would have to stand where PEtab takes only a number or a parameter")]
+    NoValue(String),
+}
+
+/// Whether the grammar has the formula's outermost operation.
+pub(crate) fn is_printable(formula: &Expr) -> bool {
+    lacking(formula).is_none()
+}
+
+fn lacking(formula: &Expr) -> Option<&'static str> {
+    use Unary::{Ceiling, Factorial, Floor, RateOf};
+    match formula.node() {
+        Node::Number(value) if value.is_nan() => Some("NaN"),
+        Node::Unary(function @ (Floor | Ceiling | Factorial | RateOf), _) => Some(function.name()),
+        Node::Binary(function @ (Binary::Rem | Binary::Quotient | Binary::Delay), _) => {
+            Some(function.name())
+        }
+        _ => None,
+    }
+}
 
 /// The shortest text that reads back as `value`.
 pub fn print_number(value: f64) -> String {
@@ -15,9 +36,9 @@ pub fn print_number(value: f64) -> String {
 }
 
 pub fn print(formula: &Expr, name: &dyn Fn(Symbol) -> String) -> Result<String, Unprintable> {
-    let names = formula.symbols().into_iter().map(name);
-    if let Some(name) = { names }.find(|name| !is_identifier(name) || is_reserved(name)) {
-        return Err(Unprintable(name));
+    let mut names = formula.symbols().into_iter().map(name);
+    if let Some(name) = names.find(|name| !is_identifier(name) || is_reserved(name)) {
+        return Err(Unprintable::Word(name));
     }
     let name = |symbol| match symbol == infinity() {
         true => "inf".to_owned(),
@@ -37,24 +58,18 @@ fn binary(function: Binary, left: Expr, right: Expr) -> Expr {
 
 /// The formula where a number is due. The `petab` library converts only constant truth values.
 fn number(formula: &Expr) -> Result<Expr, Unprintable> {
-    let lacks = |name: &str| Err(Unprintable(name.to_owned()));
+    if let Some(word) = lacking(formula) {
+        return Err(Unprintable::Word(word.to_owned()));
+    }
     let node = match formula.node() {
         _ if formula.is_condition() => Node::If([truth(formula)?, Expr::one(), Expr::zero()]),
         Node::If([condition, then, otherwise]) => {
             Node::If([truth(condition)?, number(then)?, number(otherwise)?])
         }
-        Node::Number(value) if value.is_nan() => return lacks("NaN"),
+
         Node::Number(f64::INFINITY) => Node::Symbol(infinity()),
         Node::Number(f64::NEG_INFINITY) => Node::Product(vec![(-1.0).into(), infinity().into()]),
-        Node::Unary(
-            function @ (Unary::Floor | Unary::Ceiling | Unary::Factorial | Unary::RateOf),
-            _,
-        ) => {
-            return lacks(function.name());
-        }
-        Node::Binary(function @ (Binary::Rem | Binary::Quotient | Binary::Delay), _) => {
-            return lacks(function.name());
-        }
+
         _ => formula.node_with(
             formula
                 .operands()

@@ -35,6 +35,7 @@ impl<'a> Reader<'a> {
                 targets.push((heading.text, self.changed(heading, observables)?));
             }
         }
+        self.targets = targets.iter().map(|(_, target)| *target).collect();
         let mut conditions = Changes::new();
         for row in table.rows() {
             let mut changes = Vec::new();
@@ -57,9 +58,9 @@ impl<'a> Reader<'a> {
         let targets = table
             .rows()
             .map(|row| self.changed(row.cell(TARGET_ID), observables));
-        let targets: Vec<Symbol> = targets.collect::<Result<_>>()?;
+        self.targets = targets.collect::<Result<_>>()?;
         let mut conditions = Changes::new();
-        for (row, target) in table.rows().zip(targets) {
+        for (row, target) in table.rows().zip(self.targets.clone()) {
             let changes = conditions.entry(row.cell(CONDITION_ID).id()?).or_default();
             if changes.iter().any(|(earlier, _)| *earlier == target) {
                 let cell = row.cell(TARGET_ID);

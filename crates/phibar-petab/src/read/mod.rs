@@ -11,8 +11,9 @@ mod unset;
 
 use phibar_model::Model;
 
-pub use self::formulas::Placeholder;
+pub use self::formulas::{Placeholder, SIDES};
 pub use self::observables::Observed;
+pub use self::parameters::SCALES;
 pub use self::reader::Reader;
 use crate::contents::Tables;
 use crate::error::Result;

@@ -12,7 +12,7 @@ use crate::error::{Fault, Result};
 use crate::manifest::Version;
 use crate::table::{Cell, Row};
 
-pub(super) const SCALES: [(&str, Scale); 3] = [
+pub const SCALES: [(&str, Scale); 3] = [
     ("lin", Scale::Linear),
     ("log", Scale::Log),
     ("log10", Scale::Log10),

@@ -17,6 +17,8 @@ pub struct Reader<'a> {
     pub warnings: Vec<String>,
     /// The variable of each row of the parameter table.
     pub parameters: Vec<Symbol>,
+    /// What each further column of version 1's condition table sets, or each row of version 2's.
+    pub targets: Vec<Symbol>,
     pub(super) manifest: &'a Manifest,
     pub(super) tables: &'a Tables,
     /// What the tables may name. Observables and placeholders are not among them.
@@ -54,6 +56,7 @@ impl<'a> Reader<'a> {
             },
             warnings: Vec::new(),
             parameters: Vec::new(),
+            targets: Vec::new(),
             manifest,
             tables,
         }

@@ -21,6 +21,9 @@ pub struct Usage<'a> {
     pub settable: &'a [Symbol],
     /// Those of the [`fractional_bases`] that come close to zero.
     pub exhausted: &'a [Expr],
+    /// Whether a run may start at another time than 0, or go back to it. Events cannot then stand
+    /// for conditions on time.
+    pub shifts_time: bool,
 }
 
 /// What has come of making a model portable.
@@ -46,7 +49,10 @@ pub enum Hazard {
 pub fn make_portable(model: &mut Model, usage: Usage) -> Portability {
     let mut additions = Additions::to(model, usage.settable);
     let has_guards = roots::guard(model, usage.exhausted);
-    let pulses = pulses::mark_with_events(model, &mut additions);
+    let pulses = match usage.shifts_time {
+        true => pulses::Pulses::default(),
+        false => pulses::mark_with_events(model, &mut additions),
+    };
     let dilution = dilution::move_rate_rules(model, &mut additions);
     branches::move_out_of_rates(model, &mut additions);
 

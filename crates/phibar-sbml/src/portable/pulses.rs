@@ -17,6 +17,7 @@ use super::clock::{Clock, Shape};
 pub const REMARK: &str = "Events switch the parameters X_on and count the periods in X_count. They stand \
     for conditions on time, whose pulses COPASI would otherwise step over.";
 
+#[derive(Default)]
 pub struct Pulses {
     pub are_marked: bool,
     /// Whether there is an input left that a solver can step over.

@@ -13,6 +13,7 @@ pub(super) fn make_portable(plan: &Plan, model: &mut Model) -> Portability {
     let usage = Usage {
         settable: &[&roles.inputs[..], &roles.kept[..], &roles.dosed[..]].concat(),
         exhausted: &exhausted(plan, model),
+        ..Usage::default()
     };
     phibar_sbml::make_portable(model, usage)
 }
