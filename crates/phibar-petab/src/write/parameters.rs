@@ -47,7 +47,6 @@ fn required(problem: &Problem, split: &Split) -> BTreeSet<Symbol> {
 }
 
 /// `overriding` are the parameters that the measurement table names.
-
 pub fn table(
     problem: &Problem,
     split: &Split,
