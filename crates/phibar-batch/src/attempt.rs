@@ -93,6 +93,7 @@ impl Runner<'_> {
         let order = Order {
             task: &self.batch.task,
             own: job.own.clone(),
+            is_problem: self.batch.takes_problems,
             entry: job.model.entry.clone(),
             population: self.batch.population.clone(),
             threads: self.threads,
@@ -153,7 +154,7 @@ impl Runner<'_> {
     fn prepare(&self, job: &Job, unpacked: &Path) -> Result<(String, PathBuf), Setback> {
         let documents = job.model.source.documents()?;
         let path = match &job.model.source {
-            Source::File(path) => path.clone(),
+            Source::File(path) | Source::Problem(path) => path.clone(),
             _ => unpack(&documents, unpacked).map_err(|error| trouble("cannot write", error))?,
         };
         Ok((input_digest(self.batch, job.own, &documents), path))

@@ -8,6 +8,8 @@ use crate::shard::Shard;
 pub struct Batch {
     /// Files, folders and archives.
     pub paths: Vec<PathBuf>,
+    /// Whether to take the PEtab problems there, in place of the models.
+    pub takes_problems: bool,
     pub output: PathBuf,
     pub shard: Shard,
     /// All that decides how a model is reduced. Workers get it as it is, and a change redoes every model.

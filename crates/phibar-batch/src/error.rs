@@ -24,6 +24,10 @@ pub(crate) enum Cause {
     Write(io::Error),
     #[error("found no model here; the extensions looked for are .{}", crate::input::EXTENSIONS.join(", ."))]
     NoModels,
+    #[error(
+        "found no PEtab problem here; give folders that hold a problem's YAML file, unpacked, or leave out --petab"
+    )]
+    NoProblems,
     #[error("the results would be mixed with the models; give them a folder of their own with -o")]
     OutputIsInput,
 

@@ -40,7 +40,7 @@ impl Batch {
     pub fn run(&self, stop: &AtomicBool, tell: &dyn Fn(Event)) -> Result<Tally, Error> {
         let warn = |warning| tell(Event::Warning(warning));
         let program = std::env::current_exe().reading("phibar".as_ref())?;
-        let mut models = input::find(&self.paths, &self.output, &warn)?;
+        let mut models = input::find(&self.paths, &self.output, self.takes_problems, &warn)?;
         if !self.chooses_model {
             models = input::one_for_each_entry(models);
         }

@@ -24,7 +24,9 @@ pub enum Fault {
     Sheet(#[from] phibar_sheet::SheetError),
     #[error(transparent)]
     Sbml(#[from] phibar_sbml::ReadError),
-    #[error("there is no such file; check its name, which the YAML file gives relative to itself")]
+    #[error(
+        "there is no such file; check the path, which in a YAML file starts from that file's folder"
+    )]
     NoFile,
     #[error("`{0}` is an address, and phibar fetches nothing; save the file and give its path")]
     Address(String),

@@ -6,6 +6,7 @@
 mod columns;
 mod contents;
 mod error;
+mod find;
 mod manifest;
 pub mod math;
 mod problem;
@@ -16,6 +17,7 @@ mod write;
 
 pub use contents::Tables;
 pub use error::{Error, Fault};
+pub use find::{is_meant, is_problem, listed_in};
 pub use manifest::Version;
 pub use problem::Problem;
 pub use table::Table;

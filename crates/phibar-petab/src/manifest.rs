@@ -1,12 +1,15 @@
 //! The YAML file that lists a problem's other files.
 
 use std::fmt;
+use std::path::Path;
 
 use indexmap::IndexMap;
+use phibar_sheet::SheetError;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use crate::error::Fault;
+use crate::error::{Error, Fault};
+use crate::source::Source;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Version {
@@ -148,7 +151,24 @@ fn optional_extensions(
 }
 
 impl Manifest {
-    pub fn parse(text: &str) -> Result<Self, Fault> {
+    pub fn read(source: Source, path: &Path) -> Result<Self, Error> {
+        let instead = |what| {
+            Fault::Yaml(format!(
+                "it is {what}; give the file that lists the model and the tables"
+            ))
+        };
+        let manifest = match source.text(path) {
+            Ok(text) if text.trim_start().starts_with('<') => Err(instead("XML")),
+            Ok(text) => Self::parse(&text),
+            Err(error) if matches!(error.fault(), Fault::Sheet(SheetError::Workbook)) => {
+                Err(instead("an archive, which must be unpacked"))
+            }
+            Err(error) => return Err(error),
+        };
+        manifest.map_err(|fault| Error::new(path, fault))
+    }
+
+    fn parse(text: &str) -> Result<Self, Fault> {
         let signature: Signature = from_yaml(text)?;
         let version = signature
             .format_version

@@ -53,8 +53,7 @@ impl Problem {
     }
 
     fn from_source(source: Source, path: &Path) -> Result<Self> {
-        let manifest =
-            Manifest::parse(&source.text(path)?).map_err(|fault| Error::new(path, fault))?;
+        let manifest = Manifest::read(source, path)?;
         let sbml_path = beside(path, &manifest.model)?;
         let sbml = source.model(&sbml_path)?;
         let ignored =

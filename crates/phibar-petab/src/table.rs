@@ -69,6 +69,12 @@ impl Table {
         self.row(row).cell(column).text
     }
 
+    /// Where a row stood, in words.
+    pub fn place(&self, row: usize) -> String {
+        let Place { file, line } = &self.rows[row].place;
+        format!("row {line} of {}", file.display())
+    }
+
     pub(crate) fn row(&self, index: usize) -> Row<'_> {
         Row {
             table: self,

@@ -28,6 +28,23 @@ pub struct MapEntry {
     pub fitness: Option<f64>,
 }
 
+impl MapEntry {
+    /// The 2N² probes of so many knobs, without their fitness.
+    pub fn all(knobs: usize, factor: f64) -> impl Iterator<Item = Self> {
+        let turns = move |from: usize| {
+            (from..knobs).flat_map(move |knob| [(knob, factor), (knob, 1.0 / factor)])
+        };
+        turns(0).flat_map(move |first| {
+            let seconds = [None].into_iter().chain(turns(first.0 + 1).map(Some));
+            seconds.map(move |second| Self {
+                first,
+                second,
+                fitness: None,
+            })
+        })
+    }
+}
+
 /// Hands the 2N² entries to `receive`, a batch at a time and in a fixed order, until it breaks off.
 pub fn fitness_map(
     network: &Network,
@@ -43,19 +60,7 @@ pub fn fitness_map(
         patience: MAP_PATIENCE,
     };
     let prober = fitness.prober(network, &symbols, limits)?;
-    let turns = |from: usize| {
-        (from..knobs.len()).flat_map(move |knob| [(knob, factor), (knob, 1.0 / factor)])
-    };
-    let mut entries = turns(0).flat_map(|first| {
-        [None]
-            .into_iter()
-            .chain(turns(first.0 + 1).map(Some))
-            .map(move |second| MapEntry {
-                first,
-                second,
-                fitness: None,
-            })
-    });
+    let mut entries = MapEntry::all(knobs.len(), factor);
     let setting = |entry: &MapEntry| -> Setting {
         [entry.first]
             .into_iter()

@@ -35,6 +35,8 @@ impl fmt::Display for Error {
         let cause = self.cause.to_string();
         let cause = match &*self.cause {
             // These quote what a user or a file wrote, which must not pass for a line of its own.
+            // It names its own file, which may be one of the problem's tables.
+            Cause::Petab(_) => return formatter.write_str(&cause.replace('\n', "\\n")),
             Cause::Name(_) => cause.replace('\n', "\\n"),
             Cause::Read(error) if !matches!(error.problem(), Problem::SeveralModels(_)) => {
                 cause.replace('\n', "\\n")
@@ -60,7 +62,7 @@ impl fmt::Display for Error {
 pub enum ErrorKind {
     /// A file could not be read or written.
     Io,
-    /// The input is no model, or a damaged or incomplete one.
+    /// The input is no model or problem, or a damaged or incomplete one.
     InvalidModel,
     /// The model may be sound, but uses something that phibar does not support.
     Unsupported,
@@ -80,6 +82,12 @@ pub enum ErrorKind {
 pub(crate) enum Cause {
     #[error(transparent)]
     Read(#[from] ReadError),
+    #[error(transparent)]
+    Petab(#[from] phibar_petab::Error),
+    #[error(
+        "this is a PEtab problem, where a model is needed; give the SBML file that it lists, or use `batch --petab` or `Problem::read`"
+    )]
+    ProblemForModel,
     #[error(transparent)]
     Name(#[from] NameError),
     #[error(transparent)]
@@ -243,6 +251,33 @@ fn reading_topic(problem: &Problem) -> &'static str {
     }
 }
 
+fn reading_kind(problem: &Problem) -> ErrorKind {
+    match problem {
+        Problem::Io(_) => ErrorKind::Io,
+        Problem::NoSuchEntry { .. } => ErrorKind::InvalidSetting,
+        Problem::KindOfModel { .. }
+        | Problem::RequiredPackage(_)
+        | Problem::UnknownLevel { .. }
+        | Problem::Limit(_) => ErrorKind::Unsupported,
+        _ => ErrorKind::InvalidModel,
+    }
+}
+
+/// The kind and the topic.
+fn petab_class(error: &phibar_petab::Error) -> (ErrorKind, &'static str) {
+    use phibar_petab::Fault::*;
+    match error.fault() {
+        Sbml(error) => (
+            reading_kind(error.problem()),
+            reading_topic(error.problem()),
+        ),
+        NoFile | Sheet(phibar_sheet::SheetError::Io(_)) => (ErrorKind::Io, "cannot read"),
+        Unsupported { .. } | Address(_) => (ErrorKind::Unsupported, "unsupported PEtab"),
+        Unprintable(_) => (ErrorKind::Unsupported, "not writable as PEtab"),
+        _ => (ErrorKind::InvalidModel, "invalid problem"),
+    }
+}
+
 impl Error {
     /// `origin` is the file that the error is about.
     pub(crate) fn new(origin: &str, cause: impl Into<Cause>) -> Self {
@@ -267,6 +302,8 @@ impl Error {
     pub fn topic(&self) -> &'static str {
         match &*self.cause {
             Cause::Read(error) => reading_topic(error.problem()),
+            Cause::ProblemForModel => "not SBML",
+            Cause::Petab(error) => petab_class(error).1,
             Cause::Compile(CompileError::Unsupported(construct)) => match construct {
                 Unsupported::AlgebraicRule(_) => "algebraic rule",
                 Unsupported::FastReaction(_) => "fast reaction",
@@ -292,15 +329,9 @@ impl Error {
     /// What sort of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         match &*self.cause {
-            Cause::Read(error) => match error.problem() {
-                Problem::Io(_) => ErrorKind::Io,
-                Problem::NoSuchEntry { .. } => ErrorKind::InvalidSetting,
-                Problem::KindOfModel { .. }
-                | Problem::RequiredPackage(_)
-                | Problem::UnknownLevel { .. }
-                | Problem::Limit(_) => ErrorKind::Unsupported,
-                _ => ErrorKind::InvalidModel,
-            },
+            Cause::Read(error) => reading_kind(error.problem()),
+            Cause::ProblemForModel => ErrorKind::InvalidModel,
+            Cause::Petab(error) => petab_class(error).0,
             Cause::Fault(fault) => fault.kind(),
             Cause::Name(_) => ErrorKind::UnknownName,
             Cause::Setting(_) | Cause::Simulation(Failure::BadAccuracy | Failure::BadTimes) => {

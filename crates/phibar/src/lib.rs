@@ -14,7 +14,7 @@
 //! # Ok::<(), phibar::Error>(())
 //! ```
 //!
-//! For a fitness of your own, see [`Phenotype`].
+//! For a fitness of your own, see [`Phenotype`]. For a model with measured data, see [`Problem`].
 
 #![warn(missing_docs)]
 
@@ -30,6 +30,7 @@ mod model;
 mod names;
 mod observables;
 mod plan;
+mod problem;
 mod reduce;
 mod regimen;
 mod resolver;
@@ -45,6 +46,7 @@ pub use error::{Error, ErrorKind};
 pub use explain::{Comparison, Explanation, Mechanism};
 pub use fitness::{Fitness, Phenotype};
 pub use model::Model;
+pub use problem::{Predictions, Problem};
 pub use reduce::{Audit, Control, Coverage, FrontModel, Progress, Reduction, Size, Step};
 pub use score::Score;
 pub use simulate::Simulation;

@@ -11,7 +11,7 @@ use crate::plan::{Plan, Signals};
 use crate::threads::on_threads;
 use crate::{Error, Model, Task};
 
-const HEADER: [&str; 5] = [
+pub(crate) const HEADER: [&str; 5] = [
     "first",
     "first_factor",
     "second",
@@ -56,7 +56,7 @@ fn write(plan: &Plan, output: impl io::Write) -> Result<(), Cause> {
     finished.map_err(Cause::Stream)
 }
 
-fn cells<'a>(entry: &MapEntry, ids: &'a [String]) -> [Cell<'a>; 5] {
+pub(crate) fn cells<'a>(entry: &MapEntry, ids: &'a [String]) -> [Cell<'a>; 5] {
     let (first, first_factor) = entry.first;
     let (second, second_factor) = entry.second.unzip();
     [

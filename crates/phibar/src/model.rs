@@ -34,7 +34,7 @@ pub struct Model {
     /// Its model has all changes applied.
     pub(crate) document: Document,
     /// The variables that the archive's SED-ML and [`Model::set`] have changed, each once.
-    changed: Vec<Symbol>,
+    pub(crate) changed: Vec<Symbol>,
     /// The fixed stoichiometries that [`Model::set`] has changed, by id.
     pub(crate) counts: BTreeMap<String, f64>,
 }
@@ -44,17 +44,22 @@ impl Model {
     ///
     /// An archive's SED-ML has its changes applied, and supplies the default horizon and curves.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        Self::new(path.display().to_string(), phibar_sbml::read_file(path))
+        Self::read_from(path.as_ref(), None)
     }
 
     /// Like [`read`](Self::read), for the model at the path `entry` of an archive that has several.
     pub fn read_entry(path: impl AsRef<Path>, entry: &str) -> Result<Self, Error> {
-        let path = path.as_ref();
-        Self::new(
-            path.display().to_string(),
-            phibar_sbml::read_entry(path, Some(entry)),
-        )
+        Self::read_from(path.as_ref(), Some(entry))
+    }
+
+    fn read_from(path: &Path, entry: Option<&str>) -> Result<Self, Error> {
+        let origin = path.display().to_string();
+        match phibar_sbml::read_entry(path, entry) {
+            Err(_) if phibar_petab::is_problem(path) => {
+                Err(Error::new(&origin, Cause::ProblemForModel))
+            }
+            document => Self::new(origin, document),
+        }
     }
 
     /// Reads SBML from text. It cannot have submodels in other files.

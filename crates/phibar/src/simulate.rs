@@ -90,7 +90,7 @@ impl Simulation {
         }
     }
 
-    fn accuracy(&self) -> Accuracy {
+    pub(crate) fn accuracy(&self) -> Accuracy {
         let mut accuracy = Accuracy::tight();
         accuracy.relative = self.rtol.unwrap_or(accuracy.relative);
         accuracy.absolute = self.atol.map_or(accuracy.absolute, Absolute::Fixed);

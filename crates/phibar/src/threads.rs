@@ -12,11 +12,18 @@ pub(crate) fn on_threads<T: Send>(
     task: &Task,
     work: impl FnOnce() -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
-    let threads = task.threads.unwrap_or(0).min(MOST_THREADS);
+    on_pool(task.threads, work).map_err(|cause| model.error(cause))?
+}
+
+/// All cores by default.
+pub(crate) fn on_pool<T: Send>(
+    threads: Option<usize>,
+    work: impl FnOnce() -> T + Send,
+) -> Result<T, Cause> {
+    let threads = threads.unwrap_or(0).min(MOST_THREADS);
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
         .stack_size(STACK_SIZE)
         .build();
-    pool.map_err(|error| model.error(Cause::Threads(error)))?
-        .install(work)
+    Ok(pool.map_err(Cause::Threads)?.install(work))
 }

@@ -42,6 +42,7 @@ impl Model {
 pub(crate) fn find(
     paths: &[PathBuf],
     output: &Path,
+    takes_problems: bool,
     warn: &dyn Fn(String),
 ) -> Result<Vec<Model>, Error> {
     let real_output = output.canonicalize().ok();
@@ -53,9 +54,14 @@ pub(crate) fn find(
         }
         given.push(real);
     }
-    let mut found = walk::all(paths, real_output.as_deref(), warn)?;
+    let mut found = walk::all(paths, real_output.as_deref(), takes_problems, warn)?;
     if found.is_empty() {
-        return Err(Cause::NoModels.at(paths.first().map_or(Path::new("."), PathBuf::as_path)));
+        let cause = if takes_problems {
+            Cause::NoProblems
+        } else {
+            Cause::NoModels
+        };
+        return Err(cause.at(paths.first().map_or(Path::new("."), PathBuf::as_path)));
     }
     lengthen_namesakes(&mut found);
     number_namesakes(&mut found);

@@ -5,6 +5,8 @@ use unicode_normalization::UnicodeNormalization;
 /// Tar archives cannot be read, but get a row that says so rather than being passed over.
 pub(crate) const EXTENSIONS: [&str; 8] = ["xml", "sbml", "omex", "sedx", "zip", "gz", "tar", "tgz"];
 
+pub(super) const PROBLEM_EXTENSIONS: [&str; 2] = ["yaml", "yml"];
+
 /// A name as text, with each byte that is not UTF-8 as `%E9`.
 pub(super) fn text_of(name: &[u8]) -> String {
     let mut text = String::new();
@@ -52,6 +54,7 @@ pub(crate) fn shortenings(name: &str) -> Vec<&str> {
         Some(name),
         unzipped,
         stem(unzipped.unwrap_or(name), &EXTENSIONS),
+        stem(name, &PROBLEM_EXTENSIONS),
     ]
     .into_iter()
     .flatten()

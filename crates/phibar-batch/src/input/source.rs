@@ -15,6 +15,8 @@ use crate::{Setback, Status};
 #[derive(Clone)]
 pub(crate) enum Source {
     File(PathBuf),
+    /// The YAML file of a PEtab problem.
+    Problem(PathBuf),
     Entry {
         collection: Arc<Collection>,
         name: String,
@@ -32,10 +34,20 @@ pub(crate) struct Document {
 }
 
 impl Source {
-    /// The model's own file, and then all that it takes submodels from.
+    /// The model's own file, or all of a problem's, and then all that they take submodels from.
     pub fn documents(&self) -> Result<Vec<Document>, Setback> {
         let mut documents = vec![self.own_document()?];
         let (mut seen, mut size, mut next) = (HashSet::from([documents[0].name.clone()]), 0, 0);
+        if let Source::Problem(path) = self {
+            for name in phibar_petab::listed_in(path) {
+                // The worker says which one is missing.
+                let bytes = seen
+                    .insert(name.clone())
+                    .then(|| self.neighbour(&name))
+                    .flatten();
+                documents.extend(bytes.map(|bytes| Document { name, bytes }));
+            }
+        }
         while let Some(Document { name, bytes }) = documents.get(next) {
             for name in phibar_sbml::external_models(name, bytes) {
                 // The worker says what is wrong with a model that lacks one, or has too many.
@@ -53,7 +65,7 @@ impl Source {
     /// Where the file or the archive really is, past all links.
     pub fn real_path(&self) -> Option<PathBuf> {
         match self {
-            Source::File(path) => path.canonicalize().ok(),
+            Source::File(path) | Source::Problem(path) => path.canonicalize().ok(),
             Source::Entry { collection, .. } => collection.path.canonicalize().ok(),
             Source::ClosedFolder(_) => None,
         }
@@ -73,14 +85,14 @@ impl Source {
                 stem(name, &["omex", "sedx", "zip"])?;
                 phibar_sbml::models_to_choose_from(io::Cursor::new(collection.read(*index).ok()?))
             }
-            Source::ClosedFolder(_) => None,
+            Source::Problem(_) | Source::ClosedFolder(_) => None,
         }
     }
 
     fn own_document(&self) -> Result<Document, Setback> {
         let unreadable = |message: String| Setback::new(Status::Refused, "cannot read", message);
         let (name, bytes) = match self {
-            Source::File(path) => (
+            Source::File(path) | Source::Problem(path) => (
                 path.file_name().unwrap_or_default().to_string_lossy(),
                 read_file(path),
             ),
@@ -119,7 +131,9 @@ impl Source {
 
     fn neighbour(&self, neighbour: &str) -> Option<Vec<u8>> {
         match self {
-            Source::File(path) => read_file(&path.parent()?.join(neighbour)).ok(),
+            Source::File(path) | Source::Problem(path) => {
+                read_file(&path.parent()?.join(neighbour)).ok()
+            }
             Source::Entry {
                 collection, name, ..
             } => {

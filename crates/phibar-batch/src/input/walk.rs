@@ -6,7 +6,7 @@ use std::io;
 use std::path::{Component, Path, PathBuf};
 
 use super::archive;
-use super::names::{EXTENSIONS, stem, text_of};
+use super::names::{EXTENSIONS, PROBLEM_EXTENSIONS, stem, text_of};
 use super::source::Source;
 use crate::error::{Context, Error};
 use crate::store::is_batch_folder;
@@ -39,18 +39,22 @@ impl Place {
 
 struct Walk<'a> {
     output: Option<&'a Path>,
+    takes_problems: bool,
     warn: &'a dyn Fn(String),
     /// The real paths of the folders, and of the files' folders with the files' names.
     seen: HashSet<PathBuf>,
     /// Links to folders wait until the end, so that a model is named by its real path if it has one.
     links: VecDeque<Place>,
     found: Vec<Found>,
+    /// Those that were passed over, since models are wanted.
+    problems: Vec<PathBuf>,
 }
 
 /// `output` is the real path of the output folder, if that exists.
 pub(super) fn all(
     paths: &[PathBuf],
     output: Option<&Path>,
+    takes_problems: bool,
     warn: &dyn Fn(String),
 ) -> Result<Vec<Found>, Error> {
     let mut given = Vec::new();
@@ -65,6 +69,8 @@ pub(super) fn all(
         seen: HashSet::new(),
         links: VecDeque::new(),
         found: Vec::new(),
+        takes_problems,
+        problems: Vec::new(),
     };
     for (real, path) in given {
         let mut place = Place {
@@ -76,7 +82,7 @@ pub(super) fn all(
             walk.tree(place, real);
         } else if walk.seen.insert(real) && !walk.collection(&place) {
             place.name = place.above.pop().unwrap_or_default();
-            walk.add(&place, Source::File(path.clone()));
+            walk.add(&place, walk.source(path));
         }
     }
     while let Some(link) = walk.links.pop_front() {
@@ -89,6 +95,16 @@ pub(super) fn all(
         if !is_loop && !leads_to_output {
             walk.tree(link, real);
         }
+    }
+    if let [first, others @ ..] = &walk.problems[..] {
+        let more = match others.len() {
+            0 => String::new(),
+            count => format!(", as are {count} more"),
+        };
+        warn(format!(
+            "{}: this is a PEtab problem{more}; without --petab, a batch reduces the models and ignores the data",
+            first.display()
+        ));
     }
     Ok(walk.found)
 }
@@ -146,7 +162,10 @@ impl Walk<'_> {
                     Ok(kind) if kind.is_symlink() && place.path.is_dir() => {
                         self.links.push_back(place)
                     }
-                    _ if stem(&name, &EXTENSIONS).is_some() => self.file(&place, real),
+                    _ if stem(&name, &PROBLEM_EXTENSIONS).is_some() => self.yaml(&place, real),
+                    _ if !self.takes_problems && stem(&name, &EXTENSIONS).is_some() => {
+                        self.file(&place, real)
+                    }
                     _ => {}
                 }
             }
@@ -156,7 +175,22 @@ impl Walk<'_> {
     fn file(&mut self, place: &Place, real: PathBuf) {
         let is_new = self.seen.insert(real);
         if is_new && !self.collection(place) {
-            self.add(place, Source::File(place.path.clone()));
+            self.add(place, self.source(&place.path));
+        }
+    }
+
+    fn yaml(&mut self, place: &Place, real: PathBuf) {
+        match phibar_petab::is_problem(&place.path) {
+            true if self.takes_problems => self.file(place, real),
+            true => self.problems.push(place.path.clone()),
+            false => {}
+        }
+    }
+
+    fn source(&self, path: &Path) -> Source {
+        match self.takes_problems {
+            true => Source::Problem(path.to_owned()),
+            false => Source::File(path.to_owned()),
         }
     }
 
@@ -176,7 +210,8 @@ impl Walk<'_> {
 
     /// Adds the models of a ZIP archive that is a packed folder, and says whether it is one.
     fn collection(&mut self, file: &Place) -> bool {
-        let Some(models) = archive::collection(&file.path) else {
+        let models = (!self.takes_problems).then(|| archive::collection(&file.path));
+        let Some(models) = models.flatten() else {
             return false;
         };
         for (name, source) in models {

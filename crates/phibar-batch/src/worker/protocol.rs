@@ -17,6 +17,8 @@ pub struct Order<T> {
     /// [`Batch::task`](crate::Batch::task).
     pub task: T,
     pub own: OwnSettings,
+    /// Whether the path is that of a PEtab problem's YAML file.
+    pub is_problem: bool,
     /// The model to take from an archive.
     pub entry: Option<String>,
     pub population: Option<PopulationTable>,

@@ -18,7 +18,8 @@ use super::worker::Instructions;
 #[command(after_help = "Examples:
   phibar batch models -o reduced --time-limit 60
   phibar batch models more.zip -o reduced --settings horizons.csv --memory-limit 4000 --strict
-  phibar batch models -o reduced --shard 2/8")]
+  phibar batch models -o reduced --shard 2/8
+  phibar batch problems -o reduced --petab --time-limit 120")]
 #[command(mut_arg("set", |flag| flag.help("Change a parameter or an initial value of each model first")))]
 #[command(mut_arg("time_limit", |flag| flag.help("Give each model S seconds, then write the best so far")))]
 #[command(mut_arg("threads", |flag| flag.help("Threads for each model; the result does not depend on it")))]
@@ -29,6 +30,9 @@ pub struct Batch {
     /// The folder for the results: a folder for each model, batch.csv and index.html
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
+    /// Take the PEtab problems in the folders, in place of the models
+    #[arg(long, conflicts_with = "settings")]
+    petab: bool,
     /// A CSV with the columns model, time and observe, which override the flags for that model
     #[arg(long, value_name = "FILE")]
     settings: Option<PathBuf>,
@@ -58,6 +62,7 @@ impl Batch {
         let task = overrides.over(file)?;
         let batch = phibar_batch::Batch {
             paths: self.paths,
+            takes_problems: self.petab,
             output: self.output,
             shard: self.shard.unwrap_or(Shard::WHOLE),
             task: serde_json::to_value(instructions).expect("all keys are strings"),

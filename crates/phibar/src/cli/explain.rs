@@ -31,7 +31,11 @@ impl Explain {
         let Self { input, flags, json } = self;
         let matters = |setting| !matches!(setting, "time" | "threads");
         let has_settings = flags.file.is_some() || flags.overrides.names().any(matters);
-        let explanation = if !input.path.is_dir() {
+        let explanation = if input.is_problem() {
+            let model = input.load_problem()?.model();
+            input.tell("note", "this explains the model at the nominal values; conditions, observables and data play no part");
+            model.explain(&flags.task()?)?
+        } else if !input.path.is_dir() {
             let task = flags.task()?;
             input.load(&flags.overrides, &task)?.explain(&task)?
         } else if has_settings {

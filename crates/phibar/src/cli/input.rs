@@ -4,14 +4,15 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use phibar::declaration::Overrides;
-use phibar::{Error, Model, Task};
+use phibar::{Error, Model, Problem, Task};
 
 use super::flags::file_or_standard_input;
+use super::stop::Stop;
 use super::terminal::tell;
 
 #[derive(Args)]
 pub struct Input {
-    /// An SBML file: plain, gzipped, or in a ZIP or COMBINE archive; - reads standard input
+    /// An SBML file (plain, gzipped, or in a ZIP or COMBINE archive), or the YAML file of a PEtab problem; - reads SBML from standard input
     #[arg(value_name = "MODEL", value_parser = file_or_standard_input())]
     pub path: PathBuf,
 }
@@ -30,6 +31,44 @@ impl Input {
             model.set(&name, value)?;
         }
         Ok(model)
+    }
+
+    pub fn is_problem(&self) -> bool {
+        Problem::is_at(&self.path)
+    }
+
+    /// Reads the problem, and says what was assumed.
+    pub fn load_problem(&self) -> Result<Problem, Error> {
+        let problem = Problem::read(&self.path)?;
+        for warning in problem.warnings() {
+            self.tell("warning", warning);
+        }
+        Ok(problem)
+    }
+
+    /// For a command that prints a likelihood.
+    pub fn tell_of_priors(&self, problem: &Problem) {
+        if !problem.priors().is_empty() {
+            self.tell(
+                "note",
+                "the problem has priors, which are not part of the log-likelihood",
+            );
+        }
+    }
+
+    /// Each flag comes with whether it is given, and what to do instead.
+    pub fn refuse_for_problem(
+        &self,
+        flags: &[(bool, &'static str, &'static str)],
+    ) -> Result<(), Stop> {
+        match flags.iter().find(|(is_given, ..)| *is_given) {
+            Some(&(_, flag, way_out)) => Err(Stop::NotForProblem {
+                path: self.path.clone(),
+                flag,
+                way_out,
+            }),
+            None => Ok(()),
+        }
     }
 
     /// Says something about the model.

@@ -1,6 +1,7 @@
 //! `phibar inspect`
 
 use clap::Args;
+use phibar::{Description, Model};
 
 use super::flags::Reading;
 use super::input::Input;
@@ -11,6 +12,7 @@ use super::terminal::print;
 #[derive(Args)]
 #[command(after_help = "Examples:
   phibar inspect model.xml
+  phibar inspect problem.yaml
   phibar inspect model.xml --dot | dot -Tsvg > network.svg")]
 pub struct Inspect {
     #[command(flatten)]
@@ -27,13 +29,22 @@ pub struct Inspect {
 
 impl Inspect {
     pub(super) fn run(self) -> Result<(), Stop> {
-        let model = self
-            .input
-            .load(&self.flags.overrides, &self.flags.task()?)?;
-        Ok(match (self.json, self.dot) {
-            (true, _) => print(model.describe().to_json() + "\n"),
-            (_, true) => print(model.to_dot()),
-            _ => print(model.describe()),
-        }?)
+        let task = self.flags.task()?;
+        let text = if self.input.is_problem() {
+            let problem = self.input.load_problem()?.under(&task)?;
+            self.text(&problem.model(), || problem.describe())
+        } else {
+            let model = self.input.load(&self.flags.overrides, &task)?;
+            self.text(&model, || model.describe())
+        };
+        Ok(print(text)?)
+    }
+
+    fn text(&self, model: &Model, describe: impl FnOnce() -> Description) -> String {
+        match (self.json, self.dot) {
+            (true, _) => describe().to_json() + "\n",
+            (_, true) => model.to_dot(),
+            _ => describe().to_string(),
+        }
     }
 }

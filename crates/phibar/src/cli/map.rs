@@ -21,6 +21,11 @@ pub struct Map {
 impl Map {
     pub(super) fn run(self) -> Result<(), Stop> {
         let task = self.flags.task()?;
+        if self.input.is_problem() {
+            let problem = self.input.load_problem()?;
+            self.input.tell_of_priors(&problem);
+            return Ok(problem.write_map(&task, std::io::stdout())?);
+        }
         let model = self.input.load(&self.flags.overrides, &task)?;
         let time = model.write_map(&task, std::io::stdout())?;
         tell_horizon(task.time, time);

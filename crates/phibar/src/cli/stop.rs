@@ -18,6 +18,12 @@ pub enum Stop {
 
     #[error("{}: --strict allows no model without a result, and found {models}; this table says why", table.display())]
     Strict { table: PathBuf, models: usize },
+    #[error("{}: {flag} has no meaning for a PEtab problem; {way_out}", path.display())]
+    NotForProblem {
+        path: PathBuf,
+        flag: &'static str,
+        way_out: &'static str,
+    },
     #[error("cannot write to standard output: {0}")]
     Output(#[from] io::Error),
 }

@@ -3,9 +3,10 @@
 use phibar_model::{Event, Initial, Kind, Symbol, Unsupported, Values};
 use serde::Serialize;
 
+use super::contents::Contents;
 use super::equations::{self, Equation, Law};
-use crate::Model;
 use crate::aliases::Aliases;
+use crate::{Model, Problem};
 
 /// A model's sizes, conservation laws and equations. `Display` gives it as text.
 ///
@@ -35,6 +36,8 @@ pub struct Description {
     pub(super) events: Vec<EventSummary>,
     pub(super) conservation_laws: Vec<Law>,
     pub(super) odes: Vec<Equation>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) problem: Option<Contents>,
     #[serde(skip)]
     pub(super) aliases: Aliases,
 }
@@ -147,7 +150,18 @@ impl Model {
                 .map(|law| Law::new(model, law, &values))
                 .collect(),
             odes: equations::odes(model, &laws),
+            problem: None,
             aliases: self.aliases(),
+        }
+    }
+}
+
+impl Problem {
+    /// The description of its [model](Self::model), with its parameters, observables and experiments.
+    pub fn describe(&self) -> Description {
+        Description {
+            problem: Some(Contents::of(&self.petab)),
+            ..self.model().describe()
         }
     }
 }

@@ -4,9 +4,11 @@ use std::fmt::{self, Display, Formatter};
 
 use phibar_expr::format_significant;
 
+use super::contents::{Condition, Contents, Experiment, Observable, Parameter, Stage};
 use super::description::{Description, EventSummary, Quantity, Reaction};
 use super::equations::{Equation, Law};
 use crate::aliases::Aliases;
+use crate::names::counted;
 
 impl Display for Description {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
@@ -80,7 +82,8 @@ impl Display for Description {
             out,
             "Equations",
             self.odes.iter().map(ode).chain(dependents),
-        )
+        )?;
+        self.problem.iter().try_for_each(|problem| problem.fmt(out))
     }
 }
 
@@ -181,5 +184,125 @@ impl Display for EventSummary {
         self.assignments
             .iter()
             .try_for_each(|assignment| write!(out, "; {assignment}"))
+    }
+}
+
+impl Display for Contents {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        let estimates = || {
+            self.parameters
+                .iter()
+                .filter_map(|each| each.estimate.as_ref())
+        };
+        let counts = [
+            ("estimated parameters", estimates().count()),
+            ("observables", self.observables.len()),
+            ("experiments", self.experiments.len()),
+            ("measurements", self.measurements),
+        ];
+        let heading = format!("PEtab problem, version {}", self.version);
+        section(
+            out,
+            &heading,
+            counts.map(|(what, count)| [what.to_owned(), count.to_string()]),
+        )?;
+        section(
+            out,
+            "Parameter table",
+            self.parameters.iter().map(Parameter::row),
+        )?;
+        if estimates().any(|estimate| estimate.has_prior) {
+            writeln!(
+                out,
+                "  Priors are not part of the loss: phibar uses the likelihood alone."
+            )?;
+        }
+        section(
+            out,
+            "Observables",
+            self.observables.iter().map(Observable::row),
+        )?;
+        section(
+            out,
+            "Conditions",
+            self.conditions.iter().map(Condition::row),
+        )?;
+        section(
+            out,
+            "Experiments",
+            self.experiments.iter().map(Experiment::row),
+        )
+    }
+}
+
+impl Parameter {
+    fn row(&self) -> [String; 3] {
+        let role = self.estimate.as_ref().map_or_else(
+            || "fixed".to_owned(),
+            |estimate| {
+                let (lower, upper) = (brief(estimate.lower), brief(estimate.upper));
+                let prior = if estimate.has_prior {
+                    ", with a prior"
+                } else {
+                    ""
+                };
+                format!(
+                    "estimated from {lower} to {upper}, {}{prior}",
+                    estimate.scale
+                )
+            },
+        );
+        [self.id.clone(), brief(self.value), role]
+    }
+}
+
+impl Observable {
+    fn row(&self) -> [String; 4] {
+        let Self {
+            distribution,
+            noise,
+            ..
+        } = self;
+        let noise = match self.scale {
+            "lin" => format!("{distribution} noise {noise}"),
+            scale => format!("{scale}-{distribution} noise {noise}"),
+        };
+        [
+            self.id.clone(),
+            counted(self.measurements, "measurement"),
+            self.formula.clone(),
+            noise,
+        ]
+    }
+}
+
+impl Condition {
+    fn row(&self) -> [String; 2] {
+        let changes: Vec<String> = self.changes.iter().map(Equation::to_string).collect();
+        [self.id.clone(), changes.join("; ")]
+    }
+}
+
+impl Experiment {
+    fn row(&self) -> [String; 3] {
+        let periods: Vec<String> = self.periods.iter().map(Stage::to_string).collect();
+        [
+            self.name.clone(),
+            counted(self.measurements, "measurement"),
+            periods.join("; "),
+        ]
+    }
+}
+
+impl Display for Stage {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        match self.conditions.as_slice() {
+            [] => write!(out, "no change")?,
+            conditions => write!(out, "{}", conditions.join(" and "))?,
+        }
+        match self.start {
+            Some(start) => write!(out, " at {}", brief(start)),
+            None => write!(out, " until at rest"),
+        }
     }
 }

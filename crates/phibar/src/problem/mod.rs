@@ -1,0 +1,9 @@
+//! PEtab problems: a model with measured data.
+
+mod map;
+mod predict;
+mod read;
+mod settings;
+
+pub use self::predict::Predictions;
+pub use self::read::Problem;
