@@ -1,6 +1,6 @@
 //! A model that is compiled for a study: from parameter values to a prediction for each measurement.
 
-use phibar_model::study::Measurement;
+use phibar_model::study::Observable;
 use phibar_model::{Model, Study, Symbol};
 use phibar_sim::{Accuracy, Engine};
 
@@ -19,6 +19,8 @@ pub struct Simulation {
     pub noise: Vec<f64>,
     /// How far each measurement lies above its prediction, in widths of the noise.
     pub residuals: Vec<f64>,
+    /// What each adds to the log-likelihood.
+    pub shares: Vec<f64>,
 }
 
 /// At the model's own values, with CVODE at tight tolerances.
@@ -37,27 +39,18 @@ pub fn simulate_with(
         accuracy,
     };
     let predictions = bench.predict(&bench.run(&[Vec::new()], solver).remove(0)?);
-    let residual = |(prediction, measurement): (&Prediction, &Measurement)| {
-        prediction.residual(
-            &study.observables[measurement.observable],
-            measurement.value,
-        )
+    let each = |of: fn(Prediction, &Observable, f64) -> f64| -> Vec<f64> {
+        let pairs = predictions.iter().zip(&study.measurements);
+        pairs
+            .map(|(p, m)| of(*p, &study.observables[m.observable], m.value))
+            .collect()
     };
     Ok(Simulation {
         log_likelihood: -bench.misfit(&predictions),
-        values: predictions
-            .iter()
-            .map(|prediction| prediction.value)
-            .collect(),
-        noise: predictions
-            .iter()
-            .map(|prediction| prediction.noise)
-            .collect(),
-        residuals: predictions
-            .iter()
-            .zip(&study.measurements)
-            .map(residual)
-            .collect(),
+        values: each(|prediction, _, _| prediction.value),
+        noise: each(|prediction, _, _| prediction.noise),
+        residuals: each(Prediction::residual),
+        shares: each(|prediction, observable, measured| -prediction.misfit(observable, measured)),
     })
 }
 

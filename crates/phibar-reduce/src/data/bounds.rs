@@ -22,15 +22,7 @@ pub(super) fn derive(
         .collect();
     match parts.as_slice() {
         [] => return None,
-        [only] if origin.as_symbol().is_some() => {
-            let (lower, upper) = (only.lower.min(value), only.upper.max(value));
-            return Some(Estimate {
-                symbol,
-                lower,
-                upper,
-                scale: only.scale,
-            });
-        }
+        [only] if origin.as_symbol().is_some() => return Some(Estimate { symbol, ..**only }),
         _ => {}
     }
     let extreme = |sign: f64| sign * highest(&(&origin * sign), &parts, network.original_values());
@@ -39,14 +31,16 @@ pub(super) fn derive(
         extreme(-1.0).clamp(-reach, reach),
         extreme(1.0).clamp(-reach, reach),
     );
+    // A value that follows from an undefined one has no range.
+    (lower <= upper).then_some(())?;
     let scales = parts.iter().map(|part| part.scale);
     let scale = scales
-        .filter(|_| lower > 0.0 && value > 0.0)
+        .filter(|_| lower > 0.0)
         .find(|scale| *scale != Scale::Linear);
     Some(Estimate {
         symbol,
-        lower: lower.min(value),
-        upper: upper.max(value),
+        lower,
+        upper,
         scale: scale.unwrap_or_default(),
     })
 }

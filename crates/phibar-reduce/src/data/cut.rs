@@ -3,13 +3,18 @@
 use phibar_model::study::Estimate;
 use phibar_model::{Expr, Symbol};
 
+use super::rescale::rescaled;
 use super::stage::Stage;
 use crate::moves::{Move, MoveKind, Wording};
 use crate::network::Network;
 
+const RESCALING: &str = "No measurement tells the absolute size of some values, so they get new units, in which a parameter is 1";
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Cut {
     Tidy,
+    /// See [`rescaled`].
+    Rescale,
     Move(Move),
     /// Wherever a condition or a measurement names `parameter`, it gets this instead.
     Replace {
@@ -21,7 +26,7 @@ pub(super) enum Cut {
 impl Cut {
     pub fn kind(&self) -> MoveKind {
         match self {
-            Cut::Tidy => MoveKind::EXACT,
+            Cut::Tidy | Cut::Rescale => MoveKind::EXACT,
             Cut::Move(inner) => inner.kind(),
             Cut::Replace { .. } => MoveKind::LIMIT,
         }
@@ -37,7 +42,8 @@ impl Cut {
         let mut study = before.study.clone();
         let network = match self {
             Cut::Tidy => before.network.tidied_until(is_stopped),
-            Cut::Move(inner) if changes_an_observable(inner, before) => return None,
+            Cut::Rescale => rescaled(&before.network, &study)?,
+            Cut::Move(inner) if misleads(inner, before) => return None,
             Cut::Move(inner) => inner.apply(&before.network).ok()?,
             Cut::Replace { parameter, by } => {
                 let is_estimated =
@@ -50,7 +56,13 @@ impl Cut {
                 before.network.clone()
             }
         };
-        let after = Stage::derived(network, study, originals)?;
+        let mut after = Stage::derived(network, study, originals)?;
+        // What a cut has made linear often has a scale that nothing tells.
+        if *self != Cut::Tidy
+            && let Some(network) = rescaled(&after.network, &after.study)
+        {
+            after = Stage::derived(network, after.study, originals)?;
+        }
         // More freedom than the original had would buy a fit that the original does not support.
         (after.study.estimates.len() <= before.study.estimates.len()).then_some(after)
     }
@@ -58,6 +70,10 @@ impl Cut {
     pub fn wording(&self, network: &Network) -> Wording {
         match self {
             Cut::Tidy => Wording::default(),
+            Cut::Rescale => Wording {
+                deed: RESCALING.to_owned(),
+                ..Wording::default()
+            },
             Cut::Move(inner) => inner.wording(network),
             Cut::Replace { parameter, by } => {
                 let (id, limit) = (network.id(*parameter), network.model.infix(by));
@@ -77,8 +93,9 @@ impl Cut {
 }
 
 /// An observable is what was measured. It may follow the model into a limit, but no part of it is
-/// dropped or held on its own.
-fn changes_an_observable(inner: &Move, before: &Stage) -> bool {
+/// dropped or held on its own. And a species that is held at 0 while it is supplied is a sink, which the
+/// original does not have in any limit.
+fn misleads(inner: &Move, before: &Stage) -> bool {
     if ![MoveKind::TERM, MoveKind::CONSTANT].contains(&inner.kind()) {
         return false;
     }
@@ -90,5 +107,13 @@ fn changes_an_observable(inner: &Move, before: &Stage) -> bool {
         .observables
         .iter()
         .flat_map(|o| [o.value, o.noise]);
+    let is_held = |species: &Symbol| !after.model[*species].reacts();
+    let values = after.values();
     formulas.any(|symbol| after.model[symbol].rule != before.network.model[symbol].rule)
+        || before
+            .network
+            .model
+            .reacting()
+            .filter(is_held)
+            .any(|species| values[species] == 0.0)
 }

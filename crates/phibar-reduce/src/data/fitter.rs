@@ -83,6 +83,7 @@ impl Fitter<'_> {
                 break;
             };
             let gain = fit.misfit - misfit;
+            tracing::trace!(target: "fit", "{iteration} {misfit} {damping:e}");
             (fit.misfit, fit.values) = (misfit, values);
             slow = if gain < patience.slow { slow + 1 } else { 0 };
             fit.has_converged = slow == SLOW_IN_A_ROW;

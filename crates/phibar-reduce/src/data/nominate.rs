@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::cut::Cut;
 use super::outlook::Outlook;
+use super::profile::nearest_order;
 use super::stage::{Stage, named_in_settings};
 use crate::moves::{Limit, Manner, Orders};
 
@@ -80,12 +81,7 @@ fn directions(outlook: &Outlook, column: usize, columns: &[usize]) -> Vec<Vec<(u
     let followers = outlook.followers(column).into_iter();
     let followers =
         followers.filter(|(other, pace)| pace.abs() > FOLLOWS && columns.contains(other));
-    let orders = followers.map(|(other, pace)| {
-        (
-            other,
-            (pace.signum() * pace.abs().round().clamp(1.0, 2.0)) as i16,
-        )
-    });
+    let orders = followers.map(|(other, pace)| (other, nearest_order(pace)));
     found.push([(column, 1)].into_iter().chain(orders).collect());
     found.push(vec![(column, 1)]);
     for direction in &mut found {

@@ -84,7 +84,7 @@ impl<'a> Runner<'a> {
         mut outputs: Vec<Expr>,
         times: Vec<Vec<f64>>,
     ) -> Result<Self, StudyError> {
-        let starter = Starter::new(model).map_err(CompileError::from)?;
+        let starter = Starter::new(model, study).map_err(CompileError::from)?;
         let unruled = model
             .variables
             .iter()
@@ -287,7 +287,7 @@ impl<'a> Runner<'a> {
         for (round, powers) in DOUBLINGS.into_iter().enumerate() {
             let elapsed: Vec<f64> = powers.map(|power| 2f64.powi(power)).collect();
             let mut some: Vec<Outcome> = pending.iter().map(|&point| all[point].clone()).collect();
-            let courses = self.advance(&some, &elapsed, true, solver);
+            let courses = self.advance(&some, &elapsed, round > 0, solver);
             let rest_of = |course: &Arc<TimeCourse>| {
                 (1..elapsed.len()).find(|&time| self.restless(course, time).is_none())
             };
@@ -382,7 +382,8 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// One run for each point. Those that start like the first share its run.
+    /// One run for each point. Those that start like the first share its run. Only a long run keeps
+    /// its totals by formula, which drowns a species that starts at 0 in the rounding of the others.
     fn advance(
         &self,
         all: &[Outcome],

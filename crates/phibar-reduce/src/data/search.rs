@@ -16,8 +16,9 @@ use super::fitter::Patience;
 use super::lab::Lab;
 use super::nominate::nominees;
 use super::outlook::Outlook;
+use super::profile::walk;
 use super::stage::Stage;
-use crate::moves::{Aggregate, Hints, Move, MoveKind};
+use crate::moves::{Aggregate, Hints, Limit, Manner, Move, MoveKind, Orders, ScaledLimit};
 use crate::search::Ending;
 
 #[derive(Clone, Copy)]
@@ -28,6 +29,8 @@ struct Round {
     doubt: f64,
     /// Whether it takes cuts that remove only reactions.
     is_thorough: bool,
+    /// Whether it follows profiles, which takes many fits.
+    walks: bool,
 }
 
 const fn round(rate: f64, doubt: f64, is_thorough: bool) -> Round {
@@ -35,6 +38,7 @@ const fn round(rate: f64, doubt: f64, is_thorough: bool) -> Round {
         rate,
         doubt,
         is_thorough,
+        walks: doubt >= 3.0,
     }
 }
 
@@ -48,10 +52,13 @@ const ROUNDS: [Round; 8] = [
     round(0.1, 0.0, true),
     round(1.0, 500.0, false),
 ];
-/// What a reaction counts for, beside a parameter or an ODE.
+/// What an ODE and a reaction count for, beside a parameter. It is parameters that data leave open.
+const ODE: f64 = 0.5;
 const REACTION: f64 = 0.1;
 /// The lanes may be off by this much, so the search leaves it unspent.
 const MARGIN: f64 = 0.01;
+/// And by this share, far from a fit.
+const SHARE: f64 = 1e-6;
 /// A cut that costs less as it is needs no refit.
 const FREE: f64 = 2e-3;
 /// Where one simulation is fewer runs than this, that many cuts are tried side by side.
@@ -92,8 +99,8 @@ struct Descent<'a> {
     search: &'a Search<'a>,
     original: &'a Stage,
     steps: Vec<Step>,
-    /// The least misfit so far. Each stage is a special case of the original, which can fit at least as well.
-    best: f64,
+    /// The highest misfit met on the way along each profile that was given up.
+    profiles: FxHashMap<(Symbol, i16), f64>,
     known: FxHashMap<Cut, Known>,
     /// The species that are negative in the original.
     negative: Vec<Symbol>,
@@ -109,7 +116,7 @@ impl Search<'_> {
             search: self,
             original,
             steps: Vec::new(),
-            best: original.misfit,
+            profiles: FxHashMap::default(),
             known: FxHashMap::default(),
             negative: courses.map(|courses| courses.negative).unwrap_or_default(),
             outlook: None,
@@ -117,10 +124,9 @@ impl Search<'_> {
         };
         descent.take_exact(Cut::Tidy);
         descent.take_exact(Cut::Move(Aggregate.into()));
+        descent.take_exact(Cut::Rescale);
         for round in ROUNDS {
-            while !self.must_end()
-                && (descent.cut_parameters(round) || descent.cut_structure(round))
-            {}
+            while !self.must_end() && descent.advance(round) {}
             tracing::debug!(
                 "a round at the rate {} ends after an effort of {}",
                 round.rate,
@@ -141,10 +147,10 @@ impl Search<'_> {
 }
 
 fn gain(before: Size, after: Size) -> f64 {
-    let extent = |size: Size| (size.parameters + size.odes) as f64;
+    let extent = |size: Size| size.parameters as f64 + ODE * size.odes as f64;
     match extent(before) - extent(after) {
         0.0 if after.parameters <= before.parameters => {
-            (REACTION * (before.reactions as f64 - after.reactions as f64)).min(1.0)
+            REACTION * (before.reactions as f64 - after.reactions as f64).min(1.0)
         }
         gain => gain,
     }
@@ -159,10 +165,8 @@ impl Descent<'_> {
         &self.original.study.estimates
     }
 
-    fn apply(&self, cut: &Cut) -> Option<Stage> {
-        cut.apply(self.now(), self.originals(), || {
-            self.search.lab.is_stopped()
-        })
+    fn apply(&self, cut: &Cut, from: &Stage) -> Option<Stage> {
+        cut.apply(from, self.originals(), || self.search.lab.is_stopped())
     }
 
     fn take(&mut self, cut: Cut, stage: Stage) {
@@ -171,27 +175,27 @@ impl Descent<'_> {
             cut.wording(&self.now().network).deed,
             stage.misfit
         );
-        self.best = self.best.min(stage.misfit);
+
         (self.search.report)(self.steps.len() + 1, &stage);
         self.steps.push(Step { cut, stage });
         self.is_outlook_stale = true;
     }
 
     fn take_exact(&mut self, cut: Cut) {
-        let Some(mut stage) = self.apply(&cut) else {
+        let Some(mut stage) = self.apply(&cut, self.now()) else {
             return;
         };
         let is_smaller = cut == Cut::Tidy || gain(self.now().size(), stage.size()) > 0.0;
         if is_smaller
             && self.search.lab.predict(&mut stage).is_some()
-            && stage.misfit <= self.ceiling()
+            && (stage.misfit - self.now().misfit).abs() <= MARGIN + SHARE * stage.misfit.abs()
         {
             self.take(cut, stage);
         }
     }
 
     fn ceiling(&self) -> f64 {
-        self.best + self.search.budget - MARGIN.min(self.search.budget / 2.0)
+        self.original.misfit + self.search.budget - MARGIN.min(self.search.budget / 2.0)
     }
 
     /// What a cut of this gain may cost.
@@ -208,7 +212,7 @@ impl Descent<'_> {
             None => true,
             Some(Known::Hopeless) => false,
             Some(Known::Guessed { gain, .. } | Known::Fitted { gain, .. })
-                if *gain < 1.0 && !round.is_thorough =>
+                if *gain < ODE && !round.is_thorough =>
             {
                 false
             }
@@ -222,6 +226,11 @@ impl Descent<'_> {
             let outlook = self.search.lab.outlook(self.now());
             self.outlook = outlook.map(|outlook| (outlook, self.now().clone()));
         }
+    }
+
+    /// Tries the cheapest kind of cut that gives anything, and says whether any did.
+    fn advance(&mut self, round: Round) -> bool {
+        self.cut_parameters(round) || self.cut_structure(round) || self.follow_profiles(round)
     }
 
     /// Tries the limits that the slopes suggest, and says whether it took any.
@@ -267,7 +276,7 @@ impl Descent<'_> {
         let unknown: Vec<&Cut> = cuts.iter().filter(needs_guess).collect();
         let guess = |cut: &&Cut| {
             let known = self
-                .examine(round, cut)
+                .examine(round, cut, now)
                 .map_or_else(|known| known, |(_, known)| known);
             ((*cut).clone(), known)
         };
@@ -282,14 +291,114 @@ impl Descent<'_> {
         self.try_in_order(round, cuts.into_iter().filter_map(priced).collect())
     }
 
-    fn try_in_order(&mut self, round: Round, mut cuts: Vec<(Cut, f64)>) -> bool {
-        cuts.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let mut queue: VecDeque<Cut> = cuts.into_iter().map(|(cut, _)| cut).collect();
-        let width = if self.original.study.experiments.len() < SIDE_BY_SIDE {
+    /// Follows the profile of each estimate of the model in both directions, and takes the limits that it finds.
+    fn follow_profiles(&mut self, round: Round) -> bool {
+        if !round.walks || !self.search.kinds.contains(&MoveKind::LIMIT) {
+            return false;
+        }
+        let symbols = self
+            .now()
+            .study
+            .estimates
+            .iter()
+            .map(|estimate| estimate.symbol);
+        let mut queue = VecDeque::from_iter(symbols.flat_map(|symbol| [(symbol, -1), (symbol, 1)]));
+        let before = self.steps.len();
+        while !queue.is_empty() && !self.search.must_end() {
+            let (now, allowance) = (self.now(), self.allowance(round, 1.0));
+            let is_open = |way: &(Symbol, i16)| {
+                now.study
+                    .estimates
+                    .iter()
+                    .any(|estimate| estimate.symbol == way.0)
+                    && !now.network.is_protected(way.0)
+                    && self.profiles.get(way).is_none_or(|cost| *cost <= allowance)
+            };
+            let batch = Vec::from_iter(
+                std::iter::from_fn(|| queue.pop_front())
+                    .filter(is_open)
+                    .take(self.width()),
+            );
+            let outcomes: Vec<_> = batch
+                .par_iter()
+                .map(|way| self.limit_of_profile(round, *way))
+                .collect();
+            let mut has_taken = false;
+            for (way, outcome) in batch.into_iter().zip(outcomes) {
+                match outcome {
+                    Ok(_) if has_taken => queue.push_front(way),
+                    Ok((cut, stage)) => {
+                        has_taken = true;
+                        self.take(cut, stage);
+                    }
+                    Err(cost) => _ = self.profiles.insert(way, cost),
+                }
+            }
+        }
+        self.steps.len() > before
+    }
+
+    /// Fails with what the limit would cost.
+    fn limit_of_profile(&self, round: Round, way: (Symbol, i16)) -> Result<(Cut, Stage), f64> {
+        let now = self.now();
+        let end = walk(self.search.lab, now, way, self.ceiling())
+            .map_err(|misfit| misfit - now.misfit)?;
+        let cost = end.stage.misfit - now.misfit;
+        tracing::trace!(
+            "profile {} {} costs {cost}",
+            now.network.id(way.0),
+            end.orders
+                .iter()
+                .map(|(s, o)| format!("{}:{o} ", now.network.id(*s)))
+                .collect::<String>()
+        );
+        if cost > self.allowance(round, 1.0) {
+            return Err(cost);
+        }
+        // Scales and noise that follow are refitted, and so are those that only wander.
+        let scaled = ScaledLimit {
+            parameters: end.orders.clone(),
+            along: end.along,
+        };
+        let mut orders = end.orders;
+        orders.retain(|(symbol, _)| !now.network.is_protected(*symbol));
+        let pairs = orders[1..].iter().map(|other| vec![way, *other]);
+        let mut tries: Vec<Orders> = [orders.clone(), vec![way]]
+            .into_iter()
+            .chain(pairs)
+            .collect();
+        tries.dedup();
+        let limits = tries.into_iter().map(|orders| {
+            Move::from(Limit {
+                orders,
+                manner: Manner::Strict,
+            })
+        });
+        let attempt = |limit: Move| {
+            let cut = Cut::Move(limit);
+            let stage = self
+                .attempt(round, (&cut, &end.stage), &FxHashSet::default())
+                .ok()?;
+            Some((cut, stage))
+        };
+        limits
+            .chain([scaled.into()])
+            .find_map(attempt)
+            .ok_or(f64::INFINITY)
+    }
+
+    fn width(&self) -> usize {
+        if self.original.study.experiments.len() < SIDE_BY_SIDE {
             SIDE_BY_SIDE
         } else {
             1
-        };
+        }
+    }
+
+    fn try_in_order(&mut self, round: Round, mut cuts: Vec<(Cut, f64)>) -> bool {
+        cuts.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let mut queue: VecDeque<Cut> = cuts.into_iter().map(|(cut, _)| cut).collect();
+        let width = self.width();
         let (before, mut failed) = (self.steps.len(), FxHashSet::default());
         while !queue.is_empty() && !self.search.must_end() {
             let next = std::iter::from_fn(|| queue.pop_front());
@@ -299,7 +408,7 @@ impl Descent<'_> {
                 .collect();
             let outcomes: Vec<_> = batch
                 .par_iter()
-                .map(|cut| self.attempt(round, cut, &failed))
+                .map(|cut| self.attempt(round, (cut, self.now()), &failed))
                 .collect();
             let mut has_taken = false;
             for (cut, outcome) in batch.into_iter().zip(outcomes) {
@@ -322,13 +431,15 @@ impl Descent<'_> {
     }
 
     /// The stage after a cut as it is, with a guess at what it costs after a refit.
-    fn examine(&self, round: Round, cut: &Cut) -> Result<(Stage, Known), Known> {
-        let stage = (!self.search.must_end()).then(|| self.apply(cut)).flatten();
+    fn examine(&self, round: Round, cut: &Cut, from: &Stage) -> Result<(Stage, Known), Known> {
+        let stage = (!self.search.must_end())
+            .then(|| self.apply(cut, from))
+            .flatten();
         let mut stage = stage.ok_or(Known::Hopeless)?;
         let gain = gain(self.now().size(), stage.size());
         if gain <= 0.0 {
             return Err(Known::Hopeless);
-        } else if gain < 1.0 && !round.is_thorough {
+        } else if gain < ODE && !round.is_thorough {
             return Err(Known::Guessed {
                 cost: f64::INFINITY,
                 gain,
@@ -362,11 +473,11 @@ impl Descent<'_> {
     fn attempt(
         &self,
         round: Round,
-        cut: &Cut,
+        (cut, from): (&Cut, &Stage),
         failed: &FxHashSet<u64>,
     ) -> Result<Stage, (Option<Known>, Option<u64>)> {
         let (mut stage, known) = self
-            .examine(round, cut)
+            .examine(round, cut, from)
             .map_err(|known| (Some(known), None))?;
         let Known::Guessed { cost, gain } = known else {
             return Err((Some(known), None));

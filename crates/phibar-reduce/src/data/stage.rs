@@ -63,6 +63,12 @@ impl Stage {
             .into_iter()
             .filter_map(estimate)
             .collect();
+        for estimate in &study.estimates {
+            let value = values[estimate.symbol];
+            if !(estimate.lower..=estimate.upper).contains(&value) {
+                network.refit(estimate.symbol, value.clamp(estimate.lower, estimate.upper));
+            }
+        }
         Some(Self {
             network,
             study,

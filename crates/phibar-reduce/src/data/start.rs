@@ -1,6 +1,6 @@
 //! The values with which a period of an experiment starts.
 
-use phibar_model::{Cycle, Expr, Initial, Model, Symbol};
+use phibar_model::{Cycle, Expr, Initial, Model, Study, Symbol};
 
 /// A number for each symbol, by its index.
 pub(super) type Numbers = Vec<f64>;
@@ -17,7 +17,7 @@ pub(super) struct Starter {
 }
 
 impl Starter {
-    pub fn new(model: &Model) -> Result<Self, Cycle> {
+    pub fn new(model: &Model, study: &Study) -> Result<Self, Cycle> {
         let mut plain = vec![f64::NAN; model.variables.bound()];
         let mut formulas = Vec::new();
         for symbol in model.initial_order()? {
@@ -26,6 +26,20 @@ impl Starter {
                 _ => formulas.extend(model[symbol].initial_formula().map(|f| (symbol, f))),
             }
         }
+        // Most rules are observables, on which no start depends.
+        let mut needed = vec![false; plain.len()];
+        let settings = study.settings().map(|(_, value)| value);
+        let triggers = model.events.iter().map(|event| &event.trigger);
+        for formula in settings.chain(triggers) {
+            formula.for_each_symbol(|symbol| needed[symbol.index()] = true);
+        }
+        for (symbol, formula) in formulas.iter().rev() {
+            needed[symbol.index()] |= model[*symbol].assignment().is_none();
+            if needed[symbol.index()] {
+                formula.for_each_symbol(|symbol| needed[symbol.index()] = true);
+            }
+        }
+        formulas.retain(|(symbol, _)| needed[symbol.index()]);
         Ok(Self { plain, formulas })
     }
 

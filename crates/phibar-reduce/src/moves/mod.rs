@@ -25,7 +25,7 @@ pub(crate) use self::evidence::{Courses, Evidence, Finding, sentence};
 pub(crate) use self::freeze::Freeze;
 pub(crate) use self::gates::Gates;
 pub use self::kind::MoveKind;
-pub(crate) use self::limit::{Limit, Manner};
+pub(crate) use self::limit::{Limit, Manner, ScaledLimit};
 pub(crate) use self::rest::StartAtRest;
 use self::rewrite::Rewrite;
 pub(crate) use self::rewrite::{Hints, Orders, Wording};
@@ -90,6 +90,7 @@ moves! {
     rest::StartAtRest,
     aggregate::Aggregate,
     limit::Limit,
+    limit::ScaledLimit,
     hill::DropCooperativity,
     freeze::Freeze,
     symmetry::BreakSymmetry,

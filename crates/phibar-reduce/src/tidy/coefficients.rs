@@ -69,6 +69,12 @@ pub(super) fn absorb(network: &mut Network) -> bool {
             .any_symbol(&mut |symbol| symbol != coefficient.own && elsewhere[symbol.index()] == 0)
     };
     found.retain(|(_, coefficient)| network.is_new(coefficient.own) || pays(coefficient));
+    // A fitted parameter that several terms share must stay one parameter.
+    found.retain(|(_, Coefficient { value, .. })| {
+        let mut is_its_own =
+            |symbol: Symbol| counts[symbol.index()] == 1 && network.is_fitted(symbol);
+        !network.starts_from_fitted(value) || value.any_symbol(&mut is_its_own)
+    });
     if found.is_empty() {
         return false;
     }

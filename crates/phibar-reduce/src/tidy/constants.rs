@@ -248,8 +248,12 @@ pub(super) fn fold_named(network: &mut Network) -> bool {
 
     let (values, before) = (network.values(), network.clone());
     let mut folded = false;
-    for (symbol, saving) in symbols.into_iter().zip(savings) {
-        if saving != Saving::Negative && values[symbol].is_finite() {
+    for ((symbol, formula), saving) in symbols.into_iter().zip(&formulas).zip(savings) {
+        // A mere alias would take the place of the id under which users know the estimate.
+        let is_alias = formula
+            .as_symbol()
+            .is_some_and(|other| before.is_fitted(other));
+        if saving != Saving::Negative && !is_alias && values[symbol].is_finite() {
             network.define(symbol, values[symbol], before.origin(&symbol.into()));
             network.make_constant(symbol);
             folded = true;

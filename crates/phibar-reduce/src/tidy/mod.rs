@@ -6,7 +6,7 @@ pub(crate) mod naming;
 mod parallel;
 mod relevance;
 mod rules;
-mod scaling;
+pub(crate) mod scaling;
 mod start;
 mod zeros;
 

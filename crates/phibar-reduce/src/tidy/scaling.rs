@@ -16,7 +16,7 @@ use super::naming;
 use crate::network::Network;
 
 /// A linear form in the weights: `(quantity, coefficient)`.
-type Weight = Vec<(usize, f64)>;
+pub(crate) type Weight = Vec<(usize, f64)>;
 
 /// Something that can be scaled: a parameter, or a compound constant.
 struct Quantity {
@@ -29,14 +29,14 @@ struct Quantity {
 }
 
 #[derive(Default)]
-struct Weights {
+pub(crate) struct Weights {
     quantities: Vec<Quantity>,
     index: FxHashMap<Expr, usize>,
     equations: Vec<Weight>,
 }
 
 impl Weights {
-    fn add(&mut self, formula: Expr, pays: bool) {
+    pub fn add(&mut self, formula: Expr, pays: bool) {
         self.index.insert(formula.clone(), self.quantities.len());
         self.quantities.push(Quantity {
             formula,
@@ -46,7 +46,7 @@ impl Weights {
         });
     }
 
-    fn require(&mut self, a: Weight, b: &[(usize, f64)]) {
+    pub fn require(&mut self, a: Weight, b: &[(usize, f64)]) {
         let equation: Weight = a
             .into_iter()
             .chain(b.iter().map(|(quantity, count)| (*quantity, -count)))
@@ -55,13 +55,13 @@ impl Weights {
             .extend((!equation.is_empty()).then_some(equation));
     }
 
-    fn require_weightless(&mut self, formula: &Expr) {
+    pub fn require_weightless(&mut self, formula: &Expr) {
         let weight = self.of(formula);
         self.require(weight, &[]);
     }
 
     /// The weight that `parts` must share. Zero goes with any weight.
-    fn common(&mut self, parts: &[Expr]) -> Weight {
+    pub fn common(&mut self, parts: &[Expr]) -> Weight {
         let mut weights: Vec<Weight> = parts
             .iter()
             .filter(|part| !part.is_zero())
@@ -74,7 +74,7 @@ impl Weights {
         shared
     }
 
-    fn of(&mut self, formula: &Expr) -> Weight {
+    pub fn of(&mut self, formula: &Expr) -> Weight {
         if let Some(&quantity) = self.index.get(formula) {
             self.quantities[quantity].occurrences += 1;
             return vec![(quantity, 1.0)];
@@ -120,20 +120,20 @@ impl Weights {
     }
 
     /// For each quantity, the product of those set to 1 that it absorbs; and those set to 1.
-    fn solve(
+    /// None is absorbed by one of a higher `rank`.
+    pub fn solve<R: Ord>(
         &self,
-        is_fitted: impl Fn(&Expr) -> bool,
+        rank: impl Fn(&Expr) -> R,
         can_be_one: impl Fn(&Expr) -> bool,
     ) -> (Vec<Expr>, Vec<usize>) {
-        // Setting the most widespread quantity to 1 leaves the simplest formulas. But what is fitted
-        // may be absorbed only by what is fitted too, and the last in the order is set to 1.
+        // Setting the most widespread quantity to 1 leaves the simplest formulas.
         let mut order: Vec<usize> = (0..self.quantities.len())
             .filter(|&i| self.quantities[i].occurrences > 0)
             .collect();
         order.sort_by_cached_key(|&index| {
             let quantity = &self.quantities[index];
             (
-                !is_fitted(&quantity.formula),
+                rank(&quantity.formula),
                 quantity.occurrences,
                 quantity.is_clutter,
                 Reverse(index),
@@ -225,10 +225,8 @@ pub(super) fn merge(network: &mut Network) -> bool {
         .map_formulas(|formula| constants.gather(formula));
     let (weights, values) = (weigh(&gathered, &constants), network.values());
     // Only a positive factor passes through `abs`, `max` and roots unchanged.
-    let (absorbed, ones) = weights.solve(
-        |formula| network.starts_from_fitted(formula),
-        |formula| values.evaluate(formula) > 0.0,
-    );
+    let is_known = |formula: &Expr| !network.starts_from_fitted(formula);
+    let (absorbed, ones) = weights.solve(is_known, |formula| values.evaluate(formula) > 0.0);
 
     if ones.is_empty() && weights.quantities.iter().all(|quantity| !quantity.pays) {
         return false;

@@ -4,11 +4,13 @@ mod balance;
 mod grounds;
 mod manner;
 mod orders;
+mod scaled;
 
 use phibar_model::{Expr, Participant, Symbol};
 
 pub(crate) use self::manner::Manner;
 use self::orders::Scales;
+pub(crate) use self::scaled::ScaledLimit;
 use super::eliminate::{self, Eliminate};
 use super::evidence::{Evidence, Finding};
 use super::gates::FAST;

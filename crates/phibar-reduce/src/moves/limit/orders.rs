@@ -121,7 +121,12 @@ impl Scales {
             if let (Initial::Formula(formula), true) =
                 (&mut variable.initial, self.varies[symbol.index()])
             {
-                limit(formula)?;
+                match formula.leading(self).filter(|_| self.of(symbol) != 0.0) {
+                    // A start is measured against the variable's own order.
+                    Some(start) if start.is_lower_than(self.of(symbol)) => *formula = Expr::zero(),
+                    Some(start) if start.order == self.of(symbol) => *formula = start.formula,
+                    _ => limit(formula)?,
+                }
             }
         }
         network
