@@ -52,6 +52,37 @@ impl Problem {
         Self::from_source(Source::Memory(files), Path::new(Self::MANIFEST))
     }
 
+    /// Every file that was read.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let Manifest {
+            parameters,
+            conditions,
+            experiments,
+            observables,
+            measurements,
+            mappings,
+            plots,
+            ..
+        } = &self.manifest;
+        let tables = [
+            parameters,
+            conditions,
+            experiments,
+            observables,
+            measurements,
+            mappings,
+            plots,
+        ];
+        let tables = tables
+            .into_iter()
+            .flatten()
+            .filter_map(|name| beside(&self.path, name).ok());
+        [self.path.clone(), self.sbml_path.clone()]
+            .into_iter()
+            .chain(tables)
+            .collect()
+    }
+
     fn from_source(source: Source, path: &Path) -> Result<Self> {
         let manifest = Manifest::read(source, path)?;
         let sbml_path = beside(path, &manifest.model)?;

@@ -1,6 +1,7 @@
 //! The results of a reduction as CSV, JSON and HTML.
 
 pub mod disk;
+mod fits;
 mod numbers;
 mod page;
 mod steps;
@@ -8,6 +9,7 @@ pub mod summary;
 mod table;
 mod tables;
 
+pub use fits::Fits;
 pub use numbers::{percent, rounded};
 pub use page::{FitnessMap, Named, Purpose, Report, Suggestion, Verdict};
 pub use steps::StepRow;

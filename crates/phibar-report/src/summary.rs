@@ -40,6 +40,9 @@ pub struct Summary {
     /// Under the response fitness.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub response: Option<Response>,
+    /// For a problem with measured data.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub data: Option<Data>,
     /// Under a size limit, the error up to which a trial of `validity` holds: the tolerance, or the
     /// error rounded up where that is more.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -201,6 +204,39 @@ pub struct Population {
     pub untested: usize,
     /// The original's values that are `high` or `low` in those who fail, the clearest first.
     pub marks: IndexMap<String, String>,
+}
+
+/// How the original, once it is fitted, and the written problem fit their measurements.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Data {
+    pub measurements: usize,
+    /// The original's at its nominal values.
+    pub nominal_log_likelihood: f64,
+    pub log_likelihood: Change<f64>,
+    pub estimated: Change<usize>,
+    pub aic: Change<f64>,
+    pub bic: Change<f64>,
+    pub estimates: Vec<Estimate>,
+}
+
+/// An estimated parameter of the written problem. A bound or an end that is infinite is `None`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Estimate {
+    pub id: String,
+    pub value: f64,
+    pub scale: String,
+    pub bounds: [Option<f64>; 2],
+    /// At 95%. This and the verdict are `None` if there was no time for them.
+    pub interval: Option<[Option<f64>; 2]>,
+    pub verdict: Option<Determination>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Determination {
+    Determined,
+    Undetermined,
+    AtBound,
 }
 
 /// The dose response of the model as it is.

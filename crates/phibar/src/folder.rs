@@ -71,6 +71,12 @@ impl<'a> Folder<'a> {
         Self { path, inputs }
     }
 
+    /// No result may replace any of `inputs`.
+    pub fn of_inputs(path: &'a Path, inputs: &'a [PathBuf]) -> Self {
+        let inputs = inputs.iter().map(PathBuf::as_path).collect();
+        Self { path, inputs }
+    }
+
     /// Whether files of these names may be written. It leaves no trace.
     pub fn check<'n>(&self, names: impl IntoIterator<Item = &'n str>) -> Result<(), Error> {
         let existing = self.path.ancestors().find(|path| path.exists());

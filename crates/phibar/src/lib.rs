@@ -46,7 +46,7 @@ pub use error::{Error, ErrorKind};
 pub use explain::{Comparison, Explanation, Mechanism};
 pub use fitness::{Fitness, Phenotype};
 pub use model::Model;
-pub use problem::{Predictions, Problem};
+pub use problem::{Predictions, Problem, ProblemReduction};
 pub use reduce::{Audit, Control, Coverage, FrontModel, Progress, Reduction, Size, Step};
 pub use score::Score;
 pub use simulate::Simulation;

@@ -15,6 +15,9 @@ use crate::fit::damped_step;
 const DAMPINGS: [f64; 4] = [0.03, 0.2, 1.5, 12.0];
 /// If none helps, it tries again this many times, each with the next four.
 const RETRIES: usize = 3;
+/// Each try is corrected at most this often, while that adds this share to the gain.
+const BENDS: usize = 3;
+const WORTH_A_BEND: f64 = 0.2;
 const FIRST_DAMPING: f64 = 1.0;
 /// Less would let the solver's noise walk a parameter along a flat valley.
 const LEAST_DAMPING: f64 = 1e-4;
@@ -40,7 +43,7 @@ pub(super) struct Patience {
 impl Patience {
     pub const THOROUGH: Self = Self {
         iterations: 500,
-        slow: 5e-4,
+        slow: 1e-3,
         enough: f64::NEG_INFINITY,
         needed: f64::INFINITY,
         hope: 0.0,
@@ -77,8 +80,13 @@ impl Fitter<'_> {
                 slopes => slopes?,
             };
             fit.misfit = slopes.misfit;
-            let Some((misfit, values)) = self.improve(&axes, &fit.values, &slopes, &mut damping)
-            else {
+            let near = Neighbourhood {
+                axes,
+                values: &fit.values,
+                gram: slopes.gram(),
+                slopes,
+            };
+            let Some((misfit, values)) = self.improve(&near, &mut damping) else {
                 fit.has_converged = !self.accuracy.is_stopped();
                 break;
             };
@@ -96,50 +104,91 @@ impl Fitter<'_> {
     }
 
     /// The best of several damped steps, if any is an improvement. It leaves that one's damping.
-    fn improve(
-        &self,
-        axes: &[Axis],
-        values: &[f64],
-        slopes: &Slopes,
-        damping: &mut f64,
-    ) -> Option<(f64, Vec<f64>)> {
-        let (gram, gradient) = (slopes.gram(), slopes.matrix.tr_mul(&slopes.roots));
-        let room = |(axis, value): (&Axis, &f64)| {
-            let (down, up) = axis.room(*value);
-            (down.max(-LONGEST_STEP), up.min(LONGEST_STEP))
-        };
-        let room: Vec<(f64, f64)> = axes.iter().zip(values).map(room).collect();
-        let solver = Solver {
-            engine: Engine::Lanes,
-            accuracy: self.accuracy,
-        };
+    fn improve(&self, near: &Neighbourhood, damping: &mut f64) -> Option<(f64, Vec<f64>)> {
         for _ in 0..=RETRIES {
-            let stepped = |factor: &f64| {
-                let damping = (factor * *damping).max(LEAST_DAMPING);
-                let step = bounded_step(&gram, &gradient, damping, &room)?;
-                let moved = axes.iter().zip(values).zip(&step);
-                let point =
-                    moved.map(|((axis, value), step)| (axis.symbol, axis.moved(*value, *step)));
-                Some((damping, point.collect()))
-            };
-            let (dampings, points): (Vec<f64>, Vec<Setting>) =
-                DAMPINGS.iter().filter_map(stepped).unzip();
-            let runs = self.bench.run(&points, solver).into_iter().enumerate();
-            let misfits = runs.filter_map(|(index, runs)| {
-                Some((index, self.bench.misfit(&self.bench.predict(&runs.ok()?))))
-            });
-            let better =
-                misfits.filter(|(_, misfit)| misfit.is_finite() && *misfit < slopes.misfit);
-            if let Some((index, misfit)) = better.min_by(|a, b| a.1.total_cmp(&b.1)) {
-                *damping = dampings[index];
-                return Some((
-                    misfit,
-                    points[index].iter().map(|(_, value)| *value).collect(),
-                ));
+            let dampings = DAMPINGS.map(|factor| (factor * *damping).max(LEAST_DAMPING));
+            let mut tries =
+                Vec::from_iter(dampings.map(|damping| (damping, near.slopes.roots.clone())));
+            let mut best = (near.slopes.misfit, None);
+            for _ in 0..=BENDS {
+                let steps =
+                    Vec::from_iter(tries.drain(..).filter_map(|(damping, roots)| {
+                        Some((damping, near.step(&roots, damping)?))
+                    }));
+                let points = Vec::from_iter(steps.iter().map(|(_, step)| near.point(step)));
+                let solver = Solver {
+                    engine: Engine::Lanes,
+                    accuracy: self.accuracy,
+                };
+                let before = best.0;
+                for (((damping, step), point), runs) in steps
+                    .iter()
+                    .zip(&points)
+                    .zip(self.bench.run(&points, solver))
+                {
+                    let predictions = runs.map(|runs| self.bench.predict(&runs));
+                    let Some((misfit, predictions)) = predictions
+                        .ok()
+                        .map(|p| (self.bench.misfit(&p), p))
+                        .filter(|(m, _)| m.is_finite())
+                    else {
+                        continue;
+                    };
+                    if misfit < best.0 {
+                        best = (
+                            misfit,
+                            Some((*damping, point.iter().map(|(_, value)| *value).collect())),
+                        );
+                    }
+                    // What the slopes did not foresee is made up for in the next try, which so follows a bent valley.
+                    let unforeseen = near.slopes.shift(&predictions) - &near.slopes.matrix * step;
+                    tries.push((*damping, &near.slopes.roots + unforeseen));
+                }
+                if best.1.is_some()
+                    && before - best.0 < WORTH_A_BEND * (near.slopes.misfit - best.0)
+                {
+                    break;
+                }
+            }
+            if let (misfit, Some((used, values))) = best {
+                *damping = used;
+                return Some((misfit, values));
             }
             *damping *= 8.0 * DAMPINGS[3] / DAMPINGS[0];
         }
         None
+    }
+}
+
+/// The point that an iteration starts from.
+struct Neighbourhood<'a> {
+    axes: Vec<Axis>,
+    values: &'a [f64],
+    slopes: Slopes,
+    gram: DMatrix<f64>,
+}
+
+impl Neighbourhood<'_> {
+    /// The step that would make these roots least.
+    fn step(&self, roots: &DVector<f64>, damping: f64) -> Option<DVector<f64>> {
+        let room = |(axis, value): (&Axis, &f64)| {
+            let (down, up) = axis.room(*value);
+            (down.max(-LONGEST_STEP), up.min(LONGEST_STEP))
+        };
+        let room = Vec::from_iter(self.axes.iter().zip(self.values).map(room));
+        bounded_step(
+            &self.gram,
+            &self.slopes.matrix.tr_mul(roots),
+            damping,
+            &room,
+        )
+    }
+
+    fn point(&self, step: &DVector<f64>) -> Setting {
+        let moves = self.axes.iter().zip(self.values).zip(step);
+        moves
+            .map(|((axis, value), step)| (axis.symbol, axis.moved(*value, *step)))
+            .collect()
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use phibar_sim::{Absolute, Accuracy, Engine};
 
-use super::bench::{Bench, simulate_with};
+use super::bench::{Bench, Simulation, simulate_with};
 use super::fitter::{Fitter, Patience};
 use super::noise::Prediction;
 use super::outlook::Outlook;
@@ -27,17 +27,18 @@ pub(super) struct Lab {
 }
 
 impl Lab {
-    /// Also gives the stage its misfit, and returns the log-likelihood by CVODE.
+    /// Also gives the stage its misfit, and returns what CVODE predicts.
     pub fn calibrated(
         stage: &mut Stage,
         stop: &Arc<AtomicBool>,
         abandon: &Arc<AtomicBool>,
-    ) -> Result<(Self, f64), StudyError> {
+    ) -> Result<(Self, Simulation), StudyError> {
         let mut accuracy = Accuracy {
             stop: Some(abandon.clone()),
             ..Accuracy::tight()
         };
-        let exact = simulate_with(&stage.network.model, &stage.study, &accuracy)?.log_likelihood;
+        let simulation = simulate_with(&stage.network.model, &stage.study, &accuracy)?;
+        let exact = simulation.log_likelihood;
         let bench = Bench::new(&stage.network.model, &stage.study)?;
         for relative in TOLERANCES {
             (accuracy.relative, accuracy.absolute) = (relative, Absolute::Automatic);
@@ -54,7 +55,7 @@ impl Lab {
                 accuracy,
                 effort: AtomicU64::new(0),
             },
-            exact,
+            simulation,
         ))
     }
 

@@ -3,18 +3,20 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use phibar_model::{Initial, Model, Study};
+use phibar_model::{Initial, Model, Study, abridged};
 use phibar_sim::Accuracy;
 
+use super::bench::Simulation;
 use super::certainty::{Certainty, assess};
 use super::cut::Cut;
 use super::fitter::Patience;
 use super::lab::Lab;
+use super::rescale::SUFFIX;
 use super::runner::StudyError;
 use super::search::{Search, Step};
 use super::stage::Stage;
 use crate::moves::MoveKind;
-use crate::network::Roles;
+use crate::network::{Network, Roles};
 use crate::search::{Ending, Progress, StepRecord, TIDYING, consequences, hosts};
 
 #[derive(Clone, Debug)]
@@ -34,11 +36,7 @@ pub struct Settings {
 pub enum FitError {
     #[error(transparent)]
     Study(#[from] StudyError),
-    #[error(
-        "the log-likelihood at the nominal values is not a finite number, so there is nothing to fit \
-         from; `phibar simulate` shows which simulation is 0 or less on a logarithmic scale, and every \
-         noise must be positive"
-    )]
+    #[error("the log-likelihood is not a finite number")]
     NoLikelihood,
 }
 
@@ -47,7 +45,8 @@ pub struct Fitted {
     pub stage: Stage,
     /// The log-likelihood at the nominal values, once they are within their bounds.
     pub nominal: f64,
-    pub log_likelihood: f64,
+    /// By CVODE.
+    pub simulation: Simulation,
     pub has_converged: bool,
     lab: Lab,
 }
@@ -73,31 +72,26 @@ impl Fitted {
         }
         let mut stage = Stage::original(model, study.clone(), roles.clone());
         let (lab, nominal) = Lab::calibrated(&mut stage, &settings.stop, &settings.abandon)?;
-        if !nominal.is_finite() {
+        if !nominal.log_likelihood.is_finite() {
             return Err(FitError::NoLikelihood);
         }
         let mut fitted = stage.clone();
         let has_converged = lab.fit(&mut fitted, Patience::THOROUGH);
         // Definitions start from the fitted values.
         let mut fitted = Stage::original(fitted.network.model, study.clone(), roles);
-        Ok(
-            match Lab::calibrated(&mut fitted, &settings.stop, &settings.abandon) {
-                Ok((lab, log_likelihood)) if log_likelihood >= nominal => Self {
-                    stage: fitted,
-                    nominal,
-                    log_likelihood,
-                    has_converged,
-                    lab,
-                },
-                outcome => Self {
-                    stage,
-                    nominal,
-                    log_likelihood: nominal,
-                    has_converged: has_converged && outcome.is_ok(),
-                    lab,
-                },
-            },
-        )
+        let again = Lab::calibrated(&mut fitted, &settings.stop, &settings.abandon);
+        let (at_nominal, has_converged) = (nominal.log_likelihood, has_converged && again.is_ok());
+        let (stage, (lab, simulation)) = match again {
+            Ok(again) if again.1.log_likelihood >= at_nominal => (fitted, again),
+            _ => (stage, (lab, nominal)),
+        };
+        Ok(Self {
+            stage,
+            nominal: at_nominal,
+            simulation,
+            has_converged,
+            lab,
+        })
     }
 
     pub fn reduce(&self, settings: &Settings, progress: &(dyn Fn(Progress) + Sync)) -> Path {
@@ -122,12 +116,15 @@ impl Fitted {
         }
         let mut told: Vec<(StepRecord, Stage)> = Vec::new();
         let mut before = self.stage.clone();
-        for mut step in steps {
-            // No curve of the original vouches for a hidden species, so it is named after all that it took in.
-            for host in hosts(&step.stage.network) {
-                step.stage.network.name_after_content(host);
+        for step in steps {
+            if let Some(record) = record(&before, &step) {
+                // No curve vouches for a hidden species, so it is named after all that it took in.
+                let mut named = step.stage.clone();
+                for host in hosts(&named.network) {
+                    named.network.name_after_content(host);
+                }
+                told.push((record, named));
             }
-            told.extend(record(&before, &step).map(|record| (record, step.stage.clone())));
             before = step.stage;
         }
         Path {
@@ -158,6 +155,7 @@ fn record(before: &Stage, Step { cut, stage }: &Step) -> Option<StepRecord> {
         _ => format!("{}.", wording.deed),
     };
     let mut sentences = [vec![deed], consequences].concat();
+    sentences.extend(new_units(&before.network, &stage.network));
     if stage.network.has_other_fit_than(&before.network) {
         sentences.push("The estimated parameters are refitted.".to_owned());
     }
@@ -170,4 +168,21 @@ fn record(before: &Stage, Step { cut, stage }: &Step) -> Option<StepRecord> {
         size: stage.size(),
         description: sentences.join(" "),
     })
+}
+
+/// What [rescaling](super::rescale) has named after its new meaning.
+fn new_units(before: &Network, after: &Network) -> Option<String> {
+    const MOST_LISTED: usize = 12;
+    let renamed = after.model.variables.iter().filter_map(|(symbol, new)| {
+        let old = before.model.variables.get(symbol)?;
+        let meaning = new
+            .label
+            .name
+            .as_ref()
+            .filter(|_| new.label.name != old.label.name && new.id.contains(SUFFIX))?;
+        Some(format!("{} = {meaning}", new.id))
+    });
+    let renamed = Vec::from_iter(renamed);
+    (!renamed.is_empty())
+        .then(|| format!("In new units: {}.", abridged(&renamed, MOST_LISTED, "; ")))
 }

@@ -12,6 +12,7 @@ use phibar_model::{Expr, Initial, Kind, Label, Model, Study, Symbol, Variable};
 use crate::network::Network;
 use crate::tidy::scaling::Weights;
 
+pub(super) const SUFFIX: &str = "_scaled";
 /// Stands for an exponent that is a parameter. A weight that shows it belongs to no choice of units.
 const ANY_POWER: f64 = 101.0;
 const HIGHEST_POWER: f64 = 12.0;
@@ -99,8 +100,8 @@ pub(super) fn rescaled(network: &Network, study: &Study) -> Option<Network> {
 /// What has new units must not pass for what it was.
 fn rename(network: &mut Network, symbol: Symbol, name: Option<String>) {
     let id = network.id(symbol);
-    if !id.ends_with("_scaled") {
-        network.model[symbol].id = network.fresh_id(&format!("{id}_scaled")).into();
+    if !id.contains(SUFFIX) {
+        network.model[symbol].id = network.fresh_id(&format!("{id}{SUFFIX}")).into();
     }
     let label = Arc::make_mut(&mut network.model[symbol].label);
     *label = Label {

@@ -3,6 +3,7 @@
 mod canvas;
 mod curve_name;
 mod curves;
+mod data;
 mod equations;
 mod front;
 mod heat_map;
@@ -28,7 +29,7 @@ pub use self::naming::Named;
 use self::naming::Naming;
 use self::network::Networks;
 use crate::summary::Trial;
-use crate::{StepRow, Summary, percent, rounded};
+use crate::{Fits, StepRow, Summary, percent, rounded};
 
 /// What the page shows. Both models use the same symbols.
 pub struct Report<'a> {
@@ -48,6 +49,8 @@ pub struct Report<'a> {
     pub map: Option<&'a FitnessMap>,
     pub survivors: Option<&'a Survivors>,
     pub suggestions: &'a [Suggestion],
+    /// For a problem with measured data, in the place of the curves and the trials.
+    pub fits: Option<&'a Fits<'a>>,
 }
 
 /// What the reduced model may be used for.
@@ -102,6 +105,7 @@ impl Report<'_> {
         let templates = [
             ("report.html", include_str!("report.html")),
             ("graph.html", include_str!("graph.html")),
+            ("data.html", include_str!("data.html")),
         ];
         let page = templates
             .into_iter()
@@ -129,6 +133,7 @@ impl Report<'_> {
             map,
             survivors,
             suggestions,
+            fits,
         } = *self;
         let naming = Naming::of(original);
         let in_full = |id: &str| naming.named(id).in_full();
@@ -147,28 +152,29 @@ impl Report<'_> {
                 trials,
             });
         context! {
-            title => header.label.name.as_deref().or(header.id.as_deref()).unwrap_or(&summary.input.file),
-            style => Value::from_safe_string(include_str!("report.css").to_owned()),
-            script => Value::from_safe_string(include_str!("report.js").to_owned()),
-            summary => Serde(summary),
-            verdicts => Serde(Vec::from_iter(verdict.iter().chain(coverage))),
-            population => Serde(population),
-            suggestions => Serde(suggestions.collect::<Vec<_>>()),
-            observed => observed.collect::<Vec<_>>().join(", "),
-            time_units => units::of(original, &Expr::time()),
-            survivors => Serde(survivors.map(|survivors| curves::survivors(survivors, original))),
-            purpose => Serde(purpose),
-            steps => Serde(StepRow::all(steps)),
-            curves => Serde(charts.map(|charts| curves::observed(charts, original, regimens))),
-            networks => Serde(Networks::new(original, reduced, &settings.observe)),
-            progress => progress::plots(summary, steps),
-            front => front::plot(&summary.front),
-            equations => Serde(equations::of(reduced)),
-            parameters => Serde(equations::parameters(reduced, summary)),
-            definitions => Serde(equations::definitions(summary)),
-            starts => Serde(equations::initial_values(summary)),
-            map => map.and_then(|map| map.plot(summary, &naming)),
-            validity => Serde(validity.collect::<Vec<_>>()),
-        }
+                    title => header.label.name.as_deref().or(header.id.as_deref()).unwrap_or(&summary.input.file),
+                    style => Value::from_safe_string(include_str!("report.css").to_owned()),
+                    script => Value::from_safe_string(include_str!("report.js").to_owned()),
+                    summary => Serde(summary),
+                    verdicts => Serde(Vec::from_iter(verdict.iter().chain(coverage))),
+                    population => Serde(population),
+        fits => Serde(fits.map(data::pictures)),
+                    suggestions => Serde(suggestions.collect::<Vec<_>>()),
+                    observed => observed.collect::<Vec<_>>().join(", "),
+                    time_units => units::of(original, &Expr::time()),
+                    survivors => Serde(survivors.map(|survivors| curves::survivors(survivors, original))),
+                    purpose => Serde(purpose),
+                    steps => Serde(StepRow::all(steps)),
+                    curves => Serde(charts.map(|charts| curves::observed(charts, original, regimens))),
+                    networks => Serde(Networks::new(original, reduced, &settings.observe)),
+                    progress => progress::plots(summary, steps),
+                    front => front::plot(&summary.front),
+                    equations => Serde(equations::of(reduced)),
+                    parameters => Serde(equations::parameters(reduced, summary)),
+                    definitions => Serde(equations::definitions(summary)),
+                    starts => Serde(equations::initial_values(summary)),
+                    map => map.and_then(|map| map.plot(summary, &naming)),
+                    validity => Serde(validity.collect::<Vec<_>>()),
+                }
     }
 }

@@ -38,14 +38,13 @@ pub fn plots(summary: &Summary, steps: &[StepRecord]) -> Vec<String> {
         }
         plot("Error, in %", Scale::Linear, lines)
     } else {
-        plot(
-            "Fitness",
-            Scale::Linear,
-            vec![(
-                "fitness",
-                series(summary.fitness.before, &|step| step.fitness_after),
-            )],
-        )
+        let fitness = series(summary.fitness.before, &|step| step.fitness_after);
+        let title = if summary.data.is_some() {
+            "Log-likelihood"
+        } else {
+            "Fitness"
+        };
+        plot(title, Scale::Linear, vec![(&title.to_lowercase(), fitness)])
     };
     [plot("Size", Scale::Counts, sizes), quality]
         .into_iter()

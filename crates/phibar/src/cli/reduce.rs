@@ -17,7 +17,8 @@ use super::terminal::{keep_above, print, tell};
 #[command(after_help = "Examples:
   phibar reduce model.xml
   phibar reduce model.xml --observe ERK --time 120 --vary EGF=1,10,100 -o erk
-  phibar reduce model.xml --task task.toml --runs 8")]
+  phibar reduce model.xml --task task.toml --runs 8
+  phibar reduce problem.yaml --time-limit 300")]
 pub struct Reduce {
     #[command(flatten)]
     input: Input,
@@ -37,28 +38,42 @@ impl Reduce {
         });
         interrupt_on_ctrl_c(control.clone());
         let task = self.flags.task()?;
-        let model = self.input.load(&self.flags.overrides, &task)?;
-        let folder = self
-            .output
-            .or(task.output.clone())
-            .unwrap_or_else(|| default_folder(&self.input.path));
-        model.check_output_for(&task, &folder)?;
-
-        keep_above(&bar);
-        bar.enable_steady_tick(Duration::from_millis(120));
-        let reduction = model
-            .reduce_with(&task, &control)
-            .and_then(|reduction| Ok((reduction.write_with_notice(&folder)?, reduction)));
+        let folder = self.output.clone().or(task.output.clone());
+        let folder = folder.unwrap_or_else(|| default_folder(&self.input.path));
+        let start = || {
+            keep_above(&bar);
+            bar.enable_steady_tick(Duration::from_millis(120));
+        };
+        let outcome = if self.input.is_problem() {
+            let problem = self.input.load_problem()?;
+            problem.check_output(&folder)?;
+            bar.set_message("fitting the original");
+            start();
+            problem.reduce_with(&task, &control).and_then(|reduction| {
+                let moved = reduction.write_with_notice(&folder)?;
+                Ok((reduction.to_string(), reduction.warnings().to_vec(), moved))
+            })
+        } else {
+            let model = self.input.load(&self.flags.overrides, &task)?;
+            model.check_output_for(&task, &folder)?;
+            start();
+            model.reduce_with(&task, &control).and_then(|reduction| {
+                let moved = reduction.write_with_notice(&folder)?;
+                Ok((reduction.to_string(), reduction.warnings().to_vec(), moved))
+            })
+        };
         bar.finish_and_clear();
-        let (moved, reduction) = reduction?;
-        for warning in reduction.warnings() {
+        let (text, warnings, moved) = outcome?;
+        for warning in &warnings {
             self.input.tell("warning", warning);
         }
         if let Some(notice) = moved {
             tell("warning", notice);
         }
-        let folder = folder.display();
-        Ok(print(format_args!("{reduction}  results in  {folder}\n"))?)
+        Ok(print(format_args!(
+            "{text}  results in  {}\n",
+            folder.display()
+        ))?)
     }
 }
 

@@ -21,7 +21,7 @@ use phibar_report::percent;
 
 use self::conditions::Conditions;
 pub(crate) use self::limit::SizeLimit;
-use self::moves::Moves;
+pub(crate) use self::moves::Moves;
 pub(crate) use self::population::Cohort;
 use crate::error::Error;
 use crate::fitness::{Kind, Note, Terms};

@@ -32,7 +32,7 @@ fn kind(word: &str) -> Result<MoveKind, MoveError> {
     found.ok_or_else(|| MoveError::UnknownKind { word: word.into() })
 }
 
-pub(super) struct Moves {
+pub(crate) struct Moves {
     /// `None` where the task leaves the choice to the fitness.
     kinds: Option<Vec<MoveKind>>,
     first: Vec<Request>,
@@ -58,21 +58,31 @@ impl Moves {
         Ok(Self { kinds, first })
     }
 
+    /// Those that the task names, or else those that suit the goal.
+    pub fn kinds(&self, goal: Goal) -> Vec<MoveKind> {
+        self.kinds
+            .clone()
+            .unwrap_or_else(|| search::Settings::default_kinds(goal))
+    }
+
     /// The settings of a search for this goal. `settings` records them.
-    pub fn search(
+    pub(super) fn search(
         self,
         goal: Goal,
         protocol: &Protocol,
         settings: &mut Settings,
         warnings: &mut Vec<String>,
     ) -> search::Settings {
+        if settings.max_loss.take().is_some() {
+            warnings
+                .push("only a PEtab problem has a likelihood, so `max-loss` has no effect".into());
+        }
         if settings.refit && matches!(goal, Goal::Highest { .. }) {
             warnings
                 .push("this fitness has no original to fit to, so `refit` has no effect".into());
             settings.refit = false;
         }
-        let Self { kinds, first } = self;
-        let kinds = kinds.unwrap_or_else(|| search::Settings::default_kinds(goal));
+        let (kinds, first) = (self.kinds(goal), self.first);
         settings.moves = kinds.iter().map(|kind| kind.name().to_owned()).collect();
         settings.first = first.iter().map(Request::to_string).collect();
         search::Settings {

@@ -1,10 +1,14 @@
 //! What a problem's model predicts for its measurements, and how likely that makes them.
 
 use std::io;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use phibar_expr::format_significant;
 use phibar_model::study::Scale;
 use phibar_reduce::data::{self, StudyError};
+
+use phibar_sim::Accuracy;
 
 use super::read::Problem;
 use super::settings::{CONDITIONED, MEASURED};
@@ -81,7 +85,20 @@ impl From<StudyError> for Cause {
 impl Problem {
     /// The natural logarithm of the likelihood of the measurements, at the nominal values.
     pub fn log_likelihood(&self) -> Result<f64, Error> {
-        let simulation = self.run(&Simulation::default())?;
+        self.likelihood_of(self.run(&Simulation::default())?)
+    }
+
+    /// The same on the caller's threads, unless `stop` comes first.
+    pub(super) fn likelihood_until(&self, stop: &Arc<AtomicBool>) -> Result<f64, Error> {
+        let accuracy = Accuracy {
+            stop: Some(stop.clone()),
+            ..Accuracy::tight()
+        };
+        let simulation = data::simulate_with(&self.petab.model, &self.petab.study, &accuracy);
+        self.likelihood_of(simulation.map_err(|error| self.error(error))?)
+    }
+
+    fn likelihood_of(&self, simulation: data::Simulation) -> Result<f64, Error> {
         match simulation.log_likelihood {
             value if value.is_finite() => Ok(value),
             _ => Err(self.error(self.blame(&simulation))),

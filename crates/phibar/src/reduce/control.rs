@@ -113,11 +113,11 @@ impl Control {
         self.interrupted.load(Ordering::Relaxed)
     }
 
-    pub(super) fn elapsed(&self) -> Duration {
+    pub(crate) fn elapsed(&self) -> Duration {
         self.started.elapsed()
     }
 
-    pub(super) fn report(&self, progress: Progress) {
+    pub(crate) fn report(&self, progress: Progress) {
         self.listener.iter().for_each(|listener| listener(progress));
     }
 }

@@ -13,12 +13,12 @@ use crate::explain::WITH_DOSE;
 use crate::folder::{Files, Folder};
 use crate::{Error, Model, Task};
 
-const MODEL: &str = "reduced.xml";
+pub(crate) const MODEL: &str = "reduced.xml";
 const LINKED: &str = "linked.xml";
-const STEPS: &str = "steps.csv";
+pub(crate) const STEPS: &str = "steps.csv";
 const POPULATION: &str = "population.csv";
 const FRONT: &str = "front.csv";
-const REPORT: &str = "report.html";
+pub(crate) const REPORT: &str = "report.html";
 const ARCHIVE: &str = "reduced.omex";
 pub(crate) const SUMMARY: &str = "summary.json";
 
@@ -124,6 +124,7 @@ impl Reduction {
             map: figures.map.as_ref(),
             survivors: figures.survivors.as_ref(),
             suggestions: &figures.suggestions.for_report,
+            fits: None,
         }
     }
 

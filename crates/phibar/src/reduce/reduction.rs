@@ -3,6 +3,7 @@
 use std::fmt;
 
 use phibar_reduce::fitness::{Goal, Protocol};
+use phibar_reduce::search::StepRecord;
 use phibar_reduce::{Trials, perturb};
 use phibar_report::Summary;
 use phibar_report::summary::{Change, Status};
@@ -45,6 +46,18 @@ pub struct Step {
     pub size: Size,
     /// What was done, and what followed from it.
     pub description: String,
+}
+
+impl Step {
+    pub(crate) fn of(record: &StepRecord) -> Self {
+        Self {
+            kind: record.kind.clone(),
+            targets: record.targets.clone(),
+            fitness: record.fitness_after,
+            size: Size::of(record.size),
+            description: record.description.clone(),
+        }
+    }
 }
 
 /// A verified reduced model, with the steps that led to it. It displays as a few lines of results.
@@ -211,14 +224,7 @@ impl Reduction {
 
     /// The steps, in order.
     pub fn steps(&self) -> Vec<Step> {
-        let step = |record: &phibar_reduce::search::StepRecord| Step {
-            kind: record.kind.clone(),
-            targets: record.targets.clone(),
-            fitness: record.fitness_after,
-            size: Size::of(record.size),
-            description: record.description.clone(),
-        };
-        self.outcome().steps.iter().map(step).collect()
+        self.outcome().steps.iter().map(Step::of).collect()
     }
 
     /// The id of each new or renamed parameter, with its formula in the original's ids.

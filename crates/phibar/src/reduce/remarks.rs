@@ -54,7 +54,7 @@ pub(super) fn about_late_start(start: f64) -> Option<String> {
     ))
 }
 
-pub(super) fn about_steps_given_up(steps: usize, cause: impl Display) -> String {
+pub(crate) fn about_steps_given_up(steps: usize, cause: impl Display) -> String {
     let steps = if steps == 1 {
         "step was".to_owned()
     } else {

@@ -23,7 +23,7 @@ pub struct Size {
 }
 
 impl Size {
-    pub(super) fn of(size: phibar_model::Size) -> Self {
+    pub(crate) fn of(size: phibar_model::Size) -> Self {
         Self {
             parameters: size.parameters,
             odes: size.odes,

@@ -84,6 +84,7 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
         front: Vec::new(),
         population: population::record(plan, outcome.census.as_ref()),
         response: None,
+        data: None,
         formulas: plan.formulas.clone(),
         validity: Vec::new(),
         runs: Vec::new(),

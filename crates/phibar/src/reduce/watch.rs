@@ -20,7 +20,7 @@ const FOR_TRIALS: f64 = 1.0 / 3.0;
 const POLL: Duration = Duration::from_millis(10);
 
 /// Turns an interruption or a time limit into the signals that the solvers poll.
-pub(super) struct Watch<'a> {
+pub(crate) struct Watch<'a> {
     control: &'a Control,
     limit: Option<Duration>,
     /// Milliseconds that the search must leave for verifying its result.
@@ -98,13 +98,18 @@ impl<'a> Watch<'a> {
 
     /// A solver that was cut off has not failed.
     pub fn explain(&self, model: &Model, error: Error) -> Error {
+        let cause = self
+            .cause_of_stop()
+            .filter(|_| error.kind() == ErrorKind::Simulation);
+        cause.map_or(error, |cause| model.error(cause))
+    }
+
+    /// `None` unless the solvers have been cut off.
+    pub fn cause_of_stop(&self) -> Option<Cause> {
         let was_cut_off = self.signals.abandon.load(Ordering::Relaxed);
-        if !was_cut_off || error.kind() != ErrorKind::Simulation {
-            return error;
-        }
-        match self.reason() {
-            Stopped::Interrupted => model.error(Cause::Interrupted),
-            _ => model.error(Cause::OutOfTime),
-        }
+        was_cut_off.then(|| match self.reason() {
+            Stopped::Interrupted => Cause::Interrupted,
+            _ => Cause::OutOfTime,
+        })
     }
 }

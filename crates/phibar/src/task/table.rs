@@ -243,6 +243,15 @@ settings! {
         used: Option<usize>,
     }
 
+    /// For a problem with measured data, how far the log-likelihood may fall. 1.92 by default.
+    max_loss: Option<f64> {
+        form: POSITIVE,
+        flag: Flag::new(Searching, "L",
+            "For a PEtab problem, how far the log-likelihood may fall below that of the fitted \
+            original [default: 1.92, the 95% level for one parameter]"),
+        used: Option<f64>,
+    }
+
     /// Whether to also write the model after each step.
     save_steps: bool {
         form: Switch,
