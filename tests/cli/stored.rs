@@ -115,3 +115,15 @@ fn a_stored_choice_among_an_archive_s_models_holds() {
         "second.xml"
     );
 }
+
+#[test]
+fn a_stored_batch_of_problems_resumes_and_its_result_is_a_problem() {
+    let folder = copy_of("0.2.0/problems");
+    let run = folder.run("batch relay -o results --petab --max-loss 2.5");
+    assert_eq!(run.attempted(), [""; 0]);
+    let written = folder.run("fitness results/problem/petab/problem.yaml");
+    let listed = &folder.table("results")[0]["fitness_after"];
+    let [written, listed] =
+        [written.success().trim(), listed].map(|text| text.parse::<f64>().unwrap());
+    assert!((written - listed).abs() < 1e-3, "{written} and {listed}");
+}

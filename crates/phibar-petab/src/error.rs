@@ -30,7 +30,7 @@ pub enum Fault {
     NoFile,
     #[error("`{0}` is an address, and phibar fetches nothing; save the file and give its path")]
     Address(String),
-    #[error("this is not the YAML file of a PEtab problem: {0}")]
+    #[error("cannot read this as the YAML file of a PEtab problem: {0}")]
     Yaml(String),
     #[error("`{0}` is missing or empty; a PEtab problem needs it")]
     MissingKey(&'static str),
@@ -96,7 +96,7 @@ pub enum Fault {
     #[error("`{0}` is another observable; write out its formula")]
     OtherObservable(String),
     #[error(
-        "`{observable}` has {expected} placeholders for this column, which gives {given} values; give one for each, with `;` between them"
+        "the number of values is {given}, and `{observable}` needs {expected}; give one for each placeholder, with `;` between them"
     )]
     Overrides {
         observable: String,

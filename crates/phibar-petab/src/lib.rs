@@ -7,6 +7,7 @@ mod columns;
 mod contents;
 mod error;
 mod find;
+mod idle;
 mod manifest;
 pub mod math;
 mod problem;

@@ -112,8 +112,8 @@ struct Second {
 
 #[derive(Deserialize)]
 struct ModelFile {
-    location: String,
-    language: String,
+    location: Option<String>,
+    language: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -205,15 +205,16 @@ impl Manifest {
     fn second(file: Second) -> Result<Self, Fault> {
         let optional_extensions = optional_extensions(file.extensions)?;
         let (model_id, model) = only(file.model_files, "model_files")?;
-        if !model.language.eq_ignore_ascii_case("sbml") {
-            let what = format!("models in the language `{}`", model.language);
+        let language = model.language.ok_or(Fault::MissingKey("language"))?;
+        if !language.eq_ignore_ascii_case("sbml") {
+            let what = format!("models in the language `{language}`");
             return Err(Fault::unsupported(what, "export the model as SBML"));
         }
         Ok(Self {
             version: Version::Two,
             id: file.id,
             model_id: Some(model_id),
-            model: model.location,
+            model: model.location.ok_or(Fault::MissingKey("location"))?,
             parameters: listed(file.parameter_files),
             conditions: listed(file.condition_files),
             experiments: listed(file.experiment_files),

@@ -8,6 +8,7 @@ use phibar_sbml::Document;
 use crate::columns::{OBJECTIVE_PRIOR, PARAMETER_ID, PRIOR_DISTRIBUTION};
 use crate::contents::Tables;
 use crate::error::{Error, Fault, Result};
+use crate::idle;
 use crate::manifest::{Manifest, Version};
 use crate::read::{self, Observed};
 use crate::source::{Source, beside};
@@ -99,6 +100,7 @@ impl Problem {
         }
 
         let (reader, observed) = read::study(sbml.model.clone(), &manifest, &tables)?;
+        let idle = idle::warnings(&reader, &observed, &tables, sbml.model.variables.bound());
         let (model, study, parameters) = (reader.model, reader.study, reader.parameters);
         let is_outdated = |warning: &&String| {
             let mut valued = sbml
@@ -115,7 +117,7 @@ impl Problem {
                 .filter(|warning| !is_outdated(warning))
                 .cloned(),
         );
-        warnings.extend(reader.warnings);
+        warnings.extend(reader.warnings.into_iter().chain(idle));
         Ok(Self {
             priors: priors(&tables, &parameters, &study),
             version: manifest.version,

@@ -220,9 +220,9 @@ fn use_decimal_points(sheet: &mut Sheet, layout: &Layout, path: &Path) -> Result
     Ok(())
 }
 
-/// Whether the text is how pandas, R or a spreadsheet writes that there is no value.
+/// Whether the text is how pandas or R writes that there is no value.
 fn is_blank(text: &str) -> bool {
-    matches!(text, "" | "NA" | "#N/A") || text.eq_ignore_ascii_case("nan")
+    matches!(text, "" | "NA") || text.eq_ignore_ascii_case("nan")
 }
 
 impl<'a> Row<'a> {

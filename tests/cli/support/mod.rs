@@ -55,6 +55,36 @@ impl Folder {
         folder
     }
 
+    /// A folder with the PEtab fixture: `model.xml`, `v1/problem.yaml` and `v2/problem.yaml`.
+    pub fn with_problems() -> Self {
+        let folder = Self::new();
+        folder.add_problems(".");
+        folder
+    }
+
+    /// Copies the PEtab fixture into the folder `name`.
+    pub fn add_problems(&self, name: &str) {
+        let fixture = repository("fixtures/petab");
+        let versions = ["v1", "v2"]
+            .map(|version| std::fs::read_dir(fixture.join(version)).expect("the fixture exists"));
+        let tables = versions
+            .into_iter()
+            .flatten()
+            .map(|entry| entry.unwrap().path());
+        for path in tables.chain([fixture.join("model.xml")]) {
+            let inside = path.strip_prefix(&fixture).unwrap().display();
+            self.write(&format!("{name}/{inside}"), std::fs::read(&path).unwrap());
+        }
+    }
+
+    /// Replaces the first `old` in a file.
+    #[track_caller]
+    pub fn replace_in(&self, name: &str, old: &str, new: &str) {
+        let text = self.read(name);
+        assert!(text.contains(old), "no `{old}` in {name}");
+        self.write(name, text.replacen(old, new, 1));
+    }
+
     #[track_caller]
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).expect("the file was written")

@@ -1,4 +1,4 @@
-//! libSBML and COPASI as judges, through the scripts in `tests/peers`.
+//! libSBML, COPASI and `petab` as judges, through the scripts in `tests/peers`.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -27,6 +27,11 @@ pub struct Copasi {
 /// The errors that libSBML finds.
 pub fn validate(sbml: &Path) -> Vec<String> {
     ask("validate.py", sbml, &[])
+}
+
+/// What the `petab` library's linter rejects in the problem with this YAML file.
+pub fn lint_problem(yaml: &Path) -> Vec<String> {
+    ask("lint_petab.py", yaml, &[])
 }
 
 /// What libSBML says of units that do not balance, or that it cannot check.

@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 use phibar_model::{Expr, Symbol};
+use rustc_hash::FxHashSet;
 
 use super::reader::Reader;
 use crate::columns::*;
@@ -89,11 +90,12 @@ impl<'a> Reader<'a> {
                 names,
                 uses: Vec::new(),
             };
-            let all = declared.placeholders.concat();
-            if let Some((_, name)) = all
+            let mut seen = FxHashSet::default();
+            if let Some(name) = declared
+                .placeholders
                 .iter()
-                .enumerate()
-                .find(|(index, name)| all[..*index].contains(name))
+                .flatten()
+                .find(|name| !seen.insert(name.to_string()))
             {
                 return Err(id.fault(Fault::Repeated(name.clone())));
             }

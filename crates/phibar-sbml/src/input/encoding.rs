@@ -59,7 +59,7 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label(rest.split(['"', '\'']).nth(1)?.as_bytes())
 }
 
-/// Keeps the line breaks, so that positions in messages stay true.
+/// Keeps the line breaks, so that positions in messages stay true, and the tabs, which end a table's empty cells.
 fn blank_declaration(text: &mut String) {
     let rest = text.trim_start_matches(|first: char| first.is_whitespace() || first == '\u{feff}');
     let declaration = if rest.starts_with("<?xml") {
@@ -70,7 +70,13 @@ fn blank_declaration(text: &mut String) {
     let end = text.len() - rest.len() + declaration;
     let blank: String = text[..end]
         .chars()
-        .map(|character| if character == '\n' { '\n' } else { ' ' })
+        .map(|character| {
+            if matches!(character, '\n' | '\t') {
+                character
+            } else {
+                ' '
+            }
+        })
         .collect();
     text.replace_range(..end, &blank);
 }

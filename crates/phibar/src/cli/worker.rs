@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use phibar::declaration::Overrides;
-use phibar::{Control, Error, ErrorKind, Fidelity, Task};
+use phibar::{Control, Error, ErrorKind, Fidelity, Problem, Task};
 use phibar_batch::worker::{self, Order};
 use phibar_batch::{Setback, Status};
 use serde::{Deserialize, Serialize};
@@ -54,6 +54,13 @@ fn reduce(path: &Path, folder: &Path, order: Order<Instructions>) -> Result<Opti
     }
     task.model = order.entry.or(task.model);
     task.population = order.population.map(|table| table.path().to_owned());
+    if order.is_problem {
+        let problem = Problem::read(path)?;
+        problem.check_output(folder)?;
+        return problem
+            .reduce_with(&task, &control)?
+            .write_with_notice(folder);
+    }
     let model = read(path, task.model.as_deref())?;
     model.check_output_for(&task, folder)?;
     model
