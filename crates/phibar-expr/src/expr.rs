@@ -10,10 +10,12 @@ use crate::{Binary, Unary};
 pub struct Symbol(u32);
 
 impl Symbol {
+    #[inline]
     pub fn from_index(index: usize) -> Self {
         Self(u32::try_from(index).expect("fewer than 2^32 symbols"))
     }
 
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -42,6 +44,7 @@ pub enum Node {
 }
 
 impl Node {
+    #[inline]
     fn operands(&self) -> &[Expr] {
         match self {
             Node::Number(_) | Node::Symbol(_) | Node::Time => &[],
@@ -182,10 +185,12 @@ impl Expr {
         Self::new(Node::Time)
     }
 
+    #[inline]
     pub fn node(&self) -> &Node {
         &self.0.node
     }
 
+    #[inline]
     pub fn operands(&self) -> &[Expr] {
         self.0.node.operands()
     }
@@ -200,6 +205,7 @@ impl Expr {
         self.0.depth as usize
     }
 
+    #[inline]
     pub fn as_number(&self) -> Option<f64> {
         if let Node::Number(value) = self.node() {
             Some(*value)
@@ -208,6 +214,7 @@ impl Expr {
         }
     }
 
+    #[inline]
     pub fn as_symbol(&self) -> Option<Symbol> {
         if let Node::Symbol(symbol) = self.node() {
             Some(*symbol)
@@ -216,6 +223,7 @@ impl Expr {
         }
     }
 
+    #[inline]
     pub fn is_zero(&self) -> bool {
         self.as_number() == Some(0.0)
     }
@@ -234,6 +242,7 @@ impl Expr {
     }
 
     /// The terms of a sum; any other formula is its own only term.
+    #[inline]
     pub fn terms(&self) -> &[Expr] {
         if let Node::Sum(terms) = self.node() {
             terms
@@ -243,6 +252,7 @@ impl Expr {
     }
 
     /// The factors of a product; any other formula is its own only factor.
+    #[inline]
     pub fn factors(&self) -> &[Expr] {
         if let Node::Product(factors) = self.node() {
             factors
@@ -251,10 +261,12 @@ impl Expr {
         }
     }
 
+    #[inline]
     pub fn has_time(&self) -> bool {
         self.0.has_time
     }
 
+    #[inline]
     pub fn has_symbols(&self) -> bool {
         self.0.symbols != 0
     }
@@ -313,6 +325,7 @@ impl Expr {
     }
 
     /// Whether both handles point to one node. This implies equality and costs nothing.
+    #[inline]
     pub fn is_same(&self, other: &Expr) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }

@@ -78,15 +78,8 @@ impl Expr {
                     .filter(|term| term.is_negated() && term.as_number().is_none());
                 chain(terms).saturating_sub(1 + subtracted.count())
             }
-            Node::Power(_) if self.split_power().1 >= 0.0 => chain(self.operands()) - 1,
-            Node::Product(_) | Node::Power(_) => {
-                let Fraction {
-                    negative,
-                    numerator,
-                    denominator,
-                } = self.fraction();
-                usize::from(negative) + chain(&numerator).max(2) - 1 + chain(&denominator)
-            }
+            Node::Product(_) => self.written_size_as_fraction(),
+            Node::Power(_) if self.split_power().1 < 0.0 => self.written_size_as_fraction(),
             _ => {
                 1 + self
                     .operands()
@@ -95,5 +88,26 @@ impl Expr {
                     .sum::<usize>()
             }
         }
+    }
+
+    /// That of its [`fraction`](Self::fraction), which a search asks for too often to build one.
+    fn written_size_as_fraction(&self) -> usize {
+        let (mut negative, mut above, mut below) = (false, 0, 0);
+        for factor in self.factors() {
+            match (factor.as_number(), factor.split_power()) {
+                (Some(value), _) if value < 0.0 => {
+                    negative ^= true;
+                    above += if value == -1.0 && factor.units().is_none() {
+                        0
+                    } else {
+                        2
+                    };
+                }
+                (_, (base, -1.0)) => below += base.written_size() + 1,
+                (_, (base, power)) if power < 0.0 => below += base.written_size() + 3,
+                _ => above += factor.written_size() + 1,
+            }
+        }
+        usize::from(negative) + above.max(2) - 1 + below
     }
 }

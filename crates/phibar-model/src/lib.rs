@@ -26,7 +26,7 @@ pub use laws::Law;
 pub use linear::{null_space, rank};
 pub use list::abridged;
 pub use model::{FixedCount, Header, Model, Unsupported};
-pub use order::{Cycle, Values};
+pub use order::{Cycle, Starts, Values};
 pub use phibar_expr::{Expr, Symbol};
 pub use reaction::{Participant, Reaction};
 pub use size::{Literals, Size};

@@ -196,8 +196,14 @@ impl Model {
 
     /// `stem`, with a number if a variable, a reaction or an event has that id.
     pub fn unused_id(&self, stem: &str) -> String {
+        self.unused_id_avoiding(stem, |_| false)
+    }
+
+    /// The same, where other ids are taken too.
+    pub fn unused_id_avoiding(&self, stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
         let is_free = |id: &String| {
-            self.variables.find(id).is_none()
+            !is_taken(id)
+                && self.variables.find(id).is_none()
                 && self.reactions.iter().all(|reaction| *reaction.id != **id)
                 && self
                     .events

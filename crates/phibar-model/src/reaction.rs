@@ -43,19 +43,34 @@ impl Reaction {
 
     /// The participants whose net stoichiometry is not zero. One that is listed twice comes twice.
     pub fn changed(&self) -> impl Iterator<Item = Symbol> {
-        let is_changed = |species: &Symbol| {
-            let is_on = |side: &[Participant]| {
+        let is_changed = |each: &&Participant| {
+            let listed = |side: &[Participant]| {
                 side.iter()
-                    .any(|each| each.species == *species && !each.count.is_zero())
+                    .filter(|other| other.species == each.species)
+                    .count()
             };
-            match [is_on(&self.reactants), is_on(&self.products)] {
-                [true, true] => self.changes().iter().any(|(other, _)| other == species),
-                [consumed, produced] => consumed || produced,
+            match listed(&self.reactants) + listed(&self.products) {
+                1 => !each.count.is_zero(),
+                _ => match self.net_count(each.species) {
+                    Some(net) => net != 0.0,
+                    None => self
+                        .changes()
+                        .iter()
+                        .any(|(other, _)| *other == each.species),
+                },
             }
         };
-        self.participants()
-            .map(|(each, _)| each.species)
-            .filter(is_changed)
+        let all = self.reactants.iter().chain(&self.products);
+        all.filter(is_changed).map(|each| each.species)
+    }
+
+    /// The net stoichiometry of one species, unless it is computed.
+    pub fn net_count(&self, species: Symbol) -> Option<f64> {
+        let own = self
+            .participants()
+            .filter(|(each, _)| each.species == species);
+        own.map(|(each, sign)| Some(each.count.as_number()? * sign))
+            .sum()
     }
 
     /// The net stoichiometry of each participant for which it is not zero, in order of appearance.

@@ -14,22 +14,43 @@ pub fn log_spaced(from: f64, to: f64, count: usize) -> Vec<f64> {
         .collect()
 }
 
+/// At most `most` of the indices below `count`, from the first to the last.
+pub(crate) fn evenly_picked(count: usize, most: usize) -> impl Iterator<Item = usize> {
+    let picks = count.min(most);
+    (0..picks).map(move |pick| pick * (count - 1) / (picks - 1).max(1))
+}
+
+/// With no early exit, so that it is vectorised.
+pub(crate) fn holds_throughout(curve: &[f64], test: impl Fn(f64) -> bool) -> bool {
+    curve.iter().fold(true, |all, value| all & test(*value))
+}
+
 pub fn is_finite(curve: &[f64]) -> bool {
-    curve.iter().all(|value| value.is_finite())
+    holds_throughout(curve, |value| value.abs() < f64::INFINITY)
+}
+
+/// The highest `height` of any value, and at least `floor`. NaN does not count.
+fn highest(curve: &[f64], floor: f64, height: impl Fn(f64) -> f64) -> f64 {
+    let higher = |top: f64, next: f64| if next > top { next } else { top };
+    // Several maxima at once, since each step of a single one would wait for the last.
+    let (chunks, rest) = curve.as_chunks::<8>();
+    let mut tops = [floor; 8];
+    for chunk in chunks {
+        tops = std::array::from_fn(|lane| higher(tops[lane], height(chunk[lane])));
+    }
+    let rest = rest.iter().map(|value| height(*value));
+    tops.into_iter().chain(rest).fold(floor, higher)
 }
 
 /// The largest magnitude.
 pub fn peak(curve: &[f64]) -> f64 {
-    curve.iter().fold(0.0, |peak, value| peak.max(value.abs()))
+    highest(curve, 0.0, f64::abs)
 }
 
 /// The lowest and the highest value.
 pub fn extremes(curve: &[f64]) -> (f64, f64) {
-    curve
-        .iter()
-        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
-            (low.min(*value), high.max(*value))
-        })
+    let towards = |sign: f64| sign * highest(curve, f64::NEG_INFINITY, |value| sign * value);
+    (towards(-1.0), towards(1.0))
 }
 
 pub fn range(curve: &[f64]) -> f64 {

@@ -28,13 +28,25 @@ pub(crate) struct Flux {
 
 /// `None` where a stoichiometry is computed.
 pub(crate) fn changes_of(model: &Model, reaction: &Reaction) -> Option<Changes> {
-    let changes = reaction
-        .changes()
-        .into_iter()
-        .filter(|(species, _)| model[*species].reacts());
-    changes
-        .map(|(species, change)| Some((species, change.as_number()?)))
-        .collect()
+    let mut changes = Changes::new();
+    for species in reaction
+        .changed()
+        .filter(|species| model[*species].reacts())
+    {
+        if change_in(&changes, species) == 0.0 {
+            // Computed counts may still differ by a number.
+            let difference = || {
+                reaction
+                    .changes()
+                    .into_iter()
+                    .find(|(other, _)| *other == species)?
+                    .1
+                    .as_number()
+            };
+            changes.push((species, reaction.net_count(species).or_else(difference)?));
+        }
+    }
+    Some(changes)
 }
 
 pub(crate) fn change_in(changes: &[(Symbol, f64)], species: Symbol) -> f64 {

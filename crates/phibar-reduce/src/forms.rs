@@ -42,7 +42,9 @@ pub(crate) fn linear_in(formula: &Expr, x: Symbol) -> Option<(Expr, Expr)> {
 pub(crate) fn expose(model: &Model, formula: &Expr, x: Symbol) -> Option<Expr> {
     const LARGEST: usize = 2000;
     let mut exposed = rustc_hash::FxHashMap::default();
-    for symbol in model.assignment_order().ok()? {
+    let mut used = formula.symbols();
+    used.retain(|symbol| model.variables.get(*symbol).is_some());
+    for symbol in model.rules_behind(used).ok()? {
         let rule = model[symbol].assignment()?;
         if rule.any_symbol(&mut |used| used == x || exposed.contains_key(&used)) {
             let inlined = rule.substitute(|used| exposed.get(&used).cloned());

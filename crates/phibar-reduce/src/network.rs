@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::BuildHasher;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use phibar_expr::Node;
-use phibar_model::{Expr, Initial, Kind, Literals, Model, Rule, Size, Symbol, Values, Variable};
+use phibar_model::{
+    Expr, Initial, Kind, Literals, Model, Rule, Size, Starts, Symbol, Values, Variable,
+};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::content::Content;
@@ -38,8 +40,11 @@ struct Source {
     ids: FxHashSet<Arc<str>>,
     literals: Literals,
     size: Size,
+    starts: Starts,
     values: Values,
     paths: Paths,
+    /// The model of [`Network::reference`], once it has been needed.
+    reference: OnceLock<Model>,
 }
 
 #[derive(Clone, Debug)]
@@ -88,8 +93,11 @@ impl Network {
         .chain(model.events.iter().filter_map(|event| event.id.clone()))
         .collect();
         let (literals, size) = (Literals::of(&model), model.size(&roles.inputs));
+        let starts = model.starts().unwrap_or_default();
         let source = Arc::new(Source {
-            values: model.initial_values().unwrap_or_default(),
+            values: starts.values(&[]),
+            starts,
+            reference: OnceLock::new(),
             paths: Paths::of(&model),
             model: model.clone(),
             roles,
@@ -116,6 +124,14 @@ impl Network {
         &self.source.values
     }
 
+    pub(crate) fn original_starts(&self) -> &Starts {
+        &self.source.starts
+    }
+
+    pub(crate) fn known_reference(&self) -> &OnceLock<Model> {
+        &self.source.reference
+    }
+
     /// This network with another form of its model, such as the one that its file reads back as.
     pub fn with_model(&self, model: Model) -> Network {
         Network {
@@ -139,8 +155,13 @@ impl Network {
 
     /// The original as a network of the same reduction.
     pub fn with_original(&self) -> Network {
+        self.with_form_of_original(self.original().clone())
+    }
+
+    /// The same for a model in which every symbol means what it does in the original.
+    pub(crate) fn with_form_of_original(&self, model: Model) -> Network {
         Network {
-            model: self.original().clone(),
+            model,
             source: self.source.clone(),
             origins: BTreeMap::new(),
             contents: BTreeMap::new(),
@@ -237,10 +258,18 @@ impl Network {
         self.model.initial_values().unwrap_or_default()
     }
 
+    /// Whether `symbol` starts at 0, whatever the user sets.
+    pub(crate) fn starts_at_zero(&self, symbol: Symbol) -> bool {
+        self.model.initial_value(symbol) == Ok(0.0) && !self.starts_from_settable(&symbol.into())
+    }
+
     /// Whether each symbol is a plain number that a move may change, merge or remove.
     pub(crate) fn free_parameters(&self) -> Vec<bool> {
+        self.free_parameters_given(&self.model.varying())
+    }
+
+    pub(crate) fn free_parameters_given(&self, varies: &[bool]) -> Vec<bool> {
         let mut free = vec![false; self.model.variables.bound()];
-        let varies = self.model.varying();
         for (symbol, variable) in self.model.variables.iter() {
             free[symbol.index()] = matches!(variable.kind, Kind::Parameter | Kind::Species(_))
                 && matches!((&variable.initial, &variable.rule), (Initial::Value(value), Rule::None) if value.is_finite())
@@ -402,18 +431,9 @@ impl Network {
 
     /// An id like `stem` that nothing has, and that nothing in the original had.
     pub(crate) fn fresh_id(&self, stem: &str) -> String {
-        let stem = stem.replace('.', "_");
-        let is_free = |id: &String| {
-            !self.source.ids.contains(id.as_str())
-                && self.model.variables.find(id).is_none()
-                && self.reaction_index(id).is_none()
-        };
-        let mut candidates = [stem.clone()]
-            .into_iter()
-            .chain((2..).map(|number| format!("{stem}_{number}")));
-        candidates
-            .find(is_free)
-            .expect("the numbers do not run out")
+        let was_used = |id: &str| self.source.ids.contains(id);
+        self.model
+            .unused_id_avoiding(&stem.replace('.', "_"), was_used)
     }
 
     /// A variable with no value yet, named after `stem`.
@@ -424,6 +444,9 @@ impl Network {
 
     /// Removes variables that no formula uses any more, also from the reactions that list them.
     pub(crate) fn remove_variables(&mut self, symbols: &[Symbol]) {
+        if symbols.is_empty() {
+            return;
+        }
         for symbol in symbols {
             self.model.variables.remove(*symbol);
             self.origins.remove(symbol);

@@ -29,8 +29,9 @@ const NOTHING: f64 = 1e-100;
 /// What to take the slopes of, and by what. Both are states of the system.
 pub struct Sensing<'a> {
     pub horizon: f64,
-    /// The integral of each output, which acts on nothing, with the scale of that output.
-    pub integrals: &'a [(Symbol, f64)],
+    /// Each group gets slopes of its own. It lists the integral of each of its outputs, which acts on
+    /// nothing, with the scale of that output.
+    pub groups: &'a [&'a [(Symbol, f64)]],
     /// States that never change.
     pub constants: &'a [Symbol],
 }
@@ -53,60 +54,44 @@ fn edges(horizon: f64) -> Vec<f64> {
     [0.0].into_iter().chain(early).chain(even).collect()
 }
 
+/// By group, then by constant.
 pub(crate) fn sensitivities(
     program: &Program,
     job: &[f64],
     sensing: &Sensing,
     accuracy: &Accuracy,
-) -> Result<Vec<Sensitivity>, Failure> {
-    let state = |symbol: Symbol| {
-        program
-            .states
-            .binary_search_by_key(&symbol, |state| state.symbol)
-            .or(Err(Failure::BadShape))
-    };
+) -> Result<Vec<Vec<Sensitivity>>, Failure> {
     let constants = sensing
         .constants
         .iter()
-        .map(|symbol| state(*symbol))
-        .collect::<Result<Vec<_>, _>>()?;
-    let integrals = sensing
-        .integrals
-        .iter()
-        .map(|(symbol, scale)| Ok((state(*symbol)?, *scale)))
-        .collect::<Result<Vec<_>, Failure>>()?;
+        .map(|symbol| state(program, *symbol));
+    let constants = constants.collect::<Result<Vec<_>, _>>()?;
     let mut is_constant = vec![false; program.states.len()];
     constants
         .iter()
         .for_each(|state| is_constant[*state] = true);
+    let adjoints = sensing
+        .groups
+        .iter()
+        .map(|integrals| Adjoint::new(program, integrals));
+    let mut adjoints = adjoints.collect::<Result<Vec<_>, _>>()?;
 
     let edges = edges(sensing.horizon);
     let middles: Vec<f64> = edges
         .windows(2)
         .map(|pair| pair[0].midpoint(pair[1]))
         .collect();
-    let changing = (0..program.states.len())
-        .filter(|state| !is_constant[*state])
-        .map(Slot::state);
-    let followed: Vec<Slot> = changing
-        .chain(program.held.iter().map(|(slot, _)| *slot))
-        .collect();
-    let task = Task {
-        times: &middles,
-        accuracy,
-        sampled: Readout::of(program, &followed),
-        enveloped: Readout::default(),
-    };
-    let forwards = Engine::Lanes
-        .run(program, None, &task, &[job], |_| CurveRecorder::new(&task))
-        .remove(0)?;
+    let course = forwards(program, job, &is_constant, &middles, accuracy)?;
 
     let mut run = Run::new(program);
     run.start(job, sensing.horizon)?;
-    let mut backwards = Backwards::new(program, is_constant);
+    let mut backwards = Backwards::new(program, &is_constant);
     let width = sensing.horizon / WINDOWS as f64;
     for (step, &time) in middles.iter().enumerate().rev() {
-        for (slot, curve) in followed.iter().zip(&forwards.curves) {
+        if accuracy.is_stopped() {
+            return Err(Failure::Stopped);
+        }
+        for (slot, curve) in &course {
             run.registers[*slot] = curve[step];
         }
         run.registers[Slot::TIME] = time;
@@ -118,15 +103,49 @@ pub(crate) fn sensitivities(
             tape.run(&mut run.registers);
         }
         let window = ((time / width) as usize).min(WINDOWS - 1);
-        for (output, &(state, scale)) in integrals.iter().enumerate() {
-            backwards.adjoint[state] = Lanes::ZERO;
-            backwards.adjoint[state].0[window] = sign(output, window) / (scale * width);
-        }
-        backwards.step(&run.registers, edges[step + 1] - edges[step]);
+        adjoints
+            .iter_mut()
+            .for_each(|each| each.open(window, width));
+        backwards.step(&mut adjoints, &run.registers, edges[step + 1] - edges[step]);
     }
-    Ok(constants
+    let of_group = |adjoint: &Adjoint| {
+        constants
+            .iter()
+            .map(|state| adjoint.sensitivity(*state))
+            .collect()
+    };
+    Ok(adjoints.iter().map(of_group).collect())
+}
+
+fn state(program: &Program, symbol: Symbol) -> Result<usize, Failure> {
+    let found = program
+        .states
+        .binary_search_by_key(&symbol, |state| state.symbol);
+    found.or(Err(Failure::BadShape))
+}
+
+/// Each register that changes, with its values at `times`.
+fn forwards(
+    program: &Program,
+    job: &[f64],
+    is_constant: &[bool],
+    times: &[f64],
+    accuracy: &Accuracy,
+) -> Result<Vec<(Slot, Vec<f64>)>, Failure> {
+    let changing = (0..program.states.len()).filter(|state| !is_constant[*state]);
+    let held = program.held.iter().map(|(slot, _)| *slot);
+    let followed: Vec<Slot> = changing.map(Slot::state).chain(held).collect();
+    let task = Task {
+        times,
+        accuracy,
+        sampled: Readout::of(program, &followed),
+        enveloped: Readout::default(),
+    };
+    let mut courses =
+        Engine::Lanes.run(program, None, &task, &[job], |_| CurveRecorder::new(&task));
+    Ok(followed
         .into_iter()
-        .map(|state| backwards.sensitivity(state))
+        .zip(courses.remove(0)?.curves)
         .collect())
 }
 
@@ -139,22 +158,59 @@ fn sign(output: usize, window: usize) -> f64 {
     }
 }
 
-struct Backwards<'a> {
-    factors: Factors<'a, WINDOWS>,
+/// That of one group of outputs.
+struct Adjoint {
+    /// The state and the scale of each output's integral.
+    integrals: Vec<(usize, f64)>,
     /// By state. That of a constant is its net slope.
-    adjoint: Buffer<WINDOWS>,
+    values: Buffer<WINDOWS>,
     gross: Buffer<WINDOWS>,
+}
+
+impl Adjoint {
+    fn new(program: &Program, integrals: &[(Symbol, f64)]) -> Result<Self, Failure> {
+        let placed = |&(symbol, scale): &(Symbol, f64)| Ok((state(program, symbol)?, scale));
+        Ok(Self {
+            integrals: integrals
+                .iter()
+                .map(placed)
+                .collect::<Result<_, Failure>>()?,
+            values: Buffer::zeros(program.states.len()),
+            gross: Buffer::zeros(program.states.len()),
+        })
+    }
+
+    /// From here back, the outputs count in the lane of this window alone.
+    fn open(&mut self, window: usize, width: f64) {
+        for (output, &(state, scale)) in self.integrals.iter().enumerate() {
+            self.values[state] = Lanes::ZERO;
+            self.values[state].0[window] = sign(output, window) / (scale * width);
+        }
+    }
+
+    fn sensitivity(&self, state: usize) -> Sensitivity {
+        let largest = |lanes: Lanes<WINDOWS>| {
+            let sizes = lanes.abs().0.into_iter();
+            sizes.max_by(f64::total_cmp).unwrap_or_default()
+        };
+        Sensitivity {
+            net: largest(self.values[state]),
+            gross: largest(self.gross[state]),
+        }
+    }
+}
+
+struct Backwards<'a> {
+    factors: Factors<'a, 1>,
     /// The entries of the Jacobian by the constants, as row, column and register.
     slopes: Vec<(usize, usize, Slot)>,
 }
 
 impl<'a> Backwards<'a> {
-    fn new(program: &'a Program, is_constant: Vec<bool>) -> Self {
+    fn new(program: &'a Program, is_constant: &[bool]) -> Self {
         let entries = program.jacobian.entries();
         Self {
             factors: Factors::new(&program.jacobian),
-            adjoint: Buffer::zeros(is_constant.len()),
-            gross: Buffer::zeros(is_constant.len()),
             slopes: entries
                 .filter(|(_, column, slot)| is_constant[*column] && *slot != Slot::ZERO)
                 .collect(),
@@ -162,40 +218,28 @@ impl<'a> Backwards<'a> {
     }
 
     /// (I / size − Jᵀ) λ = λ(later) / size
-    fn step(&mut self, registers: &[f64], size: f64) {
+    fn step(&mut self, adjoints: &mut [Adjoint], registers: &[f64], size: f64) {
+        self.factors.factor(Lanes::splat(1.0 / size), |slot| {
+            Lanes::splat(registers[slot])
+        });
         Kernel::fastest(WINDOWS).instructions.run(
             #[inline(always)]
             || {
-                let shift = Lanes::splat(1.0 / size);
-                self.factors
-                    .factor(shift, |slot| Lanes::splat(registers[slot]));
-                for each in self.adjoint.iter_mut() {
-                    *each =
-                        each.map(|value| if value.abs() < NOTHING { 0.0 } else { value }) * shift;
-                }
-                self.factors.solve_transposed(&mut self.adjoint);
-                for &(row, column, slot) in &self.slopes {
-                    let effect =
-                        self.adjoint[row] * Lanes::splat(size * registers[slot]).finite_or_zero();
-                    self.gross[column] = self.gross[column] + effect.abs();
+                for Adjoint { values, gross, .. } in adjoints {
+                    for each in values.iter_mut() {
+                        let kept =
+                            each.map(|value| if value.abs() < NOTHING { 0.0 } else { value });
+                        *each = kept * Lanes::splat(1.0 / size);
+                    }
+                    self.factors.solve_transposed(values);
+                    for &(row, column, slot) in &self.slopes {
+                        let effect =
+                            values[row] * Lanes::splat(size * registers[slot]).finite_or_zero();
+                        gross[column] = gross[column] + effect.abs();
+                    }
                 }
             },
         );
-    }
-
-    fn sensitivity(&self, state: usize) -> Sensitivity {
-        let largest = |lanes: Lanes<WINDOWS>| {
-            lanes
-                .abs()
-                .0
-                .into_iter()
-                .max_by(f64::total_cmp)
-                .unwrap_or_default()
-        };
-        Sensitivity {
-            net: largest(self.adjoint[state]),
-            gross: largest(self.gross[state]),
-        }
     }
 }
 
@@ -213,13 +257,14 @@ mod tests {
         let [slow, fast, z] = ["slow", "fast", "z"].map(|id| model.variables.find(id).unwrap());
         let sensing = Sensing {
             horizon: 4.0,
-            integrals: &[(z, 1.0)],
+            groups: &[&[(z, 1.0)]],
             constants: &[slow, fast],
         };
         let system = System::compile(&model, &[], &[]).unwrap();
         let found = system
             .sensitivities(&[], &sensing, &Accuracy::tight())
-            .unwrap();
+            .unwrap()
+            .remove(0);
         // ∂C/∂slow = t·exp(−t), which peaks at 1/e.
         assert!(
             (found[0].net / (-1f64).exp() - 1.0).abs() < 0.1,

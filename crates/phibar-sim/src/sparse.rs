@@ -226,30 +226,6 @@ impl<'a, const W: usize> Factors<'a, W> {
         }
     }
 
-    /// The same for the transposed matrix.
-    #[inline(always)]
-    pub fn solve_transposed(&self, vector: &mut [Lanes<W>]) {
-        let Pattern { order, rows, .. } = self.pattern;
-        for &index in order {
-            let Row { pivot, end, .. } = rows[index as usize];
-            vector[index as usize] = vector[index as usize] * self.values[pivot as usize];
-            self.spread(vector, index, pivot + 1..end);
-        }
-        for &index in order.iter().rev() {
-            let Row { start, pivot, .. } = rows[index as usize];
-            self.spread(vector, index, start..pivot);
-        }
-    }
-
-    #[inline(always)]
-    fn spread(&self, vector: &mut [Lanes<W>], from: u32, part: std::ops::Range<u32>) {
-        let known = vector[from as usize];
-        for position in part.start as usize..part.end as usize {
-            let target = &mut vector[self.pattern.entries[position].column as usize];
-            *target = *target - self.values[position] * known;
-        }
-    }
-
     /// The unknown that was found last is used last, so that the rest need not wait for it.
     #[inline(always)]
     fn remainder<const BACKWARD: bool>(
@@ -286,5 +262,41 @@ impl<'a, const W: usize> Factors<'a, W> {
                 });
         }
         sign
+    }
+}
+
+impl Factors<'_, 1> {
+    /// Solves the transposed system, for another right-hand side in each lane.
+    #[inline(always)]
+    pub fn solve_transposed<const W: usize>(&self, vector: &mut [Lanes<W>]) {
+        let Pattern { order, rows, .. } = self.pattern;
+        for &index in order {
+            let Row { pivot, end, .. } = rows[index as usize];
+            vector[index as usize] = vector[index as usize] * self.splat(pivot);
+            self.spread(vector, index, pivot + 1..end);
+        }
+        for &index in order.iter().rev() {
+            let Row { start, pivot, .. } = rows[index as usize];
+            self.spread(vector, index, start..pivot);
+        }
+    }
+
+    #[inline(always)]
+    fn splat<const W: usize>(&self, position: u32) -> Lanes<W> {
+        Lanes::splat(self.values[position as usize].0[0])
+    }
+
+    #[inline(always)]
+    fn spread<const W: usize>(
+        &self,
+        vector: &mut [Lanes<W>],
+        from: u32,
+        part: std::ops::Range<u32>,
+    ) {
+        let known = vector[from as usize];
+        for position in part {
+            let target = &mut vector[self.pattern.entries[position as usize].column as usize];
+            *target = *target - self.splat(position) * known;
+        }
     }
 }

@@ -188,7 +188,7 @@ impl System {
         inputs: &[f64],
         sensing: &Sensing,
         accuracy: &Accuracy,
-    ) -> Result<Vec<Sensitivity>, Failure> {
+    ) -> Result<Vec<Vec<Sensitivity>>, Failure> {
         sensitivities(&self.program, inputs, sensing, accuracy)
     }
 

@@ -111,7 +111,7 @@ pub(crate) fn draws_of(
             let change =
                 |&(symbol, factor): &(Symbol, f64)| (symbol, values[symbol] * factor.powi(power));
             let changes: Vec<_> = factors.iter().map(change).collect();
-            individuals.push(Individual::new(network.original(), &changes));
+            individuals.push(network.individual(&changes));
         }
     }
     individuals.truncate(count);

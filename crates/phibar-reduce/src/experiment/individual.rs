@@ -2,7 +2,6 @@
 
 use phibar_model::{Expr, Initial, Model, Symbol, Values};
 
-use super::rest::started_at;
 use crate::network::Network;
 
 /// One set of values of the *original*. They are no inputs: they protect nothing from a reduction,
@@ -16,9 +15,8 @@ pub struct Individual {
 impl Individual {
     /// The original with these values. Those that it derives from them follow.
     pub fn new(original: &Model, changes: &[(Symbol, f64)]) -> Self {
-        let values = started_at(original, changes).initial_values();
         Self {
-            values: values.unwrap_or_default(),
+            values: original.starts().unwrap_or_default().values(changes),
         }
     }
 
@@ -89,6 +87,13 @@ impl Lineage {
 }
 
 impl Network {
+    /// Like [`Individual::new`], and quicker.
+    pub(crate) fn individual(&self, changes: &[(Symbol, f64)]) -> Individual {
+        Individual {
+            values: self.original_starts().values(changes),
+        }
+    }
+
     /// The model with the values that it has for `individual`.
     pub fn model_of(&self, individual: &Individual) -> Model {
         let values = self.values();

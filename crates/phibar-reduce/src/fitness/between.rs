@@ -2,7 +2,7 @@
 
 use phibar_sim::Envelope;
 
-use crate::curve::{self, extremes};
+use crate::curve;
 
 /// The original's envelopes in one experiment, each with the scale of its curve.
 pub(super) struct Between(Vec<(Envelope, f64)>);
@@ -42,8 +42,12 @@ fn overshoot(own: &Envelope, other: &Envelope) -> f64 {
             let is_shared = other.lows[near].iter().any(|value| value.is_nan());
             return if is_shared { 0.0 } else { f64::INFINITY };
         }
-        let lowest = extremes(&other.lows[near.clone()]).0;
-        let highest = extremes(&other.highs[near]).1;
+        let lowest = other.lows[near.clone()]
+            .iter()
+            .fold(f64::INFINITY, |a, b| a.min(*b));
+        let highest = other.highs[near]
+            .iter()
+            .fold(f64::NEG_INFINITY, |a, b| a.max(*b));
         (lowest - low).max(high - highest)
     };
     (intervals / 100..intervals)

@@ -6,7 +6,7 @@ use phibar_model::{Model, Symbol};
 
 use super::precision::Rigour;
 use super::score::Unfit;
-use crate::curve::{extremes, is_finite, peak};
+use crate::curve::{extremes, holds_throughout, is_finite, peak};
 
 /// The species and the variables with a rate rule.
 pub(super) fn watched(model: &Model) -> Vec<Symbol> {
@@ -30,9 +30,9 @@ fn irregular<'a>(
 }
 
 fn stays_above(curve: &[f64], floor: f64) -> bool {
-    curve
-        .iter()
-        .all(|value| value.is_finite() && *value >= floor)
+    holds_throughout(curve, |value| {
+        (value.abs() < f64::INFINITY) & (value >= floor)
+    })
 }
 
 /// What the original itself gets away with, in one experiment.

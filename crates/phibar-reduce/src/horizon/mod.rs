@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use self::choice::{FALLBACK, choose, round_numbers, rounded_up};
 use self::survey::{ABSURD, Survey, starting_size};
-use crate::curve::even_times;
+use crate::curve::{even_times, evenly_picked};
 use crate::experiment::{Experiment, started_at};
 use crate::fitness::Unfit;
 
@@ -73,9 +73,7 @@ fn fitting_horizon(
 }
 
 fn spread(conditions: &[Experiment]) -> impl Iterator<Item = &Experiment> {
-    let count = conditions.len().min(MOST_CONDITIONS);
-    let place = move |index: usize| index * (conditions.len() - 1) / (count - 1).max(1);
-    (0..count).map(move |index| &conditions[place(index)])
+    evenly_picked(conditions.len(), MOST_CONDITIONS).map(|index| &conditions[index])
 }
 
 fn horizon_before(cases: &[Case], latest: f64) -> Result<f64, Unfit> {

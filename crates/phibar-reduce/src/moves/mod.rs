@@ -157,15 +157,59 @@ pub(crate) fn apply_all(
     before: &Network,
     is_stopped: impl Fn() -> bool,
 ) -> Result<(Network, Vec<usize>), Flaw> {
+    let (mut network, applied) = if moves.len() > 2 && !protocol::may_have_one(&before.model) {
+        rewrite_in_runs(moves, before, &is_stopped)?
+    } else {
+        rewrite_singly(moves, before, &is_stopped)?
+    };
+    network.model.initial_order().or(Err(Flaw::Circular))?;
+    network.tidy_until(is_stopped);
+    soundness::check(&network, before)?;
+    Ok((network, applied))
+}
+
+fn rewrite_singly(
+    moves: &[Move],
+    before: &Network,
+    is_stopped: impl Fn() -> bool,
+) -> Result<(Network, Vec<usize>), Flaw> {
     let (mut latest, mut applied) = (Err(Flaw::Inapplicable), Vec::new());
     for (index, candidate) in moves.iter().enumerate().take_while(|_| !is_stopped()) {
         let outcome = candidate.rewritten(latest.as_ref().unwrap_or(before));
         applied.extend(outcome.is_ok().then_some(index));
         latest = outcome.or_else(|flaw| latest.or(Err(flaw)));
     }
-    let mut network = latest?;
-    network.model.initial_order().or(Err(Flaw::Circular))?;
-    network.tidy_until(is_stopped);
-    soundness::check(&network, before)?;
-    Ok((network, applied))
+    Ok((latest?, applied))
+}
+
+/// The same for a model without a protocol. A move that fails spoils the network that it works on,
+/// but a copy for each would cost more than most moves. So ever longer runs of them share one.
+fn rewrite_in_runs(
+    moves: &[Move],
+    before: &Network,
+    is_stopped: impl Fn() -> bool,
+) -> Result<(Network, Vec<usize>), Flaw> {
+    const LONGEST_RUN: usize = 32;
+    let (mut network, mut applied) = (before.clone(), Vec::new());
+    let (mut next, mut length) = (0, 1);
+    while next < moves.len() && !is_stopped() {
+        let run = &moves[next..moves.len().min(next + length)];
+        let mut trial = network.clone();
+        let failure = run
+            .iter()
+            .position(|each| each.rewrite(&mut trial).is_none());
+        let done = failure.unwrap_or(run.len());
+        applied.extend(next..next + done);
+        if failure.is_none() {
+            (network, next, length) = (trial, next + done, LONGEST_RUN.min(2 * length));
+            continue;
+        }
+        for each in &run[..done] {
+            each.rewrite(&mut network).ok_or(Flaw::Inapplicable)?;
+        }
+        (next, length) = (next + done + 1, 1);
+    }
+    (!applied.is_empty())
+        .then_some((network, applied))
+        .ok_or(Flaw::Inapplicable)
 }

@@ -7,13 +7,17 @@ use phibar_model::{Event, EventAssignment, Expr, Model, Symbol, Variable};
 
 use crate::forms::{expose, linear_in};
 
+/// Whether the model has anything that a move could disturb.
+pub(super) fn may_have_one(model: &Model) -> bool {
+    let is_ticking = |(_, variable): (Symbol, &Variable)| variable.rate_rule().is_some();
+    !model.events.is_empty()
+        || model.formulas().any(Expr::has_time)
+        || model.variables.iter().any(is_ticking)
+}
+
 /// `after` is `before` rewritten by one move, and not yet tidied, so that equal formulas look equal.
 pub(super) fn is_kept(before: &Model, after: &Model) -> bool {
-    let is_ticking = |(_, variable): (Symbol, &Variable)| variable.rate_rule().is_some();
-    if before.events.is_empty()
-        && !before.formulas().any(Expr::has_time)
-        && !before.variables.iter().any(is_ticking)
-    {
+    if !may_have_one(before) {
         return true;
     }
     let clocks = Clocks::of(before);

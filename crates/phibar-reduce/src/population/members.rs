@@ -77,5 +77,5 @@ impl Population {
 
 pub(super) fn listed(original: &Network, columns: &[Symbol], row: &[f64]) -> Individual {
     let changes: Vec<(Symbol, f64)> = columns.iter().copied().zip(row.iter().copied()).collect();
-    Individual::new(original.original(), &changes)
+    original.individual(&changes)
 }

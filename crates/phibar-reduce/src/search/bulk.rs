@@ -134,7 +134,7 @@ fn harmless(search: &Search, now: &State, kind: MoveKind, limits: ProbeLimits) -
             least,
             most,
             of_others,
-        } = estimate.unwrap_or(Estimate::UNKNOWN);
+        } = estimate;
         if least > heuristics.screen_refused * largest_shift {
             search.noted::<()>(
                 slice::from_ref(&candidate),

@@ -5,7 +5,7 @@ use phibar_sim::{Accuracy, Engine, Sensing, Sensitivity};
 use rayon::prelude::*;
 
 use super::context::Search;
-use crate::curve::peak;
+use crate::curve::{evenly_picked, peak};
 use crate::experiment::{Setting, Subject};
 use crate::fitness::{LANES, Rigour};
 use crate::moves::{Gates, Move};
@@ -28,19 +28,15 @@ pub(super) struct Estimate {
 }
 
 impl Estimate {
-    pub const UNKNOWN: Self = Self {
+    const UNKNOWN: Self = Self {
         least: 0.0,
         most: f64::MAX,
         of_others: 0.0,
     };
 }
 
-/// `None` for a move of which nothing can be said, and for all where the fitness has no time courses.
-pub(super) fn estimates(
-    search: &Search,
-    network: &Network,
-    moves: &[Move],
-) -> Vec<Option<Estimate>> {
+/// Nothing is known of a move without a gate, nor of any where the fitness has no time courses.
+pub(super) fn estimates(search: &Search, network: &Network, moves: &[Move]) -> Vec<Estimate> {
     let values = network.values();
     let mut gates = Gates::new(network, &values, &[]);
     let settings: Vec<Option<Setting>> = moves
@@ -55,7 +51,7 @@ pub(super) fn estimates(
         &peaks(search, network),
         &symbols,
     ) else {
-        return vec![None; moves.len()];
+        return vec![Estimate::UNKNOWN; moves.len()];
     };
     let estimate = |setting: Option<Setting>| {
         let place =
@@ -86,7 +82,10 @@ pub(super) fn estimates(
             of_others,
         })
     };
-    settings.into_iter().map(estimate).collect()
+    let estimates = settings.into_iter().map(estimate);
+    estimates
+        .map(|each| each.unwrap_or(Estimate::UNKNOWN))
+        .collect()
 }
 
 /// That of each unobserved species that changes, where the trials bind.
@@ -138,9 +137,7 @@ fn slopes(
         ..searching
     };
 
-    let count = study.experiments.len().min(MOST_EXPERIMENTS);
-    let of_experiment = |index: usize| {
-        let experiment = index * (study.experiments.len() - 1) / (count - 1).max(1);
+    let of_experiment = |experiment: usize| {
         let job = compiled
             .apparatus
             .plain_jobs([Subject::nominal(experiment)], (Engine::Lanes, &accuracy))
@@ -150,24 +147,18 @@ fn slopes(
             .copied()
             .zip(fitness.scales(experiment))
             .collect();
-        let slopes = |integrals: &[(Symbol, f64)]| match integrals {
-            [] => Some(Vec::new()),
-            _ => compiled
-                .apparatus
-                .system
-                .sensitivities(
-                    &job,
-                    &Sensing {
-                        horizon,
-                        integrals,
-                        constants: gates,
-                    },
-                    &accuracy,
-                )
-                .ok(),
+        let groups: [&[_]; 2] = [&integrals, &others];
+        let sensing = Sensing {
+            horizon,
+            groups: &groups[..if others.is_empty() { 1 } else { 2 }],
+            constants: gates,
         };
-        let (observed, others) = rayon::join(|| slopes(&integrals), || slopes(&others));
-        Some([observed?, others?])
+        let system = &compiled.apparatus.system;
+        let mut slopes = system
+            .sensitivities(&job, &sensing, &accuracy)
+            .ok()?
+            .into_iter();
+        Some([slopes.next()?, slopes.next().unwrap_or_default()])
     };
     let larger = |(a, b): (Sensitivity, Sensitivity)| {
         let max = |a: f64, b: f64| std::cmp::max_by(a, b, f64::total_cmp);
@@ -176,7 +167,8 @@ fn slopes(
             gross: max(a.gross, b.gross),
         }
     };
-    let all: Option<Vec<_>> = (0..count).into_par_iter().map(of_experiment).collect();
+    let experiments = Vec::from_iter(evenly_picked(study.experiments.len(), MOST_EXPERIMENTS));
+    let all: Option<Vec<_>> = experiments.into_par_iter().map(of_experiment).collect();
     let both = |a: Vec<_>, b: Vec<_>| a.into_iter().zip(b).map(larger).collect();
     all?.into_iter()
         .reduce(|[a, b], [c, d]| [both(a, c), both(b, d)])

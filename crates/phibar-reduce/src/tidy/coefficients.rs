@@ -50,12 +50,12 @@ fn with_coefficient(model: &Model, parameter: Symbol, rest: Vec<Expr>) -> Expr {
     Expr::product(sizes.into_iter().chain([parameter.into()]).chain(rest))
 }
 
-pub(super) fn absorb(network: &mut Network) -> bool {
-    let (constants, counts) = (Constants::of(network), network.occurrences());
+pub(super) fn absorb(network: &mut Network, constants: &Constants) -> bool {
+    let counts = network.occurrences();
     let (mut elsewhere, mut found) = (counts.clone(), Vec::new());
     for formula in network.model.formulas() {
         formula.replace(&mut |part| {
-            let coefficient = coefficient(part, &constants, &counts)?;
+            let coefficient = coefficient(part, constants, &counts)?;
             coefficient
                 .value
                 .for_each_symbol(|symbol| elsewhere[symbol.index()] -= 1);

@@ -1,5 +1,8 @@
 //! Constant parts of formulas, and the parameters that occur nowhere else.
 
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+
 use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
 use phibar_expr::Node;
@@ -11,12 +14,15 @@ use crate::network::Network;
 /// Tells the parts of a formula that a new parameter could stand for.
 pub(super) struct Constants {
     pub free: Vec<bool>,
+    varies: Vec<bool>,
 }
 
 impl Constants {
     pub fn of(network: &Network) -> Self {
+        let varies = network.model.varying();
         Self {
-            free: network.free_parameters(),
+            free: network.free_parameters_given(&varies),
+            varies,
         }
     }
 
@@ -38,6 +44,20 @@ impl Constants {
         }
     }
 
+    /// A hash of the factors that are not constant, which is quicker to get than their product.
+    pub fn shape(&self, term: &Expr) -> u64 {
+        let varying = term
+            .factors()
+            .iter()
+            .filter(|factor| !self.is_constant(factor));
+        varying
+            .map(|factor| match factor.node() {
+                Node::Product(_) => self.shape(factor),
+                _ => FxBuildHasher.hash_one(factor),
+            })
+            .fold(0, u64::wrapping_add)
+    }
+
     /// Whether `part` is constant, and no product of powers of parameters: `k2 + k3`, or `K^n`.
     pub fn is_compound(&self, part: &Expr) -> bool {
         let is_monomial = matches!(part.node(), Node::Product(_))
@@ -48,45 +68,51 @@ impl Constants {
 
     /// Brings constants together: `a·X + b·X` becomes `(a + b)·X`, and `(X / K)^n` becomes `X^n / K^n`.
     pub fn gather(&self, formula: &Expr) -> Expr {
+        self.gathered(formula).unwrap_or_else(|| formula.clone())
+    }
+
+    /// `None` where there is nothing to gather, as in most formulas.
+    fn gathered(&self, formula: &Expr) -> Option<Expr> {
         if formula.operands().is_empty() || self.is_constant(formula) {
-            return formula.clone();
+            return None;
         }
-        let operands: Vec<Expr> = formula
-            .operands()
-            .iter()
-            .map(|operand| self.gather(operand))
-            .collect();
-        match formula.node() {
-            Node::Sum(_) => {
-                return self
-                    .gather_terms(&operands)
-                    .unwrap_or_else(|| rebuilt(formula, operands));
+        let mut operands = Cow::Borrowed(formula.operands());
+        for (position, operand) in formula.operands().iter().enumerate() {
+            if let Some(gathered) = self.gathered(operand) {
+                operands.to_mut()[position] = gathered;
             }
-            Node::Product(_) if let Some(entangled) = self.gather_factors(&operands) => {
-                return entangled;
-            }
-            Node::Power([base, exponent])
-                if self.is_constant(exponent) && exponent.has_symbols() =>
-            {
-                let (constant, rest) = self.split(base);
-                if constant.has_symbols() && !constant.is_negated() {
-                    let inverse = constant.pow(-1.0);
-                    let is_divisor = inverse.written_size() < constant.written_size();
-                    let outside = if is_divisor {
-                        inverse.pow(exponent).pow(-1.0)
-                    } else {
-                        constant.pow(exponent)
-                    };
-                    return rest.pow(exponent) * outside;
-                }
-            }
-            _ => {}
         }
-        rebuilt(formula, operands)
+        let own = match formula.node() {
+            Node::Sum(_) => self.gather_terms(&operands),
+            Node::Product(_) => self.gather_factors(&operands),
+            Node::Power([base, exponent]) => self.gather_power(base, exponent),
+            _ => None,
+        };
+        own.or_else(|| match operands {
+            Cow::Owned(operands) => Some(Expr::new(formula.node_with(operands))),
+            Cow::Borrowed(_) => None,
+        })
+    }
+
+    fn gather_power(&self, base: &Expr, exponent: &Expr) -> Option<Expr> {
+        (exponent.has_symbols() && self.is_constant(exponent)).then_some(())?;
+        let (constant, rest) = self.split(base);
+        (constant.has_symbols() && !constant.is_negated()).then_some(())?;
+        let inverse = constant.pow(-1.0);
+        let outside = if inverse.written_size() < constant.written_size() {
+            inverse.pow(exponent).pow(-1.0)
+        } else {
+            constant.pow(exponent)
+        };
+        Some(rest.pow(exponent) * outside)
     }
 
     /// Constant factors that share a parameter, as in `K / (1 + K)`, are one compound.
     fn gather_factors(&self, factors: &[Expr]) -> Option<Expr> {
+        let is_simple = |factor: &Expr| factor.split_power().0.operands().is_empty();
+        factors
+            .iter()
+            .find(|factor| !is_simple(factor) && self.is_constant(factor))?;
         let mut users: FxHashMap<Symbol, &Expr> = FxHashMap::default();
         let mut shared = Vec::new();
         for factor in factors.iter().filter(|factor| self.is_constant(factor)) {
@@ -111,6 +137,9 @@ impl Constants {
     }
 
     fn gather_terms(&self, terms: &[Expr]) -> Option<Expr> {
+        let mut shapes: Vec<u64> = terms.iter().map(|term| self.shape(term)).collect();
+        shapes.sort_unstable();
+        shapes.windows(2).find(|pair| pair[0] == pair[1])?;
         let mut groups: IndexMap<Expr, Vec<Expr>, FxBuildHasher> = IndexMap::default();
         for (constant, rest) in terms.iter().map(|term| self.split(term)) {
             groups.entry(rest).or_default().push(constant);
@@ -134,18 +163,6 @@ impl Constants {
         } else {
             Expr::new(Node::Sum(terms))
         })
-    }
-}
-
-fn rebuilt(formula: &Expr, operands: Vec<Expr>) -> Expr {
-    let is_same = operands
-        .iter()
-        .zip(formula.operands())
-        .all(|(new, old)| new.is_same(old));
-    if is_same {
-        formula.clone()
-    } else {
-        Expr::new(formula.node_with(operands))
     }
 }
 
@@ -211,8 +228,8 @@ fn savings_among(formulas: &[Expr], is_enclosed: impl Fn(Symbol) -> bool) -> Vec
 
 /// Gives a plain value to each constant that a rule or an initial assignment derives, where that
 /// makes the parameters behind it needless.
-pub(super) fn fold_named(network: &mut Network) -> bool {
-    let varies = network.model.varying();
+pub(super) fn fold_named(network: &mut Network, constants: &Constants) -> bool {
+    let Constants { free, varies } = constants;
     let named: Vec<(Symbol, Expr)> = (network.model.variables.iter())
         .filter(|(symbol, variable)| !varies[symbol.index()] && variable.kind != Kind::Rate)
         .filter_map(
@@ -238,7 +255,7 @@ pub(super) fn fold_named(network: &mut Network) -> bool {
         return false;
     }
     let (symbols, formulas): (Vec<Symbol>, Vec<Expr>) = named.into_iter().unzip();
-    let (free, mut elsewhere) = (network.free_parameters(), network.occurrences());
+    let mut elsewhere = network.occurrences();
     formulas
         .iter()
         .for_each(|formula| formula.for_each_symbol(|symbol| elsewhere[symbol.index()] -= 1));

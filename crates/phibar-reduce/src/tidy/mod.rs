@@ -10,6 +10,7 @@ pub(crate) mod scaling;
 mod start;
 mod zeros;
 
+use self::constants::Constants;
 use crate::network::Network;
 
 impl Network {
@@ -29,9 +30,12 @@ impl Network {
     /// The original, less all that cannot act on what is observed or kept. For any values it has
     /// the same curves, and is often much quicker to simulate.
     pub(crate) fn reference(&self) -> Network {
-        let mut network = self.with_original();
-        relevance::remove_unobservable(&mut network);
-        network
+        let model = self.known_reference().get_or_init(|| {
+            let mut network = self.with_original();
+            relevance::remove_unobservable(&mut network);
+            network.model
+        });
+        self.with_form_of_original(model.clone())
     }
 
     /// Removes what has no effect, without renaming or rewriting anything else.
@@ -44,10 +48,12 @@ impl Network {
         // Each pass that reports a change has removed something, so this ends.
         while !is_stopped() {
             self.prune();
-            if !(rules::inline(self) | parallel::join(self)
-                || constants::fold_named(self)
-                || scaling::merge(self)
-                || coefficients::absorb(self))
+            let has_inlined = rules::inline(self);
+            let constants = Constants::of(self);
+            if !(has_inlined | parallel::join(self, &constants)
+                || constants::fold_named(self, &constants)
+                || scaling::merge(self, &constants)
+                || coefficients::absorb(self, &constants))
             {
                 break;
             }

@@ -10,11 +10,10 @@ use crate::flux::{changes_of, set_changes};
 use crate::forms::factored_sum;
 use crate::network::Network;
 
-pub(super) fn join(network: &mut Network) -> bool {
-    let constants = Constants::of(network);
+pub(super) fn join(network: &mut Network, constants: &Constants) -> bool {
     let mut first: FxHashMap<(Vec<(Symbol, u64)>, Expr), usize> = FxHashMap::default();
     let mut joined = false;
-    for index in 0..network.model.reactions.len() {
+    for index in with_a_like_rate(network, constants) {
         let reaction = &network.model.reactions[index];
         let Some(changes) =
             changes_of(&network.model, reaction).filter(|_| !network.keeps_reaction(&reaction.id))
@@ -41,4 +40,17 @@ pub(super) fn join(network: &mut Network) -> bool {
         }
     }
     joined
+}
+
+/// The reactions whose rates may differ from another's only by a constant factor, in their order.
+fn with_a_like_rate(network: &Network, constants: &Constants) -> Vec<usize> {
+    let shapes = (network.model.reactions.iter()).map(|reaction| constants.shape(&reaction.rate));
+    let mut shapes: Vec<(u64, usize)> = shapes.zip(0..).collect();
+    shapes.sort_unstable();
+    let alike = shapes
+        .chunk_by(|a, b| a.0 == b.0)
+        .filter(|group| group.len() > 1);
+    let mut indices: Vec<usize> = alike.flatten().map(|(_, index)| *index).collect();
+    indices.sort_unstable();
+    indices
 }

@@ -1,7 +1,7 @@
 //! Inlines the assignment rules whose names no longer help a reader.
 
 use phibar_model::{Expr, Initial, Kind, Symbol};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::forms::compact;
 use crate::network::Network;
@@ -15,13 +15,16 @@ pub(super) fn inline(network: &mut Network) -> bool {
         return true;
     }
     derive_totals(network);
+    if (network.model.variables.iter()).all(|(_, variable)| variable.assignment().is_none()) {
+        return false;
+    }
     let (counts, varies, model) = (
         network.occurrences(),
         network.model.varying(),
         &network.model,
     );
     let mut inlined: FxHashMap<Symbol, Expr> = FxHashMap::default();
-    let mut removed = Vec::new();
+    let (copied, mut removed) = (copied(network, &counts), Vec::new());
     for symbol in model.assignment_order().unwrap_or_default() {
         let Some(rule) = model[symbol].assignment() else {
             continue;
@@ -44,7 +47,7 @@ pub(super) fn inline(network: &mut Network) -> bool {
             && model[symbol]
                 .assignment()
                 .is_some_and(|rule| rule.size() == 1);
-        let is_used_once = counts[symbol.index()] == 1 && !is_copied(network, symbol, &counts);
+        let is_used_once = counts[symbol.index()] == 1 && !copied.contains(&symbol);
         let is_a_rate = || {
             model
                 .reactions
@@ -81,14 +84,13 @@ pub(super) fn inline(network: &mut Network) -> bool {
     true
 }
 
-/// Whether the one use of `symbol` is an alias that is itself used many times.
-fn is_copied(network: &Network, symbol: Symbol, counts: &[u32]) -> bool {
-    let is_alias = |rule: &Expr| rule.as_symbol() == Some(symbol);
-    network.model.variables.iter().any(|(alias, variable)| {
-        variable.assignment().is_some_and(is_alias)
-            && !network.is_protected(alias)
-            && counts[alias.index()] > 1
-    })
+/// The symbols that have an alias which is used many times.
+fn copied(network: &Network, counts: &[u32]) -> FxHashSet<Symbol> {
+    let variables = network.model.variables.iter();
+    variables
+        .filter(|(alias, _)| counts[alias.index()] > 1 && !network.is_protected(*alias))
+        .filter_map(|(_, variable)| variable.assignment()?.as_symbol())
+        .collect()
 }
 
 /// A species that has become the only member of its pool.

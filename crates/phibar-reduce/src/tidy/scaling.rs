@@ -4,6 +4,7 @@
 //! terms of every sum weigh the same and every rate weighs nothing, which is a linear system. Each
 //! vector of its null space lets one parameter be set to 1 and absorbed by the others.
 
+use std::cell::LazyCell;
 use std::cmp::Reverse;
 
 use indexmap::IndexSet;
@@ -75,9 +76,15 @@ impl Weights {
     }
 
     pub fn of(&mut self, formula: &Expr) -> Weight {
+        let mut weight = Weight::new();
+        self.add_weight(formula, &mut weight);
+        weight
+    }
+
+    fn add_weight(&mut self, formula: &Expr, weight: &mut Weight) {
         if let Some(&quantity) = self.index.get(formula) {
             self.quantities[quantity].occurrences += 1;
-            return vec![(quantity, 1.0)];
+            return weight.push((quantity, 1.0));
         }
         match formula.node() {
             Node::Sum(terms) => {
@@ -90,33 +97,36 @@ impl Weights {
                         self.quantities[*quantity].is_clutter = true;
                     }
                 }
-                return self.common(terms);
+                weight.extend(self.common(terms));
             }
             Node::Product(factors) => {
-                return factors.iter().flat_map(|factor| self.of(factor)).collect();
+                factors
+                    .iter()
+                    .for_each(|factor| self.add_weight(factor, weight));
             }
             Node::Power([base, exponent]) if let Some(power) = exponent.as_number() => {
                 if let Some(&quantity) = self.index.get(base) {
                     self.quantities[quantity].is_clutter |= power < 0.0;
                 }
-                return self
-                    .of(base)
-                    .into_iter()
-                    .map(|(quantity, count)| (quantity, count * power))
-                    .collect();
+                let known = weight.len();
+                self.add_weight(base, weight);
+                weight[known..]
+                    .iter_mut()
+                    .for_each(|(_, count)| *count *= power);
             }
-            Node::Unary(Unary::Abs, operand) => return self.of(operand),
-            Node::Binary(Binary::Min | Binary::Max, operands) => return self.common(operands),
+            Node::Unary(Unary::Abs, operand) => self.add_weight(operand, weight),
+            Node::Binary(Binary::Min | Binary::Max, operands) => {
+                weight.extend(self.common(operands))
+            }
             Node::If(operands) => {
                 self.require_weightless(&operands[0]);
-                return self.common(&operands[1..]);
+                weight.extend(self.common(&operands[1..]));
             }
             _ => formula
                 .operands()
                 .iter()
                 .for_each(|operand| self.require_weightless(operand)),
         }
-        Vec::new()
     }
 
     /// For each quantity, the product of those set to 1 that it absorbs; and those set to 1.
@@ -186,12 +196,16 @@ fn find_compounds(
     }
 }
 
-/// The weights of a model whose constants have been gathered.
+/// The weights of a model, once its constants have been gathered.
 fn weigh(network: &Network, constants: &Constants) -> Weights {
     let model = &network.model;
-    let (mut compounds, mut outside) = (IndexSet::default(), vec![false; model.variables.bound()]);
-    model
+    let gathered: Vec<Expr> = model
         .formulas()
+        .map(|each| constants.gather(each))
+        .collect();
+    let (mut compounds, mut outside) = (IndexSet::default(), vec![false; model.variables.bound()]);
+    gathered
+        .iter()
         .for_each(|formula| find_compounds(constants, formula, &mut compounds, &mut outside));
 
     let compounds = Vec::from_iter(compounds);
@@ -211,19 +225,17 @@ fn weigh(network: &Network, constants: &Constants) -> Weights {
         weights.add(parameter.into(), false);
     }
     // A named rule weighs nothing either, so that its id keeps its meaning.
-    model
-        .formulas()
+    gathered
+        .iter()
         .for_each(|formula| weights.require_weightless(formula));
     weights
 }
 
-pub(super) fn merge(network: &mut Network) -> bool {
-    let constants = Constants::of(network);
-    let mut gathered = network.clone();
-    gathered
-        .model
-        .map_formulas(|formula| constants.gather(formula));
-    let (weights, values) = (weigh(&gathered, &constants), network.values());
+pub(super) fn merge(network: &mut Network, constants: &Constants) -> bool {
+    let (weights, values) = (
+        weigh(network, constants),
+        LazyCell::new(|| network.values()),
+    );
     // Only a positive factor passes through `abs`, `max` and roots unchanged.
     let is_known = |formula: &Expr| !network.starts_from_fitted(formula);
     let (absorbed, ones) = weights.solve(is_known, |formula| values.evaluate(formula) > 0.0);

@@ -1,7 +1,7 @@
 //! Removes what is always zero: parameters, variables that nothing ever produces, and their fluxes.
 
 use phibar_expr::{Binary, Node};
-use phibar_model::{Expr, Initial, Kind, Rule, Symbol, Values};
+use phibar_model::{Expr, Initial, Kind, Model, Reaction, Rule, Symbol, Values};
 
 use crate::network::Network;
 
@@ -47,6 +47,19 @@ impl Zeros<'_> {
         )
     }
 
+    /// The model with 0 in the place of all that vanishes.
+    fn cleared(&self) -> Model {
+        let mut model = self.network.model.clone();
+        model.map_formulas(|formula| {
+            if formula.any_symbol(&mut |symbol| self.zero[symbol.index()]) {
+                formula.replace(&mut |part| self.vanishes(part).then(Expr::zero))
+            } else {
+                formula.clone()
+            }
+        });
+        model
+    }
+
     /// Clears each symbol that something drives away from zero, until the rest hold each other there.
     fn settle(&mut self) {
         let model = &self.network.model;
@@ -59,7 +72,12 @@ impl Zeros<'_> {
                     .map(|formula| (symbol, formula)),
             );
         }
-        for reaction in &model.reactions {
+        let may_be_zero = |reaction: &&Reaction| {
+            reaction
+                .participants()
+                .any(|(each, _)| self.zero[each.species.index()])
+        };
+        for reaction in model.reactions.iter().filter(may_be_zero) {
             let changed = reaction
                 .changed()
                 .filter(|species| model[*species].reacts());
@@ -118,16 +136,9 @@ pub(super) fn remove(network: &mut Network) {
         zeros.settle();
     }
 
-    let mut model = network.model.clone();
-    model.map_formulas(|formula| {
-        let has_zero = formula.any_symbol(&mut |symbol| zeros.zero[symbol.index()]);
-        if has_zero {
-            formula.replace(&mut |part| zeros.vanishes(part).then(Expr::zero))
-        } else {
-            formula.clone()
-        }
-    });
+    let cleared = zeros.zero.contains(&true).then(|| zeros.cleared());
     let zero = zeros.zero;
+    let mut model = cleared.unwrap_or_else(|| std::mem::take(&mut network.model));
     model
         .reactions
         .retain(|reaction| !reaction.rate.is_zero() || network.keeps_reaction(&reaction.id));

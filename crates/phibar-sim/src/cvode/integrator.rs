@@ -134,7 +134,7 @@ impl<'a> Cvode<'a> {
             limits(run, start)?;
             let reached = if run.is_still_until(stop) {
                 run.steps += 1;
-                sampler.sample(start..stop, run, |_, _| ());
+                sampler.sample(start..stop, run, |_, _, _| ());
                 stop
             } else {
                 self.integrate(stop, &mut sampler, limits)
@@ -148,7 +148,7 @@ impl<'a> Cvode<'a> {
         sampler.sample(
             task.horizon()..f64::INFINITY,
             &mut self.problem.run,
-            |_, _| (),
+            |_, _, _| (),
         );
         sampler.recorder.finish(&self.problem.run)
     }
@@ -175,7 +175,7 @@ impl<'a> Cvode<'a> {
             }
         };
         // The interpolant is not exact at the start of a step.
-        sampler.sample(origin..origin.next_up(), &mut problem.run, |_, _| ());
+        sampler.sample(origin..origin.next_up(), &mut problem.run, |_, _, _| ());
         problem.origin = origin;
         let longest_step = if problem.run.program.needs_short_steps() {
             problem.run.horizon / SHORT_STEPS
@@ -208,14 +208,16 @@ impl<'a> Cvode<'a> {
             run.check_roots(end, tolerances, |root| {
                 run.states()[run.program.roots[root].state]
             })?;
-            let mut interpolate =
+            let interpolate =
                 |time: f64, states: &mut [f64]| solver.interpolate(time - origin, states);
-            let crossing = run.crossing(time, end, tolerances, &mut interpolate);
+            let crossing = run.crossing(time, end, tolerances, interpolate);
             let reached = crossing.unwrap_or(end);
-            sampler.sample(time..reached, run, &mut interpolate);
+            sampler.sample(time..reached, run, |time, indices, states| {
+                solver.interpolate_some(time - origin, indices, states)
+            });
             time = reached;
             if crossing.is_some() || time == stop || sampler.recorder.is_done() {
-                interpolate(time, run.states_mut());
+                solver.interpolate(time - origin, run.states_mut());
                 return Ok(time);
             }
             limits(run, time)?;

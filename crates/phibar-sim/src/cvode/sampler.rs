@@ -23,18 +23,18 @@ impl<'a, R: Recorder> Sampler<'a, R> {
         }
     }
 
-    /// Records a span in which nothing jumps. `interpolate` gives the states at a time of it.
+    /// Records a span in which nothing jumps. `interpolate` gives the listed states at a time of it.
     pub fn sample(
         &mut self,
         span: Range<f64>,
         run: &mut Run,
-        mut interpolate: impl FnMut(f64, &mut [f64]),
+        mut interpolate: impl FnMut(f64, &[usize], &mut [f64]),
     ) {
         self.cover(&span, run, &mut interpolate);
         let Task { times, sampled, .. } = self.task;
         while let Some(&time) = times.get(self.next).filter(|time| **time < span.end) {
             run.registers[Slot::TIME] = time;
-            interpolate(time, run.states_mut());
+            interpolate(time, &sampled.states, run.states_mut());
             sampled.tape.run(&mut run.registers);
             for (output, &slot) in sampled.outputs.iter().enumerate() {
                 let value = Lanes::splat(run.registers[slot]);
@@ -49,7 +49,7 @@ impl<'a, R: Recorder> Sampler<'a, R> {
         &mut self,
         span: &Range<f64>,
         run: &mut Run,
-        mut interpolate: impl FnMut(f64, &mut [f64]),
+        mut interpolate: impl FnMut(f64, &[usize], &mut [f64]),
     ) {
         let Some(extremes) = self.recorder.extremes() else {
             return;
@@ -58,7 +58,7 @@ impl<'a, R: Recorder> Sampler<'a, R> {
         extremes.cover(self.task, span.start, span.end, |times, values| {
             for (point, time) in times.0.into_iter().enumerate() {
                 run.registers[Slot::TIME] = time;
-                interpolate(time, run.states_mut());
+                interpolate(time, &enveloped.states, run.states_mut());
                 enveloped.tape.run(&mut run.registers);
                 for (value, &slot) in values.iter_mut().zip(&enveloped.outputs) {
                     value.0[point] = run.registers[slot];

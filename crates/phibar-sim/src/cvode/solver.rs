@@ -8,7 +8,7 @@ use sundials_sys as sys;
 use sys::{N_Vector, SUNLinearSolver, SUNMatrix};
 
 use super::problem::Problem;
-use super::vector::{cells, install_operations};
+use super::vector::{Selection, cells, install_operations};
 
 /// CVODE's BDF method, for problems with one number of states, which is not zero.
 pub(super) struct Solver {
@@ -153,6 +153,24 @@ impl Solver {
             .iter_mut()
             .zip(values)
             .for_each(|(state, cell)| *state = cell.get());
+    }
+
+    /// The same for those at `indices` alone.
+    pub fn interpolate_some(&mut self, elapsed: f64, indices: &[usize], states: &mut [f64]) {
+        // SAFETY: as in `interpolate`. For the states themselves, CVODE only makes a linear combination.
+        let evaluate =
+            |result| unsafe { sys::CVodeGetDky(self.memory, elapsed.max(self.span[0]), 0, result) };
+        let mut selection = Selection {
+            indices,
+            values: states,
+        };
+        if elapsed >= self.span[1] || selection.as_vector(evaluate) != sys::CV_SUCCESS {
+            // SAFETY: the handle is valid for as long as `self`.
+            let last = unsafe { cells(self.states) };
+            indices
+                .iter()
+                .for_each(|&index| states[index] = last[index].get());
+        }
     }
 
     /// CVODE's estimate of each state's error in the last step that it tried.

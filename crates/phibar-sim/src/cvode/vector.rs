@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::ffi::c_int;
 use std::slice;
 
-use sundials_sys::{N_Vector, N_VectorContent_Serial};
+use sundials_sys::{_generic_N_Vector, _generic_N_Vector_Ops, N_Vector, N_VectorContent_Serial};
 
 /// The elements, as cells because CVODE often passes one vector as both operand and result.
 ///
@@ -77,6 +77,48 @@ unsafe extern "C" fn scale_add_multi(
     for i in 0..count as usize {
         // SAFETY: each array has `count` elements, and the vectors are as in `linear_sum`.
         unsafe { linear_sum(*a.add(i), x, 1.0, *y.add(i), *z.add(i)) };
+    }
+    0
+}
+
+/// Some elements of a slice, as the result of a linear combination. The others cost nothing.
+pub(super) struct Selection<'a> {
+    pub indices: &'a [usize],
+    pub values: &'a mut [f64],
+}
+
+impl Selection<'_> {
+    /// Lends `work` a vector that takes the result of `N_VLinearCombination`, and has no other operation.
+    pub fn as_vector<R>(&mut self, work: impl FnOnce(N_Vector) -> R) -> R {
+        let mut operations = _generic_N_Vector_Ops {
+            nvlinearcombination: Some(combine_selected),
+            // SAFETY: all fields are optional function pointers.
+            ..unsafe { std::mem::zeroed() }
+        };
+        work(&mut _generic_N_Vector {
+            content: std::ptr::from_mut(self).cast(),
+            ops: &raw mut operations,
+            sunctx: std::ptr::null_mut(),
+        })
+    }
+}
+
+/// `z = Σ a[i]·x[i]`, where `z` is a [`Selection`].
+unsafe extern "C" fn combine_selected(
+    count: c_int,
+    a: *mut f64,
+    x: *mut N_Vector,
+    z: N_Vector,
+) -> c_int {
+    // SAFETY: only `as_vector` hands this operation out, with a selection that it has borrowed.
+    let Selection { indices, values } = unsafe { &mut *(*z).content.cast() };
+    for i in 0..count as usize {
+        // SAFETY: each array has `count` elements, and the vectors are as in `linear_sum`.
+        let (a, x) = unsafe { (*a.add(i), cells(*x.add(i))) };
+        for &index in *indices {
+            let term = a * x[index].get();
+            values[index] = if i == 0 { term } else { term + values[index] };
+        }
     }
     0
 }

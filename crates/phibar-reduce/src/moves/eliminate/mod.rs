@@ -54,8 +54,8 @@ impl Eliminate {
             network.model[species].amount_factor() * (-change / own)
                 / network.model[other].amount_factor()
         };
-        let values = network.values();
-        if values[species] != 0.0 || network.starts_from_settable(&species.into()) {
+        if !network.starts_at_zero(species) {
+            let values = network.values();
             for &(other, change) in others.clone() {
                 let share = Expr::symbol(species) * weight(network, other, change);
                 let start = Expr::symbol(other) + share;

@@ -1,13 +1,14 @@
 //! Which variables can be eliminated, through which pivot, and with which carrier.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
-use phibar_model::{Initial, Symbol};
+use phibar_model::{Initial, Rule, Species, Symbol};
 
 use crate::experiment::Samples;
 use crate::flux::{Changes, change_in, changes_of, combined};
 use crate::forms::signed_terms;
-use crate::network::Network;
+use crate::network::{Network, Roles};
 
 /// A species that never holds this share of another is a trace of it, and needs no pool.
 const TRACE: f64 = 0.01;
@@ -77,24 +78,34 @@ pub(super) fn channels(network: &Network, species: Symbol) -> Option<Vec<Channel
 
 /// Which variables could be eliminated, or could carry an eliminated one, by symbol.
 pub(crate) fn eligible(network: &Network) -> Vec<bool> {
-    let (model, varies) = (&network.model, network.model.varying());
+    let (model, assigned) = (&network.model, network.model.event_targets());
+    // Few compartments can change, and a bulk step asks this for each of its moves.
+    let varies = LazyCell::new(|| model.varying());
+    let is_plain = |&Species {
+                        conversion_factor,
+                        compartment,
+                        ..
+                    }: &Species| {
+        let may_vary = model[compartment].rule != Rule::None || assigned.contains(&compartment);
+        conversion_factor.is_none() && !(may_vary && varies[compartment.index()])
+    };
     let mut eligible = vec![false; model.variables.bound()];
-    for (symbol, variable) in model.variables.iter() {
-        let is_plain = |species: &phibar_model::Species| {
-            species.conversion_factor.is_none() && !varies[species.compartment.index()]
-        };
-        let is_bound = network.roles().kept.contains(&symbol)
-            || (network.roles().inputs.contains(&symbol)
-                && network.roles().observed.contains(&symbol));
-        eligible[symbol.index()] = varies[symbol.index()]
-            && !is_bound
-            && (variable.rate_rule().is_some()
-                || (variable.reacts() && variable.species().is_some_and(is_plain)));
+    for species in model.reacting() {
+        eligible[species.index()] = model[species].species().is_some_and(is_plain);
     }
-    model
-        .event_targets()
-        .into_iter()
-        .for_each(|target| eligible[target.index()] = false);
+    for (symbol, variable) in model.variables.iter() {
+        eligible[symbol.index()] |= variable.rate_rule().is_some();
+    }
+    let Roles {
+        kept,
+        inputs,
+        observed,
+        ..
+    } = network.roles();
+    let shown_inputs = inputs.iter().filter(|input| observed.contains(input));
+    for bound in kept.iter().chain(shown_inputs).chain(&assigned) {
+        eligible[bound.index()] = false;
+    }
     for (_, variable) in model.variables.iter() {
         if let Initial::Formula(formula) = &variable.initial {
             formula

@@ -28,7 +28,7 @@ impl Network {
         pivot: &str,
         eligible: &[bool],
     ) -> Option<()> {
-        if self.values()[variable] == 0.0 && !self.starts_from_settable(&variable.into()) {
+        if self.starts_at_zero(variable) {
             return Some(());
         }
         let pivot = &self.model.reactions[self.reaction_index(pivot)?];

@@ -3,7 +3,8 @@
 use phibar_model::Expr;
 
 use super::finding::{Finding, SMALL};
-use super::reading::{Curves, Evidence, Extent, by_experiment, peak};
+use super::reading::{Curves, Evidence, Extent, by_experiment};
+use crate::curve::peak;
 use crate::figures::{about, factor_at_least, percent, percent_at_most, ratio};
 use crate::moves::sites::quote;
 

@@ -7,6 +7,7 @@ use phibar_model::{Expr, Symbol, Values};
 
 use super::courses::Courses;
 use super::finding::SMALL;
+use crate::curve::peak;
 use crate::experiment::Samples;
 use crate::network::Network;
 
@@ -31,11 +32,6 @@ pub(super) struct Extent {
     pub window: &'static str,
     /// The part of the horizon for which the share is not small.
     pub duration: f64,
-}
-
-/// The largest magnitude. Undefined values do not count.
-pub(super) fn peak(curve: &[f64]) -> f64 {
-    curve.iter().fold(0.0, |peak, value| value.abs().max(peak))
 }
 
 /// Combines two sets of curves. `combine` gets an experiment's two curves, and gives its own.
@@ -85,17 +81,18 @@ impl<'a> Evidence<'a> {
         if !others.iter().all(|symbol| self.is_fixed(&(*symbol).into())) {
             return None;
         }
-        let mut curves = Curves::new();
-        for run in &self.courses.runs {
-            let known: Vec<&[f64]> = recorded.iter().filter_map(|s| run.curve(*s)).collect();
-            let at = |(index, time): (usize, &f64)| {
-                formula.evaluate(*time, &|symbol| match recorded.binary_search(&symbol) {
-                    Ok(position) => known[position][index],
-                    Err(_) => self.values[symbol],
-                })
+        let times = &self.courses.times;
+        let in_run = |run: &Samples| {
+            let values = |symbol| match run
+                .curve(symbol)
+                .filter(|_| recorded.binary_search(&symbol).is_ok())
+            {
+                Some(curve) => curve.to_vec(),
+                None => vec![self.values[symbol]; times.len()],
             };
-            curves.push(self.courses.times.iter().enumerate().map(at).collect());
-        }
+            formula.evaluate_along(times, &values)
+        };
+        let curves: Curves = self.courses.runs.iter().map(in_run).collect();
         let is_defined = curves.iter().flatten().any(|value| value.is_finite());
         is_defined.then_some(curves)
     }
