@@ -58,6 +58,7 @@ pub fn fitness_map(
         give_up: GIVE_UP,
         residuals: false,
         patience: MAP_PATIENCE,
+        ..ProbeLimits::WHOLE
     };
     let prober = fitness.prober(network, &symbols, limits)?;
     let mut entries = MapEntry::all(knobs.len(), factor);

@@ -39,7 +39,7 @@ struct Source {
     protected: FxHashSet<Symbol>,
     ids: FxHashSet<Arc<str>>,
     literals: Literals,
-    size: Size,
+    size: OnceLock<Size>,
     starts: Starts,
     values: Values,
     paths: Paths,
@@ -92,7 +92,7 @@ impl Network {
         .chain(model.reactions.iter().map(|reaction| reaction.id.clone()))
         .chain(model.events.iter().filter_map(|event| event.id.clone()))
         .collect();
-        let (literals, size) = (Literals::of(&model), model.size(&roles.inputs));
+        let (literals, size) = (Literals::of(&model), OnceLock::new());
         let starts = model.starts().unwrap_or_default();
         let source = Arc::new(Source {
             values: starts.values(&[]),
@@ -190,7 +190,14 @@ impl Network {
     }
 
     pub fn original_size(&self) -> Size {
-        self.source.size
+        let Source {
+            model,
+            literals,
+            roles,
+            size,
+            ..
+        } = &*self.source;
+        *size.get_or_init(|| model.size_against(literals, &roles.inputs))
     }
 
     pub(crate) fn is_protected(&self, symbol: Symbol) -> bool {

@@ -224,13 +224,21 @@ impl Model {
         observed: &[Symbol],
         stop: &Arc<AtomicBool>,
     ) -> Result<Self, Error> {
-        let state = resting_state(self.inner(), observed, stop).map_err(|cause| match cause {
+        let mut rested = self.clone();
+        rested.document.model = started_at(self.inner(), &self.resting_state(observed, stop)?);
+        Ok(rested)
+    }
+
+    /// The values that it then has.
+    pub(crate) fn resting_state(
+        &self,
+        observed: &[Symbol],
+        stop: &Arc<AtomicBool>,
+    ) -> Result<Vec<(Symbol, f64)>, Error> {
+        resting_state(self.inner(), observed, stop).map_err(|cause| match cause {
             Restless::Compile(error) => self.error(error),
             cause => self.error(NoRest(cause)),
-        })?;
-        let mut rested = self.clone();
-        rested.document.model = started_at(self.inner(), &state);
-        Ok(rested)
+        })
     }
 
     /// Gives a variable to each formula and each reaction in `observe`. The error has the item at fault.

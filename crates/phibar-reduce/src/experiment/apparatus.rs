@@ -27,13 +27,18 @@ pub(crate) struct Subject {
 impl Subject {
     /// Each individual in every experiment.
     pub fn all(individuals: usize, experiments: usize) -> Vec<Self> {
+        Self::of(0..individuals, experiments)
+    }
+
+    /// Each of these in every experiment.
+    pub fn of(individuals: impl Iterator<Item = usize>, experiments: usize) -> Vec<Self> {
         let of = |individual| {
             (0..experiments).map(move |experiment| Self {
                 experiment,
                 individual: Some(individual),
             })
         };
-        (0..individuals).flat_map(of).collect()
+        individuals.flat_map(of).collect()
     }
 
     pub fn nominal(experiment: usize) -> Self {

@@ -1,5 +1,6 @@
 //! What the original does, which every candidate is measured against.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -71,6 +72,16 @@ pub(super) struct Baseline {
     pub largest_peak: f64,
 }
 
+/// How the original is run for a rough fitness.
+#[derive(Clone)]
+pub(crate) struct Sketching {
+    pub relative: f64,
+    pub has_slack: bool,
+    pub max_steps: usize,
+    /// The variables whose signs will be asked about.
+    pub watched: BTreeSet<Symbol>,
+}
+
 /// What is kept of the original's run in one experiment.
 struct Digest {
     /// With the observed curves alone.
@@ -113,6 +124,7 @@ impl Protocol {
             tight: until(&self.abandon, Accuracy::tight()),
             steps: Vec::new(),
             is_faithful: false,
+            has_slack: false,
         }
     }
 }
@@ -157,17 +169,20 @@ impl Baseline {
         objective: &dyn Objective,
         protocol: &Protocol,
         settings: &[Setting],
-        max_steps: usize,
+        sketching: &Sketching,
     ) -> Vec<Option<Self>> {
         let (model, mut precision) = (&original.model, protocol.precision());
-        precision.accuracy.relative /= 10.0;
-        precision.accuracy.max_steps = precision.accuracy.max_steps.min(max_steps);
+        (precision.accuracy.relative, precision.has_slack) =
+            (sketching.relative, sketching.has_slack);
+        precision.accuracy.max_steps = precision.accuracy.max_steps.min(sketching.max_steps);
+        let mut watched = study.watched(model);
+        watched.retain(|symbol| sketching.watched.contains(symbol));
         let probed: Vec<Symbol> = settings
             .iter()
             .flatten()
             .map(|(symbol, _)| *symbol)
             .collect();
-        let Ok(compiled) = study.compile(original, &[], &probed, study.watched(model)) else {
+        let Ok(compiled) = study.compile(original, &[], &probed, watched) else {
             return settings.iter().map(|_| None).collect();
         };
         let (subjects, solver) = (
@@ -277,35 +292,46 @@ impl Baseline {
             .iter()
             .map(|score| score.merit)
             .collect();
-        let steps_and_fidelity = |experiment: usize, outcome: Outcome| {
-            let noise = match goal {
-                Goal::Within(tolerance) => NOISE * tolerance,
-                Goal::Highest { .. } => NOISE_OF_PHENOTYPE * exact[experiment].abs(),
+        let run = |precision: &Precision, rigour: Rigour| {
+            let steps_and_fidelity = |experiment: usize, outcome: Outcome| {
+                let noise = match goal {
+                    Goal::Within(tolerance) => NOISE * tolerance,
+                    Goal::Highest { .. } => NOISE_OF_PHENOTYPE * exact[experiment].abs(),
+                };
+                let expected = &self.expected[experiment];
+                let score = expected.loss.score(outcome.observation(&study.readout));
+                let is_faithful = score
+                    .is_ok_and(|score| (score.merit - exact[experiment]).abs() <= noise)
+                    && expected.gap_between(&outcome) <= NOISE_BETWEEN * noise;
+                Ok((outcome.steps(), is_faithful))
             };
-            let expected = &self.expected[experiment];
-            let score = expected.loss.score(outcome.observation(&study.readout));
-            let is_faithful = score
-                .is_ok_and(|score| (score.merit - exact[experiment]).abs() <= noise)
-                && expected.gap_between(&outcome) <= NOISE_BETWEEN * noise;
-            Ok((outcome.steps(), is_faithful))
+            let solver = (Engine::Lanes, &precision.accuracy_for(rigour));
+            let runs = original
+                .run_all(solver, study.detail(), steps_and_fidelity)
+                .ok()?;
+            let is_faithful = runs.iter().all(|(_, is_faithful)| *is_faithful);
+            Some((
+                runs.into_iter().map(|(steps, _)| steps).collect(),
+                is_faithful,
+            ))
         };
+        let mut precision = self.precision.clone();
         loop {
-            let accuracy = self.precision.accuracy_for(Rigour::Search);
-            let is_tightest = self.precision.is_tightest();
-            match original.run_all(
-                (Engine::Lanes, &accuracy),
-                study.detail(),
-                steps_and_fidelity,
-            ) {
-                Ok(runs) if is_tightest || runs.iter().all(|(_, is_faithful)| *is_faithful) => {
-                    self.precision.is_faithful = runs.iter().all(|(_, is_faithful)| *is_faithful);
-                    self.precision.steps = runs.into_iter().map(|(steps, _)| steps).collect();
-                    return Ok(());
+            match run(&precision, Rigour::Search) {
+                Some((steps, is_faithful)) if is_faithful || precision.is_tightest() => {
+                    (precision.steps, precision.is_faithful) = (steps, is_faithful);
+                    break;
                 }
-                Err(_) if is_tightest => return Ok(()),
-                _ => self.precision.tighten(),
+                None if precision.is_tightest() => break,
+                _ => precision.tighten(),
             }
         }
+        // A phenotype is climbed by its probes, so they need all their digits.
+        precision.has_slack = precision.is_faithful && matches!(goal, Goal::Within(_));
+        precision.has_slack =
+            precision.has_slack && matches!(run(&precision, Rigour::Rough), Some((_, true)));
+        self.precision = precision;
+        Ok(())
     }
 }
 

@@ -19,6 +19,7 @@ mod steady;
 mod trajectory;
 
 pub use self::baseline::Protocol;
+pub(crate) use self::baseline::Sketching;
 pub use self::objective::{Chart, Landmarks, Likeness, Loss, Objective, Observation, Yardstick};
 pub use self::phenotype::NeverFalls;
 pub use self::precision::Rigour;

@@ -9,6 +9,8 @@ pub(super) const PATIENCE: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rigour {
+    /// In the lanes, and good enough to nominate a step.
+    Rough,
     /// In the lanes, and good enough to accept a step.
     Search,
     /// CVODE at tight tolerances. It goes on for a while after the search is stopped.
@@ -18,7 +20,7 @@ pub enum Rigour {
 impl Rigour {
     pub(crate) fn engine(self) -> Engine {
         match self {
-            Rigour::Search => Engine::Lanes,
+            Rigour::Rough | Rigour::Search => Engine::Lanes,
             Rigour::Verdict => Engine::Cvode,
         }
     }
@@ -28,6 +30,8 @@ impl Rigour {
 #[derive(Clone, Debug)]
 pub(super) struct Precision {
     pub accuracy: Accuracy,
+    /// Whether a rough run may be less accurate than that.
+    pub has_slack: bool,
     /// That of the verdict.
     pub tight: Accuracy,
     /// By experiment. Empty where only steady states are measured.
@@ -38,15 +42,17 @@ pub(super) struct Precision {
 
 impl Precision {
     pub fn accuracy_for(&self, rigour: Rigour) -> Accuracy {
-        match rigour {
-            Rigour::Search => self.with_patience(PATIENCE),
-            Rigour::Verdict => self.tight.clone(),
-        }
+        self.with_patience(rigour, PATIENCE)
     }
 
     /// Allows about `patience` times the original's steps, and some more for transients that it lacks.
-    pub fn with_patience(&self, patience: f64) -> Accuracy {
+    pub fn with_patience(&self, rigour: Rigour, patience: f64) -> Accuracy {
         let mut accuracy = self.accuracy.clone();
+        match rigour {
+            Rigour::Verdict => return self.tight.clone(),
+            Rigour::Rough if self.has_slack => loosen(&mut accuracy),
+            Rigour::Rough | Rigour::Search => {}
+        }
         if let Some(&steps) = self.steps.iter().max() {
             accuracy.max_steps = (patience * (steps as f64 + 20.0 * patience)) as usize;
         }
@@ -62,5 +68,13 @@ impl Precision {
         if let Absolute::OfPeaks { fraction, .. } = &mut self.accuracy.absolute {
             *fraction /= 30.0;
         }
+    }
+}
+
+/// This spares two in five of the steps.
+fn loosen(accuracy: &mut Accuracy) {
+    accuracy.relative *= 10.0;
+    if let Absolute::OfPeaks { fraction, .. } = &mut accuracy.absolute {
+        *fraction *= 100.0;
     }
 }

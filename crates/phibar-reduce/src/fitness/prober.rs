@@ -5,7 +5,7 @@ use phibar_sim::{Accuracy, Engine, Sweep};
 
 use super::baseline::Baseline;
 use super::objective::Observation;
-use super::precision::PATIENCE;
+use super::precision::{PATIENCE, Rigour};
 use super::runs::{Comparing, Compiled, Detail, LANES, Outcome, Study};
 use super::score::{Score, Unfit};
 use crate::curve::is_finite;
@@ -21,6 +21,7 @@ pub struct ProbeLimits {
     /// A probe fails once it has taken about this many times the steps of the original. A move
     /// that wrecks a model often makes the solver crawl, and would take most of the time.
     pub patience: f64,
+    pub rigour: Rigour,
 }
 
 impl ProbeLimits {
@@ -29,6 +30,7 @@ impl ProbeLimits {
         give_up: f64::INFINITY,
         residuals: false,
         patience: PATIENCE,
+        rigour: Rigour::Search,
     };
 }
 
@@ -56,7 +58,7 @@ impl<'a> Prober<'a> {
         let compiled = study.compile(network, &[], inputs, Vec::new())?;
         let mut sweeps = Vec::new();
         if !study.readout.steady_at.is_empty() {
-            let accuracy = baseline.precision.with_patience(PATIENCE);
+            let accuracy = baseline.precision.accuracy_for(Rigour::Search);
             let solver = (Engine::Lanes, &accuracy);
             let jobs = compiled
                 .apparatus
@@ -66,7 +68,9 @@ impl<'a> Prober<'a> {
                 sweeps.extend(sweep.map_err(|cause| cause.under(experiment))?);
             }
         }
-        let accuracy = baseline.precision.with_patience(limits.patience);
+        let accuracy = baseline
+            .precision
+            .with_patience(limits.rigour, limits.patience);
         Ok(Self {
             study,
             baseline,
@@ -173,7 +177,7 @@ impl<'a> Prober<'a> {
         if self.sweeps.is_empty() {
             return vec![Some(Vec::new()); jobs.len()];
         }
-        let accuracy = self.baseline.precision.with_patience(PATIENCE);
+        let accuracy = self.baseline.precision.accuracy_for(Rigour::Search);
         let mut found = Vec::new();
         for alike in experiments.chunk_by(|a, b| a == b) {
             let jobs = &jobs[found.len()..][..alike.len()];

@@ -6,12 +6,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use phibar_model::{Model, Symbol};
 use phibar_sim::{Accuracy, Engine};
 
-use super::baseline::{Baseline, Protocol};
+use super::baseline::{Baseline, Protocol, Sketching};
 use super::objective::{Chart, Likeness, Loss, Objective, Observation, Yardstick};
 use super::precision::Rigour;
 use super::prober::{ProbeLimits, Prober};
 use super::runs::{Compiled, Detail, Outcome, Study};
 use super::score::{Goal, Score, Unfit};
+use crate::content::Content;
 use crate::curve::scale;
 use crate::experiment::{Individual, Readout, Samples, Setting, Subject};
 use crate::network::Network;
@@ -78,7 +79,7 @@ impl Fitness {
         objective: &Arc<dyn Objective>,
         protocol: &Protocol,
         settings: &[Setting],
-        max_steps: usize,
+        sketching: &Sketching,
     ) -> Vec<Option<Self>> {
         let study = || study(objective.as_ref(), protocol, false);
         let fitness = |baseline: Option<Baseline>| {
@@ -97,9 +98,27 @@ impl Fitness {
             objective.as_ref(),
             protocol,
             settings,
-            max_steps,
+            sketching,
         );
         baselines.into_iter().map(fitness).collect()
+    }
+
+    /// How to sketch fitnesses like this one, for scoring `reduced`.
+    pub(crate) fn sketching(&self, reduced: &Network) -> Sketching {
+        /// For an original that the lanes have not been calibrated on, or that needs more.
+        const FINEST: f64 = 1e-5;
+        let precision = &self.baseline.precision;
+        let contents = reduced.contents.values().flat_map(Content::members);
+        Sketching {
+            relative: if precision.has_slack {
+                precision.accuracy.relative.max(FINEST)
+            } else {
+                FINEST
+            },
+            has_slack: precision.has_slack,
+            max_steps: usize::MAX,
+            watched: reduced.model.variables.symbols().chain(contents).collect(),
+        }
     }
 
     /// This fitness with another tolerance for its goal. The two share the original's curves. A tighter
@@ -247,6 +266,10 @@ impl Fitness {
                 ..exact
             },
         )
+    }
+
+    pub(crate) fn objective(&self) -> &Arc<dyn Objective> {
+        &self.objective
     }
 
     pub(crate) fn study(&self) -> &Study {

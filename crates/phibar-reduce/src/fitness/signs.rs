@@ -71,7 +71,7 @@ impl Signs {
     ) -> Result<(), Unfit> {
         // The search is the stricter, so that what it accepts also passes the verdict.
         let slack = match rigour {
-            Rigour::Search => 2e-3,
+            Rigour::Rough | Rigour::Search => 2e-3,
             Rigour::Verdict => 5e-3,
         };
         let mut curves = curves.to_vec();

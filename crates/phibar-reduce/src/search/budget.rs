@@ -3,11 +3,13 @@
 use super::context::Search;
 use super::descent::Descent;
 use super::guard::Breadth;
-use super::path::{Ending, Path};
+use super::path::{Ending, Path, State};
 use super::pricing::Pricing;
+use super::rejection::Rejection;
 use super::{bulk, refit};
 use crate::fitness::Goal;
 use crate::moves::Move;
+use crate::trial::Findings;
 
 struct Budget<'a> {
     search: &'a Search<'a>,
@@ -57,7 +59,11 @@ fn widen_guard(search: &mut Search, path: &Path) -> bool {
     let Some(mut wide) = search.new_guard(narrow.demands, path.exact_form(), Breadth::Wide) else {
         return false;
     };
-    _ = wide.tolerate(search.fitness, path.after(path.fixed).network.clone());
+    if path.requested().is_some() {
+        _ = wide.tolerate(search.fitness, path.after(path.fixed).network.clone());
+    } else {
+        wide.tolerate_noise_of(narrow);
+    }
     search.guard = Some(wide);
     !search.is_stopped()
 }
@@ -86,19 +92,8 @@ impl<'a> Budget<'a> {
     /// Steps back to a model that holds for the search's new draws, and goes on from there.
     fn confirm(&self, mut path: Path, refits: bool) -> Path {
         let search = self.search;
-        let admit = |steps: usize| search.admit(path.after(steps).network.clone(), 0.0);
-        let confirmed = (path.fixed..=path.len())
-            .rev()
-            .find_map(|steps| match admit(steps) {
-                _ if search.is_stopped() => Some(None),
-                Ok(state) => Some(Some((steps, state))),
-                Err(rejection) => {
-                    tracing::debug!("step {steps} is taken back, since on more draws {rejection}");
-                    None
-                }
-            });
         // What there was no time to confirm is left to the verdict.
-        let Some((steps, state)) = confirmed.flatten() else {
+        let Some((steps, state)) = self.last_confirmed(&path) else {
             return path;
         };
         if steps == path.len() {
@@ -115,6 +110,30 @@ impl<'a> Budget<'a> {
         .descend()
     }
 
+    /// The last model that the search's guard accepts, after so many steps.
+    fn last_confirmed(&self, path: &Path) -> Option<(usize, State)> {
+        let search = self.search;
+        let mut earlier = Findings::default();
+        for steps in (path.fixed..=path.len()).rev() {
+            let examined = search.examine_after(&earlier, path.after(steps).network.clone());
+            search.go_on().ok()?;
+            let verdict = examined.map_err(Rejection::from).and_then(|state| {
+                // Only the first is sure to have been put through all the draws.
+                if earlier.draws.is_empty() {
+                    earlier = state.findings.clone();
+                }
+                search.accept(&state, 0.0).map(|()| state)
+            });
+            match verdict {
+                Ok(state) => return Some((steps, state)),
+                Err(rejection) => {
+                    tracing::debug!("step {steps} is taken back, since on more draws {rejection}")
+                }
+            }
+        }
+        None
+    }
+
     /// The steps that spent most may have blocked cheaper ones. Tries doing without each.
     fn reconsider(&self, mut best: Path, refits: bool) -> Path {
         let (search, heuristics) = (self.search, self.search.heuristics);
@@ -123,6 +142,9 @@ impl<'a> Budget<'a> {
         } else {
             heuristics.doubt_effort
         };
+        if search.is_thrifty(&best) {
+            return best;
+        }
         let limit = search.effort() + effort;
         let mut doubted = Vec::new();
         while search.effort() < limit

@@ -6,7 +6,7 @@ use phibar_model::Size;
 use rustc_hash::FxHashSet;
 
 use super::context::Search;
-use super::path::{Path, State};
+use super::path::{Path, State, rank};
 use super::probing::inputs;
 use super::rejection::Rejection;
 use super::screen::{Estimate, estimates};
@@ -71,6 +71,7 @@ pub(super) fn cut(search: &Search, path: &mut Path, tolerance: f64) {
             give_up: share * tolerance,
             residuals: true,
             patience: heuristics.bulk_patience,
+            rigour: search.probe_rigour(),
         };
         let sitting_out = resting.clone();
         // Eliminations that do not pay at once seldom do later.
@@ -202,6 +203,11 @@ fn jointly_harmless(
 ) -> Vec<Move> {
     /// As many as fill the lanes.
     const RUNS: usize = 16;
+    /// The share of what the pass may spend, from which it is not worth looking for more.
+    const FULL: f64 = 0.9;
+    if moves.len() < 2 {
+        return moves;
+    }
     let (values, knobs) = (now.network.values(), now.network.knobs());
     let mut gates = Gates::new(&now.network, &values, &knobs);
     let with_gate = |candidate: Move| Some((candidate.gate(&mut gates)?, candidate));
@@ -218,9 +224,13 @@ fn jointly_harmless(
     else {
         return Vec::new();
     };
+    let full = now.score.error() + FULL * (limits.give_up - now.score.error());
     let mut taken: Vec<(Setting, Move)> = Vec::new();
     let (mut rest, mut window) = (&gated[..], gated.len());
     for _ in 0..search.heuristics.bulk_rounds {
+        if rest.is_empty() {
+            break;
+        }
         let stride = window.div_ceil(RUNS).max(1);
         let lengths: Vec<usize> = (1..=window.div_ceil(stride))
             .map(|run| (run * stride).min(window))
@@ -238,6 +248,11 @@ fn jointly_harmless(
         });
         let longest = last_holding.map_or(0, |run| lengths[run]);
         taken.extend_from_slice(&rest[..longest]);
+        // No single move is to blame where the many small ones have added up.
+        let error = last_holding.and_then(|run| scores[run].as_ref().map(Score::error));
+        if error.is_some_and(|error| error > full) {
+            break;
+        }
         let spoiler_found = stride == 1 && longest < window;
         rest = &rest[longest + usize::from(spoiler_found)..];
         window = if spoiler_found || longest == window {
@@ -276,12 +291,12 @@ fn attempt(
     ceiling: f64,
 ) -> Result<(Vec<Move>, State), Rejection> {
     let (network, applied) = apply_all(moves, &now.network, || search.is_stopped())?;
-    let state = search.admit(network, 0.0)?;
+    if rank(network.size()) >= now.rank() {
+        return Err(Rejection::NotSmaller);
+    }
+    let state = search.admit_after(now, network)?;
     if state.score.error() > ceiling {
         return Err(Rejection::TooFarForBulk(state.score.error()));
-    }
-    if state.rank() >= now.rank() {
-        return Err(Rejection::NotSmaller);
     }
     Ok((
         applied

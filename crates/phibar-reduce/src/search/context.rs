@@ -12,6 +12,7 @@ use super::settings::{Progress, Settings};
 use crate::fitness::{Fitness, Goal, Rigour, Score, Unfit};
 use crate::moves::{Move, MoveKind};
 use crate::network::Network;
+use crate::trial::Findings;
 
 /// The search leaves this share of the tolerance for the difference between solvers.
 const MARGIN: f64 = 0.01;
@@ -79,7 +80,12 @@ impl<'a> Search<'a> {
         let Some(mut guard) = self.new_guard(demands, path.exact_form(), Breadth::Narrow) else {
             return;
         };
-        if let Ok(state) = guard.tolerate(self.fitness, path.last().network.clone()) {
+        let network = path.last().network.clone();
+        let tolerated = match path.requested() {
+            Some(_) => guard.tolerate(self.fitness, network),
+            None => guard.tolerate_exact(self.fitness, network),
+        };
+        if let Ok(state) = tolerated {
             path.restate(state);
         }
         self.guard = Some(guard);
@@ -97,6 +103,20 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// That of the probes which nominate moves. A forecast of a refit needs more of their digits.
+    pub fn probe_rigour(&self) -> Rigour {
+        if self.settings.refit {
+            Rigour::Search
+        } else {
+            Rigour::Rough
+        }
+    }
+
+    /// Whether the search does without what wins only a parameter or two.
+    pub fn is_thrifty(&self, path: &Path) -> bool {
+        path.after(0).size.parameters > self.heuristics.thrifty_from
+    }
+
     pub fn uses(&self, kind: MoveKind) -> bool {
         self.settings.kinds.contains(&kind)
     }
@@ -112,8 +132,16 @@ impl<'a> Search<'a> {
     }
 
     pub fn has_spent_its_effort(&self) -> bool {
+        self.effort_left() == 0
+    }
+
+    /// A search with a time limit has no other.
+    pub fn effort_left(&self) -> u64 {
+        if self.settings.is_timed {
+            return u64::MAX;
+        }
         let for_refitting = u64::from(self.settings.refit) * self.heuristics.refit_effort;
-        !self.settings.is_timed && self.effort() > self.heuristics.most_effort + for_refitting
+        (self.heuristics.most_effort + for_refitting).saturating_sub(self.effort())
     }
 
     /// Meters one call to a prober. A lone probe leaves most lanes empty, and costs as much as several.
@@ -154,12 +182,17 @@ impl<'a> Search<'a> {
 
     /// Scores a network, and puts it through the trials where they apply.
     pub fn examine(&self, network: Network) -> Result<State, Unfit> {
+        self.examine_after(&Findings::default(), network)
+    }
+
+    /// The same, and quicker for knowing the findings of the model that it came from.
+    pub fn examine_after(&self, earlier: &Findings, network: Network) -> Result<State, Unfit> {
         let Some(guard) = &self.guard else {
             let score = self.score(&network)?;
             return Ok(State::new(network, score));
         };
         self.charge(&network, 1);
-        let state = guard.examine(self.fitness, network)?;
+        let state = guard.examine(self.fitness, network, earlier)?;
         let runs = state.findings.draws.len() + state.findings.individuals.len();
         if runs > 0 {
             self.charge(&state.network, runs);
@@ -179,6 +212,13 @@ impl<'a> Search<'a> {
     pub fn admit(&self, network: Network, best: f64) -> Result<State, Rejection> {
         let state = self.examine(network)?;
         self.accept(&state, best)?;
+        Ok(state)
+    }
+
+    /// The same under an error budget, for a network that comes from `now`.
+    pub fn admit_after(&self, now: &State, network: Network) -> Result<State, Rejection> {
+        let state = self.examine_after(&now.findings, network)?;
+        self.accept(&state, 0.0)?;
         Ok(state)
     }
 

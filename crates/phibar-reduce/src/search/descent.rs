@@ -13,6 +13,8 @@ use super::pricing::Pricing;
 use super::probing::Probed;
 use super::refit::{self, Forecast};
 use super::rejection::Rejection;
+use super::shelf::Shelf;
+use crate::curve::evenly_picked;
 use crate::fitness::{ProbeLimits, Score};
 use crate::moves::{Flaw, Hints, Move, apply_all};
 use crate::network::Network;
@@ -36,7 +38,7 @@ struct Saving {
     before: Size,
     after: Size,
     /// The fingerprint of the model that it led to.
-    result: u64,
+    result: Option<u64>,
 }
 
 impl Saving {
@@ -44,8 +46,28 @@ impl Saving {
         Self {
             before: before.size,
             after: after.size(),
-            result: after.fingerprint(),
+            result: Some(after.fingerprint()),
         }
+    }
+
+    /// Tidying would merge parameters, and is taken to save one at least.
+    fn sketched(before: &State, candidate: &Move) -> Result<Self, Flaw> {
+        let mut after = candidate
+            .sketch(&before.network)
+            .ok_or(Flaw::Inapplicable)?
+            .size();
+        after.formula_nodes = after.formula_nodes.min(before.size.formula_nodes);
+        if after.parameters + after.odes >= before.extent() {
+            after = Size {
+                parameters: before.size.parameters.saturating_sub(1),
+                ..before.size
+            };
+        }
+        Ok(Self {
+            before: before.size,
+            after,
+            result: None,
+        })
     }
 }
 
@@ -65,7 +87,7 @@ pub(super) struct Descent<'a> {
 impl Descent<'_> {
     pub fn descend(mut self) -> Path {
         // Moves that were far off are not probed again until nothing else is left.
-        let mut shelved = FxHashSet::default();
+        let mut shelved = Shelf::default();
         let mut savings = FxHashMap::default();
         let later = self
             .rival
@@ -77,6 +99,8 @@ impl Descent<'_> {
             let steps = self.path.len();
             let probed = self.probe_round(&mut shelved);
             let nominees = self.nominate(&probed, &mut savings);
+            let flawed = savings.iter().filter(|(_, saving)| saving.is_err());
+            flawed.for_each(|(candidate, _)| shelved.put(candidate));
             self.take_cheapest(nominees, &mut shelved);
             if self.has_joined_rival(&rivals) {
                 break;
@@ -90,7 +114,7 @@ impl Descent<'_> {
             if unshelved_at == steps && !self.take_pair(&probed) {
                 break;
             }
-            shelved.clear();
+            shelved.release(self.path.last().extent());
             savings.clear();
             unshelved_at = self.path.len();
         }
@@ -129,7 +153,7 @@ impl Descent<'_> {
         self.search.noted(moves, &self.path.last().network, outcome)
     }
 
-    fn probe_round(&self, shelved: &mut FxHashSet<Move>) -> Vec<Probed> {
+    fn probe_round(&self, shelved: &mut Shelf) -> Vec<Probed> {
         let (search, heuristics) = (self.search, self.search.heuristics);
         let network = &self.path.last().network;
         let samples = search.fitness.samples(network);
@@ -142,8 +166,13 @@ impl Descent<'_> {
         };
         let mut moves = Move::candidates(network, &search.settings.kinds, hints);
         moves.retain(|candidate| {
-            !shelved.contains(candidate) && self.barred.as_ref() != Some(candidate)
+            !shelved.holds(candidate) && self.barred.as_ref() != Some(candidate)
         });
+        let affordable = search.effort_left() / search.effort_of(network, 1).max(1);
+        if affordable < moves.len() as u64 {
+            let picks = evenly_picked(moves.len(), affordable as usize + 1);
+            moves = picks.map(|index| moves[index].clone()).collect();
+        }
         let (give_up, far_off) = if self.refits {
             (heuristics.refit_followed_to, f64::INFINITY)
         } else {
@@ -156,6 +185,7 @@ impl Descent<'_> {
             give_up,
             residuals: true,
             patience: heuristics.patience,
+            rigour: search.probe_rigour(),
         };
         let mut probed = Vec::new();
         for (score, candidate) in search
@@ -169,8 +199,13 @@ impl Descent<'_> {
                 None => search.go_on().and(Err(Rejection::ProbeFailed)),
             };
             let score = self.noted(slice::from_ref(&candidate), outcome);
-            if score.as_ref().is_none_or(|score| score.error() > far_off) {
-                shelved.insert(candidate.clone());
+            match &score {
+                None if search.is_thrifty(&self.path) => {
+                    let extent = self.path.last().extent() as f64;
+                    shelved.put_until(&candidate, (heuristics.hopeless_until * extent) as usize);
+                }
+                Some(score) if score.error() <= far_off => {}
+                _ => shelved.put(&candidate),
             }
             probed.extend(score.map(|score| (candidate, score)));
         }
@@ -225,9 +260,13 @@ impl Descent<'_> {
             .collect();
         let learn = |candidate: &&Move| {
             self.search.go_on().ok()?;
-            let saving = candidate
-                .apply(&now.network)
-                .map(|network| Saving::of(now, &network));
+            let saving = if now.extent() > self.search.heuristics.sketched_from {
+                Saving::sketched(now, candidate)
+            } else {
+                candidate
+                    .apply(&now.network)
+                    .map(|network| Saving::of(now, &network))
+            };
             Some(((*candidate).clone(), saving))
         };
         savings.extend(unknown.par_iter().filter_map(learn).collect::<Vec<_>>());
@@ -239,7 +278,9 @@ impl Descent<'_> {
                 let price = self
                     .pricing
                     .price(candidate, saving.before, cost, saving.after)?;
-                seen.insert(saving.result)
+                saving
+                    .result
+                    .is_none_or(|result| seen.insert(result))
                     .then_some(price)
                     .ok_or(Rejection::Duplicate)
             });
@@ -278,10 +319,10 @@ impl Descent<'_> {
     fn admitted(&self, network: Network) -> Result<State, Rejection> {
         let (search, now) = (self.search, self.path.last());
         if !self.refits {
-            return search.admit(network, 0.0);
+            return search.admit_after(now, network);
         }
         let cost = |state: &State| self.pricing.full_cost(now, state);
-        let plain = search.admit(network.clone(), 0.0);
+        let plain = search.admit_after(now, network.clone());
         let spared_below = self.tolerances(search.heuristics.refit_spared_below);
         if plain.as_ref().is_ok_and(|state| cost(state) < spared_below) {
             return plain;
@@ -289,7 +330,7 @@ impl Descent<'_> {
         let Some(fitted) = refit::fit(search, &network, now, self.pricing.tolerance) else {
             return plain;
         };
-        match (plain, search.admit(fitted, 0.0)) {
+        match (plain, search.admit_after(now, fitted)) {
             (Ok(plain), Ok(fitted)) if self.pricing.level(&plain) < self.pricing.level(&fitted) => {
                 Ok(plain)
             }
@@ -302,7 +343,7 @@ impl Descent<'_> {
     ///
     /// Prices go stale as the model changes. The cheapest nominee is scored again before it is
     /// taken, and goes back into the queue if it is no longer near the cheapest.
-    fn take_cheapest(&mut self, mut queue: Vec<Nominee>, shelved: &mut FxHashSet<Move>) {
+    fn take_cheapest(&mut self, mut queue: Vec<Nominee>, shelved: &mut Shelf) {
         let heuristics = self.search.heuristics;
         let mut ceiling = f64::INFINITY;
         while !self.is_over()
@@ -338,8 +379,13 @@ impl Descent<'_> {
                 .map(|moves| self.attempt(moves))
                 .collect();
             for (candidate, outcome) in stale.into_iter().zip(outcomes).rev() {
+                if matches!(outcome, Err(Rejection::Trial { .. }))
+                    && self.search.is_thrifty(&self.path)
+                {
+                    shelved.put_until(&candidate, 0);
+                }
                 let Some((state, price)) = self.noted(slice::from_ref(&candidate), outcome) else {
-                    shelved.insert(candidate);
+                    shelved.put(&candidate);
                     continue;
                 };
                 let place = queue.partition_point(|other| {

@@ -7,7 +7,7 @@ use super::path::State;
 use super::rejection::Rejection;
 use super::settings::Settings;
 use crate::experiment::draws;
-use crate::fitness::{Fitness, Rigour, Unfit};
+use crate::fitness::{Compiled, Fitness, LANES, Rigour, Unfit};
 use crate::network::Network;
 use crate::population::Population;
 use crate::trial::{Allowance, Findings, Gap, LIMIT, Panel, SPREAD, Trial, Trials};
@@ -127,17 +127,50 @@ impl<'a> Post<'a, '_> {
     }
 }
 
+/// Whether it has passed all that it has been put through.
+fn is_alive(fitness: &Fitness, state: &State, allowance: &Allowance) -> bool {
+    state.score.error() <= fitness.tolerance_for(&state.score)
+        && state.findings.failed(allowance).next().is_none()
+}
+
 impl Guard<'_> {
-    /// Scores a network, and makes the trials up to the first that it fails.
-    pub fn examine(&self, fitness: &Fitness, network: Network) -> Result<State, Unfit> {
-        self.examine_under(fitness, network, &self.allowance)
+    /// Scores a network, and makes the trials up to the first that it fails. `earlier` are the
+    /// findings of a model like it, which tell the draws that are likeliest to fail.
+    pub fn examine(
+        &self,
+        fitness: &Fitness,
+        network: Network,
+        earlier: &Findings,
+    ) -> Result<State, Unfit> {
+        self.examine_under(fitness, network, &self.allowance, earlier)
     }
 
     /// Makes all trials, and lets later models strain them as much as this one, but no more.
     pub fn tolerate(&mut self, fitness: &Fitness, network: Network) -> Result<State, Unfit> {
-        let state = self.examine_under(fitness, network, &Allowance::UNLIMITED)?;
+        let state = self.examine_under(
+            fitness,
+            network,
+            &Allowance::UNLIMITED,
+            &Findings::default(),
+        )?;
         self.allowance = self.allowance.admitting(&state.findings);
         Ok(state)
+    }
+
+    /// The same for the form of the original that the panel was measured on, which holds for all of it.
+    pub fn tolerate_exact(&mut self, fitness: &Fitness, network: Network) -> Result<State, Unfit> {
+        let compiled = fitness.compile(&network, &[], &[])?;
+        let mut state = self.examine_nominal(fitness, network, &compiled, &Allowance::UNLIMITED)?;
+        state.findings.draws = vec![0.0; self.draws];
+        state.findings.individuals = vec![0.0; self.panel.len() - self.draws];
+        self.allowance = self.allowance.admitting(&state.findings);
+        Ok(state)
+    }
+
+    /// Allows what another guard of the same search does in the trials that have no individuals.
+    pub fn tolerate_noise_of(&mut self, other: &Guard) {
+        self.allowance.survivors = other.allowance.survivors;
+        self.allowance.afterwards = other.allowance.afterwards;
     }
 
     /// All on one compiled system. No trial is made of a model that misses the tolerance.
@@ -146,42 +179,77 @@ impl Guard<'_> {
         fitness: &Fitness,
         network: Network,
         allowance: &Allowance,
+        earlier: &Findings,
     ) -> Result<State, Unfit> {
         let compiled = fitness.compile(&network, &self.panel.individuals, &[])?;
-        let (score, survivors) = match self.demands.trials {
-            Some(trials) => {
-                trials.score_with_survivors(fitness, &network, &compiled, Rigour::Search)?
+        let mut state = self.examine_nominal(fitness, network, &compiled, allowance)?;
+        if is_alive(fitness, &state, allowance) {
+            let leeway = fitness.tolerance_for(&state.score) / self.tolerance;
+            let mut strains = vec![0.0; self.panel.len()];
+            for places in self.stages(earlier, allowance) {
+                let found = self
+                    .panel
+                    .strains_at(&places, &state.network.model, &compiled, leeway);
+                places
+                    .into_iter()
+                    .zip(found)
+                    .for_each(|(place, strain)| strains[place] = strain);
+                let (draws, individuals) = strains.split_at(self.draws);
+                (state.findings.draws, state.findings.individuals) =
+                    (draws.to_vec(), individuals.to_vec());
+                if !is_alive(fitness, &state, allowance) {
+                    break;
+                }
             }
-            None => (
-                fitness
-                    .score_and(&network.model, &compiled, Rigour::Search, |_, _| ())?
-                    .0,
-                None,
-            ),
-        };
-        let mut findings = Findings {
-            survivors,
-            ..Findings::default()
-        };
-        let tolerance = fitness.tolerance_for(&score);
-        let is_alive = |findings: &Findings| {
-            score.error() <= tolerance && findings.failed(allowance).next().is_none()
-        };
-        if let Some(trials) = self.demands.trials.filter(|_| is_alive(&findings)) {
-            let accuracy = trials.late_accuracy(fitness);
-            findings.afterwards =
-                trials.afterwards(fitness, &compiled, (Engine::Lanes, &accuracy), tolerance);
         }
-        if is_alive(&findings) {
-            findings.draws =
-                self.panel
-                    .strains(&network.model, &compiled, tolerance / self.tolerance);
-            findings.individuals = findings.draws.split_off(self.draws);
+        Ok(state)
+    }
+
+    /// The places of the panel, in the groups in which they are run. Near the limit most candidates
+    /// fail, and the most strained draws are enough to show it.
+    fn stages(&self, earlier: &Findings, allowance: &Allowance) -> Vec<Vec<usize>> {
+        /// How far above the least share that is near.
+        const NEAR: f64 = 0.1;
+        let mut places = Vec::from_iter(0..self.panel.len());
+        let is_near = earlier
+            .share()
+            .is_some_and(|share| share < allowance.nearby + NEAR);
+        if !is_near || earlier.draws.len() != self.draws {
+            return vec![places];
         }
-        Ok(State {
-            findings,
-            ..State::new(network, score)
-        })
+        places[..self.draws].sort_by(|a, b| earlier.draws[*b].total_cmp(&earlier.draws[*a]));
+        let may_fail = ((1.0 - allowance.nearby) * self.draws as f64) as usize;
+        let first = (may_fail + LANES / 2).next_multiple_of(LANES);
+        let rest = places.split_off(first.min(self.draws));
+        vec![places, rest]
+    }
+
+    /// The score, and the trials at the model's own values.
+    fn examine_nominal(
+        &self,
+        fitness: &Fitness,
+        network: Network,
+        compiled: &Compiled,
+        allowance: &Allowance,
+    ) -> Result<State, Unfit> {
+        let Some(trials) = self.demands.trials else {
+            let (score, _) =
+                fitness.score_and(&network.model, compiled, Rigour::Search, |_, _| ())?;
+            return Ok(State::new(network, score));
+        };
+        let (score, survivors) =
+            trials.score_with_survivors(fitness, &network, compiled, Rigour::Search)?;
+        let mut state = State::new(network, score);
+        state.findings.survivors = survivors;
+        if is_alive(fitness, &state, allowance) {
+            let (accuracy, tolerance) = (
+                trials.late_accuracy(fitness),
+                fitness.tolerance_for(&state.score),
+            );
+            state.findings.afterwards =
+                trials.afterwards(fitness, compiled, (Engine::Lanes, &accuracy), tolerance);
+        }
+        Ok(state)
     }
 
     /// The first few of each kind that hold in `state`, by their places in the panel.
@@ -214,7 +282,7 @@ impl Guard<'_> {
             Trial::Survivors => off(findings.survivors),
             Trial::Afterwards => off(findings.afterwards),
             Trial::Nearby => format!(
-                "{} of {} draws hold",
+                "at most {} of {} draws hold",
                 findings.holding_draws(),
                 findings.draws.len()
             ),

@@ -29,6 +29,12 @@ heuristics! {
     /// The effort that a search without a time limit may take, which only the largest models need.
     most_effort: u64 = 10_000_000_000, off = 1000000000000000;
 
+    /// An original with more parameters gets no second thoughts, and a move that has failed a trial
+    /// no second chance. They would take a third of the time, to win a parameter or two.
+    thrifty_from: usize = 80, off = 1000000;
+    /// There, a hopeless move is probed again only once the model has shrunk to this share.
+    hopeless_until: f64 = 0.8, off = 1.0;
+
     // The bulk steps of a large model.
 
     /// A model with more parameters is first cut in bulk. Single moves spend the budget better,
@@ -83,6 +89,10 @@ heuristics! {
     /// A fresh price wins against a stale one up to this many times as low, which spares scoring.
     stale_price: f64 = 1.5, off = 1.0;
 
+    /// In a model with more parameters and ODEs, what a move saves is first estimated without tidying.
+    sketched_from: usize = 40, off = 1000000;
+
+
     // Pairs, once no single move is left.
 
     /// How many pairs of moves whose residuals cancel are tried.
@@ -99,6 +109,7 @@ heuristics! {
     meeting_parameters: usize = 4, off = 0;
 
     // Second thoughts: the steps that spent most may have blocked cheaper ones.
+
 
     /// How many of them are taken back, each in its turn.
     doubted_steps: usize = 4, off = 0;

@@ -23,6 +23,7 @@ mod request;
 mod screen;
 mod settings;
 mod settle;
+mod shelf;
 
 use self::context::Search;
 
@@ -59,10 +60,11 @@ pub fn run(
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Run, SearchError> {
     let mut search = Search::new(fitness, settings, seed, progress);
-    let score = match (search.score(original), fitness.goal()) {
-        (Ok(score), _) => score,
-        (Err(_), Goal::Within(_)) => Score::of_error(0.0, Vec::new()),
-        (Err(_), Goal::Highest { .. }) => fitness.original_score()?,
+    let score = match fitness.goal() {
+        Goal::Within(_) => Score::of_error(0.0, Vec::new()),
+        Goal::Highest { .. } => search
+            .score(original)
+            .or_else(|_| fitness.original_score())?,
     };
     let tidied = original.tidied_until(|| search.is_stopped());
     let tidied = search

@@ -116,6 +116,7 @@ pub(super) fn limits(search: &Search, now: &State, tolerance: f64) -> Vec<Vec<Mo
         give_up: 2.0 * tolerance,
         residuals: true,
         patience: heuristics.patience,
+        ..ProbeLimits::WHOLE
     };
     let Some(turning) = Turning::new(search, network, knobs, limits, DIFFERENCE) else {
         return Vec::new();

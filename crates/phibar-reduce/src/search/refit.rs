@@ -25,6 +25,7 @@ const LIMITS: ProbeLimits = ProbeLimits {
     give_up: 20.0,
     residuals: true,
     patience: 4.0,
+    ..ProbeLimits::WHOLE
 };
 
 /// The knobs that a fit may turn. Times and thresholds are the protocol of an experiment, and an

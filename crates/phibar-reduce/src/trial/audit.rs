@@ -24,6 +24,8 @@ const MOST: usize = 64;
 const TOO_FEW: usize = 8;
 /// A model may take this many steps for a draw, however few the original took.
 const LEAST_STEPS: usize = 10_000;
+/// Or this many times the most steps that the original took for any.
+const PATIENCE: usize = 8;
 /// A draw may be off by two tolerances, so this is plenty.
 const RELATIVE: f64 = 1e-6;
 /// Keeps the audit's draws apart from those of any search.
@@ -104,6 +106,7 @@ impl Trials {
                         ..exact(fitness, stop)
                     },
                 ),
+                patience: PATIENCE,
                 limit: LIMIT * tolerance,
             };
             let individuals = draws(&self.original, SPREAD, ROUND, &mut random);

@@ -17,8 +17,12 @@ pub const SPREAD: f64 = 0.2;
 pub(crate) const LIMIT: f64 = 2.0;
 /// A draw is followed no further than to this many times its limit.
 const FOLLOWED_TO: f64 = 3.0;
-/// A candidate may take this many times the most steps that the original took for any draw.
-const PATIENCE: usize = 8;
+/// A search gives a candidate this many times the most steps that the original took for any draw, or a few.
+const PATIENCE_IN_SEARCH: usize = 3;
+const SPARE_STEPS: usize = 500;
+/// Solver steps times formula nodes, for one run of the original.
+const MOST_WORK: usize = 50_000_000;
+const MOST_WORK_IN_SEARCH: usize = 3_000_000;
 /// The search compares the curves of an individual at every so many times.
 const THINNING: usize = 5;
 /// The most values of the original that the search keeps for individuals beyond the fewest: 64 MB of them.
@@ -42,15 +46,15 @@ pub(super) struct Procedure {
     pub readout: Readout,
     pub for_original: (Engine, Accuracy),
     pub for_candidates: (Engine, Accuracy),
+    /// A candidate may also take this many times the most steps that the original took for any draw.
+    pub patience: usize,
     pub limit: f64,
 }
 
 /// A large model that crawls for some draws would take most of the time of a whole reduction.
-fn affordable(accuracy: Accuracy, fitness: &Fitness, model: &Model) -> Accuracy {
-    /// Solver steps times formula nodes, for one run.
-    const MOST_WORK: usize = 50_000_000;
+fn affordable(accuracy: Accuracy, work: usize, fitness: &Fitness, model: &Model) -> Accuracy {
     let nodes = model.formulas().map(Expr::size).sum::<usize>().max(1);
-    let most = (MOST_WORK / nodes).max(fitness.accuracy(Rigour::Search).max_steps);
+    let most = (work / nodes).max(fitness.accuracy(Rigour::Search).max_steps);
     Accuracy {
         max_steps: accuracy.max_steps.min(most),
         ..accuracy
@@ -88,15 +92,21 @@ impl Panel {
         individuals: Vec<Individual>,
         limit: f64,
     ) -> Result<Self, Unfit> {
-        let for_candidates = fitness.accuracy(Rigour::Search);
+        let for_original = fitness.accuracy(Rigour::Search);
         let for_original = Accuracy {
-            max_steps: 4 * for_candidates.max_steps,
-            ..for_candidates.clone()
+            max_steps: 4 * for_original.max_steps,
+            ..for_original
+        };
+        let for_original = affordable(for_original, MOST_WORK_IN_SEARCH, fitness, &original.model);
+        let for_candidates = Accuracy {
+            max_steps: SPARE_STEPS,
+            ..for_original.clone()
         };
         let procedure = Procedure {
             readout: search_readout(fitness),
             for_original: (Engine::Lanes, for_original),
             for_candidates: (Engine::Lanes, for_candidates),
+            patience: PATIENCE_IN_SEARCH,
             limit,
         };
         Self::measure(fitness, original, individuals, procedure)
@@ -121,13 +131,14 @@ impl Panel {
             readout,
             for_original,
             for_candidates: (engine, for_candidates),
+            patience,
             limit,
         } = procedure;
         let experiments = fitness.study().experiments.len();
 
         let for_original = (
             for_original.0,
-            affordable(for_original.1, fitness, &original.model),
+            affordable(for_original.1, MOST_WORK, fitness, &original.model),
         );
         let compiled = fitness
             .study()
@@ -162,7 +173,7 @@ impl Panel {
                 losses.push(own.into_iter().map(|(loss, _)| loss).collect());
             }
         }
-        let max_steps = for_candidates.max_steps.max(PATIENCE * most_steps);
+        let max_steps = for_candidates.max_steps.max(patience * most_steps);
         let accuracy = Accuracy {
             max_steps,
             ..for_candidates
@@ -184,6 +195,17 @@ impl Panel {
     /// The error of each individual over its limit, in its worst experiment. `compiled` has this panel's individuals.
     /// All limits count as `leeway` times what they are.
     pub fn strains(&self, model: &Model, compiled: &Compiled, leeway: f64) -> Vec<f64> {
+        self.strains_at(&Vec::from_iter(0..self.len()), model, compiled, leeway)
+    }
+
+    /// The same for the individuals at `places`.
+    pub fn strains_at(
+        &self,
+        places: &[usize],
+        model: &Model,
+        compiled: &Compiled,
+        leeway: f64,
+    ) -> Vec<f64> {
         let Some(experiments) = self.losses.first().map(Vec::len) else {
             return Vec::new();
         };
@@ -202,7 +224,7 @@ impl Panel {
         } else {
             1
         };
-        let subjects = Subject::all(self.len(), experiments);
+        let subjects = Subject::of(places.iter().copied(), experiments);
         let scores: Vec<Option<Score>> = subjects
             .par_chunks(together)
             .flat_map_iter(score_batch)
@@ -212,8 +234,8 @@ impl Panel {
             .chunks(experiments)
             .map(|scores| scores.iter().map(error).fold(0.0, f64::max));
         worst
-            .zip(&self.limits)
-            .map(|(error, limit)| error / (leeway * limit))
+            .zip(places)
+            .map(|(error, place)| error / (leeway * self.limits[*place]))
             .collect()
     }
 

@@ -6,7 +6,7 @@ use phibar_model::Symbol;
 
 use super::doses::Supplies;
 use crate::experiment::Setting;
-use crate::fitness::{Fitness, Objective, ProbeLimits, Protocol};
+use crate::fitness::{Fitness, Objective, ProbeLimits, Protocol, Rigour};
 use crate::network::{Network, Roles};
 
 const FACTORS: [f64; 4] = [0.1, 0.5, 2.0, 10.0];
@@ -102,6 +102,7 @@ fn effects(network: &Network, fitness: &Fitness, symbols: &[Symbol]) -> Option<V
         give_up: 1.0,
         residuals: false,
         patience: 5.0,
+        rigour: Rigour::Rough,
     };
     let prober = fitness.prober(&original, symbols, limits).ok()?;
     let values = network.original_values();

@@ -10,8 +10,8 @@ use phibar_model::{Initial, Symbol};
 use rayon::prelude::*;
 
 use self::changes::changes;
-use crate::experiment::{Experiment, Individual, Setting, started_at};
-use crate::fitness::{Fitness, Goal, Objective, Protocol, Rigour};
+use crate::experiment::{Experiment, Setting, started_at};
+use crate::fitness::{Fitness, Goal, Objective, Protocol, Rigour, Sketching};
 use crate::network::Network;
 
 /// A change is left out if the original takes more than so many times its own steps, and some more.
@@ -38,7 +38,8 @@ pub struct Trials {
 }
 
 /// Leaves out the changes under which the original has no score. `protocol.stop` ends the trials.
-pub fn perturb(network: &Network, objective: &Arc<dyn Objective>, protocol: &Protocol) -> Trials {
+pub fn perturb(network: &Network, fitness: &Fitness, protocol: &Protocol) -> Trials {
+    let objective = fitness.objective();
     let regimens = protocol
         .conditions
         .iter()
@@ -46,6 +47,7 @@ pub fn perturb(network: &Network, objective: &Arc<dyn Objective>, protocol: &Pro
     let tester = Tester {
         network,
         reference: network.reference(),
+        sketching: fitness.sketching(network),
         objective,
         protocol: Protocol {
             conditions: regimens.cloned().collect(),
@@ -64,26 +66,31 @@ pub fn perturb(network: &Network, objective: &Arc<dyn Objective>, protocol: &Pro
     let max_steps = as_given
         .as_ref()
         .map_or(usize::MAX, |own| PATIENCE * own.effort() + SPARE_STEPS);
+    let sketching = Sketching {
+        max_steps,
+        ..tester.sketching.clone()
+    };
     let mut sketches = Fitness::sketch_each(
         &tester.reference,
         objective,
         &tester.protocol,
         &plain,
-        max_steps,
+        &sketching,
     )
     .into_iter();
-    let with_sketch = |change| (change, is_plain(&change).then(|| sketches.next().flatten()));
+    let with_sketch = |change| {
+        (
+            change,
+            is_plain(&change).then(|| sketches.next()?).flatten(),
+        )
+    };
     let changes: Vec<_> = changes.into_iter().map(with_sketch).collect();
 
     // A run that was cut off would pass for a failure.
     let has_time = || !protocol.stop.load(Ordering::Relaxed);
-    let in_time = |(change, sketch): (_, Option<Option<Fitness>>)| {
-        let test = || {
-            tester.test(
-                change,
-                &sketch.unwrap_or_else(|| tester.sketch_alone(change))?,
-            )
-        };
+    let in_time = |(change, sketch): (_, Option<Fitness>)| {
+        let alone = || (!is_plain(&change)).then(|| tester.sketch_alone(change))?;
+        let test = || tester.test(change, &sketch.or_else(alone)?);
         has_time().then(test).filter(|_| has_time())
     };
     let results: Vec<_> = changes.into_par_iter().map(in_time).collect();
@@ -96,6 +103,7 @@ pub fn perturb(network: &Network, objective: &Arc<dyn Objective>, protocol: &Pro
 struct Tester<'a> {
     network: &'a Network,
     reference: Network,
+    sketching: Sketching,
     objective: &'a Arc<dyn Objective>,
     protocol: Protocol,
 }
@@ -119,7 +127,7 @@ impl Tester<'_> {
             self.objective,
             protocol,
             &[Setting::new()],
-            usize::MAX,
+            &self.sketching,
         )
         .pop()?
     }
@@ -144,7 +152,7 @@ impl Tester<'_> {
         let network = self.network;
         let mut change =
             Vec::from_iter((!self.comes_after_rest(symbol)).then_some((symbol, value)));
-        let reduced = network.model_of(&Individual::new(network.original(), &change));
+        let reduced = network.model_of(&network.individual(&change));
         change.retain(|_| network.is_settable(symbol));
         let reduced = network.with_model(started_at(&reduced, &change));
         let reduced = fitness.score(&reduced, Rigour::Search).ok();

@@ -19,7 +19,7 @@ fn saturable() -> Case {
 #[test]
 fn they_go_between_and_beyond_the_doses_that_were_held() {
     let case = saturable();
-    let trials = perturb(&case.reduce(), &case.objective, &case.protocol);
+    let trials = perturb(&case.reduce(), &case.fitness(), &case.protocol);
     let verdicts: Vec<_> = trials
         .done
         .iter()
@@ -44,13 +44,13 @@ fn those_that_are_stopped_are_counted_and_not_called_failures() {
     let case = saturable();
     let reduced = case.reduce();
     case.protocol.stop.store(true, Ordering::Relaxed);
-    let trials = perturb(&reduced, &case.objective, &case.protocol);
+    let trials = perturb(&reduced, &case.fitness(), &case.protocol);
     assert_eq!((trials.done.len(), trials.skipped), (0, 6));
 }
 
 /// The ids that are tried, in order, each with its largest error.
 fn tried(case: &Case) -> Vec<(String, f64)> {
-    let trials = perturb(&case.reduce(), &case.objective, &case.protocol).done;
+    let trials = perturb(&case.reduce(), &case.fitness(), &case.protocol).done;
     let summarise = |trials: &[Perturbation]| {
         let errors = trials.iter().map(|trial| trial.loss.unwrap());
         let id = case.model[trials[0].symbol].id.to_string();

@@ -14,7 +14,7 @@ use std::sync::atomic::AtomicBool;
 use indexmap::IndexMap;
 use phibar_expr::format_number;
 use phibar_model::Symbol;
-use phibar_reduce::experiment::{Experiment, resting_state};
+use phibar_reduce::experiment::{Experiment, Setting, resting_state};
 use phibar_reduce::fitness::{Chart, Protocol, Unfit};
 use phibar_reduce::{Fitness, Network, Objective, Roles};
 use phibar_report::percent;
@@ -23,6 +23,7 @@ use self::conditions::Conditions;
 pub(crate) use self::limit::SizeLimit;
 pub(crate) use self::moves::Moves;
 pub(crate) use self::population::Cohort;
+use crate::aliases::Aliases;
 use crate::error::Error;
 use crate::fitness::{Kind, Note, Terms};
 use crate::model::Model;
@@ -34,6 +35,8 @@ use crate::task::{Fidelity, Settings, Task};
 pub(crate) struct Plan {
     /// With the task's changes applied.
     pub model: Model,
+    /// Those of that model.
+    pub aliases: Aliases,
     pub network: Network,
     /// The fitness as the task describes it.
     pub described: crate::fitness::Fitness,
@@ -47,6 +50,8 @@ pub(crate) struct Plan {
     /// What the summary records.
     pub settings: Settings,
     pub limit: Option<SizeLimit>,
+    /// Where the original comes to rest, if experiments start from there.
+    rest: Setting,
     note: Note,
     pub warnings: Vec<String>,
 }
@@ -75,9 +80,10 @@ impl Plan {
 
         resolver.conditions = conditions::provisional(task, &resolver, &settings)?;
         let mut objective = kind.objective(&resolver)?;
-        if task.rest {
-            model.at_rest(&objective.observed(), &signals.abandon)?;
-        }
+        let rest = match task.rest {
+            true => model.resting_state(&objective.observed(), &signals.abandon)?,
+            false => Setting::new(),
+        };
         let definitions = task
             .observe
             .iter()
@@ -155,6 +161,8 @@ impl Plan {
             warnings.push("`share` has no effect without --spread or --population".to_owned());
         }
         Ok(Self {
+            aliases: model.aliases(),
+            rest,
             network,
             cohort,
             formulas,
@@ -176,8 +184,17 @@ impl Plan {
         if !self.protocol.rests {
             return Ok(network.clone());
         }
-        let state = resting_state(&network.model, &network.roles().observed, &Arc::default())?;
+        let state = resting_state(
+            &network.model,
+            &network.roles().observed,
+            &self.protocol.abandon,
+        )?;
         Ok(network.starting_at(&state))
+    }
+
+    /// The same for the original, which takes no time.
+    pub fn original_at_start(&self) -> Network {
+        self.network.starting_at(&self.rest)
     }
 
     /// What a reduced model is made for, in a sentence that claims this tolerance.

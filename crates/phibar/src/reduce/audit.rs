@@ -276,7 +276,7 @@ impl Auditor<'_> {
     fn name(&self, symbol: Symbol) -> String {
         let variable = &self.original()[symbol];
         let in_full = || Named::new(&variable.id, variable.label.name.as_deref()).in_full();
-        let aliases = self.plan.model.aliases();
+        let aliases = &self.plan.aliases;
         aliases
             .get(&variable.id)
             .map_or_else(in_full, str::to_owned)

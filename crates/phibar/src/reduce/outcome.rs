@@ -115,6 +115,8 @@ impl Outcome {
 /// A model's file, as the verdict found it.
 pub(super) struct Examined {
     state: State,
+    /// The model that was searched, starting where its file does.
+    result: Network,
     census: Option<Census>,
 }
 
@@ -186,6 +188,7 @@ impl Verifier<'_> {
         let plan = self.plan;
         let Examined {
             state: verified,
+            result,
             census,
         } = examined;
         let tolerance = self.fitness.tolerance_for(&verified.score);
@@ -200,7 +203,7 @@ impl Verifier<'_> {
             .into_iter()
             .map(|(record, _)| record)
             .collect();
-        let aliases = plan.model.aliases();
+        let aliases = &plan.aliases;
         for step in &mut steps {
             step.description = aliases.apply(&step.description);
         }
@@ -226,7 +229,7 @@ impl Verifier<'_> {
             .flatten()
             .collect::<Vec<_>>()
             .join(" ");
-        let result = plan.at_start(&run.path.last().network)?;
+
         let written = Written::new(
             plan,
             &result,
@@ -305,6 +308,7 @@ impl Verifier<'_> {
         );
         Ok(Examined {
             state,
+            result: self.plan.original_at_start(),
             census: None,
         })
     }
@@ -341,14 +345,23 @@ impl Verifier<'_> {
             findings,
             ..State::new(network, score)
         };
+        let result = if path.is_empty() {
+            self.plan.original_at_start()
+        } else {
+            self.plan.at_start(&searched.network)?
+        };
         if self.plan.protocol.rests {
-            let rested = read_back(&self.plan.at_start(&searched.network)?)?;
+            let rested = read_back(&result)?;
             (state.score, state.size) = (fitness.score(&rested, Rigour::Verdict)?, rested.size());
             if !path.is_empty() {
                 confirm(&state.score)?;
             }
         }
-        Ok(Examined { state, census })
+        Ok(Examined {
+            state,
+            result,
+            census,
+        })
     }
 
     fn audit(

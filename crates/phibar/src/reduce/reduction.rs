@@ -115,7 +115,7 @@ impl Reduction {
             if chosen.steps.is_empty() {
                 return Trials::default();
             }
-            perturb(&chosen.run.path.last().network, &plan.objective, &protocol)
+            perturb(&chosen.run.path.last().network, &plan.fitness, &protocol)
         };
         let (figures, trials) = rayon::join(|| Figures::new(&plan, chosen, task), test);
         plan.warnings.extend(remarks::about_skipped(trials.skipped));

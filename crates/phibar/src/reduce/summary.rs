@@ -122,7 +122,7 @@ pub(super) fn summarise(plan: &Plan, outcome: &Outcome, start: f64, reason: Stop
     {
         summary.warnings.push("the model is so sensitive that rounding alone changes its curves, as in chaos; use a shorter --time, or the features fitness".into());
     }
-    let aliases = plan.model.aliases();
+    let aliases = &plan.aliases;
     for warning in &mut summary.warnings[plan.model.warnings().len()..] {
         *warning = aliases.apply(warning);
     }

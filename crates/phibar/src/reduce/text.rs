@@ -14,7 +14,7 @@ impl fmt::Display for Reduction {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let summary = &self.summary;
         let settings = &summary.settings;
-        let aliases = self.plan.model.aliases();
+        let aliases = &self.plan.aliases;
         let sizes = |size: Change<usize>| Some(format!("{} -> {}", size.before, size.after));
         let score = match summary.error {
             Some(error) if let Some(limit) = self.plan.limit => (
