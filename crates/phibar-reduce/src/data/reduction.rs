@@ -100,6 +100,7 @@ impl Fitted {
                 steps,
                 size: stage.size(),
                 fitness: -stage.misfit,
+                time_for_draws: std::time::Duration::ZERO,
             });
         };
         report(0, &self.stage);

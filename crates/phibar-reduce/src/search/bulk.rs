@@ -98,10 +98,11 @@ pub(super) fn cut(search: &Search, path: &mut Path, tolerance: f64) {
 fn take_all_of(search: &Search, path: &mut Path, kind: MoveKind, limits: ProbeLimits) {
     let mut harmless = harmless(search, path.last(), kind, limits);
     // Those that may fail a trial come last, and in a step of their own, so that they spoil no others.
-    harmless.sort_by_key(|each| each.disturbs);
+    let disturbance = |each: &Harmless| each.of_others.max(DISTURBING);
+    harmless.sort_by(|a, b| disturbance(a).total_cmp(&disturbance(b)));
     let calm: FxHashSet<Move> = harmless
         .iter()
-        .filter(|each| !each.disturbs)
+        .filter(|each| each.of_others <= DISTURBING)
         .map(|each| each.candidate.clone())
         .collect();
     let moves = harmless.into_iter().map(|each| each.candidate).collect();
@@ -115,8 +116,8 @@ fn take_all_of(search: &Search, path: &mut Path, kind: MoveKind, limits: ProbeLi
 struct Harmless {
     candidate: Move,
     shift: f64,
-    /// Whether it shifts some other species far.
-    disturbs: bool,
+    /// How far it shifts the other species.
+    of_others: f64,
 }
 
 /// The moves of one kind that barely shift the curves, the most harmless first. The screen decides
@@ -152,7 +153,7 @@ fn harmless(search: &Search, now: &State, kind: MoveKind, limits: ProbeLimits) -
         list.push(Harmless {
             candidate,
             shift: most,
-            disturbs: of_others > DISTURBING,
+            of_others,
         });
     }
     doubtful.sort_by(|a, b| a.shift.total_cmp(&b.shift));

@@ -1,6 +1,7 @@
 //! What all parts of one search share: the accept test, the meter of effort and the log.
 
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
 
 use phibar_model::Expr;
 
@@ -27,6 +28,7 @@ pub(super) struct Search<'a> {
     progress: &'a (dyn Fn(Progress) + Sync),
     /// Formula nodes times solver steps, summed over all probes so far.
     effort: AtomicU64,
+    time_for_draws: Duration,
 }
 
 impl<'a> Search<'a> {
@@ -45,6 +47,7 @@ impl<'a> Search<'a> {
             guard: None,
             progress,
             effort: AtomicU64::new(0),
+            time_for_draws: Duration::ZERO,
         }
     }
 
@@ -77,9 +80,11 @@ impl<'a> Search<'a> {
         if demands.trials.is_none() && demands.population.is_none() {
             return;
         }
+        let started = Instant::now();
         let Some(mut guard) = self.new_guard(demands, path.exact_form(), Breadth::Narrow) else {
             return;
         };
+        self.time_for_draws = started.elapsed();
         let network = path.last().network.clone();
         let tolerated = match path.requested() {
             Some(_) => guard.tolerate(self.fitness, network),
@@ -249,6 +254,7 @@ impl<'a> Search<'a> {
             steps,
             size,
             fitness,
+            time_for_draws: self.time_for_draws,
         });
         path.push(moves, state);
     }

@@ -19,9 +19,8 @@ use crate::fitness::{ProbeLimits, Score};
 use crate::moves::{Flaw, Hints, Move, apply_all};
 use crate::network::Network;
 
-/// Nominees and pairs are scored this many at a time, whatever the number of threads, so that the
-/// result does not depend on it.
-const NOMINEES_AT_ONCE: usize = 2;
+/// Pairs are scored this many at a time, whatever the number of threads, so that the result does
+/// not depend on it.
 const PAIRS_AT_ONCE: usize = 4;
 
 /// A move whose probe was good enough.
@@ -344,7 +343,9 @@ impl Descent<'_> {
     /// Prices go stale as the model changes. The cheapest nominee is scored again before it is
     /// taken, and goes back into the queue if it is no longer near the cheapest.
     fn take_cheapest(&mut self, mut queue: Vec<Nominee>, shelved: &mut Shelf) {
-        let heuristics = self.search.heuristics;
+        let is_thrifty = self.search.is_thrifty(&self.path);
+        let tuned = *self.search.heuristics;
+        let heuristics = if is_thrifty { tuned.thrifty() } else { tuned };
         let mut ceiling = f64::INFINITY;
         while !self.is_over()
             && queue
@@ -371,7 +372,7 @@ impl Descent<'_> {
             }
             let stale = std::iter::from_fn(|| queue.pop_if(|nominee| is_stale(nominee)));
             let stale: Vec<Move> = stale
-                .take(NOMINEES_AT_ONCE)
+                .take(heuristics.nominees_at_once)
                 .map(|nominee| nominee.candidate)
                 .collect();
             let outcomes: Vec<_> = stale
@@ -379,9 +380,7 @@ impl Descent<'_> {
                 .map(|moves| self.attempt(moves))
                 .collect();
             for (candidate, outcome) in stale.into_iter().zip(outcomes).rev() {
-                if matches!(outcome, Err(Rejection::Trial { .. }))
-                    && self.search.is_thrifty(&self.path)
-                {
+                if matches!(outcome, Err(Rejection::Trial { .. })) && is_thrifty {
                     shelved.put_until(&candidate, 0);
                 }
                 let Some((state, price)) = self.noted(slice::from_ref(&candidate), outcome) else {

@@ -35,6 +35,13 @@ heuristics! {
     /// There, a hopeless move is probed again only once the model has shrunk to this share.
     hopeless_until: f64 = 0.8, off = 1.0;
 
+    /// Its `price_range`, which makes for fewer rounds.
+    thrifty_price_range: f64 = 20.0, off = 5.0;
+    /// Its `stale_price`.
+    thrifty_stale_price: f64 = 3.0, off = 1.5;
+    /// Its `nominees_at_once`.
+    thrifty_nominees_at_once: usize = 1, off = 2;
+
     // The bulk steps of a large model.
 
     /// A model with more parameters is first cut in bulk. Single moves spend the budget better,
@@ -88,6 +95,9 @@ heuristics! {
     price_range: f64 = 5.0, off = 1.0;
     /// A fresh price wins against a stale one up to this many times as low, which spares scoring.
     stale_price: f64 = 1.5, off = 1.0;
+    /// Nominees are scored this many at a time, whatever the number of threads, so that the result
+    /// does not depend on it. Once one is taken, the others have to be scored again.
+    nominees_at_once: usize = 2;
 
     /// In a model with more parameters and ODEs, what a move saves is first estimated without tidying.
     sketched_from: usize = 40, off = 1000000;
@@ -177,6 +187,18 @@ heuristics! {
     climb_all_pairs_up_to: usize = 100;
     /// A currency such as ATP meets more knobs than this, which says nothing about them.
     climb_most_at_one_variable: usize = 30;
+}
+
+impl Heuristics {
+    /// Those of a thrifty search.
+    pub(super) fn thrifty(self) -> Self {
+        Self {
+            price_range: self.thrifty_price_range,
+            stale_price: self.thrifty_stale_price,
+            nominees_at_once: self.thrifty_nominees_at_once,
+            ..self
+        }
+    }
 }
 
 impl Default for Heuristics {

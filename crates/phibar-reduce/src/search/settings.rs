@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use phibar_model::Size;
 
@@ -59,4 +60,6 @@ pub struct Progress {
     pub steps: usize,
     pub size: Size,
     pub fitness: f64,
+    /// What it took to run the original for the draws of the trials. An audit has to do so again.
+    pub time_for_draws: Duration,
 }

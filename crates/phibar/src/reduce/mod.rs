@@ -45,6 +45,8 @@ use crate::{Error, Model, Task};
 const RESERVE: u32 = 3;
 /// And the audit about this many, which threads share.
 const RESERVE_FOR_AUDIT: u32 = 16;
+/// Where draws are much harder than the original, it takes this many times as long as those of the search.
+const RESERVE_FOR_DRAWS: u32 = 5;
 
 /// The models of a front take about as long to verify as this many results.
 const RESERVE_FOR_FRONT: u32 = 4;
@@ -87,7 +89,7 @@ impl Model {
             };
             let mut outcomes = Vec::new();
             for number in 0..plan.settings.runs {
-                outcomes.push(run(&verifier, number, control)?);
+                outcomes.push(run(&verifier, number, control, watch)?);
                 if watch.has_stopped() {
                     break;
                 }
@@ -113,12 +115,19 @@ impl Model {
     }
 }
 
-fn run(verifier: &Verifier, number: usize, control: &Control) -> Result<Outcome, Error> {
+fn run(
+    verifier: &Verifier,
+    number: usize,
+    control: &Control,
+    watch: &Watch,
+) -> Result<Outcome, Error> {
     let plan = verifier.plan;
 
     let seed = plan.settings.seed.wrapping_add(number as u64);
-    let progress =
-        |reached: search::Progress| control.report(Progress::new(number + 1, plan, reached));
+    let progress = |reached: search::Progress| {
+        watch.reserve(RESERVE_FOR_DRAWS * reached.time_for_draws);
+        control.report(Progress::new(number + 1, plan, reached));
+    };
     let run = search::run(
         &plan.network,
         &plan.fitness,

@@ -78,9 +78,10 @@ impl<'a> Watch<'a> {
         }
     }
 
+    /// What has been reserved stays so.
     pub fn reserve(&self, time: Duration) {
         let milliseconds = time.as_millis().try_into().unwrap_or(u64::MAX);
-        self.reserved.store(milliseconds, Ordering::Relaxed);
+        self.reserved.fetch_max(milliseconds, Ordering::Relaxed);
     }
 
     pub fn has_stopped(&self) -> bool {

@@ -58,6 +58,7 @@ impl Problem {
                     steps,
                     size,
                     fitness,
+                    ..
                 } = reached;
                 control.report(Progress {
                     run: 1,
