@@ -253,3 +253,13 @@ fn leading_orders_are_the_textbook_limits() {
     assert_eq!(limit("S^n", &[("n", 1.0)]), None);
     assert_eq!(limit("ln(a)", &[("a", -1.0)]), None);
 }
+
+#[test]
+fn a_formula_has_the_same_values_along_curves_as_at_each_time() {
+    let formula = read("piecewise(V * S^n / (K + S^n), time < 2, exp(-a * time)) - max(b, S)");
+    let times = [0.0, 1.5, 3.0];
+    let at = |time: f64, symbol: Symbol| VALUES[symbol.index()] * (1.0 + time);
+    let along = formula.evaluate_along(&times, &|symbol| times.map(|t| at(t, symbol)).to_vec());
+    let singly = times.map(|time| formula.evaluate(time, &|symbol| at(time, symbol)));
+    assert_eq!(along, singly);
+}

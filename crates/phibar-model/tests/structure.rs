@@ -171,3 +171,13 @@ fn the_graph_links_reactants_products_and_modifiers() {
         (5, [2, 1, 1])
     );
 }
+
+#[test]
+fn a_given_value_replaces_an_initial_assignment_but_no_rule() {
+    let model: Model = "r := 3 * b\n b = 2 * a, c = b + r, a = 1".parse().unwrap();
+    let [a, b, c, r] = ["a", "b", "c", "r"].map(|id| model.variables.find(id).unwrap());
+    let starts = model.starts().unwrap();
+    assert_eq!(starts.values(&[(a, 2.0)])[c], 16.0);
+    assert_eq!(starts.values(&[(b, 5.0), (r, 0.0)])[c], 20.0);
+    assert_eq!(model.initial_value(c), Ok(8.0));
+}

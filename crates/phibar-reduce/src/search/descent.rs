@@ -19,8 +19,9 @@ use crate::fitness::{ProbeLimits, Score};
 use crate::moves::{Flaw, Hints, Move, apply_all};
 use crate::network::Network;
 
-/// Pairs are scored this many at a time, whatever the number of threads, so that the result does
-/// not depend on it.
+/// Nominees and pairs are scored this many at a time, whatever the number of threads, so that the
+/// result does not depend on it.
+const NOMINEES_AT_ONCE: usize = 2;
 const PAIRS_AT_ONCE: usize = 4;
 
 /// A move whose probe was good enough.
@@ -85,8 +86,8 @@ pub(super) struct Descent<'a> {
 
 impl Descent<'_> {
     pub fn descend(mut self) -> Path {
-        // Moves that were far off are not probed again until nothing else is left.
         let mut shelved = Shelf::default();
+        self.barred.iter().for_each(|barred| shelved.bar(barred));
         let mut savings = FxHashMap::default();
         let later = self
             .rival
@@ -113,7 +114,7 @@ impl Descent<'_> {
             if unshelved_at == steps && !self.take_pair(&probed) {
                 break;
             }
-            shelved.release(self.path.last().extent());
+            shelved.release();
             savings.clear();
             unshelved_at = self.path.len();
         }
@@ -164,9 +165,7 @@ impl Descent<'_> {
             curves_only: !search.has_trials(),
         };
         let mut moves = Move::candidates(network, &search.settings.kinds, hints);
-        moves.retain(|candidate| {
-            !shelved.holds(candidate) && self.barred.as_ref() != Some(candidate)
-        });
+        moves.retain(|candidate| !shelved.holds(candidate));
         let affordable = search.effort_left() / search.effort_of(network, 1).max(1);
         if affordable < moves.len() as u64 {
             let picks = evenly_picked(moves.len(), affordable as usize + 1);
@@ -198,13 +197,8 @@ impl Descent<'_> {
                 None => search.go_on().and(Err(Rejection::ProbeFailed)),
             };
             let score = self.noted(slice::from_ref(&candidate), outcome);
-            match &score {
-                None if search.is_thrifty(&self.path) => {
-                    let extent = self.path.last().extent() as f64;
-                    shelved.put_until(&candidate, (heuristics.hopeless_until * extent) as usize);
-                }
-                Some(score) if score.error() <= far_off => {}
-                _ => shelved.put(&candidate),
+            if score.as_ref().is_none_or(|score| score.error() > far_off) {
+                shelved.put(&candidate);
             }
             probed.extend(score.map(|score| (candidate, score)));
         }
@@ -344,8 +338,9 @@ impl Descent<'_> {
     /// taken, and goes back into the queue if it is no longer near the cheapest.
     fn take_cheapest(&mut self, mut queue: Vec<Nominee>, shelved: &mut Shelf) {
         let is_thrifty = self.search.is_thrifty(&self.path);
-        let tuned = *self.search.heuristics;
-        let heuristics = if is_thrifty { tuned.thrifty() } else { tuned };
+        // Once a nominee is taken, those that were scored with it have to be scored again.
+        let at_once = if is_thrifty { 1 } else { NOMINEES_AT_ONCE };
+        let heuristics = self.search.heuristics;
         let mut ceiling = f64::INFINITY;
         while !self.is_over()
             && queue
@@ -372,7 +367,7 @@ impl Descent<'_> {
             }
             let stale = std::iter::from_fn(|| queue.pop_if(|nominee| is_stale(nominee)));
             let stale: Vec<Move> = stale
-                .take(heuristics.nominees_at_once)
+                .take(at_once)
                 .map(|nominee| nominee.candidate)
                 .collect();
             let outcomes: Vec<_> = stale
@@ -381,7 +376,7 @@ impl Descent<'_> {
                 .collect();
             for (candidate, outcome) in stale.into_iter().zip(outcomes).rev() {
                 if matches!(outcome, Err(Rejection::Trial { .. })) && is_thrifty {
-                    shelved.put_until(&candidate, 0);
+                    shelved.bar(&candidate);
                 }
                 let Some((state, price)) = self.noted(slice::from_ref(&candidate), outcome) else {
                     shelved.put(&candidate);

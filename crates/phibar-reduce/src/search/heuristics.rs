@@ -32,15 +32,6 @@ heuristics! {
     /// An original with more parameters gets no second thoughts, and a move that has failed a trial
     /// no second chance. They would take a third of the time, to win a parameter or two.
     thrifty_from: usize = 80, off = 1000000;
-    /// There, a hopeless move is probed again only once the model has shrunk to this share.
-    hopeless_until: f64 = 0.8, off = 1.0;
-
-    /// Its `price_range`, which makes for fewer rounds.
-    thrifty_price_range: f64 = 20.0, off = 5.0;
-    /// Its `stale_price`.
-    thrifty_stale_price: f64 = 3.0, off = 1.5;
-    /// Its `nominees_at_once`.
-    thrifty_nominees_at_once: usize = 1, off = 2;
 
     // The bulk steps of a large model.
 
@@ -95,13 +86,9 @@ heuristics! {
     price_range: f64 = 5.0, off = 1.0;
     /// A fresh price wins against a stale one up to this many times as low, which spares scoring.
     stale_price: f64 = 1.5, off = 1.0;
-    /// Nominees are scored this many at a time, whatever the number of threads, so that the result
-    /// does not depend on it. Once one is taken, the others have to be scored again.
-    nominees_at_once: usize = 2;
 
     /// In a model with more parameters and ODEs, what a move saves is first estimated without tidying.
     sketched_from: usize = 40, off = 1000000;
-
 
     // Pairs, once no single move is left.
 
@@ -119,7 +106,6 @@ heuristics! {
     meeting_parameters: usize = 4, off = 0;
 
     // Second thoughts: the steps that spent most may have blocked cheaper ones.
-
 
     /// How many of them are taken back, each in its turn.
     doubted_steps: usize = 4, off = 0;
@@ -187,18 +173,6 @@ heuristics! {
     climb_all_pairs_up_to: usize = 100;
     /// A currency such as ATP meets more knobs than this, which says nothing about them.
     climb_most_at_one_variable: usize = 30;
-}
-
-impl Heuristics {
-    /// Those of a thrifty search.
-    pub(super) fn thrifty(self) -> Self {
-        Self {
-            price_range: self.thrifty_price_range,
-            stale_price: self.thrifty_stale_price,
-            nominees_at_once: self.thrifty_nominees_at_once,
-            ..self
-        }
-    }
 }
 
 impl Default for Heuristics {

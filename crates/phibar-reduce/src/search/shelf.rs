@@ -1,29 +1,31 @@
-//! The moves that a descent does not probe for the time being.
+//! The moves that a descent does not probe.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use crate::moves::Move;
 
-/// When a move comes off the shelf: once nothing else is left, and the model has at most so many
-/// parameters and ODEs.
 #[derive(Default)]
-pub(super) struct Shelf(FxHashMap<Move, usize>);
+pub(super) struct Shelf {
+    /// Until nothing else is left.
+    waiting: FxHashSet<Move>,
+    /// For good.
+    barred: FxHashSet<Move>,
+}
 
 impl Shelf {
     pub fn holds(&self, candidate: &Move) -> bool {
-        self.0.contains_key(candidate)
+        self.waiting.contains(candidate) || self.barred.contains(candidate)
     }
 
     pub fn put(&mut self, candidate: &Move) {
-        self.0.entry(candidate.clone()).or_insert(usize::MAX);
+        self.waiting.insert(candidate.clone());
     }
 
-    pub fn put_until(&mut self, candidate: &Move, extent: usize) {
-        self.0.insert(candidate.clone(), extent);
+    pub fn bar(&mut self, candidate: &Move) {
+        self.barred.insert(candidate.clone());
     }
 
-    /// Nothing else is left for a model of this extent.
-    pub fn release(&mut self, extent: usize) {
-        self.0.retain(|_, until| *until < extent);
+    pub fn release(&mut self) {
+        self.waiting.clear();
     }
 }
