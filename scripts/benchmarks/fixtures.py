@@ -6,7 +6,7 @@ from measuring import ROOT, measure_reduction
 
 
 def main() -> None:
-    print("| Fixture | Runs | Fitness | Parameters | ODEs | Seconds | MB |\n|---|---|---|---|---|---|---|")
+    print("| Fixture | Runs | Fitness | Parameters | ODEs | CPU seconds | MB |\n|---|---|---|---|---|---|---|")
     for task in sorted(ROOT.glob("fixtures/*/task.toml")):
         for runs in (1, 8):
             if (result := measure_reduction(task.with_name("model.xml"), "--task", task, "--runs", runs)) is None:
@@ -16,10 +16,8 @@ def main() -> None:
                 f"{summary[key]['before']:.4g} → {summary[key]['after']:.4g}"
                 for key in ("fitness", "parameters", "odes")
             ]
-            print(
-                f"| {task.parent.name} | {runs} | {' | '.join(changes)} | {run.seconds:.1f} | {run.megabytes:.0f} |",
-                flush=True,
-            )
+            cost = f"{run.cpu_seconds:.1f} | {run.megabytes:.0f}"
+            print(f"| {task.parent.name} | {runs} | {' | '.join(changes)} | {cost} |", flush=True)
 
 
 if __name__ == "__main__":

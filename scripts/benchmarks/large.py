@@ -47,12 +47,12 @@ def report(model: Path, flags: str) -> None:
         run, summary = result
         sizes = " | ".join(f"{summary[key]['before']:,} → {summary[key]['after']:,}" for key in ("parameters", "odes"))
         audit = "passed" if summary["audit"]["holds"] else "not passed"
-        cells = f"{sizes} | {summary['stopped']} | {audit} | {run.seconds:.1f} s | {run.megabytes:.0f} MB"
+        cells = f"{sizes} | {summary['stopped']} | {audit} | {run.cpu_seconds:.1f} s | {run.megabytes:.0f} MB"
     print(f"| {model.stem} | `{flags}` | {cells} |", flush=True)
 
 
 def main() -> None:
-    print("| Model | Flags | Parameters | ODEs | Ended by | Audit | Time | Peak memory |")
+    print("| Model | Flags | Parameters | ODEs | Ended by | Audit | CPU time | Peak memory |")
     print("|---|---|--:|--:|---|---|--:|--:|")
     for name, flags in PUBLISHED if sys.argv[1:] else []:
         if (folder() / name).exists():

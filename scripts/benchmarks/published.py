@@ -17,12 +17,12 @@ def reduce(model: Path, flags: str) -> str:
         return "failed" if model.exists() else "not in the folder"
     run, summary = result
     sizes = [f"{summary[key]['before']} → {summary[key]['after']}" for key in ("parameters", "odes")]
-    return f"{' | '.join(sizes)} | {summary['stopped']} | {run.seconds:.1f} | {run.megabytes:.0f}"
+    return f"{' | '.join(sizes)} | {summary['stopped']} | {run.cpu_seconds:.1f} | {run.megabytes:.0f}"
 
 
 def main() -> None:
     models = folder()
-    print("| Model | Flags | Parameters | ODEs | Ended by | Seconds | MB |\n|---|---|---|---|---|---|---|")
+    print("| Model | Flags | Parameters | ODEs | Ended by | CPU seconds | MB |\n|---|---|---|---|---|---|---|")
     for name, flags in CASES:
         print(f"| {name} | `{flags}` | {reduce(models / f'{name}.xml', flags)} |", flush=True)
 
