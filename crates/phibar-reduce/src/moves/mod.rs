@@ -213,3 +213,22 @@ fn rewrite_in_runs(
         .then_some((network, applied))
         .ok_or(Flaw::Inapplicable)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::network::Roles;
+
+    #[test]
+    fn moves_that_share_a_copy_give_what_they_give_singly() {
+        let step = |i: usize| format!("S{i} -> S{}; k{i} * S{i}\n k{i} = {}\n", i + 1, i + 1);
+        let text = String::from_iter((0..12).map(step)) + "S0 = 1";
+        let network = Network::new(text.parse().unwrap(), Roles::default());
+        // Each species has several ways to go, and all after the first that works must fail.
+        let moves = Move::candidates(&network, &[MoveKind::QUASI_STEADY], Hints::default());
+        let (singly, applied) = rewrite_singly(&moves, &network, || false).unwrap();
+        let (in_runs, same) = rewrite_in_runs(&moves, &network, || false).unwrap();
+        assert!(2 < applied.len() && applied.len() < moves.len());
+        assert_eq!((in_runs.model, same), (singly.model, applied));
+    }
+}
