@@ -48,6 +48,17 @@ impl Patience {
         needed: f64::INFINITY,
         hope: 0.0,
     };
+
+    /// For a cut, which is taken at `enough` and has no chance above `needed`.
+    pub fn between(enough: f64, needed: f64) -> Self {
+        Self {
+            iterations: 40,
+            slow: 5e-3,
+            enough,
+            needed,
+            hope: 12.0,
+        }
+    }
 }
 
 pub(super) struct Fit {
@@ -91,7 +102,7 @@ impl Fitter<'_> {
                 break;
             };
             let gain = fit.misfit - misfit;
-            tracing::trace!(target: "fit", "{iteration} {misfit} {damping:e}");
+            tracing::debug!("FIT {iteration} {misfit} {damping:e}");
             (fit.misfit, fit.values) = (misfit, values);
             slow = if gain < patience.slow { slow + 1 } else { 0 };
             fit.has_converged = slow == SLOW_IN_A_ROW;

@@ -1,7 +1,6 @@
 //! Where stages are simulated and fitted: at one accuracy, and with the work metered.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use phibar_sim::{Absolute, Accuracy, Engine};
 
@@ -10,7 +9,9 @@ use super::fitter::{Fitter, Patience};
 use super::noise::Prediction;
 use super::outlook::Outlook;
 use super::runner::{Solver, StudyError};
+use super::settings::Settings;
 use super::stage::Stage;
+use crate::search::Ending;
 
 /// The lanes use the first of these tolerances at which their log-likelihood is this near CVODE's.
 const TOLERANCES: [f64; 4] = [1e-5, 1e-6, 1e-7, 1e-8];
@@ -20,21 +21,24 @@ const NEAR_SHARE: f64 = 1e-6;
 /// A run may take this many times the steps of the original's longest.
 const MORE_STEPS: usize = 12;
 const LEAST_STEPS: usize = 4000;
+/// The allowance without a time limit: some minutes on two cores.
+const MOST_EFFORT: u64 = 100_000_000_000;
 
 pub(super) struct Lab {
     pub accuracy: Accuracy,
+    /// In formula nodes times solver steps.
     effort: AtomicU64,
+    most_effort: u64,
 }
 
 impl Lab {
     /// Also gives the stage its misfit, and returns what CVODE predicts.
     pub fn calibrated(
         stage: &mut Stage,
-        stop: &Arc<AtomicBool>,
-        abandon: &Arc<AtomicBool>,
+        settings: &Settings,
     ) -> Result<(Self, Simulation), StudyError> {
         let mut accuracy = Accuracy {
-            stop: Some(abandon.clone()),
+            stop: Some(settings.abandon.clone()),
             ..Accuracy::tight()
         };
         let simulation = simulate_with(&stage.network.model, &stage.study, &accuracy)?;
@@ -49,19 +53,33 @@ impl Lab {
             }
         }
         accuracy.max_steps = LEAST_STEPS.max(MORE_STEPS * bench.runner.steps().1);
-        accuracy.stop = Some(stop.clone());
+        accuracy.stop = Some(settings.stop.clone());
+        let most_effort = if settings.is_timed {
+            u64::MAX
+        } else {
+            MOST_EFFORT
+        };
         Ok((
             Self {
                 accuracy,
                 effort: AtomicU64::new(0),
+                most_effort,
             },
             simulation,
         ))
     }
 
-    /// Formula nodes times solver steps.
-    pub fn effort(&self) -> u64 {
-        self.effort.load(Relaxed)
+    /// Whether the search has to end. Ask it between batches, where it does not depend on the threads.
+    pub fn is_spent(&self) -> bool {
+        self.ending() != Ending::Exhausted
+    }
+
+    pub fn ending(&self) -> Ending {
+        match self.effort.load(Relaxed) {
+            _ if self.accuracy.is_stopped() => Ending::Stopped,
+            effort if effort > self.most_effort => Ending::OutOfEffort,
+            _ => Ending::Exhausted,
+        }
     }
 
     pub fn is_stopped(&self) -> bool {

@@ -10,7 +10,7 @@ use super::fitter::Patience;
 use super::lab::Lab;
 use super::stage::Stage;
 use crate::curve::peak;
-use crate::moves::Orders;
+use crate::moves::{Limit, Manner, Move, Orders, ScaledLimit};
 
 /// The logarithm of each factor by which the parameter is moved on.
 const STRIDES: [f64; 6] = [0.4, 0.7, 1.1, 1.5, 2.0, 2.0];
@@ -23,17 +23,47 @@ const FOLLOWS: f64 = 0.35;
 pub(super) struct End {
     pub stage: Stage,
     /// The parameter first, then those that go with it.
-    pub orders: Orders,
+    orders: Orders,
     /// The states that vanish or grow on the way, and what the tables set to such parameters.
-    pub along: Orders,
+    along: Orders,
 }
 
-/// `order` is 1 towards infinity and −1 towards 0. It fails with the first misfit above `ceiling`.
+impl End {
+    /// The limits that may be there, the likeliest first. Scales and noise that follow are simply
+    /// refitted, and so is what only wanders along a flat valley.
+    pub fn limits(&self) -> Vec<Move> {
+        let mut all = self.orders.clone();
+        all.retain(|(symbol, _)| !self.stage.network.is_protected(*symbol));
+        let pairs = all[1..]
+            .iter()
+            .map(|other| vec![all[0], *other])
+            .filter(|_| all.len() > 2);
+        let mut sets: Vec<Orders> = [all.clone(), all[..1].to_vec()]
+            .into_iter()
+            .chain(pairs)
+            .collect();
+        sets.dedup();
+        let limits = sets.into_iter().map(|orders| {
+            Limit {
+                orders,
+                manner: Manner::Strict,
+            }
+            .into()
+        });
+        let scaled = ScaledLimit {
+            parameters: self.orders.clone(),
+            along: self.along.clone(),
+        };
+        limits.chain([scaled.into()]).collect()
+    }
+}
+
+/// `order` is 1 towards infinity and −1 towards 0. It fails with the first misfit above what is needed.
 pub(super) fn walk(
     lab: &Lab,
     start: &Stage,
     (symbol, order): (Symbol, i16),
-    ceiling: f64,
+    patience: Patience,
 ) -> Result<End, f64> {
     let mut stage = start.clone();
     stage
@@ -64,17 +94,11 @@ pub(super) fn walk(
         );
         stage.refit(&Vec::from_iter(ahead), f64::NAN);
         lab.predict(&mut stage).ok_or(f64::INFINITY)?;
-        let patience = Patience {
-            iterations: 25,
-            slow: 5e-3,
-            enough: start.misfit + 2e-3,
-            needed: ceiling,
-            hope: 12.0,
-        };
+
         if stage.misfit > patience.enough {
             lab.fit(&mut stage, patience);
         }
-        if stage.misfit > ceiling {
+        if stage.misfit > patience.needed {
             return Err(stage.misfit);
         }
         let pace = |(after, before): (f64, f64)| {

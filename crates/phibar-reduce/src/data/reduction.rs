@@ -10,27 +10,16 @@ use super::bench::Simulation;
 use super::certainty::{Certainty, assess};
 use super::cut::Cut;
 use super::fitter::Patience;
+use super::judge::Step;
 use super::lab::Lab;
 use super::rescale::SUFFIX;
 use super::runner::StudyError;
-use super::search::{Search, Step};
+use super::search::Search;
+use super::settings::Settings;
 use super::stage::Stage;
-use crate::moves::MoveKind;
+
 use crate::network::{Network, Roles};
 use crate::search::{Ending, Progress, StepRecord, TIDYING, consequences, hosts};
-
-#[derive(Clone, Debug)]
-pub struct Settings {
-    pub kinds: Vec<MoveKind>,
-    /// How far the log-likelihood may fall.
-    pub max_loss: f64,
-    /// Whether the user has said how long it may take. If not, it has an allowance of work.
-    pub is_timed: bool,
-    /// Ends fitting and searching, with the best so far.
-    pub stop: Arc<AtomicBool>,
-    /// Ends even the simulations that a result needs.
-    pub abandon: Arc<AtomicBool>,
-}
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum FitError {
@@ -71,7 +60,7 @@ impl Fitted {
             }
         }
         let mut stage = Stage::original(model, study.clone(), roles.clone());
-        let (lab, nominal) = Lab::calibrated(&mut stage, &settings.stop, &settings.abandon)?;
+        let (lab, nominal) = Lab::calibrated(&mut stage, settings)?;
         if !nominal.log_likelihood.is_finite() {
             return Err(FitError::NoLikelihood);
         }
@@ -79,7 +68,7 @@ impl Fitted {
         let has_converged = lab.fit(&mut fitted, Patience::THOROUGH);
         // Definitions start from the fitted values.
         let mut fitted = Stage::original(fitted.network.model, study.clone(), roles);
-        let again = Lab::calibrated(&mut fitted, &settings.stop, &settings.abandon);
+        let again = Lab::calibrated(&mut fitted, settings);
         let (at_nominal, has_converged) = (nominal.log_likelihood, has_converged && again.is_ok());
         let (stage, (lab, simulation)) = match again {
             Ok(again) if again.1.log_likelihood >= at_nominal => (fitted, again),
@@ -104,14 +93,14 @@ impl Fitted {
             });
         };
         report(0, &self.stage);
-        let search = Search {
-            lab: &self.lab,
-            kinds: &settings.kinds,
-            budget: settings.max_loss,
-            is_timed: settings.is_timed,
-            report: &report,
-        };
-        let (mut steps, ending) = search.run(&self.stage);
+        let mut steps = Search::new(
+            &self.lab,
+            &self.stage,
+            (&settings.kinds, settings.max_loss),
+            &report,
+        )
+        .run();
+        let ending = self.lab.ending();
         if let Some(last) = steps.last_mut() {
             self.lab.fit(&mut last.stage, Patience::THOROUGH);
         }

@@ -1,0 +1,54 @@
+//! The rounds of a search. Each takes every cut that costs at most its rate for what it removes.
+//! So what is free goes first, and the budget is spent on what is cheapest.
+
+use phibar_model::Size;
+
+/// What an ODE and a reaction count for, beside a parameter. It is parameters that data leave open.
+pub(super) const ODE: f64 = 0.5;
+const REACTION: f64 = 0.1;
+
+#[derive(Clone, Copy)]
+pub(super) struct Round {
+    /// What a parameter may cost, as a share of the whole budget.
+    pub rate: f64,
+    /// A cut is fitted if its cost is guessed to be at most this many budgets more than it may be.
+    pub doubt: f64,
+    pub scope: Scope,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Scope {
+    /// The cuts that remove a parameter or an ODE.
+    Usual,
+    /// Also the limits at the ends of profiles, and what failed before the last step.
+    Searching,
+    /// Also the cuts that remove only reactions.
+    Reactions,
+}
+
+const fn round(rate: f64, doubt: f64, scope: Scope) -> Round {
+    Round { rate, doubt, scope }
+}
+
+pub(super) const ROUNDS: [Round; 9] = [
+    round(0.005, 0.02, Scope::Usual),
+    round(0.03, 0.2, Scope::Usual),
+    round(0.1, 1.0, Scope::Usual),
+    round(0.15, 20.0, Scope::Searching),
+    round(0.4, 3.0, Scope::Searching),
+    round(1.0, 20.0, Scope::Searching),
+    round(0.1, 0.0, Scope::Reactions),
+    round(1.0, 500.0, Scope::Searching),
+    round(1.0, 500.0, Scope::Searching),
+];
+
+/// What a cut removes, in parameters. However many reactions go with it, they only break a tie.
+pub(super) fn gain(before: Size, after: Size) -> f64 {
+    let extent = |size: Size| size.parameters as f64 + ODE * size.odes as f64;
+    match extent(before) - extent(after) {
+        0.0 if after.parameters <= before.parameters && after.reactions < before.reactions => {
+            REACTION
+        }
+        gain => gain,
+    }
+}
