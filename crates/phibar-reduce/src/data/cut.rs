@@ -7,6 +7,7 @@ use super::rescale::rescaled;
 use super::stage::Stage;
 use crate::moves::{Move, MoveKind, Wording};
 use crate::network::Network;
+use crate::search::TIDYING;
 
 const RESCALING: &str = "No measurement tells the absolute size of some values, so they get new units, in which a parameter is 1";
 
@@ -67,9 +68,23 @@ impl Cut {
         (after.study.estimates.len() <= before.study.estimates.len()).then_some(after)
     }
 
+    /// A quick test, which spares tidying for most reactions of a large network.
+    pub fn removes_only_a_reaction(&self, before: &Stage) -> bool {
+        let Cut::Move(inner @ Move::DeleteReaction(_)) = self else {
+            return false;
+        };
+        let count = |network: &Network| network.model.variables.iter().count();
+        inner
+            .sketch(&before.network)
+            .is_some_and(|after| count(&after) == count(&before.network))
+    }
+
     pub fn wording(&self, network: &Network) -> Wording {
         match self {
-            Cut::Tidy => Wording::default(),
+            Cut::Tidy => Wording {
+                deed: TIDYING.trim_end_matches('.').to_owned(),
+                ..Wording::default()
+            },
             Cut::Rescale => Wording {
                 deed: RESCALING.to_owned(),
                 ..Wording::default()

@@ -25,6 +25,10 @@ const LEAST_DAMPING: f64 = 1e-4;
 const LONGEST_STEP: f64 = 2.5;
 /// A fit has ended after this many slow iterations in a row.
 const SLOW_IN_A_ROW: usize = 2;
+/// It has also ended once this many iterations have together gained less than `CRAWL`, which is
+/// nothing beside the 1.92 that makes a difference significant.
+const WINDOW: usize = 6;
+const CRAWL: f64 = 0.1;
 
 /// When a fit ends.
 #[derive(Clone, Copy)]
@@ -83,7 +87,7 @@ impl Fitter<'_> {
             misfit: f64::NAN,
             has_converged: false,
         };
-        let (mut damping, mut slow) = (FIRST_DAMPING, 0);
+        let (mut damping, mut gains) = (FIRST_DAMPING, Vec::new());
         for iteration in 0..patience.iterations {
             let axes = axes(&self.bench.study.estimates, &fit.values);
             let slopes = match Slopes::new(self.bench, &axes, &fit.values, self.accuracy) {
@@ -102,10 +106,13 @@ impl Fitter<'_> {
                 break;
             };
             let gain = fit.misfit - misfit;
-            tracing::debug!("FIT {iteration} {misfit} {damping:e}");
+
             (fit.misfit, fit.values) = (misfit, values);
-            slow = if gain < patience.slow { slow + 1 } else { 0 };
-            fit.has_converged = slow == SLOW_IN_A_ROW;
+            gains.push(gain);
+            let last = |count: usize| gains.len().checked_sub(count).map(|first| &gains[first..]);
+            fit.has_converged = last(SLOW_IN_A_ROW)
+                .is_some_and(|gains| gains.iter().all(|gain| *gain < patience.slow))
+                || last(WINDOW).is_some_and(|gains| gains.iter().sum::<f64>() < CRAWL);
             let is_hopeless = iteration > 0 && misfit - patience.hope * gain > patience.needed;
             if fit.has_converged || is_hopeless || misfit < patience.enough {
                 break;

@@ -106,9 +106,12 @@ impl Judge<'_> {
 
     /// The stage after a cut as it is, with a guess at what it costs after a refit, and its gain.
     fn examine(&self, cut: &Cut, from: &Stage) -> Result<(Stage, f64, f64), Verdict> {
-        let stage = (!self.lab.is_stopped())
-            .then(|| self.apply(cut, from))
-            .flatten();
+        if self.lab.is_stopped() {
+            return Err(Verdict::Hopeless);
+        } else if self.round.scope != Scope::Reactions && cut.removes_only_a_reaction(from) {
+            return Err(Verdict::OnlyReactions);
+        }
+        let stage = self.apply(cut, from);
         let mut stage = stage.ok_or(Verdict::Hopeless)?;
         let gain = gain(self.now.size(), stage.size());
         if gain <= 0.0 {

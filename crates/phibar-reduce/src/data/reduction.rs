@@ -19,7 +19,7 @@ use super::settings::Settings;
 use super::stage::Stage;
 
 use crate::network::{Network, Roles};
-use crate::search::{Ending, Progress, StepRecord, TIDYING, consequences, hosts};
+use crate::search::{Ending, Progress, StepRecord, consequences, hosts};
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum FitError {
@@ -139,12 +139,10 @@ impl Fitted {
 fn record(before: &Stage, Step { cut, stage }: &Step) -> Option<StepRecord> {
     let wording = cut.wording(&before.network);
     let consequences = consequences(&before.network, &stage.network, &wording.targets);
-    let deed = match cut {
-        Cut::Tidy if consequences.is_empty() && before.size() == stage.size() => return None,
-        Cut::Tidy => TIDYING.to_owned(),
-        _ => format!("{}.", wording.deed),
-    };
-    let mut sentences = [vec![deed], consequences].concat();
+    if *cut == Cut::Tidy && consequences.is_empty() && before.size() == stage.size() {
+        return None;
+    }
+    let mut sentences = [vec![format!("{}.", wording.deed)], consequences].concat();
     sentences.extend(new_units(&before.network, &stage.network));
     if stage.network.has_other_fit_than(&before.network) {
         sentences.push("The estimated parameters are refitted.".to_owned());

@@ -21,7 +21,10 @@ struct Problem {
 
 impl Problem {
     fn new(text: &str) -> Self {
-        let mut problem = Self { model: text.parse().unwrap(), study: Study::default() };
+        let mut problem = Self {
+            model: text.parse().unwrap(),
+            study: Study::default(),
+        };
         problem.study.observables.push(Observable {
             id: "y".into(),
             value: problem.symbol("y"),
@@ -37,16 +40,35 @@ impl Problem {
     }
 
     fn experiment(mut self, periods: &[(f64, &[(&str, f64)])], times: &[f64]) -> Self {
-        let mut schedule = Schedule { name: "test".into(), periods: Vec::new() };
+        let mut schedule = Schedule {
+            name: "test".into(),
+            periods: Vec::new(),
+        };
         for &(start, changes) in periods {
-            let changes = changes.iter().map(|(id, value)| (self.symbol(id), Expr::number(*value)));
-            let condition = Condition { id: "test".into(), changes: changes.collect() };
-            schedule.periods.push(Period { start, conditions: vec![self.study.conditions.len()] });
+            let changes = changes
+                .iter()
+                .map(|(id, value)| (self.symbol(id), Expr::number(*value)));
+            let condition = Condition {
+                id: "test".into(),
+                changes: changes.collect(),
+            };
+            schedule.periods.push(Period {
+                start,
+                conditions: vec![self.study.conditions.len()],
+            });
             self.study.conditions.push(condition);
         }
         let experiment = self.study.experiments.len();
-        let measurement = |&time| Measurement { observable: 0, experiment, time, value: 1.0, overrides: Vec::new() };
-        self.study.measurements.extend(times.iter().map(measurement));
+        let measurement = |&time| Measurement {
+            observable: 0,
+            experiment,
+            time,
+            value: 1.0,
+            overrides: Vec::new(),
+        };
+        self.study
+            .measurements
+            .extend(times.iter().map(measurement));
         self.study.experiments.push(schedule);
         self
     }
@@ -72,7 +94,12 @@ impl Problem {
         for &(id, start) in starts {
             let symbol = self.symbol(id);
             self.model[symbol].initial = Initial::Value(start);
-            self.study.estimates.push(Estimate { symbol, lower: 1e-4, upper: 1e4, scale: Scale::Log10 });
+            self.study.estimates.push(Estimate {
+                symbol,
+                lower: 1e-4,
+                upper: 1e4,
+                scale: Scale::Log10,
+            });
         }
         self
     }
@@ -82,14 +109,22 @@ impl Problem {
     }
 
     fn fitted(&self) -> Fitted {
-        Fitted::new(self.model.clone(), &self.study, Roles::default(), &settings()).unwrap()
+        Fitted::new(
+            self.model.clone(),
+            &self.study,
+            Roles::default(),
+            &settings(),
+        )
+        .unwrap()
     }
 
     /// The last stage, which is checked to fit as well.
     fn reduced(&self) -> Stage {
         let fitted = self.fitted();
         let (_, stage) = fitted.reduce(&settings(), &|_| {}).steps.pop().unwrap();
-        let after = simulate(&stage.model(), &stage.study).unwrap().log_likelihood;
+        let after = simulate(&stage.model(), &stage.study)
+            .unwrap()
+            .log_likelihood;
         assert!(after >= fitted.simulation.log_likelihood - 1.92);
         stage
     }
@@ -108,18 +143,30 @@ fn settings() -> Settings {
 #[track_caller]
 fn assert_near(got: &[f64], wanted: &[f64], share: f64) {
     let is_near = |(got, wanted): (&f64, &f64)| (got - wanted).abs() <= share * wanted.abs();
-    assert!(got.len() == wanted.len() && got.iter().zip(wanted).all(is_near), "{got:?}, not {wanted:?}");
+    assert!(
+        got.len() == wanted.len() && got.iter().zip(wanted).all(is_near),
+        "{got:?}, not {wanted:?}"
+    );
 }
 
 fn estimated_values(stage: &Stage) -> Vec<f64> {
     let values = stage.network.model.initial_values().unwrap();
-    stage.study.estimates.iter().map(|estimate| values[estimate.symbol]).collect()
+    stage
+        .study
+        .estimates
+        .iter()
+        .map(|estimate| values[estimate.symbol])
+        .collect()
 }
 
 /// Each estimate, in the original's ids.
 fn origins(stage: &Stage) -> Vec<String> {
     let network = &stage.network;
-    let origin = |estimate: &Estimate| network.original().infix(&network.origin(&estimate.symbol.into()));
+    let origin = |estimate: &Estimate| {
+        network
+            .original()
+            .infix(&network.origin(&estimate.symbol.into()))
+    };
     let mut origins = Vec::from_iter(stage.study.estimates.iter().map(origin));
     origins.sort();
     origins
@@ -129,16 +176,30 @@ const TURNOVER: &str = "-> A; s \n A -> ; k * A \n s = 2, k = 0.5 \n y := A \n s
 
 #[test]
 fn an_experiment_rests_goes_through_its_periods_and_ends_at_rest() {
-    let periods: [(f64, &[_]); 3] = [(f64::NEG_INFINITY, &[("s", 1.0)]), (-1.0, &[("s", 3.0)]), (2.0, &[("A", 0.0)])];
-    let problem = Problem::new(TURNOVER).experiment(&periods, &[-1.0, 1.0, 2.0, 4.0, f64::INFINITY]);
+    let periods: [(f64, &[_]); 3] = [
+        (f64::NEG_INFINITY, &[("s", 1.0)]),
+        (-1.0, &[("s", 3.0)]),
+        (2.0, &[("A", 0.0)]),
+    ];
+    let problem =
+        Problem::new(TURNOVER).experiment(&periods, &[-1.0, 1.0, 2.0, 4.0, f64::INFINITY]);
     let rise = 6.0 * (1.0 - (-1f64).exp());
-    assert_near(&problem.values(), &[2.0, 6.0 - 4.0 * (-1f64).exp(), 0.0, rise, 6.0], 1e-6);
+    assert_near(
+        &problem.values(),
+        &[2.0, 6.0 - 4.0 * (-1f64).exp(), 0.0, rise, 6.0],
+        1e-6,
+    );
 }
 
 #[test]
 fn a_trigger_that_still_holds_does_not_fire_again_in_the_next_period() {
     let model = "x' = 0 \n x = 0, on = 0 \n at time + on > 1: x = x + 1 \n y := x \n sd := 1";
-    let periods: [(f64, &[_]); 4] = [(0.0, NO_CHANGE), (2.0, NO_CHANGE), (3.0, &[("on", -9.0)]), (4.0, &[("on", 0.0)])];
+    let periods: [(f64, &[_]); 4] = [
+        (0.0, NO_CHANGE),
+        (2.0, NO_CHANGE),
+        (3.0, &[("on", -9.0)]),
+        (4.0, &[("on", 0.0)]),
+    ];
     let problem = Problem::new(model).experiment(&periods, &[0.5, 2.5, 3.5, 4.0]);
     assert_eq!(problem.values(), [0.0, 1.0, 1.0, 2.0]);
 }
@@ -155,17 +216,24 @@ fn the_likelihood_is_the_density_of_the_measurement_itself() {
     let mut problem = Problem::new(TURNOVER).experiment(&[(0.0, NO_CHANGE)], &[f64::INFINITY]);
     problem.study.measurements[0].value = 5.0;
     let (distance, ln_10) = ((5.0f64 / 4.0).ln() / 0.1, 10f64.ln());
-    let normal = |distance: f64, width: f64| -0.5 * (distance * distance + (TAU * width * width).ln());
+    let normal =
+        |distance: f64, width: f64| -0.5 * (distance * distance + (TAU * width * width).ln());
     for (scale, distribution, wanted) in [
         (Scale::Linear, Distribution::Normal, normal(10.0, 0.1)),
         (Scale::Log, Distribution::Normal, normal(distance, 0.5)),
-        (Scale::Log10, Distribution::Normal, normal(distance / ln_10, 0.5 * ln_10)),
+        (
+            Scale::Log10,
+            Distribution::Normal,
+            normal(distance / ln_10, 0.5 * ln_10),
+        ),
         (Scale::Linear, Distribution::Laplace, -10.0 - 0.2f64.ln()),
         (Scale::Log, Distribution::Laplace, -distance),
     ] {
         let observable = &mut problem.study.observables[0];
         (observable.scale, observable.distribution) = (scale, distribution);
-        let got = simulate(&problem.model, &problem.study).unwrap().log_likelihood;
+        let got = simulate(&problem.model, &problem.study)
+            .unwrap()
+            .log_likelihood;
         assert_near(&[got], &[wanted], 1e-6);
     }
 }
@@ -184,11 +252,22 @@ fn a_fit_finds_the_values_that_made_the_data_under_either_noise() {
 
 #[test]
 fn fitted_noise_is_the_root_mean_square_of_the_errors() {
-    let problem = Problem::new(&TURNOVER.replace("0.1", "width \n width = 0.1")).time_course(NO_CHANGE).measured(1.0);
-    let errors = problem.values().into_iter().zip(&problem.study.measurements);
-    let squares: f64 = errors.map(|(value, measurement)| (value - measurement.value).powi(2)).sum();
+    let problem = Problem::new(&TURNOVER.replace("0.1", "width \n width = 0.1"))
+        .time_course(NO_CHANGE)
+        .measured(1.0);
+    let errors = problem
+        .values()
+        .into_iter()
+        .zip(&problem.study.measurements);
+    let squares: f64 = errors
+        .map(|(value, measurement)| (value - measurement.value).powi(2))
+        .sum();
     let fitted = problem.estimating(&[("width", 5.0)]).fitted();
-    assert_near(&estimated_values(&fitted.stage), &[(squares / 24.0).sqrt()], 1e-3);
+    assert_near(
+        &estimated_values(&fitted.stage),
+        &[(squares / 24.0).sqrt()],
+        1e-3,
+    );
 }
 
 #[test]
@@ -198,18 +277,28 @@ fn a_fit_stops_at_a_bound_and_says_so() {
     problem.study.estimates[1].upper = 0.4;
     let fitted = problem.fitted();
     assert_eq!(estimated_values(&fitted.stage)[1], 0.4);
-    let certainty = fitted.certainty(&fitted.stage, &Default::default()).unwrap();
+    let certainty = fitted
+        .certainty(&fitted.stage, &Default::default())
+        .unwrap();
     let verdicts = Vec::from_iter(certainty.iter().map(|each| each.determination));
-    assert_eq!(verdicts, [Determination::Determined, Determination::AtBound]);
+    assert_eq!(
+        verdicts,
+        [Determination::Determined, Determination::AtBound]
+    );
 }
 
 #[test]
 fn the_interval_of_a_mean_is_the_textbook_one() {
-    let problem = Problem::new("y := level \n level = 3 \n sd := 0.1").time_course(NO_CHANGE).measured(0.0);
+    let problem = Problem::new("y := level \n level = 3 \n sd := 0.1")
+        .time_course(NO_CHANGE)
+        .measured(0.0);
     let mut problem = problem.estimating(&[("level", 1.0)]);
     problem.study.estimates[0].scale = Scale::Linear;
     let fitted = problem.fitted();
-    let (low, high) = fitted.certainty(&fitted.stage, &Default::default()).unwrap()[0].interval;
+    let (low, high) = fitted
+        .certainty(&fitted.stage, &Default::default())
+        .unwrap()[0]
+        .interval;
     let reach = 1.96 * 0.1 / 24f64.sqrt();
     assert_near(&[low, high], &[3.0 - reach, 3.0 + reach], 1e-4);
 }
@@ -217,10 +306,22 @@ fn the_interval_of_a_mean_is_the_textbook_one() {
 #[test]
 fn a_decoy_reaction_goes() {
     let model = "-> A; s \n A -> ; k * A \n decoy: 2 A -> ; q * A^2 \n s = 2, k = 0.5, q = 0 \n y := A \n sd := 0.05";
-    let problem = Problem::new(model).time_course(NO_CHANGE).time_course(&[("A", 12.0)]).measured(1.0);
-    let stage = problem.estimating(&[("s", 1.0), ("k", 0.1), ("q", 0.1)]).reduced();
+    let problem = Problem::new(model)
+        .time_course(NO_CHANGE)
+        .time_course(&[("A", 12.0)])
+        .measured(1.0);
+    let stage = problem
+        .estimating(&[("s", 1.0), ("k", 0.1), ("q", 0.1)])
+        .reduced();
     assert_eq!(origins(&stage), ["k", "s"]);
-    assert!(stage.network.model.reactions.iter().all(|reaction| &*reaction.id != "decoy"));
+    assert!(
+        stage
+            .network
+            .model
+            .reactions
+            .iter()
+            .all(|reaction| &*reaction.id != "decoy")
+    );
     assert_near(&estimated_values(&stage), &[2.0, 0.5], 0.02);
 }
 
@@ -246,22 +347,42 @@ fn a_product_merges_with_the_bounds_of_its_parts() {
     let model = "A -> ; k * e * A \n A = 1, k = 4, e = 0.1 \n y := A \n sd := 0.01";
     let problem = Problem::new(model).time_course(NO_CHANGE).measured(1.0);
     let mut problem = problem.estimating(&[("k", 1.0), ("e", 1.0)]);
-    (problem.study.estimates[1].lower, problem.study.estimates[1].upper) = (0.01, 10.0);
+    (
+        problem.study.estimates[1].lower,
+        problem.study.estimates[1].upper,
+    ) = (0.01, 10.0);
     let fitted = problem.fitted();
-    let certainty = fitted.certainty(&fitted.stage, &Default::default()).unwrap();
-    assert!(certainty.iter().all(|each| each.determination == Determination::Undetermined));
+    let certainty = fitted
+        .certainty(&fitted.stage, &Default::default())
+        .unwrap();
+    assert!(
+        certainty
+            .iter()
+            .all(|each| each.determination == Determination::Undetermined)
+    );
 
     let stage = problem.reduced();
-    let Estimate { lower, upper, scale, .. } = stage.study.estimates[0];
-    assert_eq!((origins(&stage), scale), (vec!["k * e".to_owned()], Scale::Log10));
+    let Estimate {
+        lower,
+        upper,
+        scale,
+        ..
+    } = stage.study.estimates[0];
+    assert_eq!(
+        (origins(&stage), scale),
+        (vec!["k * e".to_owned()], Scale::Log10)
+    );
     assert_near(&[lower, upper], &[1e-6, 1e5], 1e-12);
 }
 
 #[test]
 fn a_scale_merges_with_the_rate_of_what_it_shows_and_that_gets_another_id() {
-    let model = "-> A; s \n A -> ; k * A \n s = 2, k = 0.5, gain = 3 \n y := gain * A \n sd := 0.05";
+    let model =
+        "-> A; s \n A -> ; k * A \n s = 2, k = 0.5, gain = 3 \n y := gain * A \n sd := 0.05";
     let problem = Problem::new(model).time_course(NO_CHANGE).measured(1.0);
-    let stage = problem.estimating(&[("s", 1.0), ("k", 1.0), ("gain", 1.0)]).reduced();
+    let stage = problem
+        .estimating(&[("s", 1.0), ("k", 1.0), ("gain", 1.0)])
+        .reduced();
     assert_eq!(origins(&stage), ["k", "s * gain"]);
     let variables = &stage.network.model.variables;
     assert!(variables.find("A").is_none() && variables.find("A_scaled").is_some());
@@ -272,15 +393,25 @@ fn an_estimate_that_fixed_values_share_stays_one_estimate() {
     let model = "A -> B; k * a * A \n B -> ; k * b * B \n A = 1, k = 1, a = 2, b = 0.3 \n y := B \n sd := 0.01";
     let problem = Problem::new(model).time_course(NO_CHANGE).measured(1.0);
     let stage = problem.estimating(&[("k", 2.0)]).reduced();
-    assert_eq!((stage.study.estimates.len(), stage.size().parameters), (1, 2));
+    assert_eq!(
+        (stage.study.estimates.len(), stage.size().parameters),
+        (1, 2)
+    );
 }
 
 #[test]
 fn a_start_that_follows_from_estimates_goes_on_following_them() {
     let model = "-> A; s * dose \n A -> ; k * A \n decoy: A -> ; q * A^3 \n A = s / k, s = 2, k = 0.5, q = 0, dose = 1 \n y := A \n sd := 0.05";
-    let problem = Problem::new(model).time_course(&[("dose", 3.0)]).measured(1.0);
-    let stage = problem.estimating(&[("s", 1.0), ("k", 1.0), ("q", 0.01)]).reduced();
-    let (model, [s, k]) = (&stage.network.model, estimated_values(&stage)[..].try_into().unwrap());
+    let problem = Problem::new(model)
+        .time_course(&[("dose", 3.0)])
+        .measured(1.0);
+    let stage = problem
+        .estimating(&[("s", 1.0), ("k", 1.0), ("q", 0.01)])
+        .reduced();
+    let (model, [s, k]) = (
+        &stage.network.model,
+        estimated_values(&stage)[..].try_into().unwrap(),
+    );
     let start = model.initial_values().unwrap()[model.variables.find("A").unwrap()];
     assert_near(&[start], &[s / k], 1e-12);
 }

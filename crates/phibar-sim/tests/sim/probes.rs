@@ -212,14 +212,24 @@ fn runs_in_step_give_slopes_that_are_finer_than_the_tolerance() {
     let text = "x' = v \n v' = -w^2 * x \n f' = 1e5 * (x - f) \n x = 1, v = 0, f = 0, w = 3";
     let system = system(&model(text), &["w"], &["f"]);
     let times = grid(20.0, 40);
-    let recording = Recording { times: &times, outputs: 1, envelopes: 0 };
+    let recording = Recording {
+        times: &times,
+        outputs: 1,
+        envelopes: 0,
+    };
     let jobs = Vec::from_iter((0..7).map(|job| vec![3.0 + STEP * f64::from(job)]));
-    let accuracy = Accuracy { relative: 1e-5, ..Accuracy::probe() };
+    let accuracy = Accuracy {
+        relative: 1e-5,
+        ..Accuracy::probe()
+    };
     let courses = system.record(Engine::LanesInStep, &jobs, &recording, &accuracy);
     let curve = |job: usize| &courses[job].as_ref().unwrap().curves[0];
     for (index, time) in times.iter().enumerate() {
         let slope = (curve(6)[index] - curve(0)[index]) / (6.0 * STEP);
-        assert!((slope + time * (3.0 * time).sin()).abs() < 0.02, "{slope} at {time}");
+        assert!(
+            (slope + time * (3.0 * time).sin()).abs() < 0.02,
+            "{slope} at {time}"
+        );
     }
     let alone = system.record(Engine::Lanes, &jobs[..1], &recording, &accuracy);
     assert_eq!(alone[0], courses[0]);
