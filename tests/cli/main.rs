@@ -27,6 +27,7 @@ mod no_loss;
 mod observables;
 mod paper;
 mod petab;
+mod petab_reduce;
 mod petab_written;
 mod phenotypes;
 mod population;

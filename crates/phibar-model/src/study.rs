@@ -14,8 +14,8 @@ pub struct Study {
     pub experiments: Vec<Schedule>,
     pub observables: Vec<Observable>,
     pub measurements: Vec<Measurement>,
-    /// Whether each later period works out the initial assignments of the constants anew, from its
-    /// own condition, as in PEtab 1. Otherwise all that a condition does not set carries over.
+    /// Whether only species and what changes carry over into a later period, and constants start
+    /// anew from its own condition, as in PEtab 1. Otherwise all that no condition sets carries over.
     pub reinitialises: bool,
 }
 

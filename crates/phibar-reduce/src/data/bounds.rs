@@ -1,5 +1,6 @@
 //! Which values of a reduced model are estimated, and the bounds and scale that follow from their parts.
 
+use phibar_expr::format_significant;
 use phibar_model::study::{Estimate, Scale};
 use phibar_model::{Expr, Symbol, Values};
 
@@ -7,6 +8,9 @@ use crate::network::Network;
 
 /// Where the parts allow any value, a bound is this many times the present one: tools need finite bounds.
 const WIDEST: f64 = 1e12;
+
+/// Further digits of a bound would only show the rounding of its parts.
+const DIGITS: usize = 12;
 
 /// The estimate for `symbol`, if it derives from any of the original's.
 pub(super) fn derive(
@@ -25,7 +29,10 @@ pub(super) fn derive(
         [only] if origin.as_symbol().is_some() => return Some(Estimate { symbol, ..**only }),
         _ => {}
     }
-    let extreme = |sign: f64| sign * highest(&(&origin * sign), &parts, network.original_values());
+    let extreme = |sign: f64| {
+        let exact = sign * highest(&(&origin * sign), &parts, network.original_values());
+        format_significant(exact, DIGITS).parse().unwrap_or(exact)
+    };
     let reach = WIDEST * value.abs().max(f64::MIN_POSITIVE);
     let (lower, upper) = (
         extreme(-1.0).clamp(-reach, reach),

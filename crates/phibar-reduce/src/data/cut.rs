@@ -1,7 +1,9 @@
 //! What can be cut from a problem: any move on its model, or a parameter that only its tables name.
 
+use std::collections::BTreeSet;
+
 use phibar_model::study::Estimate;
-use phibar_model::{Expr, Symbol};
+use phibar_model::{Expr, Initial, Symbol, Variable};
 
 use super::rescale::rescaled;
 use super::stage::Stage;
@@ -65,7 +67,8 @@ impl Cut {
             after = Stage::derived(network, after.study, originals)?;
         }
         // More freedom than the original had would buy a fit that the original does not support.
-        (after.study.estimates.len() <= before.study.estimates.len()).then_some(after)
+        let is_nested = after.study.estimates.len() <= before.study.estimates.len();
+        (is_nested && disputed_constants(&after) <= disputed_constants(before)).then_some(after)
     }
 
     /// A quick test, which spares tidying for most reactions of a large network.
@@ -131,4 +134,29 @@ fn misleads(inner: &Move, before: &Stage) -> bool {
             .reacting()
             .filter(is_held)
             .any(|species| values[species] == 0.0)
+}
+
+/// How many constants start from what a condition sets, where a later period sets it anew. Tools
+/// disagree on whether they then follow.
+fn disputed_constants(Stage { network, study, .. }: &Stage) -> usize {
+    let later = study
+        .experiments
+        .iter()
+        .flat_map(|experiment| &experiment.periods[1..]);
+    let conditions = BTreeSet::from_iter(later.flat_map(|period| &period.conditions));
+    let changes = conditions
+        .into_iter()
+        .flat_map(|&index| &study.conditions[index].changes);
+    let targets = BTreeSet::from_iter(changes.map(|(target, _)| *target));
+    let varies = network.model.varying();
+    let is_disputed =
+        |(symbol, variable): &(Symbol, &Variable)| match (variable.assignment(), &variable.initial)
+        {
+            (None, Initial::Formula(start)) => {
+                !varies[symbol.index()]
+                    && network.starts_from(start, |used| targets.contains(&used))
+            }
+            _ => false,
+        };
+    network.model.variables.iter().filter(is_disputed).count()
 }

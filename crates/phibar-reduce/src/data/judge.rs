@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use phibar_model::Symbol;
 use rustc_hash::FxHashSet;
 
-use super::courses::Courses;
 use super::cut::Cut;
 use super::fitter::Patience;
 use super::lab::Lab;
@@ -13,6 +12,7 @@ use super::outlook::Outlook;
 use super::profile::walk;
 use super::rounds::{ODE, Round, Scope, gain};
 use super::stage::Stage;
+use super::standard::Standard;
 
 /// The lanes may be off by this much, so the search leaves it unspent.
 const MARGIN: f64 = 0.01;
@@ -52,8 +52,7 @@ pub(super) struct Judge<'a> {
     pub now: &'a Stage,
     /// With the stage that it is of, which may be an earlier one.
     pub outlook: Option<&'a (Outlook, Stage)>,
-    /// The species that are negative in the original.
-    pub negative: &'a [Symbol],
+    pub standard: &'a Standard,
 }
 
 impl Judge<'_> {
@@ -172,12 +171,7 @@ impl Judge<'_> {
                 return Err(Verdict::Fitted { cost, gain, model });
             }
         }
-        let courses = Courses::record(&stage.network.model, &stage.study, &self.lab.accuracy);
-        let is_sound = courses.is_some_and(|c| {
-            c.negative
-                .iter()
-                .all(|species| self.negative.contains(species))
-        });
+        let is_sound = self.standard.is_met(self.lab, &stage);
         is_sound
             .then(|| Step {
                 cut: cut.clone(),

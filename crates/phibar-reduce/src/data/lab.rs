@@ -18,6 +18,7 @@ const TOLERANCES: [f64; 4] = [1e-5, 1e-6, 1e-7, 1e-8];
 const NEAR: f64 = 5e-3;
 /// Far from a fit, this share of the misfit is near enough.
 const NEAR_SHARE: f64 = 1e-6;
+const FIRM: f64 = 0.05;
 /// A run may take this many times the steps of the original's longest.
 const MORE_STEPS: usize = 12;
 const LEAST_STEPS: usize = 4000;
@@ -120,6 +121,28 @@ impl Lab {
             }
             fit.has_converged
         })
+    }
+
+    /// Whether the misfit stays as it is if the model is given far longer to come to rest. If not,
+    /// it depends on how long a simulator cares to wait, and a fit may have made use of that.
+    pub fn is_rest_firm(&self, stage: &Stage) -> bool {
+        let study = &stage.study;
+        let rests = study
+            .experiments
+            .iter()
+            .any(|each| each.periods[0].start.is_infinite())
+            || study
+                .measurements
+                .iter()
+                .any(|each| each.time.is_infinite());
+        let later = || {
+            let mut bench = Bench::new(&stage.network.model, study).ok()?;
+            bench.runner.be_patient();
+            Some(bench.misfit(&predictions(&bench, &self.accuracy).ok()?))
+        };
+        !rests
+            || later()
+                .is_some_and(|later| (later - stage.misfit).abs() < FIRM + NEAR_SHARE * later.abs())
     }
 
     pub fn outlook(&self, stage: &Stage) -> Option<Outlook> {

@@ -24,6 +24,7 @@ mod series;
 mod settings;
 mod slopes;
 mod stage;
+mod standard;
 mod start;
 
 pub use self::bench::{Simulation, simulate, simulate_with};

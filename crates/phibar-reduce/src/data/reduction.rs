@@ -17,6 +17,7 @@ use super::runner::StudyError;
 use super::search::Search;
 use super::settings::Settings;
 use super::stage::Stage;
+use super::standard::Standard;
 
 use crate::network::{Network, Roles};
 use crate::search::{Ending, Progress, StepRecord, consequences, hosts};
@@ -38,6 +39,7 @@ pub struct Fitted {
     pub simulation: Simulation,
     pub has_converged: bool,
     lab: Lab,
+    standard: Standard,
 }
 
 pub struct Path {
@@ -75,12 +77,18 @@ impl Fitted {
             _ => (stage, (lab, nominal)),
         };
         Ok(Self {
+            standard: Standard::of(&lab, &stage),
             stage,
             nominal: at_nominal,
             simulation,
             has_converged,
             lab,
         })
+    }
+
+    /// Whether its steady states are found to depend on how long one waits for them.
+    pub fn has_creeping_rest(&self) -> bool {
+        self.has_converged && !self.standard.is_rest_firm
     }
 
     pub fn reduce(&self, settings: &Settings, progress: &(dyn Fn(Progress) + Sync)) -> Path {
@@ -95,14 +103,18 @@ impl Fitted {
         report(0, &self.stage);
         let mut steps = Search::new(
             &self.lab,
-            &self.stage,
+            (&self.stage, &self.standard),
             (&settings.kinds, settings.max_loss),
             &report,
         )
         .run();
         let ending = self.lab.ending();
         if let Some(last) = steps.last_mut() {
-            self.lab.fit(&mut last.stage, Patience::THOROUGH);
+            let mut polished = last.stage.clone();
+            self.lab.fit(&mut polished, Patience::THOROUGH);
+            if self.standard.is_met(&self.lab, &polished) {
+                last.stage = polished;
+            }
         }
         let mut told: Vec<(StepRecord, Stage)> = Vec::new();
         let mut before = self.stage.clone();

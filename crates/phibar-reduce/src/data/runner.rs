@@ -75,6 +75,7 @@ pub(super) struct Runner<'a> {
     unruled: Vec<Symbol>,
     steps: AtomicU64,
     most_steps: AtomicUsize,
+    is_patient: bool,
 }
 
 impl<'a> Runner<'a> {
@@ -119,7 +120,13 @@ impl<'a> Runner<'a> {
             unruled,
             steps: AtomicU64::new(0),
             most_steps: AtomicUsize::new(0),
+            is_patient: false,
         })
+    }
+
+    /// Makes every run towards rest last as long as any may.
+    pub fn be_patient(&mut self) {
+        self.is_patient = true;
     }
 
     /// The values at time 0, under no condition.
@@ -211,11 +218,19 @@ impl<'a> Runner<'a> {
     fn enter(&self, period: &Period, point: &Setting, progress: &mut Progress) {
         let (time, numbers) = (period.start, &progress.numbers);
         let current = |symbol: &Symbol| (*symbol, numbers[symbol.index()]);
+        let model = self.system.model();
+        let is_carried = |symbol: &&Symbol| {
+            model[**symbol].species().is_some() || self.states.binary_search(symbol).is_ok()
+        };
         let set = if self.study.reinitialises {
             let changes = self.changes(period, time, &self.starter.numbers(time, point));
             [
                 point.clone(),
-                self.states.iter().map(current).collect(),
+                self.unruled
+                    .iter()
+                    .filter(is_carried)
+                    .map(current)
+                    .collect(),
                 changes,
             ]
             .concat()
@@ -288,8 +303,13 @@ impl<'a> Runner<'a> {
             let elapsed: Vec<f64> = powers.map(|power| 2f64.powi(power)).collect();
             let mut some: Vec<Outcome> = pending.iter().map(|&point| all[point].clone()).collect();
             let courses = self.advance(&some, &elapsed, round > 0, solver);
+            let first = match self.is_patient {
+                true if round + 1 == DOUBLINGS.len() => elapsed.len() - 1,
+                true => elapsed.len(),
+                false => 1,
+            };
             let rest_of = |course: &Arc<TimeCourse>| {
-                (1..elapsed.len()).find(|&time| self.restless(course, time).is_none())
+                (first..elapsed.len()).find(|&time| self.restless(course, time).is_none())
             };
             // Points that are in step also stop together.
             let leader = courses.first().and_then(|course| course.as_ref().ok());

@@ -14,6 +14,7 @@ use super::nominate::nominees;
 use super::outlook::Outlook;
 use super::rounds::{ROUNDS, Round, Scope};
 use super::stage::Stage;
+use super::standard::Standard;
 use crate::moves::{Aggregate, Hints, Move, MoveKind};
 
 /// Where a simulation has fewer experiments than this to share out, that many cuts are tried side by side.
@@ -32,7 +33,7 @@ pub(super) struct Search<'a> {
     kinds: &'a [MoveKind],
     budget: f64,
     original: &'a Stage,
-    negative: Vec<Symbol>,
+    standard: &'a Standard,
     report: &'a (dyn Fn(usize, &Stage) + Sync),
     round: Round,
     steps: Vec<Step>,
@@ -46,17 +47,16 @@ impl<'a> Search<'a> {
     /// `report` is told the number of steps and the stage, after each.
     pub fn new(
         lab: &'a Lab,
-        original: &'a Stage,
+        (original, standard): (&'a Stage, &'a Standard),
         (kinds, budget): (&'a [MoveKind], f64),
         report: &'a (dyn Fn(usize, &Stage) + Sync),
     ) -> Self {
-        let courses = Courses::record(&original.network.model, &original.study, &lab.accuracy);
         Self {
             lab,
             kinds,
             budget,
             original,
-            negative: courses.map(|courses| courses.negative).unwrap_or_default(),
+            standard,
             report,
             round: ROUNDS[0],
             steps: Vec::new(),
@@ -99,7 +99,7 @@ impl<'a> Search<'a> {
             original: self.original,
             now: self.now(),
             outlook: self.outlook.as_ref(),
-            negative: &self.negative,
+            standard: self.standard,
         }
     }
 

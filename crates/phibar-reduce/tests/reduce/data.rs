@@ -415,3 +415,15 @@ fn a_start_that_follows_from_estimates_goes_on_following_them() {
     let start = model.initial_values().unwrap()[model.variables.find("A").unwrap()];
     assert_near(&[start], &[s / k], 1e-12);
 }
+
+#[test]
+fn a_rest_that_only_creeps_is_told_from_a_true_one() {
+    let creeps = |rate: f64| {
+        let problem = Problem::new("A -> ; k * A \n A = 1, k = 1 \n y := A \n sd := 0.1");
+        problem
+            .experiment(&[(0.0, &[("k", rate)])], &[f64::INFINITY])
+            .fitted()
+            .has_creeping_rest()
+    };
+    assert_eq!([0.0, 1e-11, 1e-3].map(creeps), [false, true, false]);
+}

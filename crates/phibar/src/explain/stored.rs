@@ -57,7 +57,11 @@ fn parse_summary(text: &str) -> Result<(Summary, Task), FolderError> {
     let settings = &summary.settings;
     let task = Task {
         fitness: Fitness::restore(&settings.fitness).map_err(std::io::Error::from)?,
-        observe: settings.observe.clone(),
+        // The observables of a problem are in its tables, and not in its model.
+        observe: summary
+            .data
+            .as_ref()
+            .map_or_else(|| settings.observe.clone(), |_| Vec::new()),
         vary: Vec::from_iter(settings.vary.clone()),
         ..Task::default()
     };

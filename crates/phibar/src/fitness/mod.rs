@@ -2,6 +2,7 @@
 
 mod adaptation;
 mod custom;
+mod data;
 mod discrimination;
 mod doses;
 mod features;
@@ -28,6 +29,7 @@ const KINDS: &[Listing] = &[
     Listing::of::<formula::Formula>(),
     Listing::of::<adaptation::Adaptation>(),
     Listing::of::<discrimination::Discrimination>(),
+    Listing::of::<data::Data>(),
     Listing::of::<custom::Custom>(),
 ];
 
@@ -93,6 +95,11 @@ impl Fitness {
     /// A score that your code computes from the observed curves never falls.
     pub fn custom(phenotype: impl Phenotype + 'static) -> Self {
         Self(Arc::new(custom::Custom::new(phenotype)))
+    }
+
+    /// The likelihood of a problem's measurements.
+    pub(crate) fn data() -> Self {
+        Self(Arc::new(data::Data {}))
     }
 
     pub(crate) fn kind(&self) -> &dyn Kind {

@@ -5,6 +5,7 @@ use phibar_reduce::data;
 use phibar_reduce::fitness::Goal;
 
 use crate::error::{Error, Fault};
+use crate::fitness::Fitness;
 use crate::model::Model;
 use crate::names::Named;
 use crate::plan::Moves;
@@ -71,7 +72,7 @@ impl Request {
                     .push(resolver.names.id(reaction).into()),
             }
         }
-        settings.fitness = serde_json::json!({ "kind": "data" });
+        settings.fitness = Fitness::data().kind().to_json();
         settings.observe = problem
             .petab
             .study

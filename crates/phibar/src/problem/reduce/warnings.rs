@@ -38,6 +38,9 @@ pub(super) fn about_fit(
     if !fitted.has_converged {
         warnings.push("the fit of the original was cut short, so it may fit better than is reported, and the true loss may be larger".to_owned());
     }
+    if fitted.has_creeping_rest() {
+        warnings.push("the fitted original seems to come to rest, but changes again if one waits long enough; other tools may find another steady state, and another likelihood".to_owned());
+    }
     let residuals = &fitted.simulation.residuals;
     let spread = (residuals
         .iter()
