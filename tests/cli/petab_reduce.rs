@@ -148,7 +148,11 @@ fn the_report_has_each_observable_with_both_fits_and_the_verdicts() {
     ] {
         assert!(plots.contains(word), "{word}");
     }
-    assert_eq!(page.texts(".estimates tbody td:last-child"), ["yes"; 8]);
+    let verdicts = page.texts(".estimates tbody td:last-child");
+    assert_eq!(
+        Vec::from_iter(verdicts.iter().map(|text| text.trim())),
+        ["yes"; 8]
+    );
     page.assert_fits(390);
     page.assert_quiet();
 
@@ -175,4 +179,44 @@ fn a_task_may_name_the_data_fitness_and_a_result_is_explained() {
     assert!(folder.run("explain out").success().contains("k_synthesis"));
     let run = folder.run("reduce model.xml --task task.toml");
     run.assert_refused(&["task.toml: line 3", "PEtab problem"]);
+}
+
+#[test]
+fn an_estimate_that_takes_over_from_a_fixed_value_is_named() {
+    let folder = Folder::with_notation(
+        "-> A; 1 \n A -> ; death * A \n A -> 2 A; growth * A \n death = 0.3, growth = 0.2",
+    );
+    let measurement = |time: u32| {
+        format!(
+            "y\tall\t{time}\t{}\n",
+            10.0 * (1.0 - (-0.1 * f64::from(time)).exp())
+        )
+    };
+    let measurements = String::from_iter((1..30).map(measurement));
+    folder.write(
+        "m.tsv",
+        format!("observableId\tsimulationConditionId\ttime\tmeasurement\n{measurements}"),
+    );
+    folder.write(
+        "o.tsv",
+        "observableId\tobservableFormula\tnoiseFormula\ny\tA\t0.1\n",
+    );
+    folder.write("c.tsv", "conditionId\nall\n");
+    let columns = "parameterId\tparameterScale\tlowerBound\tupperBound\tnominalValue\testimate";
+    folder.write(
+        "p.tsv",
+        format!("{columns}\ndeath\tlog10\t0.001\t10\t0.3\t1\n"),
+    );
+    let files = "sbml_files: [model.xml], condition_files: [c.tsv], observable_files: [o.tsv], measurement_files: [m.tsv]";
+    folder.write(
+        "problem.yaml",
+        format!("format_version: 1\nparameter_file: p.tsv\nproblems: [{{{files}}}]"),
+    );
+    let run = folder.run("reduce problem.yaml");
+    run.success();
+    assert!(
+        run.stderr.contains("death from 0.3 to 0.1"),
+        "{}",
+        run.stderr
+    );
 }

@@ -57,6 +57,8 @@ pub struct Network {
     pub(crate) contents: BTreeMap<Symbol, Content>,
     /// Parameters, and the dependent species of totals, that the search is not to probe again.
     pub(crate) frozen: BTreeSet<Symbol>,
+    /// For each variable that has new units: the id that it had, and its factor in the original's symbols.
+    pub(crate) rescaled: BTreeMap<Symbol, (Arc<str>, Expr)>,
     /// How many values have been fitted so far.
     fits: usize,
 }
@@ -112,6 +114,7 @@ impl Network {
             origins: BTreeMap::new(),
             contents: BTreeMap::new(),
             frozen: BTreeSet::new(),
+            rescaled: BTreeMap::new(),
             fits: 0,
         }
     }
@@ -140,6 +143,7 @@ impl Network {
             origins: self.origins.clone(),
             contents: self.contents.clone(),
             frozen: self.frozen.clone(),
+            rescaled: self.rescaled.clone(),
             fits: self.fits,
         }
     }
@@ -166,6 +170,7 @@ impl Network {
             origins: BTreeMap::new(),
             contents: BTreeMap::new(),
             frozen: BTreeSet::new(),
+            rescaled: BTreeMap::new(),
             fits: 0,
         }
     }
@@ -459,6 +464,7 @@ impl Network {
             self.origins.remove(symbol);
             self.contents.remove(symbol);
             self.frozen.remove(symbol);
+            self.rescaled.remove(symbol);
         }
         let Model {
             variables,

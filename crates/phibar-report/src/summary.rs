@@ -224,11 +224,28 @@ pub struct Data {
 pub struct Estimate {
     pub id: String,
     pub value: f64,
+    /// What its definition gives in the fitted original.
+    #[serde(default)]
+    pub original: Option<f64>,
     pub scale: String,
     pub bounds: [Option<f64>; 2],
     /// At 95%. This and the verdict are `None` if there was no time for them.
     pub interval: Option<[Option<f64>; 2]>,
     pub verdict: Option<Determination>,
+}
+
+impl Estimate {
+    /// Whether the data now pin it at another value than it had in the original, beyond doubt and
+    /// by much. It has then taken over from something that was cut.
+    pub fn has_shifted(&self) -> bool {
+        const MUCH: f64 = 0.2;
+        let (Some(original), Some([Some(low), Some(high)])) = (self.original, self.interval) else {
+            return false;
+        };
+        self.verdict == Some(Determination::Determined)
+            && !(low..=high).contains(&original)
+            && (self.value - original).abs() > MUCH * original.abs()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -9,6 +9,7 @@ use crate::network::Network;
 /// Where the parts allow any value, a bound is this many times the present one: tools need finite bounds.
 const WIDEST: f64 = 1e12;
 
+const FEW_PARTS: usize = 6;
 /// Further digits of a bound would only show the rounding of its parts.
 const DIGITS: usize = 12;
 
@@ -52,8 +53,8 @@ pub(super) fn derive(
     })
 }
 
-/// The highest value at a corner of the bounds, found one part at a time. That is exact for a formula
-/// that rises or falls with each part, and is never more than the parts allow.
+/// The highest value at a corner of the bounds. Of many parts, one is moved at a time: that is exact for
+/// a formula that rises or falls with each, and is never more than the parts allow.
 fn highest(formula: &Expr, parts: &[&Estimate], values: &Values) -> f64 {
     let mut corner: Vec<f64> = parts.iter().map(|part| values[part.symbol]).collect();
     let at = |corner: &[f64]| {
@@ -63,6 +64,14 @@ fn highest(formula: &Expr, parts: &[&Estimate], values: &Values) -> f64 {
         })
     };
     let mut best = at(&corner);
+    if parts.len() <= FEW_PARTS {
+        let end = |corner: usize, place: usize| {
+            [parts[place].lower, parts[place].upper][corner >> place & 1]
+        };
+        let corners = (0..1 << parts.len())
+            .map(|corner| Vec::from_iter((0..parts.len()).map(|place| end(corner, place))));
+        return corners.map(|corner| at(&corner)).fold(best, f64::max);
+    }
     // The second round mends a choice that the first made before the others had moved.
     for place in (0..parts.len()).chain(0..parts.len()) {
         for bound in [parts[place].lower, parts[place].upper] {

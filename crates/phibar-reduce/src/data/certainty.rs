@@ -1,4 +1,4 @@
-//! How well the data determine each estimate, by the curvature of the likelihood at the fit.
+//! How well the data determine each estimate, by Fisher's information at the fit.
 
 use nalgebra::DMatrix;
 use phibar_model::Symbol;
@@ -33,12 +33,18 @@ pub struct Certainty {
 
 /// In the order of the estimates. `None` if the model cannot be simulated in time.
 pub(super) fn assess(stage: &Stage, accuracy: &Accuracy) -> Option<Vec<Certainty>> {
+    if stage.study.estimates.is_empty() {
+        return Some(Vec::new());
+    }
     let (bench, values) = (
         Bench::new(&stage.network.model, &stage.study).ok()?,
         stage.values(),
     );
     let axes = axes(&stage.study.estimates, &values);
-    let gram = Slopes::new(&bench, &axes, &values, accuracy).ok()?.gram();
+    let gram = Slopes::new(&bench, &axes, &values, accuracy)
+        .ok()?
+        .expected()
+        .gram();
     // Cholesky's method could fail on rounding alone, where the information is flat.
     let eigen = gram.try_symmetric_eigen(f64::EPSILON, 100_000)?;
     let inverse = DMatrix::from_diagonal(&eigen.eigenvalues.map(|value| 1.0 / value.max(RIDGE)));

@@ -6,7 +6,7 @@ use phibar_model::study::Estimate;
 use phibar_model::{Expr, Initial, Symbol, Variable};
 
 use super::rescale::rescaled;
-use super::stage::Stage;
+use super::stage::{Stage, named_in_settings};
 use crate::moves::{Move, MoveKind, Wording};
 use crate::network::Network;
 use crate::search::TIDYING;
@@ -49,9 +49,10 @@ impl Cut {
             Cut::Move(inner) if misleads(inner, before) => return None,
             Cut::Move(inner) => inner.apply(&before.network).ok()?,
             Cut::Replace { parameter, by } => {
-                let is_estimated =
-                    |symbol| before.study.estimates.iter().any(|e| e.symbol == symbol);
-                (is_estimated(*parameter) && by.symbols().into_iter().all(is_estimated))
+                let named = named_in_settings(&before.network, &study);
+                let mut symbols = by.symbols().into_iter().chain([*parameter]);
+                symbols
+                    .all(|symbol| named.contains(&symbol))
                     .then_some(())?;
                 study
                     .settings_mut()

@@ -60,8 +60,7 @@ impl Judge<'_> {
         self.original.misfit + self.budget - MARGIN.min(self.budget / 2.0)
     }
 
-    /// What a cut of this gain may cost. A model that has come to fit better than the original
-    /// still takes no single cut that the data would reject.
+    /// What a cut of this gain may cost.
     fn allowance(&self, gain: f64) -> f64 {
         (self.round.rate * self.budget * gain).min(self.ceiling() - self.now.misfit)
     }
@@ -193,10 +192,7 @@ impl Judge<'_> {
             gain: 1.0,
             model: None,
         };
-        let patience = Patience::between(
-            now.misfit + FREE,
-            self.ceiling().min(now.misfit + self.budget),
-        );
+        let patience = Patience::between(now.misfit + FREE, self.ceiling());
         let end = walk(self.lab, now, (symbol, order), patience).map_err(too_dear)?;
         if end.stage.misfit - now.misfit > self.allowance(1.0) {
             return Err(too_dear(end.stage.misfit));

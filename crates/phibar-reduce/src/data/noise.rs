@@ -46,7 +46,7 @@ impl Prediction {
     }
 
     /// The misfit near this prediction, as two squares: one for the value and one for the width.
-    /// Their gradient is exact, and their curvature is Fisher's.
+    /// Their gradient is exact.
     pub(super) fn squares(self, observable: &Observable, measured: f64) -> Squares {
         let residual = self.residual(observable, measured);
         let (weights, spread) = match observable.distribution {
@@ -74,6 +74,11 @@ pub(super) struct Squares {
 }
 
 impl Squares {
+    /// Gives the value the weight 1, and returns the weight that it had.
+    pub fn unweigh(&mut self) -> f64 {
+        std::mem::replace(&mut self.weights[0], 1.0)
+    }
+
     /// How much another prediction adds to each root.
     pub fn shift(&self, other: Prediction) -> [f64; 2] {
         let change = on_scale(self.scale, other.value) - on_scale(self.scale, self.at.value);

@@ -122,10 +122,11 @@ fn replacements(stage: &Stage, outlook: &Outlook) -> Vec<(Cut, f64)> {
             .filter(|all| all.contains(&&parameter.into()))
             .flatten();
         let is_simple = |other: &&&Expr| {
+            // Of two estimates, the earlier stays.
             other.is_one()
                 || other
                     .as_symbol()
-                    .is_some_and(|other| other < parameter && column_of(other).is_some())
+                    .is_some_and(|other| other < parameter || column_of(other).is_none())
         };
         for by in beside
             .filter(is_simple)

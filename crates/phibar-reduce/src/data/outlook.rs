@@ -46,7 +46,9 @@ impl Outlook {
                 values.push(knob.turned(1.0));
             }
         }
-        let slopes = Slopes::new(bench, &axes, &values, accuracy).ok()?;
+        let slopes = Slopes::new(bench, &axes, &values, accuracy)
+            .ok()?
+            .expected();
         let mut per_logarithm: Vec<f64> = axes
             .iter()
             .zip(&values)

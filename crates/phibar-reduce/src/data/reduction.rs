@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use phibar_model::{Initial, Model, Study, abridged};
+use phibar_model::{Initial, Model, Study, Symbol, abridged};
 use phibar_sim::Accuracy;
 
 use super::bench::Simulation;
@@ -12,7 +12,8 @@ use super::cut::Cut;
 use super::fitter::Patience;
 use super::judge::Step;
 use super::lab::Lab;
-use super::rescale::SUFFIX;
+use super::rescale::meanings;
+use super::rounds::gain;
 use super::runner::StudyError;
 use super::search::Search;
 use super::settings::Settings;
@@ -125,6 +126,9 @@ impl Fitted {
                 for host in hosts(&named.network) {
                     named.network.name_after_content(host);
                 }
+                for (symbol, meaning) in meanings(&named.network) {
+                    Arc::make_mut(&mut named.network.model[symbol].label).name = Some(meaning);
+                }
                 told.push((record, named));
             }
             before = step.stage;
@@ -151,7 +155,7 @@ impl Fitted {
 fn record(before: &Stage, Step { cut, stage }: &Step) -> Option<StepRecord> {
     let wording = cut.wording(&before.network);
     let consequences = consequences(&before.network, &stage.network, &wording.targets);
-    if *cut == Cut::Tidy && consequences.is_empty() && before.size() == stage.size() {
+    if *cut == Cut::Tidy && consequences.is_empty() && gain(before.size(), stage.size()) <= 0.0 {
         return None;
     }
     let mut sentences = [vec![format!("{}.", wording.deed)], consequences].concat();
@@ -170,19 +174,14 @@ fn record(before: &Stage, Step { cut, stage }: &Step) -> Option<StepRecord> {
     })
 }
 
-/// What [rescaling](super::rescale) has named after its new meaning.
 fn new_units(before: &Network, after: &Network) -> Option<String> {
     const MOST_LISTED: usize = 12;
-    let renamed = after.model.variables.iter().filter_map(|(symbol, new)| {
-        let old = before.model.variables.get(symbol)?;
-        let meaning = new
-            .label
-            .name
-            .as_ref()
-            .filter(|_| new.label.name != old.label.name && new.id.contains(SUFFIX))?;
-        Some(format!("{} = {meaning}", new.id))
-    });
-    let renamed = Vec::from_iter(renamed);
+    let is_new =
+        |(symbol, _): &(Symbol, String)| before.rescaled.get(symbol) != after.rescaled.get(symbol);
+    let renamed = meanings(after).into_iter().filter(is_new);
+    let renamed = Vec::from_iter(
+        renamed.map(|(symbol, meaning)| format!("{} = {meaning}", after.id(symbol))),
+    );
     (!renamed.is_empty())
         .then(|| format!("In new units: {}.", abridged(&renamed, MOST_LISTED, "; ")))
 }

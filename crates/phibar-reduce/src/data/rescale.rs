@@ -7,12 +7,11 @@
 use std::sync::Arc;
 
 use phibar_expr::{Node, Unary};
-use phibar_model::{Expr, Initial, Kind, Label, Model, Study, Symbol, Variable};
+use phibar_model::{Expr, Initial, Kind, Model, Study, Symbol, Variable};
 
 use crate::network::Network;
 use crate::tidy::scaling::Weights;
 
-pub(super) const SUFFIX: &str = "_scaled";
 /// Stands for an exponent that is a parameter. A weight that shows it belongs to no choice of units.
 const ANY_POWER: f64 = 101.0;
 const HIGHEST_POWER: f64 = 12.0;
@@ -61,7 +60,7 @@ pub(super) fn rescaled(network: &Network, study: &Study) -> Option<Network> {
     }
 
     let mut after = network.clone();
-    let varies = network.model.varying();
+
     for (symbol, factor) in symbols
         .into_iter()
         .zip(factors)
@@ -82,9 +81,7 @@ pub(super) fn rescaled(network: &Network, study: &Study) -> Option<Network> {
             .flat_map(|m| &m.overrides)
             .any(|(set, _)| *set == symbol);
         if !is_placeholder {
-            let is_derived = varies[symbol.index()] || !is_estimated(symbol);
-            let name = is_derived.then(|| network.model.infix(&scaled));
-            rename(&mut after, symbol, name);
+            rename(&mut after, symbol, network.origin(&factor));
         }
     }
     after.model.map_formulas(|formula| {
@@ -98,16 +95,53 @@ pub(super) fn rescaled(network: &Network, study: &Study) -> Option<Network> {
 }
 
 /// What has new units must not pass for what it was.
-fn rename(network: &mut Network, symbol: Symbol, name: Option<String>) {
-    let id = network.id(symbol);
-    if !id.contains(SUFFIX) {
-        network.model[symbol].id = network.fresh_id(&format!("{id}{SUFFIX}")).into();
-    }
-    let label = Arc::make_mut(&mut network.model[symbol].label);
-    *label = Label {
-        name,
-        ..Default::default()
+fn rename(network: &mut Network, symbol: Symbol, factor: Expr) {
+    let (id, so_far) = network.rescaled.remove(&symbol).unwrap_or_else(|| {
+        let id = format!("{}_scaled", network.id(symbol));
+        let id = network.fresh_id(&id).into();
+        network.model[symbol].label = Default::default();
+        (
+            std::mem::replace(&mut network.model[symbol].id, id),
+            Expr::one(),
+        )
+    });
+    network
+        .rescaled
+        .insert(symbol, (id, (so_far * factor).simplified()));
+}
+
+/// What each variable in new units stands for, in the original's ids. An estimate has its definition instead.
+pub(super) fn meanings(network: &Network) -> Vec<(Symbol, String)> {
+    let is_defined = |symbol: Symbol| network.definitions().any(|(defined, _)| defined == symbol);
+    let meaning = |(&symbol, (id, factor)): (&Symbol, &(Arc<str>, Expr))| {
+        let own = match network.contents.contains_key(&symbol) {
+            true => format!(
+                "({})",
+                network.content_text(symbol, |member| member_id(network, member))
+            ),
+            false => id.to_string(),
+        };
+        let name = |used: Symbol| {
+            network
+                .original()
+                .variables
+                .get(used)
+                .filter(|_| used != symbol)
+                .map_or(own.clone(), |v| v.id.to_string())
+        };
+        (symbol, (Expr::symbol(symbol) * factor).infix(&name))
     };
+    network
+        .rescaled
+        .iter()
+        .filter(|(symbol, _)| !is_defined(**symbol))
+        .map(meaning)
+        .collect()
+}
+
+fn member_id(network: &Network, member: Symbol) -> String {
+    let original = network.original().variables.get(member);
+    original.map_or_else(|| network.id(member), |variable| variable.id.to_string())
 }
 
 /// What could have other units. A number that the model or a table gives has the units that it has.

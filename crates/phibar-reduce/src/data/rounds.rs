@@ -4,8 +4,8 @@
 use phibar_model::Size;
 
 /// What an ODE and a reaction count for, beside a parameter. It is parameters that data leave open.
-pub(super) const ODE: f64 = 0.5;
-const REACTION: f64 = 0.1;
+pub(super) const ODE: f64 = 0.25;
+const REACTION: f64 = 0.05;
 
 #[derive(Clone, Copy)]
 pub(super) struct Round {
@@ -30,7 +30,7 @@ const fn round(rate: f64, doubt: f64, scope: Scope) -> Round {
     Round { rate, doubt, scope }
 }
 
-pub(super) const ROUNDS: [Round; 9] = [
+pub(super) const ROUNDS: [Round; 10] = [
     round(0.005, 0.02, Scope::Usual),
     round(0.03, 0.2, Scope::Usual),
     round(0.1, 1.0, Scope::Usual),
@@ -39,7 +39,9 @@ pub(super) const ROUNDS: [Round; 9] = [
     round(1.0, 20.0, Scope::Searching),
     round(0.1, 0.0, Scope::Reactions),
     round(1.0, 500.0, Scope::Searching),
-    round(1.0, 500.0, Scope::Searching),
+    // An ODE may now cost a whole budget. And a model that has come to fit better than the original may give that up.
+    round(4.0, 20.0, Scope::Searching),
+    round(f64::INFINITY, 20.0, Scope::Searching),
 ];
 
 /// What a cut removes, in parameters. However many reactions go with it, they only break a tie.

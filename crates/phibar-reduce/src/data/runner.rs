@@ -14,7 +14,7 @@ use crate::experiment::Setting;
 
 /// A model is at rest once doubling the time changes no variable by more than this share,
 const AT_REST: f64 = 1e-7;
-/// or by more than this share of the largest. The first test is after 2¹⁰ units of time.
+/// or by more than this share of the largest peak. The first test is after 2¹⁰ units of time.
 const NEGLIGIBLE: f64 = 1e-11;
 /// The powers of two that each run towards rest looks at.
 const DOUBLINGS: [std::ops::RangeInclusive<i32>; 3] = [10..=16, 16..=27, 27..=40];
@@ -347,7 +347,7 @@ impl<'a> Runner<'a> {
         let mut states = states.filter(|(state, _)| !self.system.model().is_clock(**state));
         let largest = states
             .clone()
-            .map(|(_, curve)| curve[time].abs())
+            .filter_map(|(state, _)| course.peaks.get(*state))
             .fold(0.0, f64::max);
         let has_changed = |curve: &[f64]| {
             (curve[time] - curve[time - 1]).abs()

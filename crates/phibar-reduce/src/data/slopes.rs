@@ -116,7 +116,18 @@ impl Slopes {
         DVector::from_iterator(self.roots.len(), shifts)
     }
 
-    /// Fisher's information.
+    /// The same gradient, with the curvature that is expected of any data. Under Laplace noise, a fit
+    /// gives great weight to the residuals that happen to be near 0.
+    pub fn expected(mut self) -> Self {
+        for (index, squares) in self.squares.iter_mut().enumerate() {
+            let weight = squares.unweigh();
+            self.roots[2 * index] *= weight;
+            self.matrix.row_mut(2 * index).unscale_mut(weight);
+        }
+        self
+    }
+
+    /// Fisher's information, if the slopes are [`expected`](Self::expected).
     pub fn gram(&self) -> DMatrix<f64> {
         self.matrix.transpose() * &self.matrix
     }

@@ -154,7 +154,8 @@ fn drop_idle_settings(network: &Network, study: &mut Study) {
         .map(|condition| &mut condition.changes);
     let measurements = study.measurements.iter_mut().map(|m| &mut m.overrides);
     for settings in conditions.chain(measurements) {
-        settings.retain(|(target, _)| read[target.index()]);
+        settings
+            .retain(|(target, value)| read[target.index()] && value.as_symbol() != Some(*target));
     }
 }
 

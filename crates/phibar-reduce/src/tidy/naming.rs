@@ -133,7 +133,9 @@ impl Network {
 
     pub(crate) fn text_of(&self, content: &Content, member: impl Fn(Symbol) -> String) -> String {
         content.text(member, |weight| {
-            if self.starts_from_settable(weight) {
+            // A number would be out of date after the next fit.
+            let is_fitted = weight.any_symbol(&mut |part| self.roles().fitted.contains(&part));
+            if is_fitted || self.starts_from_settable(weight) {
                 format!("({})", self.original().infix(weight))
             } else {
                 about(self.original_values().evaluate(weight))

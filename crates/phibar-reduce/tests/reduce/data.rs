@@ -289,18 +289,21 @@ fn a_fit_stops_at_a_bound_and_says_so() {
 
 #[test]
 fn the_interval_of_a_mean_is_the_textbook_one() {
-    let problem = Problem::new("y := level \n level = 3 \n sd := 0.1")
-        .time_course(NO_CHANGE)
-        .measured(0.0);
-    let mut problem = problem.estimating(&[("level", 1.0)]);
-    problem.study.estimates[0].scale = Scale::Linear;
-    let fitted = problem.fitted();
-    let (low, high) = fitted
-        .certainty(&fitted.stage, &Default::default())
-        .unwrap()[0]
-        .interval;
-    let reach = 1.96 * 0.1 / 24f64.sqrt();
-    assert_near(&[low, high], &[3.0 - reach, 3.0 + reach], 1e-4);
+    for distribution in [Distribution::Normal, Distribution::Laplace] {
+        let problem = Problem::new("y := level \n level = 3 \n sd := 0.1")
+            .time_course(NO_CHANGE)
+            .measured(0.0);
+        let mut problem = problem.estimating(&[("level", 1.0)]);
+        problem.study.estimates[0].scale = Scale::Linear;
+        problem.study.observables[0].distribution = distribution;
+        let fitted = problem.fitted();
+        let (low, high) = fitted
+            .certainty(&fitted.stage, &Default::default())
+            .unwrap()[0]
+            .interval;
+        let reach = 1.96 * 0.1 / 24f64.sqrt();
+        assert_near(&[low, high], &[3.0 - reach, 3.0 + reach], 1e-4);
+    }
 }
 
 #[test]
@@ -383,9 +386,13 @@ fn a_scale_merges_with_the_rate_of_what_it_shows_and_that_gets_another_id() {
     let stage = problem
         .estimating(&[("s", 1.0), ("k", 1.0), ("gain", 1.0)])
         .reduced();
-    assert_eq!(origins(&stage), ["k", "s * gain"]);
+    assert_eq!(origins(&stage), ["gain * s", "k"]);
     let variables = &stage.network.model.variables;
     assert!(variables.find("A").is_none() && variables.find("A_scaled").is_some());
+    let name = &stage.network.model[variables.find("A_scaled").unwrap()]
+        .label
+        .name;
+    assert_eq!(name.as_deref(), Some("A * gain"));
 }
 
 #[test]
@@ -404,16 +411,19 @@ fn a_start_that_follows_from_estimates_goes_on_following_them() {
     let model = "-> A; s * dose \n A -> ; k * A \n decoy: A -> ; q * A^3 \n A = s / k, s = 2, k = 0.5, q = 0, dose = 1 \n y := A \n sd := 0.05";
     let problem = Problem::new(model)
         .time_course(&[("dose", 3.0)])
-        .measured(1.0);
+        .measured(0.3);
     let stage = problem
         .estimating(&[("s", 1.0), ("k", 1.0), ("q", 0.01)])
         .reduced();
-    let (model, [s, k]) = (
-        &stage.network.model,
-        estimated_values(&stage)[..].try_into().unwrap(),
+    let (network, a) = (
+        &stage.network,
+        stage.network.model.variables.find("A").unwrap(),
     );
-    let start = model.initial_values().unwrap()[model.variables.find("A").unwrap()];
-    assert_near(&[start], &[s / k], 1e-12);
+    assert!(matches!(network.model[a].initial, Initial::Formula(_)));
+    assert_eq!(
+        network.original().infix(&network.origin(&a.into())),
+        "s / k"
+    );
 }
 
 #[test]
@@ -426,4 +436,46 @@ fn a_rest_that_only_creeps_is_told_from_a_true_one() {
             .has_creeping_rest()
     };
     assert_eq!([0.0, 1e-11, 1e-3].map(creeps), [false, true, false]);
+}
+
+#[test]
+fn a_product_of_a_signed_factor_gets_bounds_on_both_sides() {
+    let problem = Problem::new("y := a * b * time \n a = -1, b = 2 \n sd := 0.1")
+        .time_course(NO_CHANGE)
+        .measured(1.0);
+    let mut problem = problem.estimating(&[("a", -2.0), ("b", 1.0)]);
+    for (estimate, lower) in problem.study.estimates.iter_mut().zip([-5.0, 0.0]) {
+        (estimate.lower, estimate.upper, estimate.scale) = (lower, 10.0, Scale::Linear);
+    }
+    let Estimate {
+        lower,
+        upper,
+        scale,
+        ..
+    } = problem.reduced().study.estimates[0];
+    assert_eq!((lower, upper, scale), (-50.0, 100.0, Scale::Linear));
+}
+
+#[test]
+fn an_estimate_that_is_fitted_to_zero_goes_by_a_limit_even_as_the_last() {
+    let model =
+        "A -> ; k * A \n A -> ; q * A^2 \n A = 1, k = 0.5, q = -0.01 \n y := A \n sd := 0.1";
+    let mut problem = Problem::new(model)
+        .time_course(NO_CHANGE)
+        .measured(0.0)
+        .estimating(&[("q", 1.0)]);
+    (
+        problem.study.estimates[0].lower,
+        problem.study.estimates[0].scale,
+    ) = (0.0, Scale::Linear);
+    let fitted = problem.fitted();
+    assert_eq!(estimated_values(&fitted.stage), [0.0]);
+    let (record, stage) = fitted.reduce(&settings(), &|_| {}).steps.remove(0);
+    assert!(record.description.starts_with("q goes to 0"), "{record:?}");
+    assert!(
+        fitted
+            .certainty(&stage, &Default::default())
+            .unwrap()
+            .is_empty()
+    );
 }

@@ -42,7 +42,7 @@ fn definition(network: &Network, varies: &[bool], symbol: Symbol) -> Option<Expr
 }
 
 impl Scales {
-    /// Spreads the `given` orders through the rules. `None` if a rule has no leading order.
+    /// Spreads the `given` orders through the rules. `None` if a rule has no leading order, or a volume has any.
     pub fn new(network: &Network, given: &[(Symbol, f64)]) -> Option<Self> {
         let model = &network.model;
         let orders = vec![0.0; model.variables.bound()];
@@ -77,7 +77,14 @@ impl Scales {
                     .extend((leading != formula).then_some((symbol, leading)));
             }
         }
-        Some(scales)
+        // Balances are judged as if every volume stayed as it is.
+        let mut species = model
+            .variables
+            .iter()
+            .filter_map(|(_, variable)| variable.species());
+        species
+            .all(|species| scales.of(species.compartment) == 0.0)
+            .then_some(scales)
     }
 
     pub fn of(&self, symbol: Symbol) -> f64 {

@@ -97,6 +97,7 @@ impl ProblemReduction {
             &verified.simulation,
             max_loss,
         ));
+        warnings.extend(warnings::about_better_step(&steps, max_loss));
         warnings.extend(cause.map(|cause| about_steps_given_up(taken - steps.len(), cause)));
         warnings.extend_from_slice(&verified.written.warnings);
 

@@ -11,6 +11,7 @@ use phibar_report::summary::{
 
 use super::request::Request;
 use super::verify::Verified;
+use super::warnings::about_shifts;
 use crate::names::counted;
 use crate::problem::read::Problem;
 
@@ -26,8 +27,9 @@ pub(super) struct Facts<'a> {
 }
 
 impl Facts<'_> {
-    pub fn summary(&self, warnings: Vec<String>) -> Summary {
+    pub fn summary(&self, mut warnings: Vec<String>) -> Summary {
         let (network, data) = (&self.stage.network, self.data());
+        warnings.extend(about_shifts(&data.estimates));
         let size = |part: fn(Size) -> usize| Change {
             before: part(self.fitted.stage.size()),
             after: part(self.stage.size()),
@@ -140,14 +142,16 @@ impl Facts<'_> {
     }
 
     fn estimates(&self) -> Vec<Estimate> {
-        let model = &self.stage.network.model;
-        let values = model.initial_values().unwrap_or_default();
+        let (network, model) = (&self.stage.network, &self.stage.network.model);
+        let [values, originals] =
+            [model, network.original()].map(|model| model.initial_values().unwrap_or_default());
         let estimates = self.stage.study.estimates.iter().enumerate();
         let rows = estimates.map(|(index, estimate)| {
             let certainty = self.certainty.as_ref().map(|all| all[index]);
             Estimate {
                 id: model[estimate.symbol].id.to_string(),
                 value: values[estimate.symbol],
+                original: finite(originals.evaluate(&network.origin(&estimate.symbol.into()))),
                 scale: String::from(match estimate.scale {
                     Scale::Linear => "lin",
                     Scale::Log => "log",

@@ -3,6 +3,9 @@
 use phibar_model::abridged;
 use phibar_petab::Problem;
 use phibar_reduce::data::{Fitted, Simulation};
+use phibar_reduce::search::StepRecord;
+use phibar_report::rounded;
+use phibar_report::summary::Estimate;
 
 /// Nominal values that a fit beats by this much were far from one.
 const FAR: f64 = 100.0;
@@ -78,4 +81,36 @@ fn about_bounds(problem: &Problem) -> Option<String> {
             abridged(&ids, MOST_LISTED, ", ")
         )
     })
+}
+
+pub(super) fn about_shifts(estimates: &[Estimate]) -> Option<String> {
+    let shift = |estimate: &Estimate| {
+        let original = estimate.original.filter(|_| estimate.has_shifted())?;
+        Some(format!(
+            "{} from {} to {}",
+            estimate.id,
+            rounded(original, 3),
+            rounded(estimate.value, 3)
+        ))
+    };
+    let shifts = Vec::from_iter(estimates.iter().filter_map(shift));
+    (!shifts.is_empty()).then(|| {
+        format!(
+            "these estimates have moved far from the fitted original's, and may now also stand for what was cut; \
+             do not quote them as measurements of the same thing: {}",
+            abridged(&shifts, 2 * MOST_LISTED, ", ")
+        )
+    })
+}
+
+/// The loss counts from the original, which a model on the way may have beaten.
+pub(super) fn about_better_step(steps: &[StepRecord], max_loss: f64) -> Option<String> {
+    let result = steps.last()?.fitness_after;
+    let is_better = |(step, _): &(&StepRecord, usize)| step.fitness_after > result + max_loss;
+    let (step, number) = steps.iter().zip(1..).filter(is_better).last()?;
+    Some(format!(
+        "the model after step {number} fits better than the result, by {:.2}, so the data do speak against \
+         the later steps; --save-steps writes it",
+        step.fitness_after - result
+    ))
 }
