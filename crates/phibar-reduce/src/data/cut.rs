@@ -112,8 +112,8 @@ impl Cut {
 }
 
 /// An observable is what was measured. It may follow the model into a limit, but no part of it is
-/// dropped or held on its own. And a species that is held at 0 while it is supplied is a sink, which the
-/// original does not have in any limit.
+/// dropped or held on its own. And a species that is held at 0 swallows its supply, as
+/// it does in no limit of the original.
 fn misleads(inner: &Move, before: &Stage) -> bool {
     if ![MoveKind::TERM, MoveKind::CONSTANT].contains(&inner.kind()) {
         return false;
@@ -126,13 +126,18 @@ fn misleads(inner: &Move, before: &Stage) -> bool {
         .observables
         .iter()
         .flat_map(|o| [o.value, o.noise]);
-    let is_held = |species: &Symbol| !after.model[*species].reacts();
+    let [varied, varies] = [&before.network, &after].map(|network| network.model.varying());
+    let is_held = |symbol: &Symbol| varied[symbol.index()] && !varies[symbol.index()];
+    let species = before
+        .network
+        .model
+        .variables
+        .iter()
+        .filter(|(_, each)| each.species().is_some());
     let values = after.values();
     formulas.any(|symbol| after.model[symbol].rule != before.network.model[symbol].rule)
-        || before
-            .network
-            .model
-            .reacting()
+        || species
+            .map(|(symbol, _)| symbol)
             .filter(is_held)
             .any(|species| values[species] == 0.0)
 }

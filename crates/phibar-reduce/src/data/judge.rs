@@ -13,6 +13,7 @@ use super::profile::walk;
 use super::rounds::{ODE, Round, Scope, gain};
 use super::stage::Stage;
 use super::standard::Standard;
+use crate::moves::MoveKind;
 
 /// The lanes may be off by this much, so the search leaves it unspent.
 const MARGIN: f64 = 0.01;
@@ -20,6 +21,10 @@ const MARGIN: f64 = 0.01;
 const SHARE: f64 = 1e-6;
 /// A cut that costs less as it is needs no refit.
 const FREE: f64 = 2e-3;
+
+/// An approximation that fits better by more than this is none: it has changed what the model predicts.
+/// A parameter's limit may, since a bound or a fixed value can have kept the fit from there.
+const LEAP: f64 = 10.0;
 
 pub(super) struct Step {
     pub cut: Cut,
@@ -170,7 +175,8 @@ impl Judge<'_> {
                 return Err(Verdict::Fitted { cost, gain, model });
             }
         }
-        let is_sound = self.standard.is_met(self.lab, &stage);
+        let is_another_model = cut.kind() != MoveKind::LIMIT && now - stage.misfit > LEAP;
+        let is_sound = !is_another_model && self.standard.is_met(self.lab, &stage);
         is_sound
             .then(|| Step {
                 cut: cut.clone(),

@@ -76,11 +76,15 @@ impl Lab {
     }
 
     pub fn ending(&self) -> Ending {
-        match self.effort.load(Relaxed) {
+        match self.effort() {
             _ if self.accuracy.is_stopped() => Ending::Stopped,
             effort if effort > self.most_effort => Ending::OutOfEffort,
             _ => Ending::Exhausted,
         }
+    }
+
+    pub fn effort(&self) -> u64 {
+        self.effort.load(Relaxed)
     }
 
     pub fn is_stopped(&self) -> bool {

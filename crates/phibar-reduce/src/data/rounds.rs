@@ -7,7 +7,7 @@ use phibar_model::Size;
 pub(super) const ODE: f64 = 0.25;
 const REACTION: f64 = 0.05;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Round {
     /// What a parameter may cost, as a share of the whole budget.
     pub rate: f64,
@@ -16,9 +16,12 @@ pub(super) struct Round {
     pub scope: Scope,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Scope {
+    /// The likeliest of the usual cuts: a list is dropped once some in a row have been fitted in vain.
+    Hasty,
     /// The cuts that remove a parameter or an ODE.
+    #[default]
     Usual,
     /// Also the limits at the ends of profiles, and what failed before the last step.
     Searching,
@@ -30,7 +33,20 @@ const fn round(rate: f64, doubt: f64, scope: Scope) -> Round {
     Round { rate, doubt, scope }
 }
 
-pub(super) const ROUNDS: [Round; 10] = [
+/// Slopes that take more effort than this make a fit so dear that the search may never end.
+const DEAR: u64 = 8_000_000;
+
+/// Where fits are dear, these come first, so that the budget is spent whenever the search is stopped.
+const HASTY: [Round; 6] = [
+    round(0.005, 0.02, Scope::Hasty),
+    round(0.05, 0.1, Scope::Hasty),
+    round(0.15, 0.3, Scope::Hasty),
+    round(0.4, 1.0, Scope::Hasty),
+    round(1.0, 2.0, Scope::Hasty),
+    round(f64::INFINITY, 2.0, Scope::Hasty),
+];
+
+const THOROUGH: [Round; 10] = [
     round(0.005, 0.02, Scope::Usual),
     round(0.03, 0.2, Scope::Usual),
     round(0.1, 1.0, Scope::Usual),
@@ -43,6 +59,14 @@ pub(super) const ROUNDS: [Round; 10] = [
     round(4.0, 20.0, Scope::Searching),
     round(f64::INFINITY, 20.0, Scope::Searching),
 ];
+
+/// `effort` is that of the slopes at one point.
+pub(super) fn rounds(effort: u64) -> impl Iterator<Item = Round> {
+    HASTY
+        .into_iter()
+        .filter(move |_| effort > DEAR)
+        .chain(THOROUGH)
+}
 
 /// What a cut removes, in parameters. However many reactions go with it, they only break a tie.
 pub(super) fn gain(before: Size, after: Size) -> f64 {

@@ -12,13 +12,14 @@ use super::judge::{Judge, Step, Verdict};
 use super::lab::Lab;
 use super::nominate::nominees;
 use super::outlook::Outlook;
-use super::rounds::{ROUNDS, Round, Scope};
+use super::rounds::{Round, Scope, rounds};
 use super::stage::Stage;
 use super::standard::Standard;
 use crate::moves::{Aggregate, Hints, Move, MoveKind};
 
 /// Where a simulation has fewer experiments than this to share out, that many cuts are tried side by side.
 const SIDE_BY_SIDE: usize = 4;
+const HASTY_FITS: usize = 4;
 /// A limit is nominated before its gain is known, and is given the benefit of this one.
 const HOPED_GAIN: f64 = 2.0;
 
@@ -58,7 +59,7 @@ impl<'a> Search<'a> {
             original,
             standard,
             report,
-            round: ROUNDS[0],
+            round: Round::default(),
             steps: Vec::new(),
             verdicts: FxHashMap::default(),
             outlook: None,
@@ -72,7 +73,10 @@ impl<'a> Search<'a> {
                 self.take(step);
             }
         }
-        for round in ROUNDS {
+        let before = self.lab.effort();
+        self.refresh_outlook();
+        tracing::debug!("slopes take an effort of {}", self.lab.effort() - before);
+        for round in rounds(self.lab.effort() - before) {
             self.round = round;
             if round.scope == Scope::Searching {
                 self.forget_the_outdated();
@@ -207,7 +211,11 @@ impl<'a> Search<'a> {
             1
         };
         let (before, mut failed) = (self.steps.len(), FxHashSet::default());
-        while !queue.is_empty() && !self.lab.is_spent() {
+        let mut in_vain = 0;
+        while !queue.is_empty()
+            && !self.lab.is_spent()
+            && (self.round.scope != Scope::Hasty || in_vain < HASTY_FITS)
+        {
             let judge = self.judge();
             let is_open = |idea: &Idea| {
                 self.verdicts
@@ -229,10 +237,14 @@ impl<'a> Search<'a> {
                 match outcome {
                     // It was tried on a stage that is no longer the last.
                     Ok(_) if self.steps.len() > then => queue.push_front(idea),
-                    Ok(step) => self.take(step),
+                    Ok(step) => {
+                        in_vain = 0;
+                        self.take(step)
+                    }
                     Err(verdict) => {
                         if let Verdict::Fitted { model, .. } = verdict {
                             failed.extend(model);
+                            in_vain += 1;
                         }
                         self.verdicts.insert(idea, (verdict, then));
                     }
