@@ -392,7 +392,7 @@ fn a_scale_merges_with_the_rate_of_what_it_shows_and_that_gets_another_id() {
     let name = &stage.network.model[variables.find("A_scaled").unwrap()]
         .label
         .name;
-    assert_eq!(name.as_deref(), Some("A * gain"));
+    assert_eq!(name.as_deref(), Some("A / s"));
 }
 
 #[test]
