@@ -41,8 +41,14 @@ pub enum Problem {
         "this is SED-ML, which describes a simulation; give the SBML model, or a COMBINE archive with both"
     )]
     SedMl,
-    #[error("this is a COPASI file, not SBML; export it with File > Export SBML")]
+    #[error(
+        "this is a COPASI file, not SBML; export it with File > Export SBML, or convert it with `python -m phibar FILE model.xml`, which needs phibar's extra `copasi`"
+    )]
     Copasi,
+    #[error(
+        "this is Antimony, not SBML; convert it with `python -m phibar FILE model.xml`, which needs phibar's extra `antimony`"
+    )]
+    Antimony,
     #[error("this is XML with the root element <{0}>, not SBML; export the model as SBML")]
     OtherXml(String),
     #[error(

@@ -240,7 +240,9 @@ fn reading_topic(problem: &Problem) -> &'static str {
     match problem {
         Io(_) => "cannot read",
         Empty | CutOff | MalformedXml(_) | DamagedArchive(_) => "damaged file",
-        WebPage | CellMl | SedMl | Copasi | OtherXml(_) | NotXml | NoModelInArchive => "not SBML",
+        WebPage | CellMl | SedMl | Copasi | Antimony | OtherXml(_) | NotXml | NoModelInArchive => {
+            "not SBML"
+        }
         SeveralModels(_) => "several models in one archive",
         NoSuchEntry { .. } => "no such model in the archive",
         Limit(_) => "too large",

@@ -25,6 +25,7 @@ mod error;
 mod explain;
 mod fitness;
 mod folder;
+mod hosted;
 mod map;
 mod model;
 mod names;
@@ -52,10 +53,16 @@ pub use score::Score;
 pub use simulate::Simulation;
 pub use task::{Fidelity, Regimen, Spread, Task};
 
-/// The table of settings, from which the command line makes its flags. Any release may change this.
+/// What only the command line and the Python package use, such as the table of settings. Any release
+/// may change this.
 #[doc(hidden)]
 pub mod declaration {
+    pub use crate::hosted::{
+        charts, curves_of_score, equations, files, files_of_problem, named, sbml, simulate,
+        write_file,
+    };
     pub use crate::task::{
-        FLAGS, Flag, Overrides, Setting, Stage, Syntax, positive, read_task_file,
+        FLAGS, Flag, Overrides, Setting, Stage, Syntax, keywords, positive, read_task_file,
+        with_keywords,
     };
 }

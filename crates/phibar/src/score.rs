@@ -29,7 +29,7 @@ use crate::{Error, Model, Task};
 pub struct Score {
     value: f64,
     time: Option<f64>,
-    chart: Chart,
+    pub(crate) chart: Chart,
     /// The files that were read, which the curves must not replace.
     inputs: Vec<String>,
 }

@@ -1,5 +1,8 @@
 //! Time courses.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use phibar_model::Expr;
 use phibar_reduce::experiment::Experiment;
 use phibar_sim::{Absolute, Accuracy, System};
@@ -172,6 +175,15 @@ impl Task {
 impl Model {
     /// Integrates the model from its [start time](Self::start_time) with CVODE.
     pub fn simulate(&self, settings: &Simulation) -> Result<Curves, Error> {
+        self.simulate_until(settings, &Arc::default())
+    }
+
+    /// It fails once `stop` is set.
+    pub(crate) fn simulate_until(
+        &self,
+        settings: &Simulation,
+        stop: &Arc<AtomicBool>,
+    ) -> Result<Curves, Error> {
         let mut model = self.clone();
         let observing = Task {
             observe: settings.observe.clone(),
@@ -180,11 +192,10 @@ impl Model {
         };
         observing.add_observables(&mut model)?;
         let (ids, outputs): (Vec<String>, Vec<Expr>) = model.outputs(settings)?.into_iter().unzip();
-        let never = Default::default();
         if settings.rest {
             model = model.at_rest(
                 &Vec::from_iter(outputs.iter().flat_map(Expr::symbols)),
-                &never,
+                stop,
             )?;
         }
         for (name, value) in &settings.changes {
@@ -202,7 +213,7 @@ impl Model {
                     regimen,
                     ..Experiment::default()
                 });
-                model.chosen_horizon(&outputs, dosing.as_slice(), &never)?
+                model.chosen_horizon(&outputs, dosing.as_slice(), stop)?
             }
         };
         regimen
@@ -219,8 +230,12 @@ impl Model {
         let times = settings
             .times(first, horizon, outputs.len())
             .map_err(|error| self.error(error))?;
+        let accuracy = Accuracy {
+            stop: Some(stop.clone()),
+            ..settings.accuracy()
+        };
         let course = system
-            .simulate(&[], &times, &settings.accuracy())
+            .simulate(&[], &times, &accuracy)
             .map_err(|failure| self.error(failure))?;
         Ok(Curves {
             times: times.iter().map(|time| self.start_time() + time).collect(),

@@ -25,6 +25,7 @@ pub fn parse(text: &Text) -> Result<Document<'_>> {
         Some("sbml") => return text.parse(),
         _ if start.is_empty() => Problem::Empty,
         _ if starts_as_html => Problem::WebPage,
+        _ if is_antimony(start) => Problem::Antimony,
         _ if !start.starts_with('<') => Problem::NotXml,
         Some(root) if root.eq_ignore_ascii_case("html") => Problem::WebPage,
         Some("model") if start.contains("cellml.org") => Problem::CellMl,
@@ -34,6 +35,22 @@ pub fn parse(text: &Text) -> Result<Document<'_>> {
         None => return text.parse(),
     };
     Err(crate::ReadError::from(problem).in_part(&text.name))
+}
+
+/// Whether a line is a reaction with its rate, as in `A -> B; k*A`, or a rate rule, as in `A' = -k*A`.
+fn is_antimony(text: &str) -> bool {
+    let is_reaction = |line: &str| {
+        line.split_once(';')
+            .is_some_and(|(equation, _)| equation.contains("->") || equation.contains("=>"))
+    };
+    let is_rate_rule = |line: &str| {
+        line.split_once('=')
+            .is_some_and(|(left, _)| left.trim_end().ends_with('\''))
+    };
+    !text.starts_with('<')
+        && text
+            .lines()
+            .any(|line| is_reaction(line) || is_rate_rule(line))
 }
 
 impl<'a> File<'a> {

@@ -55,6 +55,15 @@ impl Reduction {
 
     /// Like [`write`](Self::write). If files were moved aside, it gives a sentence that says where.
     pub fn write_with_notice(&self, folder: impl AsRef<Path>) -> Result<Option<String>, Error> {
+        let table = self
+            .plan
+            .cohort
+            .as_ref()
+            .and_then(|cohort| cohort.table.as_deref());
+        Folder::new(folder.as_ref(), &self.plan.model.origin, table).replace(&self.files())
+    }
+
+    pub(crate) fn files(&self) -> Files {
         let mut files = Files::new();
         for (run, (outcome, summary)) in self.summary.runs.iter().zip(&self.outcomes) {
             for (name, bytes) in self.files_of(outcome, summary) {
@@ -76,12 +85,7 @@ impl Reduction {
         files.push((ARCHIVE.into(), archive));
         files.push((REPORT.into(), self.report().to_html()));
         files.extend(self.files_of(self.outcome(), &self.summary));
-        let table = self
-            .plan
-            .cohort
-            .as_ref()
-            .and_then(|cohort| cohort.table.as_deref());
-        Folder::new(folder.as_ref(), &self.plan.model.origin, table).replace(&files)
+        files
     }
 
     fn report(&self) -> Report<'_> {

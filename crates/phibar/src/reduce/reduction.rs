@@ -81,7 +81,7 @@ pub struct Reduction {
     pub(crate) summary: Summary,
     /// The models of the summary's front.
     pub(super) front: Vec<FrontModel>,
-    pub(super) figures: Figures,
+    pub(crate) figures: Figures,
     pub(super) save_steps: bool,
 }
 

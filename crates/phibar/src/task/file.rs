@@ -36,9 +36,13 @@ pub fn read_task_file(path: &Path) -> Result<(Task, String), Error> {
 }
 
 fn read_task(file: Entry) -> Result<Task, TaskError> {
+    read_over(Task::default(), file)
+}
+
+/// `task`, with each setting that the file has in the place of its own.
+pub(super) fn read_over(mut task: Task, file: Entry) -> Result<Task, TaskError> {
     let known: Vec<&str> = KEYS.iter().map(|key| key.name.as_str()).collect();
     let entries = file.keys(&known)?;
-    let mut task = Task::default();
     for key in KEYS.iter() {
         if let Some(entry) = entries.get(&key.name) {
             (key.read)(&mut task, entry)?;

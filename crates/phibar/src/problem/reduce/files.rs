@@ -43,7 +43,7 @@ impl ProblemReduction {
     }
 
     /// The summary comes last: a folder that has one is complete.
-    fn files(&self) -> Files {
+    pub(crate) fn files(&self) -> Files {
         let problem = self.verified.written.files.iter();
         let mut files: Files = problem
             .map(|(name, bytes)| (format!("{PETAB}/{name}"), bytes.clone()))

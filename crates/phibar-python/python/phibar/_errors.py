@@ -1,0 +1,28 @@
+"""What phibar raises, and how it warns."""
+
+import sys
+import warnings
+from collections.abc import Iterable
+from types import FrameType
+
+from ._native import Error
+
+__all__ = ["Error", "ModelWarning", "UnknownSetting", "warn"]
+
+
+class UnknownSetting(Error, TypeError):
+    """A keyword that is no setting of the call."""
+
+
+class ModelWarning(UserWarning):
+    """What was assumed about a model, or what to know before relying on a result."""
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Warns at the line that called into phibar."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    for message in messages:
+        warnings.warn(message, ModelWarning, stacklevel=level)

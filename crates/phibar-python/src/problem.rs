@@ -1,0 +1,106 @@
+//! A PEtab problem.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+
+use crate::job::run;
+use crate::model::Model;
+use crate::reduction::ProblemReduction;
+use crate::task::{Course, Task};
+
+#[pyclass(frozen, module = "phibar._native")]
+pub struct Problem(Arc<phibar::Problem>);
+
+#[pymethods]
+impl Problem {
+    #[staticmethod]
+    fn is_at(path: PathBuf) -> bool {
+        phibar::Problem::is_at(path)
+    }
+
+    #[staticmethod]
+    fn read(py: Python, path: PathBuf) -> PyResult<Self> {
+        run(py, move || Ok(Self(phibar::Problem::read(path)?.into())))
+    }
+
+    /// The problem that a reduction arrived at.
+    #[staticmethod]
+    fn reduced(reduction: &ProblemReduction) -> Self {
+        Self(reduction.0.problem().into())
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings().to_vec()
+    }
+
+    fn priors(&self) -> Vec<String> {
+        self.0.priors().to_vec()
+    }
+
+    fn with_values(&self, py: Python, task: &Task) -> PyResult<Self> {
+        let problem = self.0.clone();
+        task.run(py, None, move |task, _| {
+            Ok(Self(problem.under(task)?.into()))
+        })
+    }
+
+    fn model(&self, py: Python) -> PyResult<Model> {
+        let problem = self.0.clone();
+        run(py, move || Ok(problem.model().into()))
+    }
+
+    /// As text and as JSON.
+    fn describe(&self, py: Python) -> PyResult<(String, String)> {
+        let problem = self.0.clone();
+        run(py, move || {
+            let description = problem.describe();
+            Ok((description.to_string(), description.to_json()))
+        })
+    }
+
+    fn log_likelihood(&self, py: Python, task: &Task) -> PyResult<f64> {
+        let problem = self.0.clone();
+        task.run(py, None, move |task, _| {
+            problem.under(task)?.log_likelihood()
+        })
+    }
+
+    /// PEtab's simulation table, as TSV.
+    fn simulate(&self, py: Python, task: &Task, course: Course) -> PyResult<Vec<u8>> {
+        let problem = self.0.clone();
+        let predictions = task.run(py, None, move |task, _| {
+            problem.under(task)?.simulate_with(&course.of(task)?)
+        })?;
+        let mut table = Vec::new();
+        predictions.write_tsv(&mut table)?;
+        Ok(table)
+    }
+
+    /// As CSV.
+    fn map(&self, py: Python, task: &Task) -> PyResult<Vec<u8>> {
+        let problem = self.0.clone();
+        task.run(py, None, move |task, job| {
+            let mut output = job.output();
+            problem.write_map(task, &mut output)?;
+            Ok(output.bytes)
+        })
+    }
+
+    fn reduce(
+        &self,
+        py: Python,
+        task: &Task,
+        listener: &Bound<PyAny>,
+    ) -> PyResult<ProblemReduction> {
+        let problem = self.0.clone();
+        task.run(py, Some(listener), move |task, job| {
+            if let Some(folder) = &task.output {
+                problem.check_output(folder)?;
+            }
+            let reduction = problem.reduce_with(task, &job.control)?;
+            Ok(ProblemReduction(reduction.into()))
+        })
+    }
+}

@@ -1,0 +1,87 @@
+"""Python's own code, signals and warnings, while phibar works."""
+
+import signal
+import threading
+from typing import Any
+
+import pandas as pd
+import pytest
+from support import DECAY
+
+import phibar
+from phibar import _native
+
+
+def test_a_function_is_a_fitness(egf: phibar.Model) -> None:
+    def peak(curves: pd.DataFrame) -> float:
+        assert list(curves) == ["time", "pERK"] and len(curves) == 1001
+        return float(curves["pERK"].max())
+
+    result = egf.reduce(observe=["pERK"], time=30, fitness=peak)
+    before, after = (peak(model.simulate(observe="pERK", time=30)) for model in (egf, result.model))
+    assert result.summary["fitness"] == pytest.approx({"before": before, "after": after}, rel=1e-4)
+    assert len(result.steps) > 0 and after >= before * (1 - 1e-2)
+
+
+@pytest.mark.parametrize("good_calls", [0, 20])
+def test_its_exception_arrives_with_its_traceback(egf: phibar.Model, good_calls: int) -> None:
+    scores = [1.0] * good_calls
+
+    def exhaustible(curves: pd.DataFrame) -> float:
+        return scores.pop()
+
+    with pytest.raises(IndexError) as caught:
+        egf.reduce(observe=["pERK"], time=30, fitness=exhaustible)
+    assert caught.traceback[-1].name == "exhaustible"
+
+
+@pytest.mark.parametrize(("value", "error"), [("1", TypeError), (None, phibar.Error), (float("nan"), phibar.Error)])
+def test_it_must_give_a_number(decay: phibar.Model, value: object, error: type[Exception]) -> None:
+    with pytest.raises(error):
+        decay.score(time=1, fitness=lambda curves: value)
+
+
+def test_an_interrupt_does_not_wait_for_the_work(egf: phibar.Model) -> None:
+    released, has_returned = threading.Event(), threading.Event()
+    once = threading.Lock()
+
+    def stuck(curves: pd.DataFrame) -> float:
+        if once.acquire(blocking=False):
+            signal.raise_signal(signal.SIGINT)
+        released.wait(60)
+        has_returned.set()
+        return 1.0
+
+    with pytest.raises(KeyboardInterrupt):
+        egf.reduce(observe=["pERK"], time=30, fitness=stuck)
+    assert not has_returned.is_set()
+    released.set()
+    assert len(egf.simulate(time=1)) == 1001
+
+
+def test_other_threads_run_during_a_simulation_that_only_they_can_end() -> None:
+    endless = phibar.read_model("x' = y; y' = -x; x = 1; y = 0")
+    settings: dict[str, Any] = {"time": 1e8, "steps": 1_000_000}
+    threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        endless.simulate(**settings)
+
+
+def test_a_panic_is_an_error(decay: phibar.Model) -> None:
+    with pytest.raises(phibar.Error, match=r"has a bug \(on purpose\)"):
+        _native._panic()
+    assert len(decay.simulate(time=1)) == 1001
+
+
+def test_a_warning_points_at_the_caller() -> None:
+    text = DECAY.read_text().replace('initialAmount="8"', "")
+    with pytest.warns(phibar.ModelWarning, match="`A`") as caught:
+        phibar.read(text)
+    assert caught[0].filename == __file__
+
+
+def test_the_bar_shows_where_it_is_wanted(decay: phibar.Model, capsys: pytest.CaptureFixture[str]) -> None:
+    decay.reduce(time=1)
+    assert capsys.readouterr().err == ""
+    decay.reduce(time=1, progress=True)
+    assert "simulating the original" in capsys.readouterr().err
