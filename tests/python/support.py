@@ -27,7 +27,7 @@ def refusal(*arguments: object) -> str:
 
 
 def table(text: str, separator: str = ",") -> pd.DataFrame:
-    return pd.read_csv(io.StringIO(text), sep=separator, float_precision="round_trip")
+    return pd.read_csv(io.StringIO(text), sep=separator)
 
 
 def files(folder: Path) -> dict[str, bytes]:

@@ -75,8 +75,12 @@ def to_copasi(source: bytes, suffix: str, target: Path) -> bytes:
         given.write_bytes(source)
         with copasi_document(target, "convert the model") as document:
             load = document.openCombineArchive if suffix == ".omex" else document.importSBML
-            if not (load(str(given)) and document.saveModel(str(saved), True)):
-                raise ValueError("it gives no reason")
+            if not load(str(given)):
+                raise ValueError("the import fails")
+            # COPASI saves the SBML ids only with the name of a file, which need not exist.
+            document.setSBMLFileName(str(Path(folder, "reduced-model.xml")))
+            if not document.saveModel(str(saved), True):
+                raise ValueError("saving fails")
         return saved.read_bytes()
 
 

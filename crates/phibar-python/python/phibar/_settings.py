@@ -111,7 +111,7 @@ def on_columns(fitness: Callable[[pd.DataFrame], Any]) -> Callable[[list[str], b
         value = fitness(_tables.from_columns(names, doubles))
         if value is None:
             return None
-        if not hasattr(value, "__float__") or getattr(value, "ndim", 0):
+        if not hasattr(value, "__float__") or getattr(value, "ndim", 0) != 0:
             raise TypeError(f"a fitness must return one number or None, not a {type(value).__name__}")
         return float(value)
 

@@ -1,12 +1,16 @@
 """Curves and CSV files as DataFrames."""
 
 import io
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 # Only these spell a missing number. pandas would also take a species called NA for one.
 MISSING = ["", "NaN"]
+# Earlier releases round the last digit unless they are told not to, and later ones warn if they are told.
+PANDAS = tuple(int(part) for part in pd.__version__.split(".")[:2])
+EXACT: dict[str, Any] = {"float_precision": "round_trip"} if PANDAS < (3, 1) else {}
 
 
 def from_columns(names: list[str], doubles: bytearray) -> pd.DataFrame:
@@ -16,5 +20,5 @@ def from_columns(names: list[str], doubles: bytearray) -> pd.DataFrame:
 
 def from_csv(text: bytes, separator: str = ",") -> pd.DataFrame:
     """With every digit of each number."""
-    file = io.BytesIO(text)
-    return pd.read_csv(file, sep=separator, float_precision="round_trip", keep_default_na=False, na_values=MISSING)
+    rows: pd.DataFrame = pd.read_csv(io.BytesIO(text), sep=separator, keep_default_na=False, na_values=MISSING, **EXACT)
+    return rows

@@ -27,7 +27,9 @@ def literal(setting: str, value: object) -> str:
         case numbers.Integral():
             return str(int(value))
         case numbers.Real():
-            return repr(float(value))
+            # A count may come as a float: from `1e3`, or from a column with a gap.
+            number = float(value)
+            return str(int(number)) if number.is_integer() and 0 < number < 2**53 else repr(number)
         case str():
             return quoted(value)
         case os.PathLike():
