@@ -1,6 +1,8 @@
 """Python's own code, signals and warnings, while phibar works."""
 
 import signal
+import subprocess
+import sys
 import threading
 from typing import Any
 
@@ -41,27 +43,24 @@ def test_it_must_give_a_number(decay: phibar.Model, value: object, error: type[E
         decay.score(time=1, fitness=lambda curves: value)
 
 
-def test_an_interrupt_does_not_wait_for_the_work(egf: phibar.Model) -> None:
-    released, has_returned = threading.Event(), threading.Event()
-    once = threading.Lock()
-
-    def stuck(curves: pd.DataFrame) -> float:
-        if once.acquire(blocking=False):
-            signal.raise_signal(signal.SIGINT)
-        released.wait(60)
-        has_returned.set()
-        return 1.0
-
-    with pytest.raises(KeyboardInterrupt):
-        egf.reduce(observe=["pERK"], time=30, fitness=stuck)
-    assert not has_returned.is_set()
-    released.set()
-    assert len(egf.simulate(time=1)) == 1001
+def test_an_interrupt_in_a_fitness_ends_a_script_as_usual() -> None:
+    script = f"""
+import signal, threading, phibar
+def fitness(curves):
+    assert threading.current_thread() is threading.main_thread()
+    signal.raise_signal(signal.SIGINT)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+phibar.read({str(DECAY)!r}).reduce(time=1, fitness=fitness)
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert run.returncode == -signal.SIGINT and run.stderr.endswith("KeyboardInterrupt\n")
 
 
 def test_other_threads_run_during_a_simulation_that_only_they_can_end() -> None:
     endless = phibar.read_model("x' = y; y' = -x; x = 1; y = 0")
     settings: dict[str, Any] = {"time": 1e8, "steps": 1_000_000}
+    # A job in the background inherits a handler that ignores it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         endless.simulate(**settings)

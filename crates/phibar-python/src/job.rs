@@ -1,29 +1,47 @@
 //! Work on a thread of its own, while the caller's thread lets other Python code run and minds Ctrl-C.
+//!
+//! Only the caller's thread runs Python, a fitness included. So Ctrl-C reaches that function, and
+//! work that is still winding down cannot trip over an interpreter that exits.
 
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::{Duration, Instant};
 
-use phibar::{Control, Progress};
+use phibar::{Control, Curves, Fitness, Progress};
 use pyo3::prelude::*;
 
 use crate::error::{Error, bug, refusal};
+use crate::table::columns;
 
 /// Formulas are walked recursively. Only the part of a stack that is used takes memory.
 const STACK_SIZE: usize = 256 << 20;
 const POLL: Duration = Duration::from_millis(100);
 
-/// What the two threads of one call share.
+/// What the work tells the caller's thread.
+enum Message {
+    Reached(Progress),
+    Score(Curves, Sender<Option<f64>>),
+    Finished,
+}
+
+/// The work's side of one call.
 #[derive(Clone)]
 pub struct Job {
     pub control: Control,
     /// Set once nobody wants the result.
     pub stop: Arc<AtomicBool>,
-    progress: Arc<Mutex<Option<Progress>>>,
-    exception: Arc<Mutex<Option<PyErr>>>,
+    caller: Sender<Message>,
+}
+
+/// The Python functions that the work may need.
+#[derive(Default)]
+pub struct Caller<'a, 'py> {
+    /// It is called regularly with the progress, or with `None` before there is any.
+    pub listener: Option<&'a Bound<'py, PyAny>>,
+    pub fitness: Option<&'a Bound<'py, PyAny>>,
 }
 
 /// For work that has no way to stop early.
@@ -31,60 +49,90 @@ pub fn run<T: Send + 'static>(
     py: Python,
     work: impl FnOnce() -> Result<T, phibar::Error> + Send + 'static,
 ) -> PyResult<T> {
-    Job::new().run(py, None, |_| work())
+    Caller::default().run(py, |_| work())
 }
 
-impl Job {
-    pub fn new() -> Self {
-        let progress: Arc<Mutex<Option<Progress>>> = Arc::default();
-        let latest = progress.clone();
-        Self {
-            control: Control::new().on_progress(move |now| *locked(&latest) = Some(now)),
-            stop: Arc::default(),
-            progress,
-            exception: Arc::default(),
-        }
-    }
-
-    /// Waits for the work, and calls `listener` with its progress, or with `None` before it has any.
-    ///
+impl Caller<'_, '_> {
     /// An interrupt or an exception returns at once, and the work winds down by itself.
     pub fn run<T: Send + 'static>(
         &self,
         py: Python,
-        listener: Option<&Bound<PyAny>>,
         work: impl FnOnce(&Job) -> Result<T, phibar::Error> + Send + 'static,
     ) -> PyResult<T> {
-        let (sender, mut receiver) = mpsc::channel();
-        let job = self.clone();
-        std::thread::Builder::new()
+        let (sender, messages) = mpsc::channel();
+        let job = Job::new(sender);
+        let own = job.clone();
+        let contained = move || {
+            let outcome = catch_unwind(AssertUnwindSafe(|| work(&own)));
+            _ = own.caller.send(Message::Finished);
+            outcome
+        };
+        let thread = std::thread::Builder::new()
             .stack_size(STACK_SIZE)
-            .spawn(move || _ = sender.send(catch_unwind(AssertUnwindSafe(|| work(&job)))))
-            .map_err(|cause| Error::new_err(format!("cannot start a thread: {cause}")))?;
+            .spawn(contained);
+        let thread =
+            thread.map_err(|cause| Error::new_err(format!("cannot start a thread: {cause}")))?;
+        self.serve(py, messages).inspect_err(|_| job.give_up())?;
+        thread.join().flatten().map_err(bug)?.map_err(refusal)
+    }
+
+    fn serve(&self, py: Python, mut messages: Receiver<Message>) -> PyResult<()> {
+        let (mut progress, mut due) = (None, Instant::now() + POLL);
         loop {
-            let waiting = &mut receiver;
-            let received = py.detach(move || waiting.recv_timeout(POLL));
-            if let Some(exception) = locked(&self.exception).take() {
-                return Err(exception);
+            let waiting = &mut messages;
+            match py.detach(move || waiting.recv_timeout(POLL)) {
+                Ok(Message::Finished) => return Ok(()),
+                Ok(Message::Reached(reached)) => progress = Some(reached),
+                Ok(Message::Score(curves, reply)) => _ = reply.send(self.score(&curves)?),
+                Err(_) => {}
             }
-            match received {
-                Ok(outcome) => return outcome.map_err(bug)?.map_err(refusal),
-                Err(RecvTimeoutError::Disconnected) => return Err(bug(Box::new("no result"))),
-                Err(RecvTimeoutError::Timeout) => {
-                    self.attend(py, listener).inspect_err(|_| self.give_up())?;
-                }
+            py.check_signals()?;
+            if Instant::now() >= due {
+                self.show(progress)?;
+                due = Instant::now() + POLL;
             }
         }
     }
 
-    /// Ends the work, and has the call raise the first such exception.
-    pub fn fail(&self, exception: PyErr) {
-        locked(&self.exception).get_or_insert(exception);
-        self.give_up();
+    fn score(&self, curves: &Curves) -> PyResult<Option<f64>> {
+        let Some(fitness) = self.fitness else {
+            return Ok(None);
+        };
+        let score: Option<f64> = fitness.call1(columns(fitness.py(), curves)?)?.extract()?;
+        Ok(score.filter(|score| score.is_finite()))
     }
 
-    pub fn is_given_up(&self) -> bool {
-        self.stop.load(Ordering::Relaxed)
+    fn show(&self, progress: Option<Progress>) -> PyResult<()> {
+        let Some(listener) = self.listener else {
+            return Ok(());
+        };
+        let plain = progress.map(|at| {
+            let [before, now] = [at.before, at.now].map(|size| (size.parameters, size.odes));
+            (at.run, at.runs, at.steps, before, now, at.fitness)
+        });
+        listener.call1((plain,)).map(drop)
+    }
+}
+
+impl Job {
+    fn new(caller: Sender<Message>) -> Self {
+        let listener = caller.clone();
+        let report = move |reached| _ = listener.send(Message::Reached(reached));
+        Self {
+            control: Control::new().on_progress(report),
+            stop: Arc::default(),
+            caller,
+        }
+    }
+
+    /// The caller's function. Once the call has returned, it rejects every model.
+    pub fn fitness(&self) -> Fitness {
+        let caller = self.caller.clone();
+        Fitness::custom(move |curves: &Curves| {
+            let (reply, score) = mpsc::channel();
+            caller.send(Message::Score(curves.clone(), reply)).ok()?;
+            score.recv().ok()?
+        })
     }
 
     pub fn output(&self) -> Output<'_> {
@@ -98,18 +146,6 @@ impl Job {
         self.stop.store(true, Ordering::Relaxed);
         self.control.interrupt();
     }
-
-    fn attend(&self, py: Python, listener: Option<&Bound<PyAny>>) -> PyResult<()> {
-        py.check_signals()?;
-        let Some(listener) = listener else {
-            return Ok(());
-        };
-        let progress = locked(&self.progress).map(|at| {
-            let [before, now] = [at.before, at.now].map(|size| (size.parameters, size.odes));
-            (at.run, at.runs, at.steps, before, now, at.fitness)
-        });
-        listener.call1((progress,)).map(drop)
-    }
 }
 
 /// A buffer that closes when its job is given up, which ends work that writes as it goes.
@@ -120,7 +156,7 @@ pub struct Output<'a> {
 
 impl io::Write for Output<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.job.is_given_up() {
+        if self.job.stop.load(Ordering::Relaxed) {
             return Err(io::ErrorKind::BrokenPipe.into());
         }
         self.bytes.write(bytes)
@@ -129,8 +165,4 @@ impl io::Write for Output<'_> {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

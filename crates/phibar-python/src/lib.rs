@@ -1,7 +1,6 @@
 //! `phibar._native`: the library, as Python objects. All conveniences are in `python/phibar`.
 
 mod error;
-mod fitness;
 mod job;
 mod model;
 mod problem;

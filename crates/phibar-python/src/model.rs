@@ -112,7 +112,12 @@ impl Model {
         })
     }
 
-    fn reduce(&self, py: Python, task: &Task, listener: &Bound<PyAny>) -> PyResult<Reduction> {
+    fn reduce<'py>(
+        &self,
+        py: Python<'py>,
+        task: &Task,
+        listener: &Bound<'py, PyAny>,
+    ) -> PyResult<Reduction> {
         let model = self.0.clone();
         task.run(py, Some(listener), move |task, job| {
             if let Some(folder) = &task.output {

@@ -88,11 +88,11 @@ impl Problem {
         })
     }
 
-    fn reduce(
+    fn reduce<'py>(
         &self,
-        py: Python,
+        py: Python<'py>,
         task: &Task,
-        listener: &Bound<PyAny>,
+        listener: &Bound<'py, PyAny>,
     ) -> PyResult<ProblemReduction> {
         let problem = self.0.clone();
         task.run(py, Some(listener), move |task, job| {

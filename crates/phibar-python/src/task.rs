@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
-use phibar::{Fitness, Simulation, declaration};
+use phibar::{Simulation, declaration};
 use pyo3::prelude::*;
 
 use crate::error::refusal;
-use crate::fitness::Callback;
-use crate::job::Job;
+use crate::job::{Caller, Job};
 
 /// The name of every setting. One that has a flag comes with its first stage and its help.
 #[pyfunction]
@@ -45,21 +44,21 @@ impl Task {
 }
 
 impl Task {
-    /// Runs `work` as a job, which an exception in the fitness ends.
-    pub fn run<T: Send + 'static>(
+    /// Runs `work` as a job, with this task.
+    pub fn run<'py, T: Send + 'static>(
         &self,
-        py: Python,
-        listener: Option<&Bound<PyAny>>,
+        py: Python<'py>,
+        listener: Option<&Bound<'py, PyAny>>,
         work: impl FnOnce(&phibar::Task, &Job) -> Result<T, phibar::Error> + Send + 'static,
     ) -> PyResult<T> {
-        let (mut task, job) = (self.task.clone(), Job::new());
-        if let Some(function) = &self.fitness {
-            task.fitness = Fitness::custom(Callback {
-                function: function.clone_ref(py),
-                job: job.clone(),
-            });
-        }
-        job.run(py, listener, move |job| work(&task, job))
+        let fitness = self.fitness.as_ref().map(|function| function.bind(py));
+        let (mut task, is_custom) = (self.task.clone(), fitness.is_some());
+        Caller { listener, fitness }.run(py, move |job| {
+            if is_custom {
+                task.fitness = job.fitness();
+            }
+            work(&task, job)
+        })
     }
 }
 
