@@ -5,6 +5,7 @@ interpreter, and a batch can start more of itself.
 """
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -16,6 +17,8 @@ import maturin
 
 # `tool.maturin.data` in pyproject.toml. A backend runs in the project's root.
 SCRIPTS = Path("target/wheel-data/scripts")
+
+os.environ["MATURIN_NO_MISSING_BUILD_BACKEND_WARNING"] = "1"
 
 Settings = Mapping[str, Any] | None
 
