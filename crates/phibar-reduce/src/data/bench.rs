@@ -4,9 +4,10 @@ use phibar_model::study::Observable;
 use phibar_model::{Model, Study, Symbol};
 use phibar_sim::{Accuracy, Engine};
 
+use super::error::StudyError;
 use super::noise::Prediction;
 use super::observer::Observer;
-use super::runner::{Readings, Runner, Solver, StudyError};
+use super::runner::{Readings, Runner, Solver};
 use super::start::Numbers;
 use crate::experiment::Setting;
 

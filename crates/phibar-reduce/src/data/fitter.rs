@@ -6,7 +6,8 @@ use phibar_sim::{Accuracy, Engine};
 
 use super::axis::Axis;
 use super::bench::Bench;
-use super::runner::{Solver, StudyError};
+use super::error::StudyError;
+use super::runner::Solver;
 use super::slopes::Slopes;
 use crate::experiment::Setting;
 use crate::fit::damped_step;

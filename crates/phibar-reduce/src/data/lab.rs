@@ -5,10 +5,11 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use phibar_sim::{Absolute, Accuracy, Engine};
 
 use super::bench::{Bench, Simulation, simulate_with};
+use super::error::StudyError;
 use super::fitter::{Fitter, Patience};
 use super::noise::Prediction;
 use super::outlook::Outlook;
-use super::runner::{Solver, StudyError};
+use super::runner::Solver;
 use super::settings::Settings;
 use super::stage::Stage;
 use crate::search::Ending;

@@ -1,15 +1,18 @@
 //! Measured data: simulating a study, its likelihood, fitting, and the search for a model that fits as well.
 
 mod axis;
+mod batches;
 mod bench;
 mod bounds;
 mod certainty;
 mod clockwork;
 mod courses;
 mod cut;
+mod error;
 mod fitter;
 mod judge;
 mod lab;
+mod needs;
 mod noise;
 mod nominate;
 mod observer;
@@ -17,6 +20,7 @@ mod outlook;
 mod profile;
 mod reduction;
 mod rescale;
+mod rest;
 mod rounds;
 mod runner;
 mod search;
@@ -29,8 +33,8 @@ mod start;
 
 pub use self::bench::{Simulation, simulate, simulate_with};
 pub use self::certainty::{Certainty, Determination};
+pub use self::error::StudyError;
 pub use self::reduction::{FitError, Fitted, Path};
-pub use self::runner::StudyError;
 pub use self::series::Series;
 pub use self::settings::Settings;
 pub use self::stage::Stage;

@@ -2,8 +2,9 @@
 //! formulas are cut into the parts that a run gives and the rest.
 
 use phibar_model::study::Measurement;
-use phibar_model::{Expr, Initial, Model, Rule, Study, Symbol};
+use phibar_model::{Expr, Model, Study, Symbol};
 
+use super::needs::late_symbols;
 use super::noise::Prediction;
 use super::start::evaluate;
 
@@ -77,60 +78,4 @@ impl Observer {
         let [value, noise] = formulas.map(|formula| formula.evaluate(measurement.time, &value_of));
         Prediction { value, noise }
     }
-}
-
-/// The plain constants on which nothing depends but observables and their noise, and the rules that use them.
-fn late_symbols(model: &Model, study: &Study) -> Vec<bool> {
-    let varies = model.varying();
-    let mut early = vec![false; model.variables.bound()];
-    let mut dynamics = model.clone();
-    for (_, variable) in dynamics
-        .variables
-        .iter_mut()
-        .filter(|(_, v)| v.assignment().is_some())
-    {
-        (variable.rule, variable.initial) = (Rule::None, Initial::Missing);
-    }
-    let mut pending: Vec<Symbol> = dynamics.formulas().flat_map(Expr::symbols).collect();
-    for (target, value) in study
-        .conditions
-        .iter()
-        .flat_map(|condition| &condition.changes)
-    {
-        pending.extend(value.symbols().into_iter().chain([*target]));
-    }
-    for species in model
-        .variables
-        .iter()
-        .filter_map(|(_, variable)| variable.species())
-    {
-        pending.extend(
-            [species.compartment]
-                .into_iter()
-                .chain(species.conversion_factor),
-        );
-    }
-    while let Some(symbol) = pending.pop() {
-        if !std::mem::replace(&mut early[symbol.index()], true) {
-            pending.extend(
-                model[symbol]
-                    .assignment()
-                    .iter()
-                    .flat_map(|rule| rule.symbols()),
-            );
-        }
-    }
-
-    let mut late = vec![false; early.len()];
-    for (symbol, variable) in model.variables.iter() {
-        let is_plain =
-            variable.assignment().is_none() && matches!(variable.initial, Initial::Value(_));
-        late[symbol.index()] = is_plain && !early[symbol.index()] && !varies[symbol.index()];
-    }
-    for symbol in model.assignment_order().unwrap_or_default() {
-        let rule = model[symbol].assignment();
-        late[symbol.index()] =
-            rule.is_some_and(|rule| rule.any_symbol(&mut |used| late[used.index()]));
-    }
-    late
 }

@@ -8,37 +8,16 @@ use phibar_model::{Expr, Model, Study, Symbol};
 use phibar_sim::{Accuracy, CompileError, Engine, Failure, Recording, System, TimeCourse};
 use rayon::prelude::*;
 
+use super::batches::in_batches;
 use super::clockwork::Clockwork;
+use super::error::StudyError;
+use super::needs::needed_during_runs;
+use super::rest::Wait;
 use super::start::{Numbers, Starter, evaluate};
 use crate::experiment::Setting;
 
-/// A model is at rest once doubling the time changes no variable by more than this share,
-const AT_REST: f64 = 1e-7;
-/// or by more than this share of the largest peak. The first test is after 2¹⁰ units of time.
-const NEGLIGIBLE: f64 = 1e-11;
-/// The powers of two that each run towards rest looks at.
-const DOUBLINGS: [std::ops::RangeInclusive<i32>; 3] = [10..=16, 16..=27, 27..=40];
 /// A period ends this share early, so that an event at its end comes after the next condition.
 const JUST_BEFORE: f64 = 1e-12;
-
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub enum StudyError {
-    #[error(transparent)]
-    Compile(#[from] CompileError),
-    #[error("in the experiment `{experiment}`, {failure}")]
-    Failed {
-        experiment: Arc<str>,
-        failure: Failure,
-    },
-    #[error(
-        "in the experiment `{experiment}`, the model does not come to rest: `{variable}` still \
-         changes after 10¹² units of time; check that the condition has a steady state"
-    )]
-    Restless {
-        experiment: Arc<str>,
-        variable: Arc<str>,
-    },
-}
 
 /// By time, then by output.
 pub(super) type Readings = Vec<Vec<f64>>;
@@ -299,63 +278,38 @@ impl<'a> Runner<'a> {
     fn settle(&self, schedule: &Schedule, all: &mut [Outcome], solver: Solver) -> Readings {
         let mut readings = vec![Vec::new(); all.len()];
         let mut pending = Vec::from_iter((0..all.len()).filter(|&point| all[point].is_ok()));
-        for (round, powers) in DOUBLINGS.into_iter().enumerate() {
-            let elapsed: Vec<f64> = powers.map(|power| 2f64.powi(power)).collect();
-            let mut some: Vec<Outcome> = pending.iter().map(|&point| all[point].clone()).collect();
-            let courses = self.advance(&some, &elapsed, round > 0, solver);
-            let first = match self.is_patient {
-                true if round + 1 == DOUBLINGS.len() => elapsed.len() - 1,
-                true => elapsed.len(),
-                false => 1,
-            };
-            let rest_of = |course: &Arc<TimeCourse>| {
-                (first..elapsed.len()).find(|&time| self.restless(course, time).is_none())
-            };
+        for (round, wait) in Wait::all(self.is_patient).enumerate() {
+            let some: Vec<Outcome> = pending.iter().map(|&point| all[point].clone()).collect();
+            let courses = self.advance(&some, &wait.times, round > 0, solver);
+            let rest_of =
+                |course: &TimeCourse| wait.rest(self.system.model(), &self.states, course);
             // Points that are in step also stop together.
-            let leader = courses.first().and_then(|course| course.as_ref().ok());
+            let leader = courses.first().and_then(|course| course.as_deref().ok());
             let shared = leader
                 .filter(|_| solver.engine == Engine::LanesInStep)
                 .map(rest_of);
             let mut unsettled = Vec::new();
-            for ((point, outcome), course) in pending.into_iter().zip(some.drain(..)).zip(courses) {
+            for ((point, outcome), course) in pending.into_iter().zip(some).zip(courses) {
                 all[point] = outcome.and_then(|mut progress| {
-                    let course = course.map_err(|failure| failed(schedule, failure))?;
-                    let rest = shared.unwrap_or_else(|| rest_of(&course));
-                    let time = rest.unwrap_or(elapsed.len() - 1);
-                    self.move_on(&mut progress, &course, time, elapsed[time]);
-                    readings[point] = self.reading(&course, time);
-                    match self.restless(&course, time).filter(|_| rest.is_none()) {
-                        Some(state) if round + 1 == DOUBLINGS.len() => Err(StudyError::Restless {
-                            experiment: schedule.name.clone(),
-                            variable: self.system.model()[state].id.clone(),
-                        }),
-                        _ => {
-                            unsettled.extend(rest.is_none().then_some(point));
-                            Ok(progress)
+                    let course = course.map_err(|failure| StudyError::failed(schedule, failure))?;
+                    let time = match shared.unwrap_or_else(|| rest_of(&course)) {
+                        Ok(time) => time,
+                        Err(state) if wait.is_last => {
+                            return Err(StudyError::restless(schedule, &self.system.model()[state]));
                         }
-                    }
+                        Err(_) => {
+                            unsettled.push(point);
+                            wait.times.len() - 1
+                        }
+                    };
+                    self.move_on(&mut progress, &course, time, wait.times[time]);
+                    readings[point] = self.reading(&course, time);
+                    Ok(progress)
                 });
             }
             pending = unsettled;
         }
         readings
-    }
-
-    /// A state that has changed since the time before. A clock never rests, and does not count.
-    fn restless(&self, course: &TimeCourse, time: usize) -> Option<Symbol> {
-        let states = self.states.iter().zip(&course.curves[self.outputs..]);
-        let mut states = states.filter(|(state, _)| !self.system.model().is_clock(**state));
-        let largest = states
-            .clone()
-            .filter_map(|(state, _)| course.peaks.get(*state))
-            .fold(0.0, f64::max);
-        let has_changed = |curve: &[f64]| {
-            (curve[time] - curve[time - 1]).abs()
-                > AT_REST * curve[time].abs() + NEGLIGIBLE * largest
-        };
-        states
-            .find(|(_, curve)| has_changed(curve))
-            .map(|(state, _)| *state)
     }
 
     fn reading(&self, course: &TimeCourse, time: usize) -> Vec<f64> {
@@ -396,7 +350,7 @@ impl<'a> Runner<'a> {
         for (outcome, course) in all.iter_mut().zip(courses) {
             match (outcome.as_mut(), course) {
                 (Ok(progress), Ok(course)) => note(progress, &course),
-                (Ok(_), Err(failure)) => *outcome = Err(failed(schedule, failure)),
+                (Ok(_), Err(failure)) => *outcome = Err(StudyError::failed(schedule, failure)),
                 (Err(_), _) => {}
             }
         }
@@ -471,75 +425,4 @@ impl<'a> Runner<'a> {
         own.chain(clockwork.flat_map(|c| c.values(*time, numbers, triggers)))
             .collect()
     }
-}
-
-fn failed(schedule: &Schedule, failure: Failure) -> StudyError {
-    StudyError::Failed {
-        experiment: schedule.name.clone(),
-        failure,
-    }
-}
-
-/// Batches have a fixed size, so that no result depends on the threads. In step, the first job leads each.
-fn in_batches<T: Send>(
-    jobs: &[Vec<f64>],
-    engine: Engine,
-    run: impl Fn(&[Vec<f64>]) -> Vec<T> + Sync,
-) -> Vec<T> {
-    if jobs.len() <= Engine::IN_STEP {
-        return run(jobs);
-    }
-    if engine != Engine::LanesInStep {
-        return jobs
-            .par_chunks(2 * Engine::IN_STEP)
-            .flat_map_iter(&run)
-            .collect();
-    }
-    let led = |(batch, followers): (usize, &[Vec<f64>])| {
-        let results = run(&[&jobs[..1], followers].concat());
-        results.into_iter().skip(usize::from(batch > 0))
-    };
-    jobs[1..]
-        .par_chunks(Engine::IN_STEP - 1)
-        .enumerate()
-        .flat_map_iter(led)
-        .collect()
-}
-
-/// Whether a run reads each symbol, once the initial values are known.
-fn needed_during_runs(model: &Model, outputs: &[Expr]) -> Vec<bool> {
-    let mut needed = model.varying();
-    let rules = model.variables.iter().filter_map(|(_, v)| v.rate_rule());
-    let reactions = model.reactions.iter().flat_map(|reaction| {
-        let counts = reaction
-            .participants()
-            .map(|(participant, _)| &participant.count);
-        counts.chain([&reaction.rate])
-    });
-    let events = model.events.iter().flat_map(|event| event.formulas());
-    let formulas = rules.chain(reactions).chain(events).chain(outputs);
-    let mut pending: Vec<Symbol> = formulas.flat_map(Expr::symbols).collect();
-    for (symbol, variable) in model.variables.iter() {
-        if variable.assignment().is_some() {
-            needed[symbol.index()] = false;
-        }
-        let species = variable.species();
-        pending.extend(
-            species
-                .iter()
-                .flat_map(|s| [Some(s.compartment), s.conversion_factor])
-                .flatten(),
-        );
-    }
-    while let Some(symbol) = pending.pop() {
-        if !std::mem::replace(&mut needed[symbol.index()], true) {
-            pending.extend(
-                model[symbol]
-                    .assignment()
-                    .iter()
-                    .flat_map(|rule| rule.symbols()),
-            );
-        }
-    }
-    needed
 }

@@ -5,8 +5,9 @@ use phibar_sim::{Accuracy, Engine};
 
 use super::axis::Axis;
 use super::bench::Bench;
+use super::error::StudyError;
 use super::noise::{Prediction, Squares};
-use super::runner::{Solver, StudyError};
+use super::runner::Solver;
 use crate::experiment::Setting;
 
 /// Runs that are in step differ smoothly, so that a difference can be this small.
