@@ -13,7 +13,7 @@ use super::error::StudyError;
 use super::fitter::Patience;
 use super::judge::Step;
 use super::lab::Lab;
-use super::rescale::meanings;
+use super::rescale::{is_timeless, meanings};
 use super::rounds::gain;
 use super::search::Search;
 use super::settings::Settings;
@@ -160,6 +160,12 @@ fn record(before: &Stage, Step { cut, stage }: &Step) -> Option<StepRecord> {
     }
     let mut sentences = [vec![format!("{}.", wording.deed)], consequences].concat();
     sentences.extend(new_units(&before.network, &stage.network));
+    if is_timeless(&stage.study)
+        && (*cut == Cut::Rescale || stage.network.rescaled != before.network.rescaled)
+    {
+        sentences
+            .push("Only steady states were measured, so time may have a new unit too.".to_owned());
+    }
     if stage.network.has_other_fit_than(&before.network) {
         sentences.push("The estimated parameters are refitted.".to_owned());
     }

@@ -203,11 +203,30 @@ fn with_plain_powers(formula: &Expr) -> Expr {
     }
 }
 
+/// Whether only starts and steady states are measured, which no unit of time changes.
+pub(super) fn is_timeless(study: &Study) -> bool {
+    let starts = study
+        .experiments
+        .iter()
+        .flat_map(|each| &each.periods)
+        .map(|period| period.start);
+    let mut times = study
+        .measurements
+        .iter()
+        .map(|each| each.time)
+        .chain(starts);
+    times.all(|time| time == 0.0 || time.is_infinite())
+}
+
 fn weigh(model: &Model, study: &Study, symbols: &[Symbol]) -> Weights {
     let mut weights = Weights::default();
     symbols
         .iter()
         .for_each(|&symbol| weights.add(symbol.into(), false));
+    if is_timeless(study) {
+        weights.add(Expr::time(), false);
+    }
+    let over_time = |rate: &Expr| Expr::new(Node::Product(vec![rate.clone(), Expr::time()]));
     let mut alike = |symbol: Symbol, formula: &Expr| {
         _ = weights.common(&[symbol.into(), with_plain_powers(formula)])
     };
@@ -216,10 +235,12 @@ fn weigh(model: &Model, study: &Study, symbols: &[Symbol]) -> Weights {
             (Some(formula), _) | (None, Initial::Formula(formula)) => alike(symbol, formula),
             _ => {}
         }
-        variable.rate_rule().inspect(|rate| alike(symbol, rate));
+        variable
+            .rate_rule()
+            .inspect(|rate| alike(symbol, &over_time(rate)));
     }
     for (species, balance) in model.amount_derivatives() {
-        alike(species, &balance);
+        alike(species, &over_time(&balance));
     }
     study
         .settings()

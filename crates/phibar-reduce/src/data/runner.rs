@@ -295,7 +295,10 @@ impl<'a> Runner<'a> {
                     let time = match shared.unwrap_or_else(|| rest_of(&course)) {
                         Ok(time) => time,
                         Err(state) if wait.is_last => {
-                            return Err(StudyError::restless(schedule, &self.system.model()[state]));
+                            return Err(StudyError::restless(
+                                schedule,
+                                &self.system.model()[state],
+                            ));
                         }
                         Err(_) => {
                             unsettled.push(point);

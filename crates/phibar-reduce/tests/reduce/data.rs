@@ -479,3 +479,18 @@ fn an_estimate_that_is_fitted_to_zero_goes_by_a_limit_even_as_the_last() {
             .is_empty()
     );
 }
+
+#[test]
+fn steady_states_alone_leave_only_the_ratio_of_two_rates() {
+    let model = "A <-> B; on * dose * A - off * B \n A = 1, on = 2, off = 3, dose = 1 \n y := B \n sd := 0.01";
+    let at_rest =
+        |problem: Problem, dose| problem.experiment(&[(0.0, &[("dose", dose)])], &[f64::INFINITY]);
+    let problem = [0.3, 1.0, 3.0]
+        .into_iter()
+        .fold(Problem::new(model), at_rest)
+        .measured(0.0);
+    let fitted = problem.estimating(&[("on", 1.0), ("off", 1.0)]).fitted();
+    let (record, stage) = fitted.reduce(&settings(), &|_| {}).steps.remove(0);
+    assert!(record.kind == "exact" && record.description.contains("time may have a new unit"));
+    assert!(["on / off", "off / on"].contains(&origins(&stage).concat().as_str()));
+}
