@@ -107,9 +107,9 @@ pub(super) fn remove(network: &mut Network) {
     let mut zero = vec![false; network.model.variables.bound()];
     for (symbol, variable) in network.model.variables.iter() {
         zero[symbol.index()] = !network.is_settable(symbol)
-            && !(variable.assignment().is_none() && network.is_fitted(symbol))
             && matches!(variable.kind, Kind::Parameter | Kind::Species(_))
-            && (variable.assignment().is_some() || variable.initial == Initial::Value(0.0));
+            && (variable.assignment().is_some()
+                || variable.initial == Initial::Value(0.0) && !network.is_fitted(symbol));
     }
     for symbol in network
         .roles()
