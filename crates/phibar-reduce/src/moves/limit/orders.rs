@@ -144,3 +144,14 @@ impl Scales {
             .try_for_each(limit)
     }
 }
+
+#[test]
+fn a_parameter_that_sizes_a_compartment_has_no_limit() {
+    let text = "A -> ; clearance * A \n A = 1, clearance = 2, volume = 3, cell = volume";
+    let network = Network::new(text.parse().unwrap(), Default::default());
+    let has_limit = |id: &str| {
+        let symbol = network.model.variables.find(id).unwrap();
+        Scales::new(&network, &[(symbol, 1.0)]).is_some()
+    };
+    assert!(has_limit("clearance") && !has_limit("volume"));
+}
